@@ -1,0 +1,127 @@
+// The intermediate form: one invocation's work, fully inlined, as a tree of structured control flow over scalar
+// SSA values. docs/compiler.md describes it.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <memory_resource>
+#include <string>
+#include <vector>
+
+#include "compiler/ir/ops.hpp"
+#include "compiler/runtime/dispatch.hpp"
+
+namespace scoria::compiler::ir {
+
+struct Node;
+using Value = Node*;
+using Nodes = std::pmr::vector<Node*>;
+
+// How an access, fence or barrier takes part in the memory model.
+struct Access {
+  uint16_t alignment = 0;  // the Aligned operand, in bytes, to be checked; zero for none
+  AtomicOp atomic = AtomicOp::Load;
+  Scope scope = Scope::Invocation;  // the memory scope
+  bool acquire = false;
+  bool release = false;
+  bool readOnly = false;  // nothing writes this memory during the dispatch: uniform and inline blocks
+  bool control = false;   // a Fence that is also the subgroup's control barrier
+};
+
+// Operand positions in Load, Store and Atomic. The offset is in bytes (I64). `valid` is false where an index was
+// outside its array. There are one to four components, of one type, adjacent in memory.
+inline constexpr size_t kWindowOperand = 0;
+inline constexpr size_t kOffsetOperand = 1;
+inline constexpr size_t kValidOperand = 2;
+inline constexpr size_t kDataOperand = 3;
+inline constexpr uint32_t kMaxComponents = 4;
+
+struct Node {
+  explicit Node(std::pmr::memory_resource* arena) : operands(arena), results(arena), body(arena), otherwise(arena) {}
+
+  Op op = Op::Constant;
+  Type type = Type::Void;
+  bool exact = false;  // NoContraction
+  uint32_t id = 0;     // dense within the function, for side tables
+  LocationId location{};
+  Access access;
+  uint64_t imm = 0;
+  Node* target = nullptr;  // where a jump goes, or what a Result belongs to
+  Nodes operands;
+  Nodes results;
+  Nodes body;       // of If, Block and Loop. Only the arms of an If may end without a jump.
+  Nodes otherwise;  // the other arm of an If
+
+  bool isConstant() const { return op == Op::Constant; }
+  bool isConstant(uint64_t bits) const { return op == Op::Constant && imm == bits; }
+};
+
+// A SPIR-V instruction, by word offset, and the call instruction through which it was reached.
+struct Location {
+  uint32_t instructionWord = 0;
+  LocationId caller{};
+};
+
+// Work that compiled code hands to the runtime, a vector of lanes at a time.
+struct HostCall {
+  enum class Kind : uint8_t { Print, Image };
+
+  Kind kind = Kind::Print;
+  std::vector<uint32_t> words;  // Print: each argument's Type | components << 8 | isSigned << 16. Image: its own.
+  std::string text;             // Print: the format
+};
+
+// What a function needs besides its code. Passes carry it over.
+struct Resources {
+  std::array<uint32_t, 3> workgroupSize{1, 1, 1};
+  uint32_t subgroupSize = 0;  // non-zero if the code can observe it
+  uint32_t sharedBytes = 0;
+  bool zeroShared = false;      // shared memory starts as zeros
+  bool flushDenormals = false;  // in 32- and 64-bit arithmetic
+  bool roundToZero = false;     // the same
+  std::vector<Type> variables;
+  std::vector<uint32_t> privateBytes;          // per invocation. A byte is always accessed as part of the same type.
+  std::vector<std::vector<std::byte>> tables;  // constant data
+  std::vector<HostCall> calls;
+  std::vector<Location> locations{Location{}};
+};
+
+// The invocation ends at the end of `body()`.
+class Function {
+ public:
+  Function() : arena_(std::make_unique<std::pmr::monotonic_buffer_resource>()), root_(create(Op::Block, Type::Void)) {}
+
+  // Nodes live in the arena, as do their lists, so they need no destructor call.
+  Node* create(Op op, Type type) {
+    Node* node = std::pmr::polymorphic_allocator<>(arena_.get()).new_object<Node>(arena_.get());
+    node->op = op;
+    node->type = type;
+    node->id = nodeCount_++;
+    return node;
+  }
+
+  uint32_t nodeCount() const { return nodeCount_; }
+  Nodes& body() { return root_->body; }
+  const Nodes& body() const { return root_->body; }
+
+  Resources resources;
+
+ private:
+  std::unique_ptr<std::pmr::monotonic_buffer_resource> arena_;
+  uint32_t nodeCount_ = 0;
+  Node* root_;
+};
+
+// Calls `visit` on every node in a region, outer before inner, in program order.
+template <class Visit>
+void forEachNode(const Nodes& region, Visit&& visit) {
+  for (Node* node : region) {
+    visit(node);
+    forEachNode(node->body, visit);
+    forEachNode(node->otherwise, visit);
+  }
+}
+
+}  // namespace scoria::compiler::ir

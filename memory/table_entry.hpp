@@ -1,0 +1,24 @@
+// The layout of the translation table, which compiled shaders read directly.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+namespace scoria::memory {
+
+// A buffer begins on a granule boundary, and no granule is shared by two buffers.
+inline constexpr unsigned kGranuleShift = 24;
+inline constexpr unsigned kAddressBits = 46;
+
+// Readers index the table with min(address >> kGranuleShift, kTableEntries - 1). The last entry is always empty.
+inline constexpr uint64_t kTableEntries = (uint64_t{1} << (kAddressBits - kGranuleShift)) + 1;
+
+// The buffer that covers a granule. Readers take no lock: they load `end` first, and writers store it last.
+// `hostOffset` and `begin` stay unchanged for as long as any work that saw a non-zero `end` is running.
+struct alignas(32) TableEntry {
+  std::atomic<uint64_t> end;         // one past the buffer's last address; zero when nothing is accessible
+  std::atomic<uint64_t> hostOffset;  // host pointer minus device address, modulo 2^64
+  std::atomic<uint64_t> begin;
+};
+
+}  // namespace scoria::memory
