@@ -1,0 +1,9 @@
+scoria_library(scoria_compiler . analysis codegen image ir jit maths passes runtime spirv)
+
+# Static, so that the driver can share a process with other versions of LLVM.
+llvm_map_components_to_libnames(llvm_libraries orcjit x86codegen x86desc x86info scalaropts transformutils)
+target_include_directories(scoria_compiler SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS} ${SPIRV_HEADERS_DIR})
+target_link_libraries(scoria_compiler PRIVATE ${llvm_libraries} SPIRV-Tools-static)
+foreach(layer memory diagnostics image)
+  target_link_libraries(scoria_compiler PUBLIC $<TARGET_NAME_IF_EXISTS:scoria_${layer}>)
+endforeach()

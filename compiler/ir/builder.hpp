@@ -80,7 +80,7 @@ class Builder {
   // something outside it. Invocations that diverge inside a block meet again at its end, and those that diverge
   // inside an If or one iteration of a loop meet at theirs. Jumps with values, which make results, must all agree.
   Node* beginBlock();
-  void endBlock();
+  std::vector<Value> endBlock();  // returns the block's results
   Node* beginLoop(std::span<const Value> initial = {});
   void endLoop();
   void jump(Node* target, std::span<const Value> values = {});  // Break for a Block, Continue for a Loop
@@ -93,7 +93,9 @@ class Builder {
     Nodes* region = nullptr;
     size_t availableMark = 0;
     bool entered = false;  // the construct itself is reachable
-    bool left = false;     // something reaches its end
+    bool left = false;     // an arm of an If falls through
+    Value condition = nullptr;
+    std::vector<Node*> jumps;
   };
   struct Hash {
     size_t operator()(const Node* node) const;
@@ -105,6 +107,10 @@ class Builder {
   Node* append(Op op, Type type, std::span<const Value> operands, uint64_t imm = 0);
   void addResult(Node* node, Type type);
   void open(Node* node);
+  Frame close();
+  void keep(const Frame& frame);
+  void dissolve(const Frame& frame);
+  std::vector<Value> makeResults(const Frame& frame);
   void forgetSince(size_t mark);
 
   Function& function_;

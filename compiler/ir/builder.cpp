@@ -1,0 +1,116 @@
+// The builder's values and effects.
+#include "compiler/ir/builder.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "compiler/ir/algebra.hpp"
+#include "compiler/ir/evaluate.hpp"
+
+namespace scoria::compiler::ir {
+
+size_t Builder::Hash::operator()(const Node* node) const {
+  constexpr uint64_t kOdd = 0x9E3779B97F4A7C15;
+  uint64_t hash = node->imm * kOdd + (static_cast<uint64_t>(node->op) << 8 | static_cast<uint64_t>(node->type));
+  for (const Node* operand : node->operands) hash = hash * kOdd + operand->id;
+  return hash ^ hash >> 32;
+}
+
+bool Builder::Equal::operator()(const Node* a, const Node* b) const {
+  return a->op == b->op && a->type == b->type && a->imm == b->imm && a->exact == b->exact && a->operands == b->operands;
+}
+
+Builder::Builder(Function& function) : function_(function), probe_(std::pmr::new_delete_resource()) {
+  frames_.push_back({.region = &function.body(), .entered = true});
+}
+
+Node* Builder::append(Op op, Type type, std::span<const Value> operands, uint64_t imm) {
+  Node* node = function_.create(op, type);
+  node->operands.assign(operands.begin(), operands.end());
+  node->imm = imm;
+  node->location = location_;
+  if (reachable_ && op != Op::Constant) frames_.back().region->push_back(node);
+  return node;
+}
+
+void Builder::addResult(Node* node, Type type) {
+  Node* result = function_.create(Op::Result, type);
+  result->target = node;
+  result->imm = node->results.size();
+  node->results.push_back(result);
+}
+
+Value Builder::constant(Type type, uint64_t bits) { return pure(Op::Constant, type, {}, bits & allOnes(type)); }
+
+Value Builder::floating(Type type, double value) { return constant(type, floatBits(type, value)); }
+
+Value Builder::pure(Op op, Type type, std::span<const Value> operands, uint64_t imm) {
+  if (Value simpler = simplified(*this, op, type, operands, imm)) return simpler;
+  probe_.op = op;
+  probe_.type = type;
+  probe_.imm = imm;
+  probe_.exact = exact_ && familyOf(op) == Family::Float;
+  probe_.operands.assign(operands.begin(), operands.end());
+  if (const auto found = available_.find(&probe_); found != available_.end()) return *found;
+
+  Node* node = append(op, type, operands, imm);
+  node->exact = probe_.exact;
+  if (op == Op::Constant || reachable_) available_.insert(node);
+  if (op != Op::Constant && reachable_) availableOrder_.push_back(node);
+  return node;
+}
+
+void Builder::forgetSince(size_t mark) {
+  for (; availableOrder_.size() > mark; availableOrder_.pop_back()) available_.erase(availableOrder_.back());
+}
+
+Value Builder::resize(Value a, Type type, bool isSigned) {
+  if (bitWidth(type) <= bitWidth(a->type)) return convert(Op::Narrow, type, a);
+  return convert(isSigned ? Op::SExt : Op::ZExt, type, a);
+}
+
+Variable Builder::variable(Type type) {
+  auto& variables = function_.resources.variables;
+  variables.push_back(type);
+  return Variable{static_cast<uint32_t>(variables.size() - 1)};
+}
+
+Value Builder::get(Variable variable) {
+  const auto index = static_cast<uint32_t>(variable);
+  return append(Op::Get, function_.resources.variables[index], {}, index);
+}
+
+void Builder::set(Variable variable, Value value) {
+  append(Op::Set, Type::Void, std::array{value}, static_cast<uint32_t>(variable));
+}
+
+Node* Builder::effect(Op op, Type type, std::span<const Value> operands, uint64_t imm, Access access,
+                      std::span<const Type> results) {
+  Node* node = append(op, type, operands, imm);
+  node->access = access;
+  for (const Type result : results) addResult(node, result);
+  return node;
+}
+
+std::span<const Value> Builder::load(const Address& address, Type type, uint32_t components, Access access) {
+  std::array<Type, kMaxComponents> types{};
+  types.fill(type);
+  const std::array operands{address.window, address.offset, address.valid ? address.valid : boolean(true)};
+  return effect(Op::Load, Type::Void, operands, 0, access, std::span(types).first(components))->results;
+}
+
+void Builder::store(const Address& address, std::span<const Value> components, Access access) {
+  std::array<Value, kDataOperand + kMaxComponents> operands{address.window, address.offset,
+                                                            address.valid ? address.valid : boolean(true)};
+  std::ranges::copy(components, operands.begin() + kDataOperand);
+  effect(Op::Store, Type::Void, std::span(operands).first(kDataOperand + components.size()), 0, access);
+}
+
+Value Builder::atomic(const Address& address, Type type, Access access, Value value, Value comparator) {
+  Value zero = constant(type, 0);
+  const std::array operands{address.window, address.offset, address.valid ? address.valid : boolean(true),
+                            value ? value : zero, comparator ? comparator : zero};
+  return effect(Op::Atomic, Type::Void, operands, 0, access, std::array{type})->results[0];
+}
+
+}  // namespace scoria::compiler::ir
