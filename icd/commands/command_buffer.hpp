@@ -1,0 +1,59 @@
+// VkCommandBuffer. A vkCmd* entry point records a function object, which the queue later calls with its Executor.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <span>
+#include <utility>
+
+#include "icd/base/object.hpp"
+#include "icd/commands/command_list.hpp"
+#include "icd/commands/executor.hpp"
+
+namespace scoria::icd {
+
+struct BoundState;
+
+class CommandBuffer : public DeviceChild<CommandBuffer, VkCommandBuffer, VK_OBJECT_TYPE_COMMAND_BUFFER> {
+ public:
+  CommandBuffer(Device& device, const Allocator& poolAllocator);
+  ~CommandBuffer();
+
+  // `body` is called as body(Executor&), once for each submission. It captures values, not Vulkan objects that the
+  // program may destroy first, nor the entry point's pointers: see `keep`.
+  template <class Body>
+  void record(Body body) {
+    commands_.append(std::move(body));
+  }
+
+  // Storage, and a copy of an array, that last as long as the recording.
+  template <class T>
+  std::span<T> make(size_t count) {
+    return commands_.make<T>(count);
+  }
+  template <class T>
+  std::span<const T> keep(const T* items, size_t count) {
+    const std::span<T> copy = make<T>(count);
+    std::copy_n(items, count, copy.begin());
+    return copy;
+  }
+
+  // The pipeline, descriptors and push constants that the next dispatch will use.
+  BoundState& bound();
+
+  void execute(Executor& executor) const { commands_.execute(executor); }
+  void reset(bool releaseMemory);
+
+  // The first failure while recording is what vkEndCommandBuffer returns.
+  void fail(VkResult result) {
+    if (result_ == VK_SUCCESS) result_ = result;
+  }
+  VkResult result() const { return result_; }
+
+ private:
+  CommandList commands_;
+  std::unique_ptr<BoundState> bound_;
+  VkResult result_ = VK_SUCCESS;
+};
+
+}  // namespace scoria::icd

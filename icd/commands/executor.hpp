@@ -1,0 +1,51 @@
+// What a recorded command is given when its queue runs it: checked access to buffers, and the worker threads.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "icd/base/function_ref.hpp"
+#include "icd/resources/buffer_range.hpp"
+
+namespace scoria::compiler {
+class Workspace;
+}
+
+namespace scoria::icd {
+
+class Device;
+class Queue;
+
+// What lasts from one command to the next on a queue. One thread at a time uses it.
+class Executor {
+ public:
+  Executor(Device& device, const Queue& queue, compiler::Workspace& workspace)
+      : device_(device), queue_(queue), workspace_(workspace) {}
+
+  Device& device() const { return device_; }
+  compiler::Workspace& workspace() const { return workspace_; }
+
+  // The host bytes of a range, valid until the command returns. If the range is not wholly inside its buffer, or the
+  // buffer is unbound or gone, the user is told (`command` is its API name) and the result is empty.
+  std::span<const std::byte> read(const BufferRange& range, std::string_view command) const;
+  std::span<std::byte> write(const BufferRange& range, std::string_view command) const;
+
+  // Calls body(first, count) for runs of items that cover [0, total), on several threads if the items add up to
+  // enough bytes of traffic to be worth it.
+  void forEachRun(uint64_t total, uint64_t bytesPerItem, FunctionRef<void(uint64_t, uint64_t)> body) const;
+
+  std::vector<std::string> queueLabels;    // those open when the running batch was submitted, outermost first
+  std::vector<std::string> commandLabels;  // outermost first
+  uint64_t computeInvocations = 0;         // since the queue was made; queries take differences
+
+ private:
+  Device& device_;
+  const Queue& queue_;
+  compiler::Workspace& workspace_;
+};
+
+}  // namespace scoria::icd

@@ -1,0 +1,69 @@
+// VkDevice: what was enabled, and the services that its objects share.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+
+#include "icd/base/allocation.hpp"
+#include "icd/base/extension_set.hpp"
+#include "icd/base/object.hpp"
+#include "icd/features.hpp"
+
+namespace scoria::memory {
+class AddressSpace;
+}
+namespace scoria::settings {
+struct Settings;
+}
+
+namespace scoria::icd {
+
+namespace faults {
+class Monitor;
+}
+class DiskCache;
+class PhysicalDevice;
+class Scheduler;
+class WorkerPool;
+
+class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
+ public:
+  Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const VkDeviceCreateInfo& info);
+  ~Device();
+
+  PhysicalDevice& physicalDevice() const { return physicalDevice_; }
+  const Allocator& allocator() const { return allocator_; }
+  const settings::Settings& settings() const;
+  const Features& features() const { return features_; }
+  const ExtensionSet& extensions() const { return extensions_; }
+
+  memory::AddressSpace& addressSpace() const { return *addressSpace_; }
+  faults::Monitor& monitor() const { return *monitor_; }
+  DiskCache& diskCache() const { return *diskCache_; }
+  WorkerPool& workers() const { return *workers_; }
+  Scheduler& scheduler() const { return *scheduler_; }
+
+  // Stops running shaders, drops queued work and ends every wait. Any thread may call it, any number of times.
+  void lose() noexcept;
+  bool isLost() const { return lost_.load(std::memory_order_acquire) != 0; }
+  const std::atomic<uint32_t>& lostFlag() const { return lost_; }  // serves as compiler::Dispatch::stop
+
+  // Never zero, and never the same twice.
+  uint64_t nextSerial() { return ++serial_; }
+
+ private:
+  PhysicalDevice& physicalDevice_;
+  Allocator allocator_;
+  ExtensionSet extensions_;
+  Features features_;
+  std::atomic<uint32_t> lost_ = 0;
+  std::atomic<uint64_t> serial_ = 0;
+  std::unique_ptr<memory::AddressSpace> addressSpace_;
+  std::unique_ptr<faults::Monitor> monitor_;
+  std::unique_ptr<DiskCache> diskCache_;
+  std::unique_ptr<WorkerPool> workers_;
+  std::unique_ptr<Scheduler> scheduler_;  // last, so that its threads end before anything they use
+};
+
+}  // namespace scoria::icd

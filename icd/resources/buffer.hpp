@@ -1,0 +1,33 @@
+// VkBuffer. Whatever its usage, it owns a range of device addresses from its creation on.
+#pragma once
+
+#include "icd/base/object.hpp"
+#include "icd/resources/buffer_range.hpp"
+
+namespace scoria::icd {
+
+class DeviceMemory;
+
+class Buffer : public DeviceChild<Buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER> {
+ public:
+  Buffer(Device& device, const VkBufferCreateInfo& info);
+  ~Buffer();
+
+  memory::DeviceAddress address() const { return address_; }
+  uint64_t sizeBytes() const { return sizeBytes_; }
+
+  // Resolves VK_WHOLE_SIZE. The range is checked when it is used.
+  BufferRange range(VkDeviceSize offset, VkDeviceSize size = VK_WHOLE_SIZE) const {
+    const uint64_t rest = offset < sizeBytes_ ? sizeBytes_ - offset : 0;
+    return {address_, offset, size == VK_WHOLE_SIZE ? rest : size};
+  }
+
+  void bind(const DeviceMemory& memory, VkDeviceSize offset);
+
+ private:
+  uint64_t sizeBytes_;
+  memory::DeviceAddress address_;
+  bool bound_ = false;
+};
+
+}  // namespace scoria::icd

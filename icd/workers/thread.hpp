@@ -1,0 +1,26 @@
+// The driver's threads: named, with roomy stacks, and deaf to the signals that the program expects to receive.
+#pragma once
+
+#include <pthread.h>
+
+#include <functional>
+
+namespace scoria::icd {
+
+class Thread {
+ public:
+  // `name` has at most 15 characters, and `body` does not throw. Throws std::system_error.
+  Thread(const char* name, std::function<void()> body);
+  ~Thread();  // joins
+  Thread(const Thread&) = delete;
+  Thread& operator=(const Thread&) = delete;
+
+ private:
+  std::function<void()> body_;
+  pthread_t thread_{};
+};
+
+// Whether the calling thread, which may be the program's, has enough stack left to run shaders.
+bool hasRoomyStack();
+
+}  // namespace scoria::icd
