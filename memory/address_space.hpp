@@ -1,0 +1,90 @@
+// One device's virtual address space: who owns each range, and which host bytes lie behind it.
+// Every member may be called from any thread.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "memory/backing.hpp"
+#include "memory/device_address.hpp"
+#include "memory/errors.hpp"
+#include "memory/heaps.hpp"
+#include "memory/resource.hpp"
+#include "memory/table_entry.hpp"
+
+namespace scoria::memory {
+
+class AddressSpace {
+ public:
+  AddressSpace();  // throws OutOfMemory
+  ~AddressSpace();
+  AddressSpace(const AddressSpace&) = delete;
+  AddressSpace& operator=(const AddressSpace&) = delete;
+
+  // Gives a new object its range: at `requested`, unless that is zero. The Memory heaps ignore `sizeBytes`.
+  // Throws OutOfMemory or AddressUnavailable, and then nothing has changed.
+  DeviceAddress reserve(Heap heap, uint64_t sizeBytes, DeviceAddress requested = {});
+
+  // The object at `address` is destroyed.
+  void release(DeviceAddress address) noexcept;
+
+  // Makes the range that begins at `address` accessible. Throws BadBinding.
+  void bind(DeviceAddress address, std::shared_ptr<Backing> backing, uint64_t offsetBytes);
+
+  // The memory is freed: the ranges bound to it stop being accessible.
+  void unbindAll(const Backing& backing) noexcept;
+
+  // Names the range that begins at `address`, for reports.
+  void setName(DeviceAddress address, std::string_view name);
+
+  const TableEntry* table() const;
+
+  // The host bytes, or null unless they lie wholly inside one live, bound range. Readers need no lock.
+  std::byte* translate(DeviceAddress address, uint64_t sizeBytes) const noexcept;
+
+  // Held around work that uses table() or translate(). Memory that is freed meanwhile stays mapped until the guard
+  // ends. It costs two uncontended locks. Do not hold it while waiting for the program.
+  class WorkGuard {
+   public:
+    explicit WorkGuard(AddressSpace& space) noexcept;
+    ~WorkGuard();
+    WorkGuard(const WorkGuard&) = delete;
+    WorkGuard& operator=(const WorkGuard&) = delete;
+
+   private:
+    friend class AddressSpace;
+    AddressSpace& space_;
+    uint64_t epoch_ = 0;
+    WorkGuard* older_ = nullptr;
+  };
+
+  // Advances the count that dates the end of a resource, and returns it. The driver ticks once for each dispatch.
+  uint64_t tick() noexcept;
+
+  // The state of the resource that `address` is in, or just before or after. Takes no lock.
+  Tenancy tenancy(DeviceAddress address) const noexcept;
+
+  // The rest is for reports, and may take time in proportion to the number of resources.
+
+  // The resource that tenancy() speaks of. Empty if there is none, or it was destroyed too long ago.
+  std::optional<Resource> owner(DeviceAddress address) const;
+
+  // The other live resource that has the byte at `offsetBytes` from the start of `resource` in their common memory:
+  // what a GPU would have hit.
+  std::optional<Place> neighbour(const Resource& resource, int64_t offsetBytes) const;
+
+  // The live buffer byte that is mapped at a host pointer.
+  std::optional<Place> findByHostPointer(uint64_t pointer) const;
+
+  // A live buffer byte whose address ends in these 32 bits.
+  std::optional<Place> findByLowBits(uint32_t lowBits) const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace scoria::memory

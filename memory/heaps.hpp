@@ -1,0 +1,39 @@
+// The heaps of a device's virtual space. Traces store these addresses, so the bounds are a stored format.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "memory/table_entry.hpp"
+
+namespace scoria::memory {
+
+// Only the Replay heaps grant requested addresses, so ordinary objects never take one that a trace needs.
+enum class Heap : uint8_t { Buffers, ReplayBuffers, Images, ReplayImages, Memory, ReplayMemory };
+
+inline constexpr uint64_t kGranuleBytes = uint64_t{1} << kGranuleShift;
+
+// At least this many inaccessible bytes follow every buffer and image.
+inline constexpr uint64_t kGapBytes = kGranuleBytes / 2;
+
+struct HeapLayout {
+  uint64_t begin = 0;
+  uint64_t end = 0;
+  uint64_t unitBytes = 0;  // every address that the heap gives out is a multiple of this
+  bool replayable = false;
+  bool accessible = false;  // false for memory objects, whose addresses only identify them
+};
+
+inline constexpr std::array<HeapLayout, 6> kHeaps{{
+    {0x0100'0000'0000, 0x2000'0000'0000, kGranuleBytes, false, true},
+    {0x2000'0000'0000, 0x3400'0000'0000, kGranuleBytes, true, true},
+    {0x3400'0000'0000, 0x3c00'0000'0000, kGranuleBytes, false, true},
+    {0x3c00'0000'0000, 0x3f00'0000'0000, kGranuleBytes, true, true},
+    {0x3f00'0000'0000, 0x3f80'0000'0000, 4096, false, false},
+    {0x3f80'0000'0000, 0x4000'0000'0000, 4096, true, false},
+}};
+
+constexpr const HeapLayout& layoutOf(Heap heap) { return kHeaps[static_cast<size_t>(heap)]; }
+
+}  // namespace scoria::memory
