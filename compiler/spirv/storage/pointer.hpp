@@ -1,0 +1,65 @@
+// What the front end knows of a pointer while it translates.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "compiler/ir/builder.hpp"
+#include "compiler/options.hpp"
+#include "compiler/spirv/types.hpp"
+
+namespace scoria::compiler::spirv {
+
+enum class Space : uint8_t {
+  Physical,     // base: a device address
+  Buffer,       // base and range: the descriptor's
+  InlineBlock,  // base and range: the block's place in its set
+  Shared,       // base and range: the variable's place in shared memory
+  Push,
+  Private,      // index: the window
+  Table,        // index: the table
+  Input,        // origin: the variable
+  Descriptors,  // an image or sampler, or an array of descriptors of any kind
+  Texel,        // origin: the OpImageTexelPointer
+};
+
+struct Pointer {
+  Space space = Space::Physical;
+  const Type* pointee = nullptr;
+  ir::Value base = nullptr;    // I64
+  ir::Value range = nullptr;   // I64 bytes
+  ir::Value offset = nullptr;  // I64 bytes from the base
+  ir::Value valid = nullptr;   // false once an index has been outside its array
+  uint32_t index = 0;
+  const Instruction* origin = nullptr;
+
+  const BindingLayout* binding = nullptr;
+  ir::Value arrayElement = nullptr;  // I64: which of the binding's descriptors
+
+  Layout layout = Layout::Packed;
+  MatrixLayout matrix;
+  uint32_t componentStrideBytes = 0;  // non-zero for a column of a row-major matrix
+  bool readOnly = false;
+  bool coherent = false;
+  bool checkRange = false;  // nothing else keeps accesses inside `range`
+};
+
+// Pointers that a shader may choose between, or keep in variables, convert to and from the `fields` of their type.
+// Other pointers have no scalars.
+std::vector<ir::Value> pointerScalars(ir::Builder& builder, const Pointer& pointer);
+Pointer pointerFromScalars(Translator& translator, const Type& type, std::span<const ir::Value> scalars);
+
+Pointer pointerTo(ir::Builder& builder, Space space, const Type& pointee);  // at offset zero
+ir::Address addressOf(ir::Builder& builder, const Pointer& pointer, uint32_t sizeBytes);
+
+// Steps into the pointee, with no check on the index.
+Pointer memberPointer(ir::Builder& builder, const Pointer& pointer, uint64_t index);
+Pointer elementPointer(ir::Builder& builder, const Pointer& pointer, ir::Value index);
+
+// Whole values of any type. `access.alignment` is that of the pointer.
+std::vector<ir::Value> loadValue(Translator& translator, const Pointer& pointer, ir::Access access = {});
+void storeValue(Translator& translator, const Pointer& pointer, std::span<const ir::Value> scalars,
+                ir::Access access = {});
+
+}  // namespace scoria::compiler::spirv
