@@ -1,0 +1,119 @@
+// A fault record: everything that a report says about one fault.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "diagnostics/shader_location.hpp"
+
+namespace scoria::diagnostics {
+
+enum class FaultKind : uint8_t {
+  OutOfBounds,
+  NullPointer,
+  UseAfterFree,
+  WildPointer,
+  Misaligned,
+  BarrierDivergence,
+  Timeout,
+  UninitializedRead,
+  DataRace,
+};
+
+enum class AccessKind : uint8_t { Load, Store, Atomic };
+
+// The spellings that reports use, such as "out-of-bounds".
+constexpr std::string_view nameOf(FaultKind kind) {
+  constexpr std::array kNames{"out-of-bounds",      "null-pointer", "use-after-free",     "wild-pointer", "misaligned",
+                              "barrier-divergence", "timeout",      "uninitialized-read", "data-race"};
+  return kNames[static_cast<size_t>(kind)];
+}
+
+constexpr std::string_view nameOf(AccessKind kind) {
+  constexpr std::array kNames{"load", "store", "atomic"};
+  return kNames[static_cast<size_t>(kind)];
+}
+
+struct Access {
+  AccessKind kind = AccessKind::Load;
+  uint64_t sizeBytes = 0;           // zero when unknown
+  std::optional<uint64_t> address;  // absent for memory that has no device address
+};
+
+struct Invocation {
+  std::array<uint32_t, 3> global{};
+  std::array<uint32_t, 3> workgroup{};
+  std::array<uint32_t, 3> local{};
+};
+
+struct ShaderInfo {
+  std::string stage;
+  std::string entry;
+  std::string module;  // identifies the SPIR-V
+  ShaderLocation location;
+};
+
+// The command, and the place in its shader, that did something.
+struct Origin {
+  std::string command;  // "dispatch" or "draw"; without a shader, an API name such as "vkCmdCopyBuffer"
+  uint64_t number = 0;  // of the dispatch or draw on its device, from 1
+  std::string pipeline;
+  std::vector<std::string> labels;  // the queue's and then the command buffer's, outermost first
+  std::optional<ShaderInfo> shader;
+  std::optional<Invocation> invocation;
+};
+
+// A byte in or around a buffer or an image.
+struct Place {
+  bool isImage = false;
+  std::string name;
+  uint64_t address = 0;
+  uint64_t sizeBytes = 0;
+  std::optional<int64_t> offsetBytes;  // of the byte from `address`
+};
+
+// The part of the buffer that a descriptor covers.
+struct DescriptorRange {
+  uint64_t offsetBytes = 0;
+  uint64_t sizeBytes = 0;
+};
+
+// How a buffer's life ended.
+struct Release {
+  bool memoryOnly = false;     // the buffer exists, but its memory was freed
+  uint64_t afterDispatch = 0;  // how many dispatches had begun
+  uint64_t ageMs = 0;          // before the fault
+};
+
+// What a bad address looks like.
+struct Hint {
+  enum class Kind : uint8_t { HostPointer, Truncated };
+  Kind kind = Kind::HostPointer;
+  std::optional<Place> place;  // the byte that was probably meant
+};
+
+// The earlier of a data race's two accesses.
+struct Conflict {
+  Access access;
+  Origin origin;
+};
+
+struct Fault {
+  FaultKind kind = FaultKind::OutOfBounds;
+  std::optional<Access> access;
+  Origin origin;
+  std::optional<Place> buffer;
+  std::optional<DescriptorRange> descriptor;
+  std::optional<Release> release;
+  std::optional<Place> neighbour;  // what a GPU would have hit
+  std::optional<Hint> hint;
+  std::optional<Conflict> conflict;
+  uint32_t alignmentBytes = 0;  // that a misaligned access promised
+  std::string detail;           // a phrase for what no other member says
+};
+
+}  // namespace scoria::diagnostics

@@ -1,0 +1,58 @@
+// Observes one dispatch. It gathers faults while workers run and reports them at the end, when it knows the lowest
+// invocation that had each: a report therefore does not depend on which thread came first.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <memory>
+
+#include "compiler/runtime/dispatch.hpp"
+
+namespace scoria::icd {
+class Executor;
+class Shader;
+}  // namespace scoria::icd
+
+namespace scoria::icd::faults {
+
+class Tally;
+
+// A dispatch without faults costs it no allocation and no system call.
+class DispatchWatch final : public compiler::Observer {
+ public:
+  // Both must outlive the watch.
+  DispatchWatch(const Executor& executor, const std::shared_ptr<Shader>& shader);
+  // Reports, and loses the device if a fault or a timeout calls for it. No worker may still be in the dispatch.
+  ~DispatchWatch() override;
+  DispatchWatch(const DispatchWatch&) = delete;
+  DispatchWatch& operator=(const DispatchWatch&) = delete;
+
+  void onFault(const compiler::ShaderFault& fault) noexcept override;
+  void onPrint(compiler::LocationId location, const compiler::Invocation& invocation,
+               std::string_view text) noexcept override;
+
+ private:
+  friend class Watchdog;
+  using Time = std::chrono::steady_clock::time_point;
+
+  Tally& tally();
+  // Reports what has been gathered since the last call.
+  void flush() noexcept;
+  void expire() noexcept;
+
+  const Executor& executor_;
+  const Shader& shader_;
+  const uint64_t number_;
+  std::atomic<Tally*> tally_ = nullptr;  // made at the first fault
+  std::atomic<bool> timedOut_ = false;
+  std::atomic<bool> fatal_ = false;
+
+  // The watchdog's, under its lock.
+  Time timeoutAt_ = Time::max();
+  Time flushAt_ = Time::max();
+  DispatchWatch* next_ = nullptr;
+  bool watched_ = false;
+};
+
+}  // namespace scoria::icd::faults
