@@ -96,7 +96,7 @@ bool parsePath(std::string_view text, Settings& settings) {
   return true;
 }
 
-constexpr std::array<Variable, 10> kVariables{{
+constexpr std::array<Variable, 11> kVariables{{
     {"SCORIA_CHECKS", "checks", "LIST",
      "default, all, off, or a comma-separated list of bounds, align, barrier, uninit and race",
      "What to check; default is bounds, align and barrier", parseChecks},
@@ -104,6 +104,8 @@ constexpr std::array<Variable, 10> kVariables{{
      [](std::string_view text, Settings& settings) { return choose(text, kFaultActions, settings.onFault); }},
     {"SCORIA_REPORT", "report", "FILE", "the path of a writable file, in which %p stands for the process id",
      "Append faults to this file as JSON Lines", parsePath<&Settings::reportPath>},
+    {"SCORIA_SUPPRESS", "suppress", "FILE", "the path of a suppression file",
+     "Pass over the known faults that this file lists", parsePath<&Settings::suppressPath>},
     {"SCORIA_TIMEOUT_MS", "timeout-ms", "MS", "a positive whole number of milliseconds",
      "Report a dispatch that runs longer than this, and lose the device",
      [](std::string_view text, Settings& settings) {

@@ -21,6 +21,7 @@ struct Settings {
   compiler::Checks checks;
   OnFault onFault = OnFault::Continue;
   std::string reportPath;     // empty when unset; "%p" is not yet expanded
+  std::string suppressPath;   // empty when unset
   uint64_t timeoutMs = 0;     // zero when unset
   uint32_t threads = 0;       // zero means as many as the process may use
   uint32_t subgroupSize = 0;  // zero means the width of `cpu`
