@@ -1,0 +1,1 @@
+scoria_test(shaders DRIVER SHARDS 2)
