@@ -76,6 +76,12 @@ struct Place {
   std::optional<int64_t> offsetBytes;  // of the byte from `address`
 };
 
+// What a GPU would have hit. If `place` is outside its resource, that is the padding beside it.
+struct Neighbour {
+  Place place;
+  bool adjacent = false;  // nothing is bound between it and the buffer
+};
+
 // The part of the buffer that a descriptor covers.
 struct DescriptorRange {
   uint64_t offsetBytes = 0;
@@ -109,7 +115,7 @@ struct Fault {
   std::optional<Place> buffer;
   std::optional<DescriptorRange> descriptor;
   std::optional<Release> release;
-  std::optional<Place> neighbour;  // what a GPU would have hit
+  std::optional<Neighbour> neighbour;
   std::optional<Hint> hint;
   std::optional<Conflict> conflict;
   uint32_t alignmentBytes = 0;  // that a misaligned access promised

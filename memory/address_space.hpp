@@ -73,8 +73,8 @@ class AddressSpace {
   std::optional<Resource> owner(DeviceAddress address) const;
 
   // The other live resource that has the byte at `offsetBytes` from the start of `resource` in their common memory:
-  // what a GPU would have hit.
-  std::optional<Place> neighbour(const Resource& resource, int64_t offsetBytes) const;
+  // what a GPU would have hit. If that byte is padding, the resource on the padding's far side.
+  std::optional<Neighbour> neighbour(const Resource& resource, int64_t offsetBytes) const;
 
   // The live buffer byte that is mapped at a host pointer.
   std::optional<Place> findByHostPointer(uint64_t pointer) const;

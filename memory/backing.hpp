@@ -25,11 +25,15 @@ class Backing {
 
   std::byte* data() const { return data_; }
   uint64_t sizeBytes() const { return sizeBytes_; }
+  uint64_t id() const { return id_; }  // never zero, and never the same twice
 
   // Gives one page back to the host. It then reads as zeros.
   void decommitPage(uint64_t page) const;
 
  private:
+  static uint64_t nextId();
+
+  uint64_t id_ = nextId();
   std::byte* data_ = nullptr;
   uint64_t sizeBytes_;
   void* mapping_ = nullptr;  // null when imported

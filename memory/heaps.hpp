@@ -4,7 +4,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 
+#include "memory/device_address.hpp"
 #include "memory/table_entry.hpp"
 
 namespace scoria::memory {
@@ -35,5 +37,21 @@ inline constexpr std::array<HeapLayout, 6> kHeaps{{
 }};
 
 constexpr const HeapLayout& layoutOf(Heap heap) { return kHeaps[static_cast<size_t>(heap)]; }
+
+constexpr std::optional<Heap> heapOf(DeviceAddress address) {
+  for (size_t i = 0; i < kHeaps.size(); ++i) {
+    if (raw(address) >= kHeaps[i].begin && raw(address) < kHeaps[i].end) return static_cast<Heap>(i);
+  }
+  return std::nullopt;
+}
+
+constexpr bool isImageAddress(DeviceAddress address) {
+  return heapOf(address) == Heap::Images || heapOf(address) == Heap::ReplayImages;
+}
+
+// How many granules a buffer or an image takes, with its gap. `sizeBytes` is less than 2^63.
+constexpr uint64_t granulesFor(uint64_t sizeBytes) {
+  return (sizeBytes + kGapBytes + kGranuleBytes - 1) / kGranuleBytes;
+}
 
 }  // namespace scoria::memory

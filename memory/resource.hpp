@@ -32,10 +32,15 @@ struct Resource {
   Moment ended;  // when it became MemoryFreed or Destroyed
 };
 
-// A byte of a resource.
+// A byte in or around a resource.
 struct Place {
   Resource resource;
-  uint64_t offsetBytes = 0;
+  int64_t offsetBytes = 0;
+};
+
+struct Neighbour {
+  Place place;
+  bool adjacent = false;  // nothing else is bound between the two
 };
 
 }  // namespace scoria::memory

@@ -1,0 +1,35 @@
+#include "diagnostics/ledger.hpp"
+
+#include <atomic>
+
+namespace scoria::diagnostics {
+
+FaultKey FaultKey::of(FaultKind kind, const Origin& origin) {
+  if (!origin.shader) return {kind, origin.command};
+  const ShaderInfo& shader = *origin.shader;
+  FaultKey key{kind, shader.module + ' ' + shader.stage + ' ' + shader.entry};
+  if (shader.location.source) {
+    key.file = shader.location.source->file;
+    key.line = shader.location.source->line;
+  } else {
+    key.instructionWord = shader.location.instructionWord;
+  }
+  return key;
+}
+
+bool Ledger::countRepeats(const FaultKey& key, uint64_t count) {
+  const auto found = indices_.find(key);
+  if (found == indices_.end()) return false;
+  counts_[found->second].count += count;
+  return true;
+}
+
+uint64_t Ledger::enter(const FaultKey& key, uint64_t count) {
+  // The devices of a process share one report file.
+  static std::atomic<uint64_t> lastId = 0;
+  counts_.push_back({key, ++lastId, count});
+  indices_.emplace(key, counts_.size() - 1);
+  return counts_.back().id;
+}
+
+}  // namespace scoria::diagnostics

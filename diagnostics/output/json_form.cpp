@@ -1,0 +1,130 @@
+#include "diagnostics/output/json_form.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "diagnostics/output/text_form.hpp"
+#include "diagnostics/text.hpp"
+
+namespace scoria::diagnostics {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int kReportVersion = 1;
+
+Json newRecord(const char* type) { return {{"version", kReportVersion}, {"type", type}}; }
+
+// JSON cannot hold invalid UTF-8, so such bytes become U+FFFD.
+std::string oneLine(const Json& record) { return record.dump(-1, ' ', true, Json::error_handler_t::replace); }
+
+void putUnlessEmpty(Json& object, const char* member, const std::string& text) {
+  if (!text.empty()) object[member] = text;
+}
+
+void putAccess(Json& record, const Access& access) {
+  record["access"] = nameOf(access.kind);
+  if (access.sizeBytes != 0) record["size"] = access.sizeBytes;
+  if (access.address) record["address"] = hex(*access.address);
+}
+
+void putPlace(Json& parent, const Place& place) {
+  Json& object = parent[place.isImage ? "image" : "buffer"];
+  putUnlessEmpty(object, "name", place.name);
+  object["address"] = hex(place.address);
+  object["size"] = place.sizeBytes;
+  if (place.offsetBytes) object["offset"] = *place.offsetBytes;
+}
+
+void putSource(Json& object, const SourceLine& source) {
+  object["file"] = source.file;
+  object["line"] = source.line;
+  if (source.column != 0) object["column"] = source.column;
+  if (source.text) {
+    object["text"] = source.text->substr(std::min(source.text->find_first_not_of(" \t"), source.text->size()));
+  }
+}
+
+void putShader(Json& record, const ShaderInfo& shader) {
+  const ShaderLocation& location = shader.location;
+  if (location.source) putSource(record["source"], *location.source);
+  Json object{{"stage", shader.stage}, {"entry", shader.entry}};
+  putUnlessEmpty(object, "instruction", location.instruction);
+  putUnlessEmpty(object, "function", location.function);
+  object["module"] = shader.module;
+  record["shader"] = std::move(object);
+  for (const CallSite& site : location.callers) {
+    Json call{{"function", site.function}};
+    if (site.source) putSource(call, *site.source);
+    record["calls"].push_back(std::move(call));
+  }
+}
+
+void putOrigin(Json& record, const Origin& origin) {
+  if (origin.shader) putShader(record, *origin.shader);
+  if (const std::optional<Invocation>& id = origin.invocation) {
+    record["invocation"] = {{"global", id->global}, {"workgroup", id->workgroup}, {"local", id->local}};
+  }
+  record["command"] = origin.command;
+  if (origin.number != 0) record[origin.command] = origin.number;
+  putUnlessEmpty(record, "pipeline", origin.pipeline);
+  if (!origin.labels.empty()) record["labels"] = origin.labels;
+}
+
+void putExplanation(Json& record, const Fault& fault) {
+  putUnlessEmpty(record, "detail", fault.detail);
+  if (fault.alignmentBytes != 0) record["alignment"] = fault.alignmentBytes;
+  if (fault.descriptor) {
+    record["descriptor"] = {{"offset", fault.descriptor->offsetBytes}, {"size", fault.descriptor->sizeBytes}};
+  }
+  if (fault.release) {
+    record["released"] = {{"by", fault.release->memoryOnly ? "free-memory" : "destroy"},
+                          {"after_dispatch", fault.release->afterDispatch},
+                          {"age_ms", fault.release->ageMs}};
+  }
+  if (fault.neighbour) putPlace(record["neighbour"], fault.neighbour->place);
+  if (fault.hint) {
+    record["hint"] = {{"kind", fault.hint->kind == Hint::Kind::HostPointer ? "host-pointer" : "truncated"}};
+    if (fault.hint->place) putPlace(record["hint"], *fault.hint->place);
+  }
+  if (fault.conflict) {
+    putAccess(record["conflict"], fault.conflict->access);
+    putOrigin(record["conflict"], fault.conflict->origin);
+  }
+}
+
+}  // namespace
+
+std::string faultJson(const Fault& fault, const Filing& filing) {
+  Json record = newRecord("fault");
+  record["kind"] = nameOf(fault.kind);
+  if (fault.access) putAccess(record, *fault.access);
+  if (fault.buffer) putPlace(record, *fault.buffer);
+  putOrigin(record, fault.origin);
+  putExplanation(record, fault);
+  record["pid"] = filing.pid;
+  record["id"] = filing.id;
+  if (filing.suppressedBy != 0) {
+    record["suppressed"] = true;
+    record["suppression"] = {{"line", filing.suppressedBy}};
+  }
+  record["text"] = textForm(fault);
+  return oneLine(record);
+}
+
+std::string summaryJson(int64_t pid, uint64_t dispatches, std::span<const FaultCount> counts) {
+  Json faults = Json::array();
+  for (const auto& [key, id, count] : counts) {
+    Json entry{{"id", id}, {"kind", nameOf(key.kind)}, {"count", count}};
+    if (key.line != 0) putSource(entry["source"], {key.file, key.line});
+    if (key.suppressedBy != 0) entry["suppressed"] = true;
+    faults.push_back(std::move(entry));
+  }
+  Json record = newRecord("summary");
+  record["pid"] = pid;
+  record["dispatches"] = dispatches;
+  record["faults"] = std::move(faults);
+  return oneLine(record);
+}
+
+}  // namespace scoria::diagnostics

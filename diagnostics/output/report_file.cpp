@@ -1,0 +1,90 @@
+#include "diagnostics/output/report_file.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "diagnostics/text.hpp"
+
+namespace scoria::diagnostics {
+namespace {
+
+std::string expandPath(std::string_view pattern) {
+  std::string path;
+  while (!pattern.empty()) {
+    const bool isPid = pattern.starts_with("%p");
+    path += isPid ? std::to_string(getpid()) : pattern.substr(0, 1);
+    pattern.remove_prefix(isPid || pattern.starts_with("%%") ? 2 : 1);
+  }
+  return path;
+}
+
+// Appends are atomic on local file systems. The lock extends that to pipes, network file systems and short writes.
+class FileLock {
+ public:
+  explicit FileLock(int descriptor) : descriptor_(descriptor) {
+    while (flock(descriptor_, LOCK_EX) != 0 && errno == EINTR) continue;
+  }
+  ~FileLock() { flock(descriptor_, LOCK_UN); }
+  FileLock(const FileLock&) = delete;
+  FileLock& operator=(const FileLock&) = delete;
+
+ private:
+  int descriptor_;
+};
+
+// Returns zero, or the error.
+int writeAll(int descriptor, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = write(descriptor, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) return errno;
+    if (written > 0) bytes.remove_prefix(static_cast<size_t>(written));
+  }
+  return 0;
+}
+
+}  // namespace
+
+// O_NONBLOCK makes a pipe without a reader an error, where it would be a hang.
+ReportFile::ReportFile(std::string_view pattern)
+    : path_(expandPath(pattern)),
+      descriptor_(open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666)) {
+  if (descriptor_ < 0) fail(errno);
+  fcntl(descriptor_, F_SETFL, O_APPEND);
+}
+
+ReportFile::~ReportFile() { close(descriptor_); }
+
+void ReportFile::append(std::string line) {
+  const std::lock_guard threads(mutex_);
+  const FileLock processes(descriptor_);
+  struct stat before{};
+  const bool isRegular = fstat(descriptor_, &before) == 0 && S_ISREG(before.st_mode);
+  if (isRegular && endsInMidLine(before.st_size)) line.insert(0, 1, '\n');
+  line += '\n';
+  const int error = writeAll(descriptor_, line);
+  if (error == 0) return;
+  if (isRegular && ftruncate(descriptor_, before.st_size) != 0) fail(errno);
+  fail(error);
+}
+
+// A writer that was killed may have left part of a line, which must not spoil the next record.
+bool ReportFile::endsInMidLine(off_t sizeBytes) const {
+  if (sizeBytes == 0) return false;
+  const int reader = open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  if (reader < 0) return false;
+  char last = '\n';
+  const bool torn = pread(reader, &last, 1, sizeBytes - 1) == 1 && last != '\n';
+  close(reader);
+  return torn;
+}
+
+void ReportFile::fail(int error) const {
+  throw std::system_error(error, std::generic_category(), "cannot write the report file " + quote(path_));
+}
+
+}  // namespace scoria::diagnostics

@@ -1,0 +1,31 @@
+// The file of JSON Lines that SCORIA_REPORT names. Threads and processes can share it, and nothing is buffered.
+#pragma once
+
+#include <mutex>
+#include <string>
+#include <string_view>
+
+namespace scoria::diagnostics {
+
+class ReportFile {
+ public:
+  // Opens or creates the file, which may be a pipe. In `pattern`, "%p" is the process id and "%%" is "%".
+  // Throws std::system_error, which names the path.
+  explicit ReportFile(std::string_view pattern);
+  ~ReportFile();
+  ReportFile(const ReportFile&) = delete;
+  ReportFile& operator=(const ReportFile&) = delete;
+
+  // Appends the whole line, and a newline. Throws std::system_error, and then leaves no part of it in a regular file.
+  void append(std::string line);
+
+ private:
+  [[noreturn]] void fail(int error) const;
+  bool endsInMidLine(off_t sizeBytes) const;
+
+  std::string path_;
+  int descriptor_;
+  std::mutex mutex_;  // flock does not exclude the threads that share a descriptor
+};
+
+}  // namespace scoria::diagnostics

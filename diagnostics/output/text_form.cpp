@@ -1,0 +1,207 @@
+#include "diagnostics/output/text_form.hpp"
+
+#include <algorithm>
+#include <initializer_list>
+#include <string_view>
+
+#include "diagnostics/text.hpp"
+
+namespace scoria::diagnostics {
+namespace {
+
+using std::to_string;
+
+constexpr size_t kLineNumberWidth = 5;
+
+std::string concat(std::initializer_list<std::string_view> parts) {
+  std::string text;
+  for (const std::string_view part : parts) text += part;
+  return text;
+}
+
+std::string fileAndLine(const SourceLine& source) {
+  return concat({printable(source.file), ":", to_string(source.line)});
+}
+
+std::string accessPhrase(const Access& access) {
+  if (access.sizeBytes == 0) return std::string(nameOf(access.kind));
+  return concat({nameOf(access.kind), " of ", byteCount(access.sizeBytes)});
+}
+
+std::string_view nounOf(const Place& place) { return place.isImage ? "image" : "buffer"; }
+
+std::string nameAndExtent(const Place& place) {
+  const std::string extent = concat({" (", byteCount(place.sizeBytes), " at ", hex(place.address), ")"});
+  if (place.name.empty()) return concat({"an unnamed ", nounOf(place), extent});
+  return concat({nounOf(place), " ", quote(place.name), extent});
+}
+
+std::string shortName(const Place& place) {
+  return place.name.empty() ? nameAndExtent(place) : concat({nounOf(place), " ", quote(place.name)});
+}
+
+// Completes "... buffer" for an access that is not wholly inside `extentBytes`. Empty for one that is.
+std::string overrunPhrase(int64_t offsetBytes, uint64_t accessBytes, uint64_t extentBytes) {
+  const auto offset = static_cast<uint64_t>(offsetBytes);
+  if (offsetBytes < 0) return byteCount(0 - offset) + " before the start of ";
+  if (offset >= extentBytes) return byteCount(offset - extentBytes) + " past the end of ";
+  if (accessBytes <= extentBytes - offset) return {};
+  return concat({"reaches ", byteCount(accessBytes - (extentBytes - offset)), " past the end of "});
+}
+
+std::string positionPhrase(const Place& place, uint64_t accessBytes) {
+  if (!place.offsetBytes) return concat({"in ", nameAndExtent(place)});
+  const std::string overrun = overrunPhrase(*place.offsetBytes, accessBytes, place.sizeBytes);
+  if (!overrun.empty()) return overrun + nameAndExtent(place);
+  return concat({"at offset ", to_string(*place.offsetBytes), " of ", nameAndExtent(place)});
+}
+
+std::string triple(const std::array<uint32_t, 3>& id) {
+  return concat({"(", to_string(id[0]), ",", to_string(id[1]), ",", to_string(id[2]), ")"});
+}
+
+class TextWriter {
+ public:
+  explicit TextWriter(const Fault& fault) : fault_(fault) {}
+
+  std::string write() && {
+    headline();
+    code(fault_.origin);
+    if (!fault_.detail.empty()) note({printable(fault_.detail)});
+    address();
+    if (fault_.buffer) buffer(*fault_.buffer);
+    if (fault_.release) release(*fault_.release);
+    if (fault_.neighbour && fault_.buffer) neighbour(*fault_.neighbour, *fault_.buffer);
+    if (fault_.hint) hint(*fault_.hint);
+    context(fault_.origin);
+    if (fault_.conflict) conflict(*fault_.conflict);
+    return std::move(text_);
+  }
+
+ private:
+  void note(std::initializer_list<std::string_view> parts) { text_.append("\n  ").append(concat(parts)); }
+
+  static const SourceLine* sourceOf(const Origin& origin) {
+    return origin.shader && origin.shader->location.source ? &*origin.shader->location.source : nullptr;
+  }
+
+  void headline() {
+    text_.append("scoria: ");
+    if (const SourceLine* source = sourceOf(fault_.origin)) text_.append(fileAndLine(*source)).append(": ");
+    text_.append("error: ").append(nameOf(fault_.kind));
+    if (fault_.kind == FaultKind::BarrierDivergence) text_ += ": part of the workgroup skips this barrier";
+    if (!fault_.access) return;
+    text_.append(fault_.kind == FaultKind::UninitializedRead ? ": " : " ").append(accessPhrase(*fault_.access));
+  }
+
+  void code(const Origin& origin) {
+    if (!origin.shader) return;
+    const ShaderInfo& shader = *origin.shader;
+    const SourceLine* source = sourceOf(origin);
+    if (source != nullptr && source->text) {
+      std::string number = to_string(source->line);
+      number.insert(0, kLineNumberWidth - std::min(kLineNumberWidth, number.size()), ' ');
+      text_ += concat({"\n", number, " | ", printable(*source->text)});
+      return;
+    }
+    if (!shader.location.instruction.empty()) text_ += concat({"\n      | ", printable(shader.location.instruction)});
+    if (source != nullptr) return;
+    note({"in ", shader.stage, " shader ", quote(shader.entry), " of module ", shader.module,
+          shader.location.instruction.empty() ? "" : "; compile it with -g to see the source line"});
+  }
+
+  void address() {
+    if (!fault_.access || !fault_.access->address) return;
+    const std::string address = hex(*fault_.access->address);
+    if (fault_.kind == FaultKind::Misaligned) {
+      note({"address ", address, " is not a multiple of ", to_string(fault_.alignmentBytes),
+            ", as the shader declares it to be"});
+    } else if (fault_.buffer) {
+      return;
+    } else if (fault_.kind == FaultKind::NullPointer) {
+      note({"at address ", address});
+    } else if (fault_.kind == FaultKind::WildPointer) {
+      note({"no buffer ever had the address ", address});
+    } else if (fault_.kind == FaultKind::UseAfterFree) {
+      note({"address ", address, " was in a buffer that was destroyed too long ago to name"});
+    }
+  }
+
+  void buffer(const Place& place) {
+    const uint64_t accessBytes = fault_.access ? fault_.access->sizeBytes : 0;
+    const std::optional<DescriptorRange>& range = fault_.descriptor;
+    if (range && place.offsetBytes && (range->offsetBytes != 0 || range->sizeBytes != place.sizeBytes)) {
+      const auto offset = static_cast<int64_t>(static_cast<uint64_t>(*place.offsetBytes) - range->offsetBytes);
+      if (const std::string overrun = overrunPhrase(offset, accessBytes, range->sizeBytes); !overrun.empty()) {
+        return note({overrun, "the descriptor's range, ", byteCount(range->sizeBytes), " at offset ",
+                     to_string(range->offsetBytes), " of ", nameAndExtent(place)});
+      }
+    }
+    note({positionPhrase(place, accessBytes)});
+  }
+
+  void release(const Release& release) {
+    const std::string when = release.afterDispatch == 0 ? "before the first dispatch"
+                                                        : concat({"after dispatch ", to_string(release.afterDispatch)});
+    note({release.memoryOnly ? "its memory was freed " : "it was destroyed ", to_string(release.ageMs), " ms earlier, ",
+          release.afterDispatch == fault_.origin.number && release.afterDispatch != 0 ? "during this dispatch" : when});
+  }
+
+  void neighbour(const Neighbour& neighbour, const Place& blamed) {
+    const bool reads = fault_.access && fault_.access->kind == AccessKind::Load;
+    const int64_t offset = neighbour.place.offsetBytes.value_or(0);
+    const bool before = blamed.offsetBytes.value_or(0) < 0;
+    std::string_view padding;
+    if (offset < 0) padding = "the padding before ";
+    if (offset >= 0 && static_cast<uint64_t>(offset) >= neighbour.place.sizeBytes) padding = "the padding after ";
+    std::string_view where = "in the same memory";
+    if (neighbour.adjacent) where = before ? "just before it in the same memory" : "next in the same memory";
+    note({"on a GPU this would ", reads ? "read " : "overwrite ", padding, shortName(neighbour.place), ", bound ",
+          where});
+  }
+
+  void hint(const Hint& hint) {
+    const std::string meant = hint.place ? positionPhrase(*hint.place, 0) : "";
+    if (hint.kind == Hint::Kind::Truncated) return note({"hint: this may be an address cut to 32 bits, ", meant});
+    if (!hint.place) return note({"hint: this is a host pointer; a shader needs vkGetBufferDeviceAddress"});
+    note({"hint: this is a mapped host pointer, ", meant, "; a shader needs vkGetBufferDeviceAddress"});
+  }
+
+  void context(const Origin& origin) {
+    if (origin.shader) calls(origin.shader->location);
+    std::string line = origin.invocation ? concat({"invocation ", triple(origin.invocation->global), " of "}) : "";
+    line += origin.command;
+    if (origin.number != 0) line.append(" ").append(to_string(origin.number));
+    for (const std::string& label : origin.labels) {
+      line.append(&label == &origin.labels.front() ? " in " : " > ").append(quote(label));
+    }
+    if (!origin.pipeline.empty()) line.append(", pipeline ").append(quote(origin.pipeline));
+    note({line});
+  }
+
+  void calls(const ShaderLocation& location) {
+    std::string_view callee = location.function;
+    for (const CallSite& site : location.callers) {
+      note({"in ", printable(callee), ", called from ", printable(site.function), site.source ? " at " : "",
+            site.source ? fileAndLine(*site.source) : ""});
+      callee = site.function;
+    }
+  }
+
+  void conflict(const Conflict& earlier) {
+    const SourceLine* source = sourceOf(earlier.origin);
+    note({"nothing orders it after this ", accessPhrase(earlier.access), source != nullptr ? " at " : "",
+          source != nullptr ? fileAndLine(*source) : ""});
+    code(earlier.origin);
+    context(earlier.origin);
+  }
+
+  const Fault& fault_;
+  std::string text_;
+};
+
+}  // namespace
+
+std::string textForm(const Fault& fault) { return TextWriter(fault).write(); }
+
+}  // namespace scoria::diagnostics

@@ -1,0 +1,134 @@
+#include "memory/address_space.hpp"
+
+#include <string>
+#include <utility>
+
+#include "memory/address_space_state.hpp"
+
+namespace scoria::memory {
+
+void AddressSpace::State::unbind(Record& record) {
+  const Resource& resource = record.resource;
+  placements.erase({resource.memoryId, resource.memoryOffsetBytes, resource.address});
+  mappings.retire(record.mapping);
+}
+
+void AddressSpace::State::end(Record& record, Tenancy tenancy) {
+  // Before the entries go, so that an access which then fails is classified by the new state.
+  table.setTenancy(record.extent(), tenancy);
+  if (record.resource.tenancy == Tenancy::Bound) unbind(record);
+  record.resource.tenancy = tenancy;
+  record.resource.ended = {ticks.load(), std::chrono::steady_clock::now()};
+}
+
+Mappings::List AddressSpace::State::collect() {
+  uint64_t oldestEpoch = mappings.epoch();
+  for (const WorkGuard* guard = newestGuard; guard != nullptr; guard = guard->older_) oldestEpoch = guard->epoch_;
+  return mappings.collect(oldestEpoch);
+}
+
+AddressSpace::AddressSpace() : state_(std::make_unique<State>()) {}
+
+AddressSpace::~AddressSpace() = default;
+
+DeviceAddress AddressSpace::reserve(Heap heap, uint64_t sizeBytes, DeviceAddress requested) {
+  const std::lock_guard lock(state_->mutex);
+  const DeviceAddress address = state_->heaps.take(heap, sizeBytes, requested);
+  if (!layoutOf(heap).accessible) return address;
+  try {
+    state_->records.emplace(address, State::Record{.resource = {.address = address, .sizeBytes = sizeBytes}});
+  } catch (...) {
+    state_->heaps.giveBack(heap, address, sizeBytes);
+    throw;
+  }
+  state_->table.setTenancy({address, sizeBytes}, Tenancy::Unbound);
+  return address;
+}
+
+void AddressSpace::release(DeviceAddress address) noexcept {
+  const std::optional<Heap> heap = heapOf(address);
+  if (!heap) return;
+  Mappings::List unused;
+  const std::lock_guard lock(state_->mutex);
+  if (!layoutOf(*heap).accessible) return state_->heaps.giveBack(*heap, address, 0);
+
+  auto node = state_->records.extract(address);
+  if (node.empty()) return;
+  State::Record& record = node.mapped();
+  state_->end(record, Tenancy::Destroyed);
+  state_->heaps.giveBack(*heap, address, record.resource.sizeBytes);
+  state_->history.remember(std::move(record.resource));
+  unused = state_->collect();
+}
+
+void AddressSpace::bind(DeviceAddress address, std::shared_ptr<Backing> backing, uint64_t offsetBytes) {
+  const std::lock_guard lock(state_->mutex);
+  State::Record& record = state_->records.at(address);
+  Resource& resource = record.resource;
+  if (resource.tenancy != Tenancy::Unbound) throw BadBinding("memory has already been bound to it");
+  if (offsetBytes > backing->sizeBytes() || resource.sizeBytes > backing->sizeBytes() - offsetBytes) {
+    throw BadBinding("its " + std::to_string(resource.sizeBytes) + " bytes do not fit at offset " +
+                     std::to_string(offsetBytes) + " in memory of " + std::to_string(backing->sizeBytes()) + " bytes");
+  }
+
+  const auto placement = state_->placements.insert({backing->id(), offsetBytes, address}).first;
+  try {
+    record.mapping = state_->mappings.add(record.extent(), std::move(backing), offsetBytes);
+  } catch (...) {
+    state_->placements.erase(placement);
+    throw;
+  }
+  resource.memoryId = placement->memoryId;
+  resource.memoryOffsetBytes = offsetBytes;
+  resource.tenancy = Tenancy::Bound;
+  state_->table.setTenancy(record.extent(), Tenancy::Bound);
+}
+
+void AddressSpace::unbindAll(const Backing& backing) noexcept {
+  Mappings::List unused;
+  const std::lock_guard lock(state_->mutex);
+  auto placement = state_->placements.lower_bound({.memoryId = backing.id()});
+  while (placement != state_->placements.end() && placement->memoryId == backing.id()) {
+    state_->end(state_->records.find((placement++)->address)->second, Tenancy::MemoryFreed);
+  }
+  unused = state_->collect();
+}
+
+void AddressSpace::setName(DeviceAddress address, std::string_view name) {
+  const std::lock_guard lock(state_->mutex);
+  const auto found = state_->records.find(address);
+  if (found != state_->records.end()) found->second.resource.name = name;
+}
+
+const TableEntry* AddressSpace::table() const { return state_->table.entries(); }
+
+std::byte* AddressSpace::translate(DeviceAddress address, uint64_t sizeBytes) const noexcept {
+  // Read first: a deferred mapping reaches the table before the flag is lowered.
+  const bool anyDeferred = state_->mappings.anyDeferred();
+  std::byte* host = state_->table.translate(address, sizeBytes);
+  if (host != nullptr || !anyDeferred) return host;
+  const std::lock_guard lock(state_->mutex);
+  host = state_->mappings.translateDeferred(address, sizeBytes);
+  return host != nullptr ? host : state_->table.translate(address, sizeBytes);
+}
+
+uint64_t AddressSpace::tick() noexcept { return ++state_->ticks; }
+
+AddressSpace::WorkGuard::WorkGuard(AddressSpace& space) noexcept : space_(space) {
+  State& state = *space_.state_;
+  const std::lock_guard lock(state.mutex);
+  epoch_ = state.mappings.epoch();
+  older_ = std::exchange(state.newestGuard, this);
+}
+
+AddressSpace::WorkGuard::~WorkGuard() {
+  State& state = *space_.state_;
+  Mappings::List unused;
+  const std::lock_guard lock(state.mutex);
+  WorkGuard** link = &state.newestGuard;
+  while (*link != this) link = &(*link)->older_;
+  *link = older_;
+  unused = state.collect();
+}
+
+}  // namespace scoria::memory

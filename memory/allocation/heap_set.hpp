@@ -1,0 +1,24 @@
+// The heaps of one address space, in bytes and addresses, with a reason for every refusal.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "memory/allocation/range_allocator.hpp"
+#include "memory/heaps.hpp"
+
+namespace scoria::memory {
+
+class HeapSet {
+ public:
+  HeapSet();
+
+  // Throws OutOfMemory or AddressUnavailable.
+  DeviceAddress take(Heap heap, uint64_t sizeBytes, DeviceAddress requested);
+  void giveBack(Heap heap, DeviceAddress address, uint64_t sizeBytes) noexcept;
+
+ private:
+  std::vector<RangeAllocator> allocators_;  // by Heap
+};
+
+}  // namespace scoria::memory

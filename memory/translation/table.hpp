@@ -1,0 +1,50 @@
+// The flat tables that readers consult without a lock. They are committed lazily, and one thread at a time writes.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "memory/backing.hpp"
+#include "memory/device_address.hpp"
+#include "memory/resource.hpp"
+#include "memory/table_entry.hpp"
+
+namespace scoria::memory {
+
+struct Extent {
+  DeviceAddress address{};
+  uint64_t sizeBytes = 0;
+};
+
+// A range's entries go from clear to published, to withdrawn, and to clear again once no reader can be using them.
+class Table {
+ public:
+  Table();
+
+  const TableEntry* entries() const { return entries_; }
+  std::byte* translate(DeviceAddress address, uint64_t sizeBytes) const;
+
+  bool isClear(Extent extent) const;
+  void publish(Extent extent, const std::byte* host);
+  void withdraw(Extent extent);
+  void clear(Extent extent);
+
+  // Covers the extent's gap too.
+  void setTenancy(Extent extent, Tenancy tenancy);
+  // The granule, of those around `address`, whose tenant is to blame for it.
+  std::optional<uint64_t> blamedGranule(DeviceAddress address) const;
+  Tenancy tenancyOf(uint64_t granule) const { return tenancies_[granule].load(std::memory_order_relaxed); }
+
+ private:
+  void decommitIfClear(uint64_t page);
+
+  Backing entryPages_;
+  Backing tenancyPages_;
+  TableEntry* entries_;
+  std::atomic<Tenancy>* tenancies_;
+  uint64_t lastClearedPage_ = 0;
+};
+
+}  // namespace scoria::memory
