@@ -22,7 +22,7 @@ struct ViewState {
   Shape shape = Shape::Null;
   uint8_t mipmapped = 0;
   uint16_t unused = 0;
-  std::array<Swizzle, 4> swizzle{};
+  std::array<Swizzle, 4> swizzle{Swizzle::R, Swizzle::G, Swizzle::B, Swizzle::A};
 };
 
 // Positions count texel blocks from `address`, as in Layout.
