@@ -1,0 +1,150 @@
+// The commands that copy and clear images. Regions are checked against their images when they are recorded, and
+// against live memory when they run.
+#include <algorithm>
+
+#include "icd/base/error.hpp"
+#include "icd/commands/command_buffer.hpp"
+#include "icd/entry_points.hpp"
+#include "icd/image/image.hpp"
+#include "icd/resources/buffer.hpp"
+#include "image/encode.hpp"
+
+namespace scoria::icd {
+namespace {
+
+// A box in the image or buffer at an address.
+struct PlacedBox {
+  memory::DeviceAddress owner;
+  image::Box box;
+
+  BufferRange range() const { return {owner, box.offsetBytes, box.spanBytes()}; }
+};
+
+enum class CopyDirection : uint8_t { ToImage, ToBuffer };
+
+void recordBoxCopy(VkCommandBuffer commands, const char* name, const PlacedBox& from, const PlacedBox& to) {
+  CommandBuffer::from(commands)->record([=](Executor& executor) {
+    const std::span<const std::byte> source = executor.read(from.range(), name);
+    const std::span<std::byte> destination = executor.write(to.range(), name);
+    if (source.empty() || destination.empty()) return;
+    executor.forEachRun(to.box.totalRows(), to.box.rowBytes, [&](uint64_t firstRow, uint64_t rowCount) {
+      image::copyRows(from.box, source.data(), to.box, destination.data(), firstRow, rowCount);
+    });
+  });
+}
+
+image::Range layersOf(const Image& owner, const VkImageSubresourceLayers& layers, VkImageAspectFlags aspect) {
+  return owner.range({aspect, layers.mipLevel, 1, layers.baseArrayLayer, layers.layerCount});
+}
+
+image::Extent blocksOf(const Image& owner, const VkExtent3D& texels) {
+  return image::blocksCovering(owner.layout().format(), {texels.width, texels.height, texels.depth});
+}
+
+// `Region` is VkBufferImageCopy or its "2" form, which has the same members.
+template <class Region>
+void recordBufferImageCopy(VkCommandBuffer commands, VkBuffer buffer, VkImage handle, CopyDirection direction,
+                           std::span<const Region> regions) {
+  const Image& owner = *Image::from(handle);
+  for (const Region& region : regions) {
+    const image::Range range = layersOf(owner, region.imageSubresource, region.imageSubresource.aspectMask);
+    const PlacedBox inImage{owner.address(),
+                            owner.locate(range, region.imageOffset, blocksOf(owner, region.imageExtent))};
+    const image::Extent pitch =
+        blocksOf(owner, {region.bufferRowLength != 0 ? region.bufferRowLength : region.imageExtent.width,
+                         region.bufferImageHeight != 0 ? region.bufferImageHeight : region.imageExtent.height, 1});
+    PlacedBox inBuffer{Buffer::from(buffer)->address(), inImage.box};
+    inBuffer.box.offsetBytes = region.bufferOffset;
+    inBuffer.box.rowPitchBytes = uint64_t{pitch[0]} * owner.layout().planeFormat(range.plane).blockBytes;
+    inBuffer.box.slicePitchBytes = inBuffer.box.rowPitchBytes * pitch[1];
+    if (direction == CopyDirection::ToImage) {
+      recordBoxCopy(commands, "vkCmdCopyBufferToImage", inBuffer, inImage);
+    } else {
+      recordBoxCopy(commands, "vkCmdCopyImageToBuffer", inImage, inBuffer);
+    }
+  }
+}
+
+// The extent is in the source's texels. Each block becomes one block, and slices and layers stand for each other.
+template <class Region>
+void recordImageCopy(VkCommandBuffer commands, const Image& source, const Image& destination,
+                     std::span<const Region> regions) {
+  for (const Region& region : regions) {
+    const image::Extent blocks = blocksOf(source, region.extent);
+    for (VkImageAspectFlags rest = region.srcSubresource.aspectMask; rest != 0; rest &= rest - 1) {
+      const VkImageAspectFlags aspect = rest & -rest;
+      const image::Box from = source.locate(layersOf(source, region.srcSubresource, aspect), region.srcOffset, blocks);
+      const image::Box to = destination.locate(layersOf(destination, region.dstSubresource, aspect), region.dstOffset,
+                                               {blocks[0], blocks[1], from.slices});
+      if (!to.hasSizeOf(from)) {
+        throw Error(VK_ERROR_UNKNOWN, destination,
+                    "the two sides of a copy differ in their size of texel block or their count of layers");
+      }
+      recordBoxCopy(commands, "vkCmdCopyImage", {source.address(), from}, {destination.address(), to});
+    }
+  }
+}
+
+void recordBoxFill(VkCommandBuffer commands, const PlacedBox& to, const image::Format& format,
+                   const image::Color& color) {
+  CommandBuffer::from(commands)->record([=, &format](Executor& executor) {
+    const std::span<std::byte> destination = executor.write(to.range(), "vkCmdClearColorImage");
+    if (destination.empty()) return;
+    const auto texel = image::encodeTexel(format, color);
+    executor.forEachRun(to.box.totalRows(), to.box.rowBytes, [&](uint64_t firstRow, uint64_t rowCount) {
+      image::fillRows(to.box, destination.data(), std::span(texel).first(format.blockBytes), firstRow, rowCount);
+    });
+  });
+}
+
+}  // namespace
+
+void entry::vkCmdCopyBufferToImage(VkCommandBuffer commands, VkBuffer buffer, VkImage image, VkImageLayout /*layout*/,
+                                   uint32_t count, const VkBufferImageCopy* regions) {
+  recordBufferImageCopy(commands, buffer, image, CopyDirection::ToImage, std::span(regions, count));
+}
+
+void entry::vkCmdCopyBufferToImage2(VkCommandBuffer commands, const VkCopyBufferToImageInfo2* info) {
+  recordBufferImageCopy(commands, info->srcBuffer, info->dstImage, CopyDirection::ToImage,
+                        std::span(info->pRegions, info->regionCount));
+}
+
+void entry::vkCmdCopyImageToBuffer(VkCommandBuffer commands, VkImage image, VkImageLayout /*layout*/, VkBuffer buffer,
+                                   uint32_t count, const VkBufferImageCopy* regions) {
+  recordBufferImageCopy(commands, buffer, image, CopyDirection::ToBuffer, std::span(regions, count));
+}
+
+void entry::vkCmdCopyImageToBuffer2(VkCommandBuffer commands, const VkCopyImageToBufferInfo2* info) {
+  recordBufferImageCopy(commands, info->dstBuffer, info->srcImage, CopyDirection::ToBuffer,
+                        std::span(info->pRegions, info->regionCount));
+}
+
+void entry::vkCmdCopyImage(VkCommandBuffer commands, VkImage source, VkImageLayout /*sourceLayout*/,
+                           VkImage destination, VkImageLayout /*destinationLayout*/, uint32_t count,
+                           const VkImageCopy* regions) {
+  recordImageCopy(commands, *Image::from(source), *Image::from(destination), std::span(regions, count));
+}
+
+void entry::vkCmdCopyImage2(VkCommandBuffer commands, const VkCopyImageInfo2* info) {
+  recordImageCopy(commands, *Image::from(info->srcImage), *Image::from(info->dstImage),
+                  std::span(info->pRegions, info->regionCount));
+}
+
+void entry::vkCmdClearColorImage(VkCommandBuffer commands, VkImage image, VkImageLayout /*layout*/,
+                                 const VkClearColorValue* color, uint32_t count,
+                                 const VkImageSubresourceRange* ranges) {
+  const Image& owner = *Image::from(image);
+  const image::Format& format = owner.layout().format();
+  if (format.isCompressed() || format.aspect != image::Aspect::Color) {
+    throw Error(VK_ERROR_UNKNOWN, owner,
+                "an image of format " + std::string(format.name) + " cannot be cleared to a colour");
+  }
+  for (const VkImageSubresourceRange& given : std::span(ranges, count)) {
+    for (image::Range rest = owner.range(given); rest.levelCount > 0; --rest.levelCount, ++rest.firstLevel) {
+      const image::Box box = owner.locate(rest, {}, owner.layout().blocks(rest.firstLevel));
+      recordBoxFill(commands, {owner.address(), box}, format, std::to_array(color->uint32));
+    }
+  }
+}
+
+}  // namespace scoria::icd

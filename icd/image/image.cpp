@@ -1,0 +1,154 @@
+#include "icd/image/image.hpp"
+
+#include <cstring>
+
+#include "icd/base/error.hpp"
+#include "icd/device/device.hpp"
+#include "icd/entry_points.hpp"
+#include "icd/faults/monitor.hpp"
+#include "icd/image/descriptors.hpp"
+#include "icd/image/formats.hpp"
+#include "icd/resources/device_memory.hpp"
+#include "memory/address_space.hpp"
+
+namespace scoria::icd {
+namespace {
+
+static_assert(kImageCaptureBytes == sizeof(memory::DeviceAddress));
+
+image::Layout layOutImage(const Device& device, const VkImageCreateInfo& info) {
+  const image::Format& format = requireFormat(device, info.format);
+  const VkImageFormatProperties limits = imageLimits(format, info.imageType);
+  const auto require = [&](const char* what, uint32_t value, uint32_t greatest) {
+    if (value >= 1 && value <= greatest) return;
+    throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, device,
+                std::string("the image's ") + what + " is " + std::to_string(value) + ", but must be from 1 to " +
+                    std::to_string(greatest));
+  };
+  require("width", info.extent.width, limits.maxExtent.width);
+  require("height", info.extent.height, limits.maxExtent.height);
+  require("depth", info.extent.depth, limits.maxExtent.depth);
+  require("count of levels", info.mipLevels, limits.maxMipLevels);
+  require("count of layers", info.arrayLayers, limits.maxArrayLayers);
+  require("count of samples", info.samples, limits.sampleCounts);
+
+  const image::Shape shape = info.imageType == VK_IMAGE_TYPE_1D   ? image::Shape::Line
+                             : info.imageType == VK_IMAGE_TYPE_2D ? image::Shape::Plane
+                                                                  : image::Shape::Volume;
+  const image::Layout layout(format, shape, {info.extent.width, info.extent.height, info.extent.depth}, info.mipLevels,
+                             info.arrayLayers);
+  if (layout.planeBlocks() > image::kMaxPlaneBlocks) {
+    throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, device,
+                "the image needs " + std::to_string(layout.sizeBytes()) + " bytes, but maxResourceSize is " +
+                    std::to_string(limits.maxResourceSize));
+  }
+  return layout;
+}
+
+memory::DeviceAddress reserveImageAddress(Device& device, const VkImageCreateInfo& info, uint64_t sizeBytes) {
+  const bool replayable = (info.flags & VK_IMAGE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT) != 0;
+  const auto* captured = findIn<VkOpaqueCaptureDescriptorDataCreateInfoEXT>(
+      info.pNext, VK_STRUCTURE_TYPE_OPAQUE_CAPTURE_DESCRIPTOR_DATA_CREATE_INFO_EXT);
+  memory::DeviceAddress requested{};
+  if (captured != nullptr && captured->opaqueCaptureDescriptorData != nullptr) {
+    std::memcpy(&requested, captured->opaqueCaptureDescriptorData, kImageCaptureBytes);
+  }
+  return device.addressSpace().reserve(replayable ? memory::Heap::ReplayImages : memory::Heap::Images, sizeBytes,
+                                       requested);
+}
+
+}  // namespace
+
+Image::Image(Device& device, const VkImageCreateInfo& info)
+    : DeviceChild(device),
+      layout_(layOutImage(device, info)),
+      address_(reserveImageAddress(device, info, layout_.sizeBytes())) {}
+
+Image::~Image() {
+  if (bound_) faults::reportBinding(device(), *this, address_, layout_.sizeBytes(), false);
+  device().addressSpace().release(address_);
+}
+
+void Image::bind(const DeviceMemory& memory, VkDeviceSize offset) {
+  device().addressSpace().bind(address_, memory.backing(), offset);
+  bound_ = true;
+  faults::reportBinding(device(), *this, address_, layout_.sizeBytes(), true);
+}
+
+uint32_t Image::plane(VkImageAspectFlags aspects) const {
+  return aspects == VK_IMAGE_ASPECT_STENCIL_BIT ? layout_.format().planeCount() - 1 : 0;
+}
+
+image::Range Image::range(const VkImageSubresourceRange& range) const {
+  return {
+      plane(range.aspectMask), range.baseMipLevel,
+      range.levelCount == VK_REMAINING_MIP_LEVELS ? layout_.levelCount() - range.baseMipLevel : range.levelCount,
+      range.baseArrayLayer,
+      range.layerCount == VK_REMAINING_ARRAY_LAYERS ? layout_.layerCount() - range.baseArrayLayer : range.layerCount};
+}
+
+image::Box Image::locate(const image::Range& range, const VkOffset3D& firstTexel, const image::Extent& blocks) const {
+  if (const auto box = layout_.locate(range, std::bit_cast<image::Extent>(firstTexel), blocks)) return *box;
+  throw Error(VK_ERROR_UNKNOWN, *this,
+              "a region of level " + std::to_string(range.firstLevel) + ", from layer " +
+                  std::to_string(range.firstLayer) + ", is empty or reaches outside the image");
+}
+
+VkResult entry::vkCreateImage(VkDevice device, const VkImageCreateInfo* info, const VkAllocationCallbacks* allocator,
+                              VkImage* image) {
+  return create<Image>(*Device::from(device), allocator, image, *info);
+}
+
+void entry::vkDestroyImage(VkDevice /*device*/, VkImage image, const VkAllocationCallbacks* allocator) {
+  destroy<Image>(image, allocator);
+}
+
+VkResult entry::vkBindImageMemory(VkDevice /*device*/, VkImage image, VkDeviceMemory memory, VkDeviceSize offset) {
+  Image::from(image)->bind(*DeviceMemory::from(memory), offset);
+  return VK_SUCCESS;
+}
+
+VkResult entry::vkBindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo* infos) {
+  for (const VkBindImageMemoryInfo& info : std::span(infos, count)) {
+    vkBindImageMemory(device, info.image, info.memory, info.memoryOffset);
+  }
+  return VK_SUCCESS;
+}
+
+void entry::vkGetImageMemoryRequirements2(VkDevice /*device*/, const VkImageMemoryRequirementsInfo2* info,
+                                          VkMemoryRequirements2* requirements) {
+  describeRequirements(Image::from(info->image)->layout().sizeBytes(), image::kPlaneAlignmentBytes, *requirements);
+}
+
+void entry::vkGetImageMemoryRequirements(VkDevice device, VkImage image, VkMemoryRequirements* requirements) {
+  const VkImageMemoryRequirementsInfo2 info{VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2, nullptr, image};
+  VkMemoryRequirements2 answer{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
+  vkGetImageMemoryRequirements2(device, &info, &answer);
+  *requirements = answer.memoryRequirements;
+}
+
+void entry::vkGetDeviceImageMemoryRequirements(VkDevice device, const VkDeviceImageMemoryRequirements* info,
+                                               VkMemoryRequirements2* requirements) {
+  requirements->memoryRequirements = {};  // the answer for an image that cannot be made
+  describeRequirements(layOutImage(*Device::from(device), *info->pCreateInfo).sizeBytes(), image::kPlaneAlignmentBytes,
+                       *requirements);
+}
+
+void entry::vkGetImageSubresourceLayout(VkDevice /*device*/, VkImage image, const VkImageSubresource* subresource,
+                                        VkSubresourceLayout* layout) {
+  *layout = {};
+  const Image& object = *Image::from(image);
+  const image::Range range =
+      object.range({subresource->aspectMask, subresource->mipLevel, 1, subresource->arrayLayer, 1});
+  const image::Box box = object.locate(range, {}, object.layout().blocks(range.firstLevel));
+  *layout = {box.offsetBytes, box.spanBytes(), box.rowPitchBytes, box.slicePitchBytes, box.slicePitchBytes};
+}
+
+VkResult entry::vkGetImageOpaqueCaptureDescriptorDataEXT(VkDevice /*device*/,
+                                                         const VkImageCaptureDescriptorDataInfoEXT* info, void* data) {
+  const memory::DeviceAddress address = Image::from(info->image)->address();
+  std::memcpy(data, &address, kImageCaptureBytes);
+  return VK_SUCCESS;
+}
+
+}  // namespace scoria::icd

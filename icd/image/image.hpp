@@ -1,0 +1,35 @@
+// VkImage. Like a buffer, it owns a range of device addresses, through which every access to it is checked.
+#pragma once
+
+#include "icd/base/object.hpp"
+#include "icd/resources/buffer_range.hpp"
+#include "image/layout.hpp"
+
+namespace scoria::icd {
+
+class DeviceMemory;
+
+class Image : public DeviceChild<Image, VkImage, VK_OBJECT_TYPE_IMAGE> {
+ public:
+  Image(Device& device, const VkImageCreateInfo& info);
+  ~Image();
+
+  const image::Layout& layout() const { return layout_; }
+  memory::DeviceAddress address() const { return address_; }
+
+  void bind(const DeviceMemory& memory, VkDeviceSize offset);
+
+  // The plane of the first of some aspects, and a range with its "remaining" counts resolved.
+  uint32_t plane(VkImageAspectFlags aspects) const;
+  image::Range range(const VkImageSubresourceRange& range) const;
+
+  // As Layout::locate, but throws an Error.
+  image::Box locate(const image::Range& range, const VkOffset3D& firstTexel, const image::Extent& blocks) const;
+
+ private:
+  image::Layout layout_;
+  memory::DeviceAddress address_;
+  bool bound_ = false;
+};
+
+}  // namespace scoria::icd
