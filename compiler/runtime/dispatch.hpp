@@ -16,6 +16,8 @@ class AddressSpace;
 
 namespace scoria::compiler {
 
+class ImageRoutines;
+
 inline constexpr uint32_t kMaxPushConstantBytes = 256;
 inline constexpr uint32_t kMaxSharedBytes = 64 * 1024;
 inline constexpr uint32_t kMaxWorkgroupInvocations = 1024;
@@ -88,6 +90,7 @@ struct Dispatch {
   const memory::AddressSpace* addressSpace = nullptr;
   const std::atomic<uint32_t>* stop = nullptr;  // non-zero asks stoppable programs to return
   Observer* observer = nullptr;
+  ImageRoutines* imageRoutines = nullptr;  // for shaders that use images
 };
 
 }  // namespace scoria::compiler

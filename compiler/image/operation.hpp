@@ -1,0 +1,109 @@
+// An image instruction, apart from the descriptors that it will meet: what it does, and the values that it takes.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <vector>
+
+#include "compiler/maths/expr.hpp"
+#include "image/descriptor.hpp"
+#include "image/format.hpp"
+
+namespace scoria::compiler::image {
+
+using maths::Expr;
+using scoria::image::AddressMode;
+using scoria::image::Codec;
+using scoria::image::Filter;
+using scoria::image::Format;
+using scoria::image::Numeric;
+using scoria::image::SamplerDescriptor;
+using scoria::image::SamplerState;
+using scoria::image::Shape;
+using scoria::image::Swizzle;
+using scoria::image::ViewDescriptor;
+using scoria::image::ViewState;
+
+using Vector3 = std::array<Expr, 3>;
+using Texel = std::array<Expr, 4>;
+
+struct Operation {
+  // Read is also OpImageFetch. A Query only checks its descriptor, since shaders read sizes for themselves.
+  enum class Kind : uint8_t { Query, Read, Write, Atomic, Sample, Gather };
+  enum class Lod : uint8_t { Zero, Explicit, Gradients };
+
+  Kind kind = Kind::Query;
+  Shape shape = Shape::Null;
+  Lod lod = Lod::Zero;
+  ir::Type type = ir::Type::F32;  // of a texel's components in the shader: F32, I32 or I64
+  ir::AtomicOp atomic = ir::AtomicOp::Load;
+  uint8_t gatheredComponent = 0;
+  bool isCube = false;  // the position is a direction. Only with a sampler: otherwise faces are layers.
+  bool isArrayed = false;
+  bool isMultisampled = false;
+  bool compares = false;
+  bool hasOffset = false;  // only with a sampler: otherwise it is part of the position
+  bool hasMinLod = false;
+
+  bool usesSampler() const { return kind >= Kind::Sample; }
+  uint32_t dimensions() const { return shape == Shape::Volume ? 3 : shape == Shape::Plane ? 2 : 1; }
+  uint32_t positionSize() const { return isCube ? 3 : dimensions(); }
+  uint32_t resultCount() const {
+    if (kind == Kind::Query || kind == Kind::Write) return 0;
+    return kind == Kind::Atomic || (kind == Kind::Sample && compares) ? 1 : 4;
+  }
+
+  // As ir::HostCall::words.
+  std::vector<uint32_t> words() const {
+    const auto packed = std::bit_cast<std::array<uint32_t, 3>>(*this);
+    return {packed.begin(), packed.end()};
+  }
+  static Operation fromWords(const std::vector<uint32_t>& words) {
+    return std::bit_cast<Operation>(std::array{words[0], words[1], words[2]});
+  }
+};
+
+// Only those that forEachOperand visits have a value.
+struct Operands {
+  Vector3 position;
+  Expr layer;
+  Expr lod;
+  Expr sample;
+  std::array<Vector3, 2> gradients;
+  Vector3 offset;
+  Expr minLod;
+  Expr reference;  // of a depth comparison
+  Texel texel;     // to write. An atomic's value and comparator are the first two.
+};
+
+// A call's first two arguments are I64s that locate descriptors: a set's slot, and a byte offset in the bits below.
+inline constexpr uint32_t kViewArgument = 0;
+inline constexpr uint32_t kSamplerArgument = 1;
+inline constexpr uint32_t kFirstOperandArgument = 2;
+inline constexpr uint32_t kSlotShift = 56;
+inline constexpr uint64_t kBadDescriptorIndex = ~uint64_t{0};
+
+// Calls visit(operand, type) in the order of the call's other arguments. `Record` is Operands, perhaps const.
+template <class Record, class Visit>
+void forEachOperand(const Operation& operation, Record& operands, const Visit& visit) {
+  const auto visitFirst = [&](auto& items, uint32_t count, ir::Type type) {
+    for (uint32_t i = 0; i < count; ++i) visit(items[i], type);
+  };
+  if (operation.kind == Operation::Kind::Query) return;
+  const ir::Type coordinate = operation.usesSampler() ? ir::Type::F32 : ir::Type::I32;
+  visitFirst(operands.position, operation.positionSize(), coordinate);
+  if (operation.isArrayed) visit(operands.layer, coordinate);
+  if (operation.lod == Operation::Lod::Explicit) visit(operands.lod, coordinate);
+  if (operation.isMultisampled) visit(operands.sample, ir::Type::I32);
+  if (operation.lod == Operation::Lod::Gradients) {
+    for (auto& gradient : operands.gradients) visitFirst(gradient, operation.positionSize(), ir::Type::F32);
+  }
+  if (operation.hasOffset) visitFirst(operands.offset, operation.dimensions(), ir::Type::I32);
+  if (operation.hasMinLod) visit(operands.minLod, ir::Type::F32);
+  if (operation.compares) visit(operands.reference, ir::Type::F32);
+  if (operation.kind == Operation::Kind::Write) visitFirst(operands.texel, 4, operation.type);
+  if (operation.kind == Operation::Kind::Atomic) visitFirst(operands.texel, 2, operation.type);
+}
+
+}  // namespace scoria::compiler::image

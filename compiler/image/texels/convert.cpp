@@ -1,0 +1,130 @@
+#include "compiler/image/texels/convert.hpp"
+
+#include <cmath>
+#include <limits>
+
+namespace scoria::compiler::image {
+namespace {
+
+constexpr uint32_t kHalfMagnitudeBits = 15;  // unsigned floats are halves that lack the sign and some low bits
+constexpr uint32_t kHalfInfinity = 0x7C00;
+
+double greatestOf(uint32_t bits) { return std::ldexp(1.0, static_cast<int>(bits)) - 1; }
+
+Expr decodeChannel(Numeric numeric, Expr word, uint32_t shift, uint32_t bits) {
+  if (bits >= 32) return numeric == Numeric::Sfloat ? word.asFloat() : word;
+  const bool isSigned = numeric == Numeric::Snorm || numeric == Numeric::Sint;
+  const Expr wide = word.zext(ir::Type::I32);
+  const Expr field = isSigned ? ashr(wide << (32 - shift - bits), 32 - bits) : lowBits(wide >> shift, bits);
+  switch (numeric) {
+    case Numeric::Unorm: return normalize(field, bits);
+    case Numeric::Snorm: return max(normalize(field, bits - 1), -1);
+    case Numeric::Srgb: return srgbToLinear(field);
+    case Numeric::Sfloat: return halfToFloat(field);
+    case Numeric::Ufloat: return halfToFloat(field << (kHalfMagnitudeBits - bits));
+    default: return field;
+  }
+}
+
+Values decodeSharedExponent(const Format& format, Expr word) {
+  // The exponent has a bias of 15, and scales mantissas of 9 bits.
+  const Expr scale = (((word >> 27) + (127 - 15 - 9)) << 23).asFloat();
+  Values channels;
+  for (const auto [shift, bits] : std::span(format.channels).first(format.channelCount)) {
+    channels.push_back(toFloat(lowBits(word >> shift, bits)) * scale);
+  }
+  return channels;
+}
+
+Expr halfBits(Expr number) { return number.convert(ir::Op::FConvert, ir::Type::F16).bits().zext(ir::Type::I32); }
+
+// Finite values saturate, and negative ones become zero.
+Expr encodeUnsignedFloat(Expr number, uint32_t bits) {
+  const uint32_t shift = kHalfMagnitudeBits - bits;
+  const uint32_t infinity = kHalfInfinity >> shift;
+  const Expr finite = umin((halfBits(max(number, 0)) + (1U << (shift - 1))) >> shift, infinity - 1);
+  const Expr ordered = select(eq(number, std::numeric_limits<double>::infinity()), infinity, finite);
+  return select(isNan(number), infinity | 1, ordered);
+}
+
+// Integers that do not fit saturate, as they do on GPUs.
+Expr encodeChannel(Numeric numeric, Expr value, uint32_t bits) {
+  if (bits >= 32) return value.isFloat() ? value.bits() : value;
+  const int32_t greatestSigned = (1 << (bits - 1)) - 1;
+  switch (numeric) {
+    case Numeric::Uint: return umin(value, (1U << bits) - 1);
+    case Numeric::Sint: return lowBits(clamp(value, -greatestSigned - 1, greatestSigned), bits);
+    case Numeric::Sfloat: return halfBits(value);
+    case Numeric::Ufloat: return encodeUnsignedFloat(value, bits);
+    case Numeric::Snorm:
+      return lowBits(toInteger(roundEven(select(isNan(value), 0, clamp(value, -1, 1)) * greatestSigned)), bits);
+    default: return toInteger(roundEven(clamp(value, 0, 1) * greatestOf(bits)));
+  }
+}
+
+}  // namespace
+
+ir::Type channelType(const Format& format) {
+  return !format.isInteger() ? ir::Type::F32 : format.wordBytes == 8 ? ir::Type::I64 : ir::Type::I32;
+}
+
+// Multiplying by the reciprocal is often one unit off. Narrow fields avoid a division by splitting it in two, so
+// that the larger product is exact.
+Expr normalize(Expr integer, uint32_t bits) {
+  const Expr number = toFloat(integer);
+  if (bits == 1) return number;
+  if (bits > 11) return number / greatestOf(bits);
+  const double high = std::ldexp(greatestOf(bits) + 2, -2 * static_cast<int>(bits));
+  return fma(number, high, number * (1 / greatestOf(bits) - high));
+}
+
+Expr srgbToLinear(Expr byte) {
+  static const std::array<float, 256> kLinear = [] {
+    std::array<float, 256> table{};
+    for (size_t i = 0; i < table.size(); ++i) {
+      const double encoded = static_cast<double>(i) / 255;
+      table[i] = static_cast<float>(encoded <= 0.04045 ? encoded / 12.92 : std::pow((encoded + 0.055) / 1.055, 2.4));
+    }
+    return table;
+  }();
+  return loadItem(tableWindow(byte.builder(), std::as_bytes(std::span(kLinear))), byte, ir::Type::F32)[0];
+}
+
+Expr halfToFloat(Expr bits) { return bits.zext(ir::Type::I16).asFloat().convert(ir::Op::FConvert, ir::Type::F32); }
+
+Values decodeWords(const Format& format, const Values& words) {
+  if (format.codec == Codec::SharedExponent) return decodeSharedExponent(format, words[0]);
+  const uint32_t wordBits = 8 * format.wordBytes;
+  Values channels;
+  for (uint32_t i = 0; i < format.channelCount; ++i) {
+    const auto [offset, bits] = format.channels[i];
+    const Numeric numeric = format.numeric == Numeric::Srgb && i == 3 ? Numeric::Unorm : format.numeric;
+    channels.push_back(decodeChannel(numeric, words[offset / wordBits], offset % wordBits, bits));
+  }
+  return channels;
+}
+
+Values encodeWords(const Format& format, const Texel& texel) {
+  const uint32_t wordBits = 8 * format.wordBytes;
+  Values words(format.blockBytes / format.wordBytes);
+  for (uint32_t i = 0; i < format.channelCount; ++i) {
+    const auto [offset, bits] = format.channels[i];
+    const Expr field = encodeChannel(format.numeric, texel[i], bits) << (offset % wordBits);
+    Expr& word = words[offset / wordBits];
+    word = word.value() == nullptr ? field : word | field;
+  }
+  for (Expr& word : words) word = word.zext(ir::integerType(wordBits));
+  return words;
+}
+
+Texel expand(const Values& channels, const std::array<Swizzle, 4>& swizzle) {
+  Texel texel;
+  for (size_t i = 0; i < texel.size(); ++i) {
+    const auto source = static_cast<size_t>(swizzle[i]);
+    const bool isOne = swizzle[i] == Swizzle::A || swizzle[i] == Swizzle::One;
+    texel[i] = source < channels.size() ? channels[source] : channels[0].like(isOne ? 1 : 0);
+  }
+  return texel;
+}
+
+}  // namespace scoria::compiler::image

@@ -1,0 +1,26 @@
+// Conversions between the words of an uncompressed texel and the values that shaders see.
+#pragma once
+
+#include "compiler/image/values.hpp"
+
+namespace scoria::compiler::image {
+
+// F32, I32 or I64: what the format's channels decode to.
+ir::Type channelType(const Format& format);
+
+// One value for each channel that the format has.
+Values decodeWords(const Format& format, const Values& words);
+
+// For a writable format, and components of its channelType.
+Values encodeWords(const Format& format, const Texel& texel);
+
+// An I32 divided by 2^bits - 1.
+Expr normalize(Expr integer, uint32_t bits);
+
+Expr srgbToLinear(Expr byte);
+Expr halfToFloat(Expr bits);
+
+// Supplies the channels that a format lacks, and applies a view's swizzle.
+Texel expand(const Values& channels, const std::array<Swizzle, 4>& swizzle);
+
+}  // namespace scoria::compiler::image

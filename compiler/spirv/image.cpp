@@ -1,0 +1,279 @@
+// Reads the operands of image instructions, for compiler/image to turn into code.
+#include "compiler/spirv/image.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "compiler/image/lower.hpp"
+#include "compiler/spirv/storage/descriptors.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+using image::Operation;
+using image::Shape;
+using ImageOperand = spv::ImageOperandsShift;
+
+constexpr std::pair<spv::ImageFormat, uint32_t> kImageFormats[] = {
+#include "image/spirv_formats.inc"
+};
+
+// The operands of OpTypeImage.
+struct ImageType {
+  explicit ImageType(const Type& type) : definition(declarationOf(type)) {}
+
+  static const Instruction& declarationOf(const Type& type) {
+    const Type& image = type.kind == Type::Kind::SampledImage ? *type.element : type;
+    if (image.kind != Type::Kind::Image) type.definition->reject("is used as an image, but is not one");
+    return *image.definition;
+  }
+
+  bool isCube() const { return definition.as<spv::Dim>(1) == spv::Dim::Cube; }
+  bool isArrayed() const { return definition.literal(3) != 0; }
+  bool isMultisampled() const { return definition.literal(4) != 0; }
+
+  Shape shape() const {
+    switch (definition.as<spv::Dim>(1)) {
+      case spv::Dim::Buffer: return Shape::Buffer;
+      case spv::Dim::Dim1D: return Shape::Line;
+      case spv::Dim::Dim2D:
+      case spv::Dim::Cube: return Shape::Plane;
+      case spv::Dim::Dim3D: return Shape::Volume;
+      default: definition.reject("has a dimension that a compute shader cannot use");
+    }
+  }
+
+  const image::Format* format() const {
+    for (const auto& [declared, id] : kImageFormats) {
+      if (declared == definition.as<spv::ImageFormat>(6)) return scoria::image::findFormat(id);
+    }
+    return nullptr;
+  }
+
+  const Instruction& definition;
+};
+
+Expr placeOf(const DescriptorReference& reference) {
+  return image::descriptorPlace(reference.slot, reference.offset, reference.valid);
+}
+
+image::Bindings bindingsOf(Translator& translator, const Object& object) {
+  const DescriptorReference view = imageReference(object);
+  return {.viewPlace = placeOf(view),
+          .samplerPlace = object.type->kind == Type::Kind::SampledImage ? placeOf(samplerReference(object)) : Expr(),
+          .readView = [&translator, view](
+                          ir::Type type,
+                          uint32_t offsetBytes) { return descriptorWord(translator, view, type, offsetBytes); },
+          .declaredFormat = ImageType(*object.type).format()};
+}
+
+// Coordinates and the like may have any width.
+Expr asImageOperand(Expr value, ir::Type type) {
+  if (value.isFloat() != ir::isFloat(type)) return image::reinterpret(value, type);
+  if (value.type() == type) return value;
+  return value.isFloat() ? value.convert(ir::Op::FConvert, type) : value.sext(type);
+}
+
+// An instruction that reaches texels, while its operands are being read.
+class TexelInstruction {
+ public:
+  TexelInstruction(Translator& translator, const Instruction& instruction, const Object& object, Operation::Kind kind,
+                   ir::Type texelType)
+      : translator_(translator), instruction_(instruction), bindings_(bindingsOf(translator, object)) {
+    const ImageType type(*object.type);
+    operation.kind = kind;
+    operation.shape = type.shape();
+    operation.type = texelType == ir::Type::I64 ? texelType : ir::isFloat(texelType) ? ir::Type::F32 : ir::Type::I32;
+    operation.isCube = type.isCube() && operation.usesSampler();
+    operation.isArrayed = type.isArrayed() || (type.isCube() && !operation.usesSampler());
+    operation.isMultisampled = type.isMultisampled();
+    if (operation.usesSampler() && (bindings_.samplerPlace.value() == nullptr || operation.shape == Shape::Buffer)) {
+      instruction.reject("needs a sampled image");
+    }
+    const Object coordinate = translator.operand(instruction, 1);
+    copyVector(coordinate, operands.position);
+    if (operation.isArrayed) operands.layer = coordinate[operation.positionSize()];
+    operands.sample = translator.u32(0);
+  }
+
+  // The coordinate's next component divides the others, and the reference.
+  void project() {
+    const Expr divisor = asImageOperand(translator_.operand(instruction_, 1)[operation.positionSize()], ir::Type::F32);
+    const auto divide = [&](Expr& value) { value = asImageOperand(value, ir::Type::F32) / divisor; };
+    std::for_each_n(operands.position.begin(), operation.positionSize(), divide);
+    if (operation.compares) divide(operands.reference);
+  }
+
+  void compareWithOperand(size_t index) {
+    operation.compares = true;
+    operands.reference = translator_.operand(instruction_, index)[0];
+  }
+
+  // The optional mask at `index`, and the operands that it announces.
+  void readImageOperands(size_t index) {
+    const uint32_t mask = index < instruction_.size() ? instruction_.literal(index++) : 0;
+    const auto next = [&] { return translator_.operand(instruction_, index++); };
+    for (uint32_t rest = mask; rest != 0; rest &= rest - 1) {
+      switch (static_cast<ImageOperand>(std::countr_zero(rest))) {
+        case ImageOperand::Lod: setLod(next()[0]); break;
+        case ImageOperand::Grad:
+          operation.lod = Operation::Lod::Gradients;
+          for (image::Vector3& gradient : operands.gradients) copyVector(next(), gradient);
+          break;
+        case ImageOperand::ConstOffset:
+        case ImageOperand::Offset: setOffset(next()); break;
+        case ImageOperand::ConstOffsets:
+        case ImageOperand::Offsets: offsets_ = next(); break;
+        case ImageOperand::Sample: operands.sample = next()[0]; break;
+        case ImageOperand::MinLod:
+          operation.hasMinLod = true;
+          operands.minLod = next()[0];
+          break;
+        case ImageOperand::MakeTexelAvailable:
+        case ImageOperand::MakeTexelVisible: ++index; break;  // the CPU's caches are coherent
+        case ImageOperand::Bias: instruction_.reject("has a bias, which needs an implicit level of detail");
+        default: break;
+      }
+    }
+  }
+
+  image::Values emit(ir::Access access = {}) {
+    if (offsets_.type == nullptr || operation.kind != Operation::Kind::Gather) return emitOnce(access);
+    // Each offset selects the texel (i0, j0) of a footprint of its own, which a gather gives last.
+    image::Values results;
+    for (uint32_t i = 0; i < 4; ++i) {
+      setOffset(offsets_.part(i));
+      results.push_back(emitOnce(access).back());
+    }
+    return results;
+  }
+
+  void defineResult() {
+    const image::Values results = emit();
+    const ir::Type type = translator_.resultType(instruction_).scalar;
+    translator_.defineEach(instruction_, [&](size_t i) {
+      if (i >= results.size()) instruction_.reject("has too many components in its result");
+      return asImageOperand(results[i], type).value();
+    });
+  }
+
+  Operation operation;
+  image::Operands operands;
+
+ private:
+  void copyVector(const Object& from, image::Vector3& to) const {
+    for (uint32_t i = 0; i < operation.positionSize(); ++i) to[i] = from[i];
+  }
+
+  void setLod(Expr lod) {
+    if (!lod.value()->isConstant(0)) operation.lod = Operation::Lod::Explicit;
+    operands.lod = lod;
+  }
+
+  void setOffset(const Object& offset) {
+    operation.hasOffset = operation.usesSampler();
+    for (uint32_t i = 0; i < operation.dimensions(); ++i) {
+      operands.offset[i] = asImageOperand(offset[i], ir::Type::I32);
+      if (!operation.hasOffset)
+        operands.position[i] = asImageOperand(operands.position[i], ir::Type::I32) + operands.offset[i];
+    }
+  }
+
+  image::Values emitOnce(ir::Access access) {
+    image::forEachOperand(operation, operands,
+                          [](Expr& operand, ir::Type type) { operand = asImageOperand(operand, type); });
+    return image::lowerAccess(operation, operands, bindings_, access);
+  }
+
+  Translator& translator_;
+  const Instruction& instruction_;
+  image::Bindings bindings_;
+  Object offsets_;
+};
+
+void translateTexelRead(Translator& translator, const Instruction& instruction, Operation::Kind kind) {
+  const spv::Op op = instruction.op();
+  TexelInstruction read(translator, instruction, translator.operand(instruction, 0), kind,
+                        translator.resultType(instruction).scalar);
+  size_t next = 2;
+  if (op == spv::Op::OpImageSampleDrefExplicitLod || op == spv::Op::OpImageSampleProjDrefExplicitLod ||
+      op == spv::Op::OpImageDrefGather) {
+    read.compareWithOperand(next++);
+  }
+  if (op == spv::Op::OpImageSampleProjExplicitLod || op == spv::Op::OpImageSampleProjDrefExplicitLod) read.project();
+  if (op == spv::Op::OpImageGather) read.operation.gatheredComponent = translator.constant(instruction.id(next++)) % 4;
+  if (kind == Operation::Kind::Gather && read.operation.shape != Shape::Plane)
+    instruction.reject("needs a 2D image or a cube");
+  read.readImageOperands(next);
+  read.defineResult();
+}
+
+void translateTexelWrite(Translator& translator, const Instruction& instruction) {
+  const Object texel = translator.operand(instruction, 2);
+  TexelInstruction write(translator, instruction, translator.operand(instruction, 0), Operation::Kind::Write,
+                         texel[0].type());
+  for (size_t i = 0; i < 4; ++i) write.operands.texel[i] = i < texel.size() ? texel[i] : texel[0].like(0);
+  write.readImageOperands(3);
+  write.emit();
+}
+
+image::Values sizeOfImage(const ImageType& type, const image::ViewSize& size, Expr level) {
+  const image::Vector3 extent = level.value()->isConstant(0) ? size.extent : size.ofLevel(level);
+  image::Values sides(extent.begin(), extent.begin() + Operation{.shape = type.shape()}.dimensions());
+  if (type.isArrayed()) sides.push_back(udiv(size.layerCount, type.isCube() ? scoria::image::kCubeFaces : 1));
+  for (Expr& side : sides) side = select(ult(level, size.levelCount), side, 0);
+  return sides;
+}
+
+void translateImageQuery(Translator& translator, const Instruction& instruction) {
+  const Object object = translator.operand(instruction, 0);
+  const image::ViewSize size = image::lowerQuery(bindingsOf(translator, object));
+  image::Values answer{instruction.op() == spv::Op::OpImageQueryLevels ? size.levelCount : size.sampleCount};
+  if (instruction.op() == spv::Op::OpImageQuerySize || instruction.op() == spv::Op::OpImageQuerySizeLod) {
+    const Expr level = instruction.size() > 1 ? translator.operand(instruction, 1)[0] : translator.u32(0);
+    answer = sizeOfImage(ImageType(*object.type), size, asImageOperand(level, ir::Type::I32));
+  }
+  translator.defineEach(instruction, [&](size_t i) {
+    if (i >= answer.size()) instruction.reject("has too many components in its result");
+    return asImageOperand(answer[i], translator.resultType(instruction).scalar).value();
+  });
+}
+
+}  // namespace
+
+bool translateImage(Translator& translator, const Instruction& instruction) {
+  switch (instruction.op()) {
+    case spv::Op::OpImageRead:
+    case spv::Op::OpImageFetch: translateTexelRead(translator, instruction, Operation::Kind::Read); break;
+    case spv::Op::OpImageSampleExplicitLod:
+    case spv::Op::OpImageSampleDrefExplicitLod:
+    case spv::Op::OpImageSampleProjExplicitLod:
+    case spv::Op::OpImageSampleProjDrefExplicitLod:
+      translateTexelRead(translator, instruction, Operation::Kind::Sample);
+      break;
+    case spv::Op::OpImageGather:
+    case spv::Op::OpImageDrefGather: translateTexelRead(translator, instruction, Operation::Kind::Gather); break;
+    case spv::Op::OpImageWrite: translateTexelWrite(translator, instruction); break;
+    case spv::Op::OpImageQuerySize:
+    case spv::Op::OpImageQuerySizeLod:
+    case spv::Op::OpImageQueryLevels:
+    case spv::Op::OpImageQuerySamples: translateImageQuery(translator, instruction); break;
+    default: return false;
+  }
+  return true;
+}
+
+ir::Value imageAtomic(Translator& translator, const Instruction& texelPointer, ir::Type type, ir::Access access,
+                      ir::Value value, ir::Value comparator) {
+  const Object object = loadDescriptors(translator, translator.pointer(texelPointer.id(0)));
+  TexelInstruction atomic(translator, texelPointer, object, Operation::Kind::Atomic, type);
+  if (atomic.operation.type != type) texelPointer.reject("points at a texel that is narrower than 32 bits");
+  ir::Value zero = translator.builder().constant(type, 0);
+  atomic.operation.atomic = access.atomic;
+  atomic.operands.sample = translator.operand(texelPointer, 2)[0];
+  atomic.operands.texel = {translator.expr(value != nullptr ? value : zero),
+                           translator.expr(comparator != nullptr ? comparator : zero)};
+  return atomic.emit(access)[0];
+}
+
+}  // namespace scoria::compiler::spirv
