@@ -5,6 +5,8 @@
 #include <fstream>
 #include <limits>
 
+#include "diagnostics/text.hpp"
+
 namespace scoria::diagnostics {
 namespace {
 
@@ -34,10 +36,7 @@ void completeSourceText(SourceLine& source) {
   if (!source.text) return;
   std::string& text = *source.text;
   text.erase(text.find_last_not_of(" \t\r\n") + 1);
-  if (text.size() <= kMaxShownBytes) return;
-  size_t cut = kMaxShownBytes;
-  while (cut > 0 && (text[cut] & 0xc0) == 0x80) --cut;  // not inside a UTF-8 character
-  text.erase(cut).append("...");
+  if (text.size() > kMaxShownBytes) text.erase(prefixWithin(text, kMaxShownBytes).size()).append("...");
 }
 
 }  // namespace scoria::diagnostics

@@ -67,6 +67,12 @@ std::string printable(std::string_view text) { return escaped(text, false); }
 
 std::string quote(std::string_view text) { return '"' + escaped(text, true) + '"'; }
 
+std::string_view prefixWithin(std::string_view text, size_t limitBytes) {
+  if (text.size() <= limitBytes) return text;
+  while (limitBytes > 0 && (text[limitBytes] & 0xc0) == 0x80) --limitBytes;
+  return text.substr(0, limitBytes);
+}
+
 std::string hex(uint64_t value) { return std::string("0x").append(hexDigits(value, 1)); }
 
 std::string byteCount(uint64_t count) { return std::to_string(count) + (count == 1 ? " byte" : " bytes"); }

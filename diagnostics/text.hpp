@@ -14,6 +14,9 @@ std::string printable(std::string_view text);
 // The same between double quotes, with quotes, backslashes and tabs escaped too.
 std::string quote(std::string_view text);
 
+// As much of `text` as fits in `limitBytes` without splitting a UTF-8 character.
+std::string_view prefixWithin(std::string_view text, size_t limitBytes);
+
 // "0x1f"
 std::string hex(uint64_t value);
 

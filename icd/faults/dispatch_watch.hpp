@@ -36,7 +36,8 @@ class DispatchWatch final : public compiler::Observer {
   friend class Watchdog;
   using Time = std::chrono::steady_clock::time_point;
 
-  Tally& tally();
+  // True if the fault is the lowest of its location and kind so far.
+  bool gather(const compiler::ShaderFault& fault) noexcept;
   // Reports what has been gathered since the last call.
   void flush() noexcept;
   void expire() noexcept;
@@ -46,7 +47,9 @@ class DispatchWatch final : public compiler::Observer {
   const uint64_t number_;
   std::atomic<Tally*> tally_ = nullptr;  // made at the first fault
   std::atomic<bool> timedOut_ = false;
+  std::atomic<bool> loopStopped_ = false;
   std::atomic<bool> fatal_ = false;
+  std::atomic<bool> dropped_ = false;
 
   // The watchdog's, under its lock.
   Time timeoutAt_ = Time::max();

@@ -7,6 +7,7 @@
 
 #include "compiler/runtime/dispatch.hpp"
 #include "icd/faults/dispatch_watch.hpp"
+#include "icd/faults/exit_hook.hpp"
 #include "icd/resources/buffer_range.hpp"
 
 namespace scoria::icd {
@@ -32,11 +33,9 @@ class Monitor {
   Watchdog& watchdog() const { return *watchdog_; }
 
  private:
-  friend struct ExitList;
-
   std::unique_ptr<Reporter> reporter_;
   std::unique_ptr<Watchdog> watchdog_;
-  Monitor* next_ = nullptr;  // in the list of devices to summarise if the process exits
+  ExitHook exitHook_;  // last, so that it never sees the others destroyed
 };
 
 // Creates the report file, unless `path` is empty. Throws std::runtime_error, which names the path and the reason.

@@ -1,0 +1,23 @@
+// Works out from the address space what kind of fault a shader had, and which buffer is to blame.
+#pragma once
+
+#include "compiler/runtime/dispatch.hpp"
+#include "diagnostics/fault.hpp"
+#include "memory/address_space.hpp"
+
+namespace scoria::icd::faults {
+
+struct Verdict {
+  diagnostics::FaultKind kind = diagnostics::FaultKind::OutOfBounds;
+  memory::DeviceAddress suspect{};  // in or near the buffer to blame; zero if there is none
+};
+
+// Takes no lock and allocates nothing, since it runs for every fault.
+Verdict classify(const memory::AddressSpace& space, const compiler::ShaderFault& fault) noexcept;
+
+// Fills in the access, the buffer, and all else that the address space can tell. It is slow. The size of the access
+// is given apart, since that of a transfer command does not fit in `fault`.
+void explain(const memory::AddressSpace& space, const compiler::ShaderFault& fault, uint64_t sizeBytes, Verdict verdict,
+             diagnostics::Fault& record);
+
+}  // namespace scoria::icd::faults

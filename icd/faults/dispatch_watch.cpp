@@ -1,0 +1,162 @@
+#include "icd/faults/dispatch_watch.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <thread>
+
+#include "diagnostics/text.hpp"
+#include "icd/commands/executor.hpp"
+#include "icd/device/device.hpp"
+#include "icd/faults/monitor.hpp"
+#include "icd/faults/reporter.hpp"
+#include "icd/faults/tally.hpp"
+#include "icd/faults/watchdog.hpp"
+#include "icd/instance/instance.hpp"
+#include "icd/pipeline/shader.hpp"
+
+namespace scoria::icd::faults {
+namespace {
+
+using Cause = compiler::ShaderFault::Cause;
+
+constexpr size_t kModuleIdBytes = 8;
+
+std::string moduleId(const compiler::Digest& digest) {
+  std::string id;
+  for (const uint8_t byte : std::span(digest).first(kModuleIdBytes)) {
+    for (const int nibble : {byte >> 4, byte & 15}) id += "0123456789abcdef"[nibble];
+  }
+  return id;
+}
+
+diagnostics::Invocation locate(const compiler::Invocation& invocation, const std::array<uint32_t, 3>& workgroupSize) {
+  diagnostics::Invocation id{.workgroup = invocation.workgroup, .local = invocation.local};
+  for (size_t axis = 0; axis < 3; ++axis) id.global[axis] = id.workgroup[axis] * workgroupSize[axis] + id.local[axis];
+  return id;
+}
+
+// Ends with a newline, and holds no other control characters than newlines and tabs.
+std::string printableLines(std::string_view text) {
+  std::string lines;
+  do {
+    const size_t length = std::min(text.find('\n'), text.size());
+    lines.append(diagnostics::printable(text.substr(0, length))).push_back('\n');
+    text.remove_prefix(std::min(length + 1, text.size()));
+  } while (!text.empty());
+  return lines;
+}
+
+}  // namespace
+
+DispatchWatch::DispatchWatch(const Executor& executor, const std::shared_ptr<Shader>& shader)
+    : executor_(executor), shader_(*shader), number_(executor.device().addressSpace().tick()) {
+  const Device& device = executor_.device();
+  device.monitor().reporter().countDispatch();
+  const uint64_t timeoutMs = device.settings().timeoutMs;
+  if (timeoutMs != 0) device.monitor().watchdog().expireAfter(*this, timeoutMs);
+}
+
+DispatchWatch::~DispatchWatch() {
+  Device& device = executor_.device();
+  device.monitor().watchdog().forget(*this);
+  if (timedOut_ && !loopStopped_)
+    gather({.cause = Cause::Stopped});  // no loop was running, so no worker has told of it
+  flush();
+  delete tally_.load();
+
+  if (fatal_ || timedOut_) device.lose();
+  // A dispatch on another queue has stopped the shaders, and is writing its report. This one may be incomplete, and
+  // must not be seen to succeed.
+  while (device.stopFlag() != 0 && !device.isLost()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+}
+
+void DispatchWatch::onFault(const compiler::ShaderFault& fault) noexcept {
+  const Device& device = executor_.device();
+  if (fault.cause == Cause::Stopped) {
+    if (!timedOut_) return;
+    loopStopped_ = true;
+  } else if (device.stopFlag().load(std::memory_order_relaxed) != 0) {
+    return;  // after its loops have been cut short, what a shader does is not its own fault
+  }
+
+  if (!gather(fault)) return;
+  if (device.settings().onFault == settings::OnFault::Trap) return flush();
+  try {
+    device.monitor().watchdog().flushSoon(*this);
+  } catch (const std::exception&) {
+    flush();
+  }
+}
+
+void DispatchWatch::onPrint(compiler::LocationId /*location*/, const compiler::Invocation& /*invocation*/,
+                            std::string_view text) noexcept {
+  const Device& device = executor_.device();
+  try {
+    std::fputs(printableLines(text).c_str(), stdout);
+    std::fflush(stdout);
+    const std::string terminated(text);
+    const Object* const object = &device;
+    device.instance().send({.severity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT,
+                            .id = "SCORIA-DEBUG-PRINTF",
+                            .text = terminated.c_str(),
+                            .objects = {&object, 1},
+                            .queueLabels = executor_.queueLabels,
+                            .commandLabels = executor_.commandLabels});
+  } catch (const std::bad_alloc&) {
+    std::fputs("scoria: error: out of memory while printing for a shader\n", stderr);
+  }
+}
+
+bool DispatchWatch::gather(const compiler::ShaderFault& fault) noexcept {
+  const Device& device = executor_.device();
+  try {
+    Tally* tally = tally_.load(std::memory_order_acquire);
+    if (tally == nullptr) {
+      auto fresh = std::make_unique<Tally>(device.monitor().reporter().suppressesByBuffer());
+      if (tally_.compare_exchange_strong(tally, fresh.get())) tally = fresh.release();
+    }
+    return tally->add(fault, classify(device.addressSpace(), fault));
+  } catch (const std::bad_alloc& error) {
+    if (!dropped_.exchange(true)) tellOfDroppedFault(error);
+    return false;
+  }
+}
+
+void DispatchWatch::flush() noexcept {
+  Tally* tally = tally_.load(std::memory_order_acquire);
+  if (tally == nullptr) return;
+  Device& device = executor_.device();
+  Reporter& reporter = device.monitor().reporter();
+  try {
+    for (Tally::Sample& sample : tally->take()) {
+      compiler::ShaderFault& fault = sample.fault;
+      diagnostics::Origin origin{.command = "dispatch", .number = number_, .pipeline = shader_.pipelineName()};
+      origin.shader = {"compute", shader_.entryPoint, moduleId(shader_.moduleDigest),
+                       reporter.describe(shader_.program, fault.location)};
+      if (fault.cause != Cause::Stopped || loopStopped_) {
+        origin.invocation = locate(fault.invocation, shader_.program->workgroupSize());
+      }
+      if (fault.cause == Cause::Stopped) {
+        sample.detail = "the dispatch ran for more than " + std::to_string(device.settings().timeoutMs) +
+                        " ms (SCORIA_TIMEOUT_MS), and the device is lost";
+        sample.count = 1;
+      }
+      fault.detail = sample.detail;
+
+      const Response response =
+          reporter.report({executor_, fault, fault.sizeBytes, sample.verdict, sample.count, std::move(origin)});
+      if (response == Response::Trap) trap();
+      if (response == Response::LoseDevice) fatal_ = true;
+    }
+  } catch (const std::exception& error) {
+    tellOfDroppedFault(error);
+  }
+  if (fatal_) device.stopShaders();
+}
+
+void DispatchWatch::expire() noexcept {
+  timedOut_ = true;
+  executor_.device().stopShaders();
+}
+
+}  // namespace scoria::icd::faults

@@ -1,0 +1,55 @@
+#include "icd/faults/monitor.hpp"
+
+#include "icd/base/error.hpp"
+#include "icd/commands/executor.hpp"
+#include "icd/device/device.hpp"
+#include "icd/faults/reporter.hpp"
+#include "icd/faults/watchdog.hpp"
+#include "icd/instance/instance.hpp"
+
+namespace scoria::icd::faults {
+namespace {
+
+std::unique_ptr<Reporter> makeReporter(Device& device) {
+  try {
+    return std::make_unique<Reporter>(device);
+  } catch (const std::runtime_error& error) {
+    throw Error(VK_ERROR_INITIALIZATION_FAILED, device.instance(), error.what());
+  }
+}
+
+}  // namespace
+
+Monitor::Monitor(Device& device)
+    : reporter_(makeReporter(device)), watchdog_(std::make_unique<Watchdog>()), exitHook_([this](bool exiting) {
+        if (exiting) {
+          reporter_->muteMessengers();
+          watchdog_->flushAll();
+        }
+        reporter_->writeSummary();
+      }) {}
+
+Monitor::~Monitor() = default;
+
+void checkReportPath(const std::string& path) {
+  if (!path.empty()) const diagnostics::ReportFile file(path);
+}
+
+void reportTransfer(const Executor& executor, const BufferRange& range, compiler::AccessKind access,
+                    std::string_view command) noexcept {
+  Device& device = executor.device();
+  const compiler::ShaderFault fault{.access = access, .base = range.buffer, .address = range.address()};
+  try {
+    const Response response = device.monitor().reporter().report({.executor = executor,
+                                                                  .fault = fault,
+                                                                  .sizeBytes = range.sizeBytes,
+                                                                  .verdict = classify(device.addressSpace(), fault),
+                                                                  .origin = {.command = std::string(command)}});
+    if (response == Response::Trap) trap();
+    if (response == Response::LoseDevice) device.lose();
+  } catch (const std::exception& error) {
+    tellOfDroppedFault(error);
+  }
+}
+
+}  // namespace scoria::icd::faults

@@ -1,0 +1,141 @@
+#include "icd/faults/reporter.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstdio>
+#include <system_error>
+
+#include "diagnostics/output/json_form.hpp"
+#include "diagnostics/output/text_form.hpp"
+#include "diagnostics/source_text.hpp"
+#include "icd/commands/executor.hpp"
+#include "icd/device/device.hpp"
+#include "icd/instance/instance.hpp"
+
+namespace scoria::icd::faults {
+namespace {
+
+diagnostics::Fault recordOf(const memory::AddressSpace& space, Incident& incident) {
+  diagnostics::Fault record{.kind = incident.verdict.kind, .origin = std::move(incident.origin)};
+  const Executor& executor = incident.executor;
+  std::vector<std::string>& labels = record.origin.labels;
+  labels = executor.queueLabels;
+  labels.insert(labels.end(), executor.commandLabels.begin(), executor.commandLabels.end());
+  if (record.origin.shader && record.origin.shader->location.source) {
+    diagnostics::completeSourceText(*record.origin.shader->location.source);
+  }
+  explain(space, incident.fault, incident.sizeBytes, incident.verdict, record);
+  return record;
+}
+
+}  // namespace
+
+Reporter::Reporter(Device& device) : device_(device) {
+  const settings::Settings& settings = device.settings();
+  if (!settings.suppressPath.empty()) suppressions_ = diagnostics::Suppressions::load(settings.suppressPath);
+  if (!settings.reportPath.empty()) file_.emplace(settings.reportPath);
+}
+
+Response Reporter::report(Incident incident) {
+  auto key = diagnostics::FaultKey::of(incident.verdict.kind, incident.origin);
+  key.suppressedBy = suppressionFor(key, incident.verdict);
+  // A dispatch that has been stopped is incomplete, so no suppression can save the device from a timeout.
+  const bool ignored = key.suppressedBy != 0 && key.kind != diagnostics::FaultKind::Timeout;
+  const Response response = ignored ? Response::Continue : responseTo(key.kind);
+
+  std::unique_lock lock(mutex_);
+  if (ledger_.countRepeats(key, incident.count)) return Response::Continue;
+  const diagnostics::Fault record = recordOf(device_.addressSpace(), incident);
+  const uint64_t id = ledger_.enter(key, incident.count);
+  if (file_) append(diagnostics::faultJson(record, {getpid(), id, key.suppressedBy}));
+  if (!fatalFault_ && (response == Response::LoseDevice || key.kind == diagnostics::FaultKind::Timeout)) {
+    fatalFault_ = record;
+  }
+  lock.unlock();
+
+  if (key.suppressedBy == 0) announce(record, incident.executor);
+  return response;
+}
+
+diagnostics::ShaderLocation Reporter::describe(const std::shared_ptr<const compiler::Program>& program,
+                                               compiler::LocationId location) {
+  if (location == compiler::LocationId::None) return {};
+  const std::lock_guard lock(mutex_);
+  if (!locations_.contains(program)) std::erase_if(locations_, [](const auto& entry) { return entry.first.expired(); });
+  Locations& known = locations_[program];
+  const auto found = known.find(location);
+  return (found != known.end() ? found : known.emplace(location, program->describe(location)).first)->second;
+}
+
+bool Reporter::suppressesByBuffer() const {
+  return std::ranges::any_of(suppressions_.rules(), [](const auto& rule) { return !rule.buffer.empty(); });
+}
+
+std::optional<diagnostics::Fault> Reporter::fatalFault() {
+  const std::lock_guard lock(mutex_);
+  return fatalFault_;
+}
+
+void Reporter::writeSummary() noexcept {
+  const std::lock_guard lock(mutex_);
+  try {
+    if (file_) append(diagnostics::summaryJson(getpid(), dispatches_.load(), ledger_.counts()));
+  } catch (const std::bad_alloc&) {
+    std::fputs("scoria: error: out of memory while writing the summary of faults\n", stderr);
+  }
+}
+
+uint32_t Reporter::suppressionFor(const diagnostics::FaultKey& key, Verdict verdict) const {
+  std::optional<memory::Resource> owner;
+  if (suppressesByBuffer()) owner = device_.addressSpace().owner(verdict.suspect);
+  const auto* rule = suppressions_.match({key.kind, key.file, key.line, owner ? owner->name : std::string_view()});
+  return rule != nullptr ? rule->lineNumber : 0;
+}
+
+Response Reporter::responseTo(diagnostics::FaultKind kind) const {
+  const settings::OnFault onFault = device_.settings().onFault;
+  if (onFault == settings::OnFault::Trap) return Response::Trap;
+  const bool fatal = onFault == settings::OnFault::LoseDevice || kind == diagnostics::FaultKind::Timeout;
+  return fatal ? Response::LoseDevice : Response::Continue;
+}
+
+void Reporter::append(std::string line) {
+  try {
+    file_->append(std::move(line));
+  } catch (const std::system_error& error) {
+    if (!std::exchange(writeFailed_, true)) std::fprintf(stderr, "scoria: error: %s\n", error.what());
+  }
+}
+
+void Reporter::announce(const diagnostics::Fault& record, const Executor& executor) const {
+  const std::string text = diagnostics::textForm(record);
+  // One write, so that the lines of different threads and processes do not mix.
+  std::fputs((text + '\n').c_str(), stderr);
+  if (muted_) return;
+  const std::string id = std::string("SCORIA-").append(nameOf(record.kind));
+  const Object* const object = &device_;
+  device_.instance().send({.id = id.c_str(),
+                           .text = text.c_str(),
+                           .objects = {&object, 1},
+                           .queueLabels = executor.queueLabels,
+                           .commandLabels = executor.commandLabels});
+}
+
+void trap() {
+  // The driver's threads block signals.
+  sigset_t only;
+  sigset_t before;
+  sigemptyset(&only);
+  sigaddset(&only, SIGTRAP);
+  pthread_sigmask(SIG_UNBLOCK, &only, &before);
+  std::raise(SIGTRAP);
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+}
+
+void tellOfDroppedFault(const std::exception& reason) noexcept {
+  std::fprintf(stderr, "scoria: error: there was a fault, but it could not be reported: %s\n", reason.what());
+}
+
+}  // namespace scoria::icd::faults

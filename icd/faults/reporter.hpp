@@ -1,0 +1,84 @@
+// Files a device's faults: counts repeats, applies suppressions, and sends each new fault to the report file, stderr
+// and the program's messengers. Any thread may use it.
+#pragma once
+
+#include <atomic>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "compiler/compiler.hpp"
+#include "diagnostics/ledger.hpp"
+#include "diagnostics/output/report_file.hpp"
+#include "diagnostics/suppressions/suppressions.hpp"
+#include "icd/faults/blame.hpp"
+
+namespace scoria::icd {
+class Device;
+class Executor;
+}  // namespace scoria::icd
+
+namespace scoria::icd::faults {
+
+// `count` faults, of which `fault` is the first.
+struct Incident {
+  const Executor& executor;
+  const compiler::ShaderFault& fault;
+  uint64_t sizeBytes = 0;
+  Verdict verdict;
+  uint64_t count = 1;
+  diagnostics::Origin origin;  // without its labels
+};
+
+// What SCORIA_ON_FAULT, or a timeout, asks for now.
+enum class Response : uint8_t { Continue, LoseDevice, Trap };
+
+class Reporter {
+ public:
+  explicit Reporter(Device& device);  // throws std::runtime_error if a file that the settings name is unusable
+
+  Response report(Incident incident);
+
+  // Program::describe, remembered.
+  diagnostics::ShaderLocation describe(const std::shared_ptr<const compiler::Program>& program,
+                                       compiler::LocationId location);
+
+  bool suppressesByBuffer() const;
+  void countDispatch() { dispatches_.fetch_add(1, std::memory_order_relaxed); }
+
+  // The fault that lost the device, if one did.
+  std::optional<diagnostics::Fault> fatalFault();
+
+  // For the end of the process, when what a messenger uses may have been destroyed.
+  void muteMessengers() { muted_ = true; }
+  void writeSummary() noexcept;
+
+ private:
+  using Locations = std::map<compiler::LocationId, diagnostics::ShaderLocation>;
+
+  uint32_t suppressionFor(const diagnostics::FaultKey& key, Verdict verdict) const;
+  Response responseTo(diagnostics::FaultKind kind) const;
+  void append(std::string line);
+  void announce(const diagnostics::Fault& record, const Executor& executor) const;
+
+  Device& device_;
+  diagnostics::Suppressions suppressions_;
+  std::atomic<uint64_t> dispatches_ = 0;
+  std::atomic<bool> muted_ = false;
+
+  std::mutex mutex_;  // guards all that follows
+  std::optional<diagnostics::ReportFile> file_;
+  bool writeFailed_ = false;
+  diagnostics::Ledger ledger_;
+  std::map<std::weak_ptr<const compiler::Program>, Locations, std::owner_less<>> locations_;
+  std::optional<diagnostics::Fault> fatalFault_;
+};
+
+// Raises SIGTRAP in the calling thread, for a debugger to catch.
+void trap();
+
+// The last resort, when a fault cannot be made into a record.
+void tellOfDroppedFault(const std::exception& reason) noexcept;
+
+}  // namespace scoria::icd::faults
