@@ -13,16 +13,6 @@
 namespace scoria::diagnostics {
 namespace {
 
-std::string expandPath(std::string_view pattern) {
-  std::string path;
-  while (!pattern.empty()) {
-    const bool isPid = pattern.starts_with("%p");
-    path += isPid ? std::to_string(getpid()) : pattern.substr(0, 1);
-    pattern.remove_prefix(isPid || pattern.starts_with("%%") ? 2 : 1);
-  }
-  return path;
-}
-
 // Appends are atomic on local file systems. The lock extends that to pipes, network file systems and short writes.
 class FileLock {
  public:
@@ -49,9 +39,19 @@ int writeAll(int descriptor, std::string_view bytes) {
 
 }  // namespace
 
+std::string expandReportPath(std::string_view pattern, int64_t pid) {
+  std::string path;
+  while (!pattern.empty()) {
+    const bool isPid = pattern.starts_with("%p");
+    path += isPid ? std::to_string(pid) : pattern.substr(0, 1);
+    pattern.remove_prefix(isPid || pattern.starts_with("%%") ? 2 : 1);
+  }
+  return path;
+}
+
 // O_NONBLOCK makes a pipe without a reader an error, where it would be a hang.
 ReportFile::ReportFile(std::string_view pattern)
-    : path_(expandPath(pattern)),
+    : path_(expandReportPath(pattern, getpid())),
       descriptor_(open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666)) {
   if (descriptor_ < 0) fail(errno);
   fcntl(descriptor_, F_SETFL, O_APPEND);

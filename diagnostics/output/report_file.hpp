@@ -1,16 +1,21 @@
 // The file of JSON Lines that SCORIA_REPORT names. Threads and processes can share it, and nothing is buffered.
 #pragma once
 
+#include <sys/types.h>
+
+#include <cstdint>
 #include <mutex>
 #include <string>
 #include <string_view>
 
 namespace scoria::diagnostics {
 
+// In `pattern`, "%p" is the process id and "%%" is "%".
+std::string expandReportPath(std::string_view pattern, int64_t pid);
+
 class ReportFile {
  public:
-  // Opens or creates the file, which may be a pipe. In `pattern`, "%p" is the process id and "%%" is "%".
-  // Throws std::system_error, which names the path.
+  // Opens or creates the file for this process. It may be a pipe. Throws std::system_error, which names the path.
   explicit ReportFile(std::string_view pattern);
   ~ReportFile();
   ReportFile(const ReportFile&) = delete;
