@@ -1,0 +1,213 @@
+#include "gpu.hpp"
+
+#include <stdexcept>
+
+namespace example {
+namespace {
+
+void check(VkResult result, const char* call) {
+  if (result != VK_SUCCESS) throw std::runtime_error(std::string(call) + " returned " + std::to_string(result));
+}
+
+uint32_t findComputeQueueFamily(VkPhysicalDevice physicalDevice) {
+  uint32_t count = 0;
+  vkGetPhysicalDeviceQueueFamilyProperties(physicalDevice, &count, nullptr);
+  std::vector<VkQueueFamilyProperties> families(count);
+  vkGetPhysicalDeviceQueueFamilyProperties(physicalDevice, &count, families.data());
+  for (uint32_t family = 0; family < count; ++family) {
+    if ((families[family].queueFlags & VK_QUEUE_COMPUTE_BIT) != 0) return family;
+  }
+  throw std::runtime_error("the device has no compute queue");
+}
+
+uint32_t findHostMemoryType(VkPhysicalDevice physicalDevice) {
+  constexpr VkMemoryPropertyFlags kWanted = VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+  VkPhysicalDeviceMemoryProperties properties{};
+  vkGetPhysicalDeviceMemoryProperties(physicalDevice, &properties);
+  for (uint32_t type = 0; type < properties.memoryTypeCount; ++type) {
+    if ((properties.memoryTypes[type].propertyFlags & kWanted) == kWanted) return type;
+  }
+  throw std::runtime_error("the device has no coherent, host-visible memory");
+}
+
+}  // namespace
+
+Gpu::Cleanup::~Cleanup() {
+  for (auto step = steps.rbegin(); step != steps.rend(); ++step) (*step)();
+}
+
+Gpu::Gpu(bool captureReplay) : captureReplay_(captureReplay) {
+  createInstance();
+  createDevice();
+}
+
+void Gpu::createInstance() {
+  const char* const extension = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;  // for the names that reports show
+  const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_2};
+  const VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+                                  .pApplicationInfo = &application,
+                                  .enabledExtensionCount = 1,
+                                  .ppEnabledExtensionNames = &extension};
+  check(vkCreateInstance(&info, nullptr, &instance_), "vkCreateInstance");
+  cleanup_.steps.emplace_back([this] { vkDestroyInstance(instance_, nullptr); });
+
+  uint32_t count = 0;
+  check(vkEnumeratePhysicalDevices(instance_, &count, nullptr), "vkEnumeratePhysicalDevices");
+  if (count == 0) throw std::runtime_error("there is no Vulkan device");
+  std::vector<VkPhysicalDevice> devices(count);
+  check(vkEnumeratePhysicalDevices(instance_, &count, devices.data()), "vkEnumeratePhysicalDevices");
+  physicalDevice_ = devices.front();
+}
+
+void Gpu::createDevice() {
+  queueFamily_ = findComputeQueueFamily(physicalDevice_);
+  const float priority = 1;
+  const VkDeviceQueueCreateInfo queue{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+                                      .queueFamilyIndex = queueFamily_,
+                                      .queueCount = 1,
+                                      .pQueuePriorities = &priority};
+  const VkPhysicalDeviceBufferDeviceAddressFeatures features{
+      .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_FEATURES,
+      .bufferDeviceAddress = VK_TRUE,
+      .bufferDeviceAddressCaptureReplay = captureReplay_ ? VK_TRUE : VK_FALSE};
+  const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+                                .pNext = &features,
+                                .queueCreateInfoCount = 1,
+                                .pQueueCreateInfos = &queue};
+  check(vkCreateDevice(physicalDevice_, &info, nullptr, &device_), "vkCreateDevice");
+  cleanup_.steps.emplace_back([this] { vkDestroyDevice(device_, nullptr); });
+  vkGetDeviceQueue(device_, queueFamily_, 0, &queue_);
+}
+
+Memory Gpu::allocate(VkDeviceSize sizeBytes, uint64_t opaqueAddress) {
+  const VkMemoryOpaqueCaptureAddressAllocateInfo request{
+      .sType = VK_STRUCTURE_TYPE_MEMORY_OPAQUE_CAPTURE_ADDRESS_ALLOCATE_INFO, .opaqueCaptureAddress = opaqueAddress};
+  VkMemoryAllocateFlagsInfo flags{.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
+                                  .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
+  if (captureReplay_) {
+    flags.flags |= VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
+    flags.pNext = &request;
+  }
+  const VkMemoryAllocateInfo info{.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+                                  .pNext = &flags,
+                                  .allocationSize = sizeBytes,
+                                  .memoryTypeIndex = findHostMemoryType(physicalDevice_)};
+  VkDeviceMemory handle = VK_NULL_HANDLE;
+  check(vkAllocateMemory(device_, &info, nullptr, &handle), "vkAllocateMemory");
+  cleanup_.steps.emplace_back([this, handle] { vkFreeMemory(device_, handle, nullptr); });
+
+  void* mapping = nullptr;
+  check(vkMapMemory(device_, handle, 0, VK_WHOLE_SIZE, 0, &mapping), "vkMapMemory");
+  const VkDeviceMemoryOpaqueCaptureAddressInfo query{
+      .sType = VK_STRUCTURE_TYPE_DEVICE_MEMORY_OPAQUE_CAPTURE_ADDRESS_INFO, .memory = handle};
+  return {.handle = handle,
+          .bytes = {static_cast<std::byte*>(mapping), sizeBytes},
+          .opaqueAddress = captureReplay_ ? vkGetDeviceMemoryOpaqueCaptureAddress(device_, &query) : 0};
+}
+
+Buffer Gpu::createBuffer(const std::string& name, const Memory& memory, VkDeviceSize offsetBytes,
+                         VkDeviceSize sizeBytes, uint64_t opaqueAddress) {
+  const VkBufferOpaqueCaptureAddressCreateInfo request{
+      .sType = VK_STRUCTURE_TYPE_BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO, .opaqueCaptureAddress = opaqueAddress};
+  VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                          .size = sizeBytes,
+                          .usage = VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
+  if (captureReplay_) {
+    info.flags = VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
+    info.pNext = &request;
+  }
+  VkBuffer handle = VK_NULL_HANDLE;
+  check(vkCreateBuffer(device_, &info, nullptr, &handle), "vkCreateBuffer");
+  cleanup_.steps.emplace_back([this, handle] { vkDestroyBuffer(device_, handle, nullptr); });
+  setName(VK_OBJECT_TYPE_BUFFER, handle, name);
+
+  VkMemoryRequirements requirements{};
+  vkGetBufferMemoryRequirements(device_, handle, &requirements);
+  if (offsetBytes % requirements.alignment != 0) throw std::runtime_error("this device needs buffers further apart");
+  check(vkBindBufferMemory(device_, handle, memory.handle, offsetBytes), "vkBindBufferMemory");
+
+  const VkBufferDeviceAddressInfo query{.sType = VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, .buffer = handle};
+  return {.address = vkGetBufferDeviceAddress(device_, &query),
+          .opaqueAddress = captureReplay_ ? vkGetBufferOpaqueCaptureAddress(device_, &query) : 0};
+}
+
+void Gpu::run(const std::string& name, std::span<const uint32_t> spirv, std::span<const VkDeviceAddress> pointers) {
+  const auto pushBytes = static_cast<uint32_t>(pointers.size_bytes());
+  VkPipelineLayout layout = createLayout(pushBytes);
+  VkPipeline pipeline = createPipeline(spirv, layout);
+  setName(VK_OBJECT_TYPE_PIPELINE, pipeline, name);
+
+  VkCommandBuffer commands = beginCommands();
+  vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
+  vkCmdPushConstants(commands, layout, VK_SHADER_STAGE_COMPUTE_BIT, 0, pushBytes, pointers.data());
+  vkCmdDispatch(commands, 1, 1, 1);
+  const VkMemoryBarrier toHost{.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
+                               .srcAccessMask = VK_ACCESS_SHADER_WRITE_BIT,
+                               .dstAccessMask = VK_ACCESS_HOST_READ_BIT};
+  vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &toHost, 0,
+                       nullptr, 0, nullptr);
+  check(vkEndCommandBuffer(commands), "vkEndCommandBuffer");
+
+  const VkSubmitInfo submit{
+      .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
+  check(vkQueueSubmit(queue_, 1, &submit, VK_NULL_HANDLE), "vkQueueSubmit");
+  check(vkQueueWaitIdle(queue_), "vkQueueWaitIdle");
+}
+
+VkPipelineLayout Gpu::createLayout(uint32_t pushBytes) {
+  const VkPushConstantRange range{.stageFlags = VK_SHADER_STAGE_COMPUTE_BIT, .size = pushBytes};
+  const VkPipelineLayoutCreateInfo info{.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
+                                        .pushConstantRangeCount = 1,
+                                        .pPushConstantRanges = &range};
+  VkPipelineLayout layout = VK_NULL_HANDLE;
+  check(vkCreatePipelineLayout(device_, &info, nullptr, &layout), "vkCreatePipelineLayout");
+  cleanup_.steps.emplace_back([this, layout] { vkDestroyPipelineLayout(device_, layout, nullptr); });
+  return layout;
+}
+
+VkPipeline Gpu::createPipeline(std::span<const uint32_t> spirv, VkPipelineLayout layout) {
+  const VkShaderModuleCreateInfo moduleInfo{
+      .sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, .codeSize = spirv.size_bytes(), .pCode = spirv.data()};
+  VkShaderModule shader = VK_NULL_HANDLE;
+  check(vkCreateShaderModule(device_, &moduleInfo, nullptr, &shader), "vkCreateShaderModule");
+  cleanup_.steps.emplace_back([this, shader] { vkDestroyShaderModule(device_, shader, nullptr); });
+
+  const VkComputePipelineCreateInfo info{.sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+                                         .stage = {.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
+                                                   .stage = VK_SHADER_STAGE_COMPUTE_BIT,
+                                                   .module = shader,
+                                                   .pName = "main"},
+                                         .layout = layout};
+  VkPipeline pipeline = VK_NULL_HANDLE;
+  check(vkCreateComputePipelines(device_, VK_NULL_HANDLE, 1, &info, nullptr, &pipeline), "vkCreateComputePipelines");
+  cleanup_.steps.emplace_back([this, pipeline] { vkDestroyPipeline(device_, pipeline, nullptr); });
+  return pipeline;
+}
+
+VkCommandBuffer Gpu::beginCommands() {
+  const VkCommandPoolCreateInfo poolInfo{.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
+                                         .queueFamilyIndex = queueFamily_};
+  VkCommandPool pool = VK_NULL_HANDLE;
+  check(vkCreateCommandPool(device_, &poolInfo, nullptr, &pool), "vkCreateCommandPool");
+  cleanup_.steps.emplace_back([this, pool] { vkDestroyCommandPool(device_, pool, nullptr); });
+
+  const VkCommandBufferAllocateInfo info{
+      .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, .commandPool = pool, .commandBufferCount = 1};
+  VkCommandBuffer commands = VK_NULL_HANDLE;
+  check(vkAllocateCommandBuffers(device_, &info, &commands), "vkAllocateCommandBuffers");
+  const VkCommandBufferBeginInfo begin{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
+  check(vkBeginCommandBuffer(commands, &begin), "vkBeginCommandBuffer");
+  return commands;
+}
+
+void Gpu::setName(VkObjectType type, const void* handle, const std::string& name) const {
+  const auto setObjectName = reinterpret_cast<PFN_vkSetDebugUtilsObjectNameEXT>(
+      vkGetInstanceProcAddr(instance_, "vkSetDebugUtilsObjectNameEXT"));
+  const VkDebugUtilsObjectNameInfoEXT info{.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
+                                           .objectType = type,
+                                           .objectHandle = reinterpret_cast<uint64_t>(handle),
+                                           .pObjectName = name.c_str()};
+  check(setObjectName(device_, &info), "vkSetDebugUtilsObjectNameEXT");
+}
+
+}  // namespace example
