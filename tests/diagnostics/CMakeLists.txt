@@ -1,0 +1,1 @@
+scoria_test(diagnostics LIBRARIES scoria_diagnostics scoria_test_client nlohmann_json::nlohmann_json)

@@ -1,0 +1,1 @@
+scoria_test(memory LIBRARIES scoria_memory Threads::Threads)
