@@ -1,4 +1,4 @@
-scoria_library(scoria_compiler . analysis codegen image image/sampling image/texels ir jit maths passes runtime spirv)
+scoria_library(scoria_compiler . analysis codegen image image/sampling image/texels ir llvm maths passes runtime spirv)
 
 # Static, so that the driver can share a process with other versions of LLVM.
 llvm_map_components_to_libnames(llvm_libraries orcjit x86codegen x86desc x86info scalaropts transformutils)
@@ -7,3 +7,6 @@ target_link_libraries(scoria_compiler PRIVATE ${llvm_libraries} SPIRV-Tools-stat
 foreach(layer memory diagnostics image)
   target_link_libraries(scoria_compiler PUBLIC $<TARGET_NAME_IF_EXISTS:scoria_${layer}>)
 endforeach()
+
+# Cached machine code is keyed by this id.
+target_link_options(scoria_compiler INTERFACE -Wl,--build-id=sha1)

@@ -129,14 +129,17 @@ Value conversionIdentity(Builder& builder, Op op, Type type, Value a) {
   return nullptr;
 }
 
+// Local ids are spelled in terms of the index, so that the analyses need to know only that one.
 Value builtinIdentity(Builder& builder, Builtin which) {
   const auto& size = builder.function().resources.workgroupSize;
   const uint32_t total = size[0] * size[1] * size[2];
   if (which == Builtin::LocalIndex && total == 1) return builder.u32(0);
   if (which > Builtin::LocalZ) return nullptr;
-  const uint32_t length = size[static_cast<size_t>(which)];
-  if (length == 1) return builder.u32(0);
-  return length == total ? builder.builtin(Builtin::LocalIndex) : nullptr;
+  const auto axis = static_cast<size_t>(which);
+  const uint32_t below = (axis > 0 ? size[0] : 1) * (axis > 1 ? size[1] : 1);
+  Value position = builder.binary(Op::UDiv, builder.builtin(Builtin::LocalIndex), builder.u32(below));
+  if (size[axis] > 1 && below * size[axis] == total) return position;
+  return builder.binary(Op::URem, position, builder.u32(size[axis]));
 }
 
 }  // namespace

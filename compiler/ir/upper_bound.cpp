@@ -6,15 +6,12 @@
 namespace scoria::compiler::ir {
 namespace {
 
-constexpr int kBoundDepth = 7;
+constexpr int kBoundDepth = 9;
 
 uint64_t builtinBound(Builtin which, const Resources& resources) {
   const auto& size = resources.workgroupSize;
   const uint64_t lastIndex = uint64_t{size[0]} * size[1] * size[2] - 1;
   switch (which) {
-    case Builtin::LocalX: return size[0] - 1;
-    case Builtin::LocalY: return size[1] - 1;
-    case Builtin::LocalZ: return size[2] - 1;
     case Builtin::LocalIndex: return lastIndex;
     case Builtin::SubgroupId: return lastIndex / std::max(resources.subgroupSize, 1U);
     case Builtin::Lane: return (resources.subgroupSize != 0 ? resources.subgroupSize : 64) - 1;

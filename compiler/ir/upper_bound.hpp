@@ -7,7 +7,7 @@
 
 namespace scoria::compiler::ir {
 
-// No lane's value, read as unsigned, is above the result. Looks a fixed number of operations deep.
+// No invocation's value, read as unsigned, is above the result. Looks a fixed number of operations deep.
 uint64_t upperBound(Value value, const Resources& resources);
 
 }  // namespace scoria::compiler::ir

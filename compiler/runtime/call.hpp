@@ -13,6 +13,12 @@ namespace scoria::compiler::runtime {
 inline constexpr uint32_t kMaxCallOperands = 128;
 inline constexpr uint32_t kMaxCallResults = 8;
 
+inline Invocation invocationAt(const std::array<uint32_t, 3>& workgroup, const std::array<uint32_t, 3>& size,
+                               uint32_t localIndex) {
+  const uint32_t row = localIndex / size[0];
+  return {workgroup, {localIndex % size[0], row % size[1], row / size[1]}};
+}
+
 struct Call {
   const ir::HostCall& what;
   LocationId location;
@@ -26,11 +32,7 @@ struct Call {
   std::array<uint32_t, 3> workgroupSize;
   uint32_t firstLocalIndex;  // that of lane zero
 
-  Invocation invocation(uint32_t lane) const {
-    const uint32_t index = firstLocalIndex + lane;
-    const uint32_t row = index / workgroupSize[0];
-    return {workgroup, {index % workgroupSize[0], row % workgroupSize[1], row / workgroupSize[1]}};
-  }
+  Invocation invocation(uint32_t lane) const { return invocationAt(workgroup, workgroupSize, firstLocalIndex + lane); }
 };
 
 void print(const Call& call);

@@ -1,0 +1,42 @@
+// Finds neighbouring accesses that one check can cover.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <vector>
+
+#include "compiler/analysis/offset_terms.hpp"
+
+namespace scoria::compiler::analysis {
+
+// Loads, or stores, whose addresses differ only by constants, with nothing between them that could tell if they were
+// made together.
+struct AccessGroup {
+  struct Member {
+    const ir::Node* node = nullptr;
+    int64_t constantBytes = 0;
+  };
+
+  OffsetTerms terms;  // with a constant of zero
+  std::vector<Member> members;
+
+  const ir::Node* first() const { return members.front().node; }
+};
+
+class AccessGroups {
+ public:
+  AccessGroups(const ir::Function& function, const Divergence& divergence);
+
+  // The group to make in place of this access: at the first of its loads, or the last of its stores. Else null.
+  const AccessGroup* at(const ir::Node* access) const { return placed_[access->id]; }
+
+  const std::deque<AccessGroup>& all() const { return groups_; }
+
+ private:
+  void scan(const ir::Nodes& region, const Divergence& divergence);
+
+  std::deque<AccessGroup> groups_;
+  std::vector<const AccessGroup*> placed_;
+};
+
+}  // namespace scoria::compiler::analysis

@@ -1,0 +1,142 @@
+// A group of accesses: a guessed route if there is one, then the general route, then the runtime.
+#include "compiler/codegen/alignment.hpp"
+#include "compiler/codegen/route.hpp"
+#include "compiler/codegen/slow_path.hpp"
+#include "compiler/ir/access.hpp"
+
+namespace scoria::compiler::codegen {
+namespace {
+
+using namespace ir;
+using analysis::AccessGroup;
+using Kind = LaneAddresses::Kind;
+using Results = std::vector<Val>;
+
+class AccessEmitter {
+ public:
+  AccessEmitter(Emitter& emitter, const AccessGroup& group) : emitter_(emitter), code_(emitter.code), group_(group) {}
+
+  Results emit() {
+    const std::optional<Route> guess = guessedRoute(emitter_, group_);
+    if (!guess) return emitGeneral(false);
+    return choose(
+        guess->allowed, Odds::Even, [&] { return transfer(guess->addresses); }, [&] { return emitGeneral(true); });
+  }
+
+ private:
+  Results emitGeneral(bool guessed) {
+    const Route route = generalRoute(emitter_, group_);
+    remarkOn(route.addresses, guessed);
+    const auto slowly = [&] {
+      const bool wasCold = code_.setCold(true);
+      Results results = accessSlowly(emitter_, group_);
+      code_.setCold(wasCold);
+      return results;
+    };
+    return choose(route.allowed, Odds::Likely, [&] { return transfer(route.addresses); }, slowly);
+  }
+
+  template <class Yes, class No>
+  Results choose(Val condition, Odds odds, Yes yes, No no) {
+    if (const auto known = Code::known(condition)) return *known != 0 ? yes() : no();
+    const std::array starts{code_.label(), code_.label()};
+    Label done = code_.label();
+    code_.branch(condition, starts[0], starts[1], odds);
+    std::array<Results, 2> results;
+    std::array<Label, 2> ends{};
+    for (size_t arm = 0; arm < 2; ++arm) {
+      code_.enter(starts[arm]);
+      results[arm] = arm == 0 ? yes() : no();
+      ends[arm] = code_.here();
+      code_.jump(done);
+    }
+    code_.enter(done);
+    for (size_t i = 0; i < results[0].size(); ++i)
+      results[0][i] = code_.phi(std::array{results[0][i], results[1][i]}, ends);
+    return results[0];
+  }
+
+  void remarkOn(const LaneAddresses& addresses, bool guessed) {
+    const Node* node = group_.first();
+    const Window& window = emitter_.windows.at(node->operands[kWindowOperand]);
+    if (Code::countOf(window.spanBytes) > 1) {
+      emitter_.remark(node, "each invocation looks up its own buffer, because their pointers differ");
+    } else if (guessed) {
+      emitter_.remark(node, "a test at run time chooses between a vector access and one for each invocation");
+    } else if (addresses.kind != Kind::Linear && node->op != Op::Atomic) {
+      emitter_.remark(node, node->op == Op::Load
+                                ? "this load needs a gather, because its index differs between invocations"
+                                : "this store needs a scatter, because its index differs between invocations");
+    }
+  }
+
+  // Private memory keeps the lanes' copies of each scalar side by side. The route has scaled its own part already.
+  LaneAddresses interleaved(LaneAddresses addresses, int64_t offsetBytes, uint32_t size) {
+    Places& places = addresses.places;
+    places.place.offsetBytes = static_cast<int64_t>(static_cast<uint64_t>(offsetBytes) * emitter_.lanes);
+    if (addresses.kind == Kind::Linear) {
+      addresses.strideBytes = size;
+    } else if (addresses.kind == Kind::Scattered) {
+      places.place.address = code_.add(places.place.address, code_.series({Type::I64, emitter_.lanes}, size));
+    } else {
+      const uint32_t step = places.unitBytes * emitter_.lanes;
+      places.unitBytes = size >= 4 && step % size == 0 ? size : 1;
+      places.index = code_.add(code_.mul(places.index, step / places.unitBytes),
+                               code_.series({Type::I32, emitter_.lanes}, size / places.unitBytes));
+      if (addresses.spareIndex) addresses.spareIndex = code_.mul(addresses.spareIndex, step / places.unitBytes);
+    }
+    return addresses;
+  }
+
+  // Of the components from `first` on.
+  void transferPart(const Node* node, const LaneAddresses& addresses, uint32_t first, uint32_t count,
+                    Results& results) {
+    const Type type = componentType(node);
+    const auto add = [&](Val value) {
+      results.push_back(code_.splat(emitter_.fromStored(type, value), emitter_.formOf(node->results[0]).count));
+    };
+    if (node->op == Op::Atomic) return add(atomicLanes(emitter_, addresses, node));
+    if (node->op == Op::Load) {
+      for (Val component : loadLanes(emitter_, addresses, {rowOf(node).type, count})) add(component);
+      return;
+    }
+    std::vector<Val> components;
+    for (const Node* data : componentsOf(node).subspan(first, count)) {
+      components.push_back(emitter_.toStored(type, emitter_.operand(data)));
+    }
+    storeLanes(emitter_, addresses, components);
+  }
+
+  Results transfer(const LaneAddresses& addresses) {
+    Results results;
+    for (const AccessGroup::Member& member : group_.members) {
+      const Row row = rowOf(member.node);
+      if (member.node->operands[kWindowOperand]->op != Op::PrivateWindow) {
+        transferPart(member.node, addresses + member.constantBytes, 0, row.components, results);
+        continue;
+      }
+      for (uint32_t i = 0; i < row.components; ++i) {
+        const int64_t offset = member.constantBytes + int64_t{i} * row.componentBytes();
+        transferPart(member.node, interleaved(addresses, offset, row.componentBytes()), i, 1, results);
+      }
+    }
+    checkLaneAlignment(emitter_, group_);
+    return results;
+  }
+
+  Emitter& emitter_;
+  Code& code_;
+  const AccessGroup& group_;
+};
+
+}  // namespace
+
+void emitAccesses(Emitter& emitter, const AccessGroup& group) {
+  const Results results = AccessEmitter(emitter, group).emit();
+  auto next = results.begin();
+  for (const AccessGroup::Member& member : group.members) {
+    for (const Node* result : member.node->results) emitter.define(result, *next++);
+  }
+}
+
+}  // namespace scoria::compiler::codegen

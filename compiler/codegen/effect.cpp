@@ -1,0 +1,84 @@
+// Effects other than accesses: barriers, and the work that is handed to the runtime.
+#include "compiler/codegen/emitter.hpp"
+
+namespace scoria::compiler::codegen {
+namespace {
+
+using namespace ir;
+using runtime::Frame;
+using runtime::Site;
+
+// The subgroup notes where it waits, and gives way to the next one.
+void emitBarrier(Emitter& emitter, const Node* node, uint32_t branchDepth) {
+  Code& code = emitter.code;
+  const uint32_t site =
+      emitter.addSite({.kind = Site::Kind::Barrier, .location = node->location, .index = branchDepth});
+  if (emitter.options.checks.barrier && emitter.mask != emitter.entryMask) {
+    Val absent = code.both(emitter.entryMask, code.complement(emitter.mask));
+    emitter.rarely(code.any(absent), [&] { emitter.callRuntime(site, absent); });
+  }
+  code.fence();
+  if (emitter.result.kernel.layout.subgroups == 1) return;
+  code.store(code.constant(Type::I32, site), barrierPlace(emitter));
+  code.pause(site);
+}
+
+void emitHostCall(Emitter& emitter, const Node* node) {
+  if (node->operands.size() > runtime::kMaxCallOperands) {
+    throw CompileError("a call has more than " + std::to_string(runtime::kMaxCallOperands) + " scalar arguments");
+  }
+  for (uint32_t i = 0; i < node->operands.size(); ++i) {
+    emitter.putInSlot(i, node->operands[i]->type, emitter.operand(node->operands[i]));
+  }
+  const Site site{.kind = Site::Kind::Call, .location = node->location, .index = static_cast<uint32_t>(node->imm)};
+  emitter.callRuntime(emitter.addSite(site), emitter.mask);
+  for (uint32_t i = 0; i < node->results.size(); ++i) {
+    const Node* result = node->results[i];
+    emitter.define(result, emitter.takeFromSlot(runtime::kResultSlot + i, emitter.formOf(result)));
+  }
+}
+
+void emitOutput(Emitter& emitter, const Node* node) {
+  Code& code = emitter.code;
+  const Place slot{emitter.loadAddress(emitter.inFrame(offsetof(Frame, results))),
+                   static_cast<int64_t>(node->imm * sizeof(LaneSlot))};
+  Val values = emitter.toStored(node->operands[0]->type, emitter.vector(node->operands[0]));
+  code.store(code.select(emitter.mask, values, code.load(Code::formOf(values), slot)), slot);
+}
+
+}  // namespace
+
+Place barrierPlace(Emitter& emitter) {
+  Code& code = emitter.code;
+  Val offset = code.mul(code.convert(Op::ZExt, Type::I64, emitter.subgroup), sizeof(uint32_t));
+  return {code.add(code.argument(), offset), offsetof(Frame, barriers)};
+}
+
+void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
+  switch (node->op) {
+    case Op::Barrier: return emitBarrier(emitter, node, branchDepth);
+    case Op::Call: return emitHostCall(emitter, node);
+    case Op::Output: return emitOutput(emitter, node);
+    case Op::Clock:
+      emitter.callRuntime(emitter.addSite({.kind = Site::Kind::Clock}), emitter.mask);
+      return emitter.define(node, emitter.takeFromSlot(runtime::kResultSlot, {Type::I64}));
+    default: return emitter.code.fence();
+  }
+}
+
+void pollStop(Emitter& emitter, const Node* loop) {
+  if (!emitter.options.stoppable) return;
+  Code& code = emitter.code;
+  Val flag =
+      code.atomic(AtomicOp::Load, Type::I32, {emitter.loadAddress(emitter.inDispatch(offsetof(Dispatch, stop)))});
+  Label stopped = code.label();
+  Label running = code.label();
+  code.branch(code.op(Op::Ne, flag, 0), stopped, running, Odds::Unlikely);
+  code.enter(stopped);
+  if (loop)
+    emitter.callRuntime(emitter.addSite({.kind = Site::Kind::Stopped, .location = loop->location}), emitter.mask);
+  code.leave();
+  code.enter(running);
+}
+
+}  // namespace scoria::compiler::codegen

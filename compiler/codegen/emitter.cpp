@@ -1,0 +1,55 @@
+#include "compiler/codegen/emitter.hpp"
+
+namespace scoria::compiler::codegen {
+
+using ir::Type;
+
+Emitter::Emitter(const ir::Function& source, const Options& settings, uint32_t laneCount, Code& target)
+    : function(source),
+      options(settings),
+      lanes(laneCount),
+      code(target),
+      divergence(source, laneCount),
+      accessGroups(source, divergence),
+      values_(source.nodeCount()) {}
+
+Val Emitter::held(const ir::Node* node) {
+  return node->isConstant() ? code.constant(node->type, node->imm) : values_[node->id];
+}
+
+Val Emitter::vector(const ir::Node* node) {
+  Val all = code.splat(held(node), lanes);
+  const analysis::Shape found = shape(node);
+  return found.isLinear() && found.stride != 0 ? code.add(all, code.series({node->type, lanes}, found.stride)) : all;
+}
+
+Val Emitter::inAllActiveLanes(Val condition) {
+  if (Code::countOf(condition) == 1) return condition;
+  return code.complement(code.any(code.both(mask, code.complement(condition))));
+}
+
+Place Emitter::inDispatch(size_t offsetBytes) {
+  return {loadAddress(inFrame(offsetof(runtime::Frame, dispatch))), static_cast<int64_t>(offsetBytes)};
+}
+
+void Emitter::putInSlot(uint32_t slot, Type type, Val value) {
+  code.store(code.splat(toStored(type, value), lanes), inFrame(runtime::slotOffset(slot)));
+}
+
+Val Emitter::takeFromSlot(uint32_t slot, Form form) {
+  return fromStored(form.type, code.load({storedType(form.type), form.count}, inFrame(runtime::slotOffset(slot))));
+}
+
+uint32_t Emitter::addSite(const runtime::Site& site) {
+  result.kernel.sites.push_back(site);
+  return static_cast<uint32_t>(result.kernel.sites.size() - 1);
+}
+
+void Emitter::callRuntime(uint32_t site, Val laneMask, std::array<Val, 3> baseOffsetRange) {
+  std::vector<Val> arguments{code.argument(), code.constant(Type::I32, site), code.bitsOf(laneMask)};
+  while (arguments.size() < 6 && baseOffsetRange[arguments.size() - 3])
+    arguments.push_back(baseOffsetRange[arguments.size() - 3]);
+  code.callPreservingRegisters(code.load({Type::I64}, inFrame(offsetof(runtime::Frame, service))), arguments);
+}
+
+}  // namespace scoria::compiler::codegen

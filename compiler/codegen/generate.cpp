@@ -1,0 +1,187 @@
+// The loops around a function's body: over a row of workgroups, over the stretches between barriers, and over
+// subgroups.
+#include "compiler/codegen/generate.hpp"
+
+#include "compiler/codegen/emitter.hpp"
+#include "compiler/codegen/lane_count.hpp"
+#include "compiler/runtime/float_mode.hpp"
+
+namespace scoria::compiler::codegen {
+namespace {
+
+using namespace ir;
+using runtime::Frame;
+
+int64_t withSlack(uint64_t bytes) { return static_cast<int64_t>((bytes + runtime::kSlackBytes + 63) / 64 * 64); }
+
+void planWorkspace(Emitter& emitter, bool pauses) {
+  const Resources& resources = emitter.function.resources;
+  runtime::Kernel& kernel = emitter.result.kernel;
+  WorkspacePlan& plan = emitter.plan;
+  std::vector<bool> used(resources.privateBytes.size());
+  forEachNode(emitter.function.body(), [&](const Node* node) {
+    if (node->op == Op::PrivateWindow) used[node->imm] = true;
+  });
+  uint64_t privateBytes = 0;
+  for (size_t i = 0; i < used.size(); ++i) {
+    plan.privateOffsets.push_back(static_cast<int64_t>(privateBytes));
+    if (used[i]) privateBytes += (uint64_t{resources.privateBytes[i]} * emitter.lanes + 63) / 64 * 64;
+  }
+  plan.sharedOffset = sizeof(Frame);
+  plan.privateOffset = plan.sharedOffset + withSlack(resources.sharedBytes);
+  plan.privateStrideBytes = pauses ? static_cast<int64_t>(privateBytes) : 0;
+  plan.savedOffset = plan.privateOffset + withSlack(privateBytes * (pauses ? kernel.layout.subgroups : 1));
+  kernel.layout.workspaceBytes = static_cast<uint64_t>(plan.savedOffset);
+
+  for (const auto& table : resources.tables) {
+    plan.tableOffsets.push_back(static_cast<int64_t>(kernel.tables.size()));
+    kernel.tables.insert(kernel.tables.end(), table.begin(), table.end());
+  }
+  if (!kernel.tables.empty()) kernel.tables.resize(kernel.tables.size() + runtime::kSlackBytes);
+}
+
+void describeKernel(Emitter& emitter) {
+  const Resources& resources = emitter.function.resources;
+  runtime::Kernel& kernel = emitter.result.kernel;
+  kernel.layout.workgroupSize = resources.workgroupSize;
+  kernel.layout.lanes = emitter.lanes;
+  kernel.layout.floatMode = (resources.flushDenormals ? runtime::ScopedFloatMode::kFlushDenormals : 0) |
+                            (resources.roundToZero ? runtime::ScopedFloatMode::kRoundToZero : 0);
+  kernel.calls = resources.calls;
+  kernel.locations = resources.locations;
+}
+
+// for (i = first; i != end; ++i), at least once.
+template <class Body>
+void countUp(Code& code, Val first, Operand end, Body body) {
+  Val counter = code.variable(first);
+  Label header = code.beginLoop();
+  Val current = code.get(counter);
+  body(current);
+  Val next = code.add(current, 1);
+  code.set(counter, next);
+  Label done = code.label();
+  code.branch(code.op(Op::Ne, next, end), header, done);
+  code.endLoop();
+  code.enter(done);
+}
+
+class WorkgroupLoops {
+ public:
+  explicit WorkgroupLoops(Emitter& emitter)
+      : emitter_(emitter), code_(emitter.code), invocations_(invocationsOf(emitter.function.resources)) {
+    subgroups_ = emitter.result.kernel.layout.subgroups = (invocations_ + emitter.lanes - 1) / emitter.lanes;
+    emitter.hasSpareLanes = invocations_ % emitter.lanes != 0;
+    forEachNode(emitter.function.body(), [&](const Node* node) { pauses_ = pauses_ || node->op == Op::Barrier; });
+    pauses_ = pauses_ && subgroups_ > 1;
+    planWorkspace(emitter, pauses_);
+  }
+
+  void emit() {
+    const Resources& resources = emitter_.function.resources;
+    Val first = code_.loadUnchanging({Type::I32}, emitter_.inFrame(offsetof(Frame, firstGroup)));
+    countUp(code_, first, code_.loadUnchanging({Type::I32}, emitter_.inFrame(offsetof(Frame, groupEndX))), [&](Val x) {
+      emitter_.groupX = x;
+      code_.store(x, emitter_.inFrame(offsetof(Frame, groupX)));
+      pollStop(emitter_, nullptr);
+      if (resources.zeroShared) code_.clear(emitter_.inFrame(emitter_.plan.sharedOffset), resources.sharedBytes);
+      if (pauses_) return emitRounds();
+      forEachSubgroup([&] {
+        if (!emitBody()) code_.enter(code_.label());
+      });
+    });
+    code_.leave();
+  }
+
+ private:
+  Val number(uint32_t value) { return code_.constant(Type::I32, value); }
+
+  template <class Body>
+  void forEachSubgroup(Body body) {
+    const auto visit = [&](Val subgroup) {
+      emitter_.subgroup = subgroup;
+      code_.store(code_.mul(subgroup, emitter_.lanes), emitter_.inFrame(offsetof(Frame, firstLocalIndex)));
+      body();
+    };
+    subgroups_ == 1 ? visit(number(0)) : countUp(code_, number(0), subgroups_, visit);
+  }
+
+  bool emitBody() {
+    emitter_.entryMask = code_.splat(code_.constant(Type::Bool, 1), emitter_.lanes);
+    if (emitter_.hasSpareLanes) {
+      Val remaining = code_.op(Op::Sub, number(invocations_), code_.mul(emitter_.subgroup, emitter_.lanes));
+      emitter_.entryMask = code_.op(Op::SLt, code_.series({Type::I32, emitter_.lanes}, 1), remaining);
+    }
+    emitter_.mask = emitter_.entryMask;
+    return emitControlFlow(emitter_);
+  }
+
+  // A round runs each subgroup that waits at the open barrier up to its next one. Zero stands for both the start of
+  // the shader and its end.
+  void emitRounds() {
+    Val open = code_.variable(number(0));
+    Label round = code_.beginLoop();
+    Val current = code_.get(open);
+    Val inAny = code_.variable(number(0));
+    Val inAll = code_.variable(number(~0U));
+    forEachSubgroup([&] {
+      const Place place = barrierPlace(emitter_);
+      Label suspended = code_.label();
+      Val resumeAt = code_.select(code_.op(Op::Eq, code_.load({Type::I32}, place), current), current, ~0U);
+      code_.resume(resumeAt, emitter_.subgroup, emitter_.inFrame(emitter_.plan.savedOffset), suspended);
+      if (emitBody()) {
+        code_.store(number(0), place);
+        code_.jump(suspended);
+      }
+      code_.enter(suspended);
+      Val reached = code_.load({Type::I32}, place);
+      code_.set(inAny, code_.either(code_.get(inAny), reached));
+      code_.set(inAll, code_.both(code_.get(inAll), reached));
+    });
+    code_.set(open, code_.get(inAny));
+    emitter_.rarely(code_.op(Op::Ne, code_.get(inAny), code_.get(inAll)), [&] {
+      emitter_.callRuntime(emitter_.addSite({.kind = runtime::Site::Kind::ChooseBarrier}),
+                           code_.zero({Type::Bool, emitter_.lanes}));
+      code_.set(open, emitter_.takeFromSlot(runtime::kResultSlot, {Type::I32}));
+    });
+    Label done = code_.label();
+    code_.branch(code_.op(Op::Ne, code_.get(open), 0), round, done);
+    code_.endLoop();
+    code_.enter(done);
+  }
+
+  Emitter& emitter_;
+  Code& code_;
+  uint32_t invocations_;
+  uint32_t subgroups_ = 1;
+  bool pauses_ = false;
+};
+
+Val maskFromBits(Emitter& emitter, Val bits) {
+  Code& code = emitter.code;
+  const Type type = emitter.lanes > 32 ? Type::I64 : Type::I32;
+  Val laneBits = code.op(Op::Shl, code.constant(type, 1), code.series({type, emitter.lanes}, 1));
+  return code.op(Op::Eq, code.both(laneBits, code.resize(bits, type)), laneBits);
+}
+
+}  // namespace
+
+Generated generateCompute(const Function& function, const Options& options, Code& code) {
+  Emitter emitter(function, options, chooseLaneCount(function, options), code);
+  describeKernel(emitter);
+  WorkgroupLoops(emitter).emit();
+  return std::move(emitter.result);
+}
+
+Generated generateRoutine(const Function& function, const Options& options, Code& code) {
+  Emitter emitter(function, options, options.subgroupSize, code);
+  describeKernel(emitter);
+  planWorkspace(emitter, false);
+  emitter.subgroup = code.constant(Type::I32, 0);
+  emitter.entryMask = maskFromBits(emitter, emitter.loadAddress(emitter.inFrame(offsetof(Frame, laneMask))));
+  emitter.mask = emitter.entryMask;
+  if (emitControlFlow(emitter)) code.leave();
+  return std::move(emitter.result);
+}
+
+}  // namespace scoria::compiler::codegen

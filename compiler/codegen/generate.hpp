@@ -1,0 +1,29 @@
+// From an optimised function to vector code, one invocation a lane.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "compiler/ir/function.hpp"
+#include "compiler/llvm/code.hpp"
+#include "compiler/options.hpp"
+#include "compiler/runtime/kernel.hpp"
+
+namespace scoria::compiler::codegen {
+
+struct Remark {
+  LocationId location{};
+  std::string_view text;
+};
+
+// The kernel still lacks its object file, and the room for values that live across barriers.
+struct Generated {
+  runtime::Kernel kernel;
+  std::vector<Remark> remarks;
+};
+
+// Both build a function of a runtime::Frame in `code`. The options have their CPU level and subgroup size resolved.
+Generated generateCompute(const ir::Function& function, const Options& options, Code& code);
+Generated generateRoutine(const ir::Function& function, const Options& options, Code& code);
+
+}  // namespace scoria::compiler::codegen

@@ -1,0 +1,57 @@
+// Values that come from the frame and the dispatch.
+#include "compiler/codegen/emitter.hpp"
+
+namespace scoria::compiler::codegen {
+namespace {
+
+using namespace ir;
+using runtime::Frame;
+
+Val builtinValue(Emitter& emitter, Builtin which) {
+  Code& code = emitter.code;
+  const auto member = [&](Place vector, Builtin first) {
+    vector.offsetBytes += 4 * (static_cast<int64_t>(which) - static_cast<int64_t>(first));
+    return code.loadUnchanging({Type::I32}, vector);
+  };
+  switch (which) {
+    case Builtin::GroupX: return emitter.groupX;
+    case Builtin::GroupY:
+    case Builtin::GroupZ: return member(emitter.inFrame(offsetof(Frame, firstGroup)), Builtin::GroupX);
+    case Builtin::LocalIndex: return code.mul(emitter.subgroup, emitter.lanes);
+    case Builtin::SubgroupId: return emitter.subgroup;
+    case Builtin::Lane: return code.constant(Type::I32, 0);
+    default: return member(emitter.inDispatch(offsetof(Dispatch, groupCount)), Builtin::GroupCountX);
+  }
+}
+
+Val descriptorWord(Emitter& emitter, const Node* node) {
+  Code& code = emitter.code;
+  const Window set = setWindow(emitter, node->imm);
+  Val offset = emitter.operand(node->operands[0]);
+  Val inside = code.op(Op::ULt, offset, code.subtractOrZero(set.spanBytes, byteSize(node->type) - 1));
+  Val zeros = emitter.addressOf(emitter.inFrame(offsetof(Frame, zeros)));
+  Val address = code.select(inside, code.add(set.origin, offset), zeros);
+  if (Code::countOf(address) == 1) return code.loadUnchanging({node->type}, {address});
+  return code.gather(node->type, {{address}}, code.constant(Type::Bool, 1));
+}
+
+}  // namespace
+
+void emitInput(Emitter& emitter, const Node* node) {
+  Code& code = emitter.code;
+  const auto read = [&](Place place) {
+    const Form form{Emitter::storedType(node->type), emitter.formOf(node).count};
+    emitter.define(node, emitter.fromStored(node->type, code.loadUnchanging(form, place)));
+  };
+  const auto imm = static_cast<int64_t>(node->imm);
+  switch (node->op) {
+    case Op::Builtin: return emitter.define(node, builtinValue(emitter, static_cast<Builtin>(node->imm)));
+    case Op::Descriptor: return emitter.define(node, descriptorWord(emitter, node));
+    case Op::PushConstant: return read(emitter.inDispatch(offsetof(Dispatch, pushConstants) + node->imm));
+    case Op::Parameter: return read({emitter.loadAddress(emitter.inFrame(offsetof(Frame, parameters))), imm});
+    default:
+      return read({emitter.loadAddress(emitter.inFrame(offsetof(Frame, arguments))), imm * int64_t{sizeof(LaneSlot)}});
+  }
+}
+
+}  // namespace scoria::compiler::codegen

@@ -1,0 +1,95 @@
+// Atomics, one lane after another. Lanes that share an address are combined first where the operation allows it.
+#include "compiler/codegen/lane_memory.hpp"
+#include "compiler/ir/evaluate.hpp"
+
+namespace scoria::compiler::codegen {
+namespace {
+
+using namespace ir;
+
+constexpr uint32_t kUnrolledLanes = 16;
+
+class AtomicEmitter {
+ public:
+  AtomicEmitter(Emitter& emitter, const LaneAddresses& addresses, const Node* node)
+      : emitter_(emitter),
+        code_(emitter.code),
+        addresses_(addresses),
+        op_(node->access.atomic),
+        type_(node->results[0]->type),
+        values_(emitter.operand(node->operands[kDataOperand])),
+        comparators_(emitter.operand(node->operands[kDataOperand + 1])) {}
+
+  Val emit() {
+    const Place place = addresses_.places.place;
+    if (addresses_.isUniform() && op_ == AtomicOp::Load) return applyAt(place, nullptr, nullptr);
+    if (addresses_.isUniform() && op_ >= AtomicOp::Add && isInteger(type_)) {
+      const Op op = operationOf(op_);
+      Val old = applyAt(place, reduceLanes(emitter_, {op}, type_, values_), nullptr);
+      return code_.op(op, old, scanLanes(emitter_, op, type_, values_, false));
+    }
+    return emitter_.allLanesActive() && emitter_.lanes <= kUnrolledLanes ? emitUnrolled() : emitLoop();
+  }
+
+ private:
+  // One thread runs a whole workgroup, so its own memory needs no lock.
+  Val applyAt(Place place, Val value, Val comparator) {
+    if (!addresses_.isOwn) return code_.atomic(op_, type_, place, value, comparator);
+    Val old = code_.load({type_}, place);
+    if (op_ == AtomicOp::Load) return old;
+    if (op_ == AtomicOp::CompareExchange) value = code_.select(code_.op(Op::Eq, old, comparator), value, old);
+    code_.store(op_ >= AtomicOp::Add ? combine(code_, operationOf(op_), type_, old, value) : value, place);
+    return old;
+  }
+
+  Val emitUnrolled() {
+    const std::vector<Place> places = placesOfLanes(emitter_, addresses_, offsetof(runtime::Frame, discard), true);
+    Val results = code_.zero({type_, emitter_.lanes});
+    for (uint32_t lane = 0; lane < emitter_.lanes; ++lane) {
+      Val old = applyAt(places[lane], code_.extract(values_, lane), code_.extract(comparators_, lane));
+      results = code_.insert(results, old, lane);
+    }
+    return results;
+  }
+
+  Val emitLoop() {
+    using runtime::kDataSlot;
+    using runtime::kIndexSlot;
+    emitter_.putInSlot(kIndexSlot, Type::I64, addressVector(emitter_, addresses_));
+    emitter_.putInSlot(kDataSlot, type_, values_);
+    if (op_ == AtomicOp::CompareExchange) emitter_.putInSlot(kDataSlot + 1, type_, comparators_);
+    Val remaining = code_.variable(code_.bitsOf(emitter_.mask));
+    Label header = code_.beginLoop();
+    Val bits = code_.get(remaining);
+    const auto inSlot = [&](uint32_t slot, Type type) {
+      Val offset = code_.mul(code_.op(Op::TrailingZeros, bits), byteSize(type));
+      return Place{code_.add(code_.argument(), offset), runtime::slotOffset(slot)};
+    };
+    Val old = applyAt({code_.load({Type::I64}, inSlot(kIndexSlot, Type::I64))},
+                      code_.load({type_}, inSlot(kDataSlot, type_)), code_.load({type_}, inSlot(kDataSlot + 1, type_)));
+    code_.store(old, inSlot(kDataSlot, type_));
+    Val rest = code_.both(bits, code_.add(bits, -1));
+    code_.set(remaining, rest);
+    Label done = code_.label();
+    code_.branch(code_.op(Op::Ne, rest, 0), header, done);
+    code_.endLoop();
+    code_.enter(done);
+    return emitter_.takeFromSlot(kDataSlot, {type_, emitter_.lanes});
+  }
+
+  Emitter& emitter_;
+  Code& code_;
+  const LaneAddresses& addresses_;
+  AtomicOp op_;
+  Type type_;
+  Val values_;
+  Val comparators_;
+};
+
+}  // namespace
+
+Val atomicLanes(Emitter& emitter, const LaneAddresses& addresses, const Node* atomic) {
+  return AtomicEmitter(emitter, addresses, atomic).emit();
+}
+
+}  // namespace scoria::compiler::codegen

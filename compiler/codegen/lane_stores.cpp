@@ -1,0 +1,96 @@
+// Stores. Bytes that belong to inactive lanes are never written, unless the memory is the thread's own.
+#include <array>
+#include <bit>
+
+#include "compiler/codegen/lane_memory.hpp"
+#include "compiler/codegen/transpose.hpp"
+
+namespace scoria::compiler::codegen {
+namespace {
+
+using namespace ir;
+
+// One integer for each lane that holds its components, which fit in eight bytes.
+Val packed(Code& code, std::span<const Val> components, Row row) {
+  const Type wide = integerType(8 * std::bit_ceil(row.bytes()));
+  Val result = code.zero({wide});
+  for (uint32_t i = 0; i < row.components; ++i) {
+    Val bits = code.convert(Op::Bitcast, integerType(bitWidth(row.type)), components[i]);
+    result = code.either(result, code.op(Op::Shl, code.convert(Op::ZExt, wide, bits), i * bitWidth(row.type)));
+  }
+  return result;
+}
+
+// x86 scatters only with AVX-512, and then no faster than this.
+void storeEachLane(Emitter& emitter, const LaneAddresses& addresses, std::span<const Val> components, Row row) {
+  Code& code = emitter.code;
+  const std::vector<Place> places = placesOfLanes(emitter, addresses, offsetof(runtime::Frame, discard), true);
+  if (row.componentBytes() == 4 && row.components >= 3) {
+    const std::vector<Val> rows =
+        rowsOf(code, std::array{components[0], components[1], components[2], components.back()});
+    for (uint32_t lane = 0; lane < emitter.lanes; ++lane)
+      code.store(code.slice(rows[lane], 0, row.components), places[lane]);
+    return;
+  }
+  const bool fits = row.bytes() <= sizeof(uint64_t);
+  const std::vector<Val> parts =
+      fits ? std::vector{packed(code, components, row)} : std::vector(components.begin(), components.end());
+  const bool wasCold = code.setCold(true);  // hoisted lanes would each take a register
+  for (uint32_t lane = 0; lane < emitter.lanes; ++lane) {
+    Place place = places[lane];
+    for (Val part : parts) {
+      fits ? code.storeLowBytes(code.extract(part, lane), row.bytes(), place)
+           : code.store(code.extract(part, lane), place);
+      place.offsetBytes += row.componentBytes();
+    }
+  }
+  code.setCold(wasCold);
+}
+
+void storeContiguous(Emitter& emitter, const LaneAddresses& addresses, std::span<const Val> components, Row row) {
+  Code& code = emitter.code;
+  const Place place = addresses.places.place;
+  Val values = row.components == 1 ? components[0] : packed(code, components, row);
+  if (emitter.allLanesActive()) return code.store(values, place);
+  if (addresses.isOwn)
+    return code.store(code.select(emitter.mask, values, code.load(Code::formOf(values), place)), place);
+  if (code.cpu() == CpuLevel::V4) return code.storeMasked(values, place, emitter.mask);
+
+  // AVX2's masked store is slow on AMD's CPUs, and most masks are full.
+  Label whole = code.label();
+  Label partial = code.label();
+  Label done = code.label();
+  code.branch(code.any(code.complement(emitter.mask)), partial, whole);
+  code.enter(whole);
+  code.store(values, place);
+  code.jump(done);
+  code.enter(partial);
+  if (code.cpu() == CpuLevel::V3 && row.bytes() >= 4) {
+    code.storeMasked(values, place, emitter.mask);
+  } else {
+    storeEachLane(emitter, addresses, components, row);
+  }
+  code.jump(done);
+  code.enter(done);
+}
+
+}  // namespace
+
+void storeLanes(Emitter& emitter, const LaneAddresses& addresses, std::span<const Val> components) {
+  Code& code = emitter.code;
+  const Row row{Code::formOf(components[0]).type, static_cast<uint32_t>(components.size())};
+  if (addresses.isUniform()) {
+    for (uint32_t i = 0; i < row.components; ++i) {
+      Val value = code.extract(components[i], code.both(emitter.lastActiveLane(), emitter.lanes - 1));
+      code.store(value, (addresses + int64_t{i} * row.componentBytes()).places.place);
+    }
+    return;
+  }
+  std::vector<Val> vectors;
+  for (Val component : components) vectors.push_back(code.splat(component, emitter.lanes));
+  const bool contiguous = addresses.kind == LaneAddresses::Kind::Linear && addresses.strideBytes == row.bytes() &&
+                          std::has_single_bit(row.bytes()) && row.bytes() <= sizeof(uint64_t);
+  contiguous ? storeContiguous(emitter, addresses, vectors, row) : storeEachLane(emitter, addresses, vectors, row);
+}
+
+}  // namespace scoria::compiler::codegen

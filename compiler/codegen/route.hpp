@@ -1,0 +1,28 @@
+// Fast paths for a group of accesses: the cheapest form of its addresses, and the check that allows it.
+#pragma once
+
+#include <optional>
+
+#include "compiler/codegen/lane_memory.hpp"
+
+namespace scoria::compiler::codegen {
+
+// `addresses` leaves out each member's constant. If `allowed` is true, all members' accesses lie in their window.
+struct Route {
+  LaneAddresses addresses;
+  Val allowed = nullptr;
+};
+
+// The route that the shapes guarantee.
+Route generalRoute(Emitter& emitter, const analysis::AccessGroup& group);
+
+// A linear route for addresses that are only likely to be linear, if one is worth testing for.
+std::optional<Route> guessedRoute(Emitter& emitter, const analysis::AccessGroup& group);
+
+// The sum of the terms as `type`, from what the emitter holds for each: so lane zero's, for the shared terms.
+Val sumOfShared(Emitter& emitter, const analysis::OffsetTerms& terms, ir::Type type = ir::Type::I64);
+Val sumOfVarying(Emitter& emitter, const analysis::OffsetTerms& terms, ir::Type type = ir::Type::I64);
+
+Row rowOf(const ir::Node* access);
+
+}  // namespace scoria::compiler::codegen

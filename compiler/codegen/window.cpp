@@ -1,0 +1,120 @@
+#include "compiler/codegen/window.hpp"
+
+#include "compiler/codegen/emitter.hpp"
+#include "compiler/codegen/transpose.hpp"
+#include "memory/table_entry.hpp"
+
+namespace scoria::compiler::codegen {
+namespace {
+
+using namespace ir;
+using analysis::Shape;
+using memory::TableEntry;
+using runtime::Frame;
+
+struct Entry {
+  Val end = nullptr;
+  Val hostOffset = nullptr;
+  Val begin = nullptr;  // only for a uniform address
+};
+
+// High bits are dropped from the index. An address that has them is still beyond the end of whatever it finds.
+Entry lookUp(Emitter& emitter, Val address) {
+  Code& code = emitter.code;
+  Val table = emitter.loadAddress(emitter.inDispatch(offsetof(Dispatch, table)));
+  Val granule = code.resize(code.op(Op::LShr, address, memory::kGranuleShift), Type::I32);
+  Val offsets = code.mul(code.both(granule, memory::kTableEntries - 2), sizeof(TableEntry));
+  const auto entryOf = [&](uint32_t lane) {
+    return code.add(table, code.convert(Op::ZExt, Type::I64, code.extract(offsets, lane)));
+  };
+  if (Code::countOf(address) == 1) {
+    // The other members are read through a pointer that depends on `end`, which keeps them after it.
+    Val end = emitter.loadAddress({entryOf(0), offsetof(TableEntry, end)});
+    Val live =
+        code.select(code.op(Op::Ne, end, 0), entryOf(0), emitter.addressOf(emitter.inFrame(offsetof(Frame, zeros))));
+    return {end, emitter.loadAddress({live, offsetof(TableEntry, hostOffset)}),
+            emitter.loadAddress({live, offsetof(TableEntry, begin)})};
+  }
+  static_assert(offsetof(TableEntry, end) == 0 && offsetof(TableEntry, hostOffset) == 8);
+  std::vector<Val> pairs;
+  for (uint32_t lane = 0; lane < emitter.lanes; ++lane)
+    pairs.push_back(code.loadUnchanging({Type::I64, 2}, {entryOf(lane)}));
+  const std::vector<Val> members = columnsOf(code, pairs);
+  return {members[0], members[1]};
+}
+
+// A uniform address in the buffer that all lanes' pointers most likely share. Null if they have no reason to.
+Val anchorOf(Emitter& emitter, Value pointer) {
+  const Shape shape = emitter.shape(pointer);
+  if (const Node* origin = analysis::uniformOrigin(pointer, emitter.divergence)) return emitter.held(origin);
+  const bool computed =
+      shape.isLinear() || shape.kind == Shape::Kind::Regular || (shape.hasStride() && shape.stride != 0);
+  return computed ? emitter.code.extract(emitter.held(pointer), 0) : nullptr;
+}
+
+Window pointerWindow(Emitter& emitter, Value pointer) {
+  Code& code = emitter.code;
+  Val base = emitter.held(pointer);
+  Val anchor = anchorOf(emitter, pointer);
+  const Entry entry = lookUp(emitter, anchor ? anchor : base);
+  Val start = anchor ? entry.begin : base;
+  return {.origin = code.add(base, entry.hostOffset),
+          .biasBytes = anchor ? code.op(Op::Sub, base, start) : code.i64(0),
+          .spanBytes = code.subtractOrZero(entry.end, start),
+          .base = base,
+          .baseStrideBytes = emitter.shape(pointer).isLinear() ? emitter.shape(pointer).stride : 0};
+}
+
+Window bufferWindow(Emitter& emitter, Val base, Val range) {
+  Code& code = emitter.code;
+  const Entry entry = lookUp(emitter, base);
+  return {code.add(base, entry.hostOffset), code.i64(0), code.op(Op::UMin, code.subtractOrZero(entry.end, base), range),
+          base, range};
+}
+
+Window hostWindow(Code& code, Val start, Val bytes, bool hasSlack) {
+  return {.origin = start,
+          .biasBytes = code.i64(0),
+          .spanBytes = bytes,
+          .base = start,
+          .rangeBytes = bytes,
+          .hasSlack = hasSlack};
+}
+
+}  // namespace
+
+Window setWindow(Emitter& emitter, uint64_t slot) {
+  const size_t view = offsetof(Dispatch, sets) + slot * sizeof(SetView);
+  return hostWindow(emitter.code, emitter.loadAddress(emitter.inDispatch(view + offsetof(SetView, data))),
+                    emitter.loadAddress(emitter.inDispatch(view + offsetof(SetView, sizeBytes))), false);
+}
+
+Window resolveWindow(Emitter& emitter, const Node* node) {
+  Code& code = emitter.code;
+  const Resources& resources = emitter.function.resources;
+  const WorkspacePlan& plan = emitter.plan;
+  const auto own = [&](Place place, size_t bytes, bool hasSlack = true) {
+    return hostWindow(code, emitter.addressOf(place), code.constant(Type::I64, bytes), hasSlack);
+  };
+  switch (node->op) {
+    case Op::PointerWindow: return pointerWindow(emitter, node->operands[0]);
+    case Op::BufferWindow:
+      return bufferWindow(emitter, emitter.operand(node->operands[0]), emitter.operand(node->operands[1]));
+    case Op::HostWindow:
+      return hostWindow(code, emitter.operand(node->operands[0]), emitter.operand(node->operands[1]), false);
+    case Op::SetWindow: return setWindow(emitter, node->imm);
+    case Op::PushWindow:
+      return own(emitter.inDispatch(offsetof(Dispatch, pushConstants)), kMaxPushConstantBytes, false);
+    case Op::SharedWindow: return own(emitter.inFrame(plan.sharedOffset), resources.sharedBytes);
+    case Op::TableWindow:
+      return own({emitter.loadAddress(emitter.inFrame(offsetof(Frame, tables))), plan.tableOffsets[node->imm]},
+                 resources.tables[node->imm].size());
+    default: {
+      Val part = code.mul(code.convert(Op::ZExt, Type::I64, emitter.subgroup), plan.privateStrideBytes);
+      return own({code.add(code.argument(), part), plan.privateOffset + plan.privateOffsets[node->imm]},
+                 resources.privateBytes[node->imm]);
+    }
+  }
+}
+
+}  // namespace scoria::compiler::codegen

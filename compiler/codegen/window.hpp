@@ -1,0 +1,31 @@
+// Windows as compiled code holds them. Their lookups are pure, so they leave every loop that they can.
+#pragma once
+
+#include <cstdint>
+
+#include "compiler/ir/function.hpp"
+#include "compiler/llvm/code.hpp"
+
+namespace scoria::compiler::codegen {
+
+class Emitter;
+
+// The byte at `offset` is at the host address origin + offset, and may be accessed if offset + biasBytes is below
+// spanBytes, unsigned. Each member is a scalar where the lanes agree. A window may be smaller than the rule allows:
+// the runtime decides about what falls outside.
+struct Window {
+  Val origin = nullptr;
+  Val biasBytes = nullptr;
+  Val spanBytes = nullptr;
+  Val base = nullptr;  // the runtime's view: see runtime::Request
+  Val rangeBytes = nullptr;
+  int64_t baseStrideBytes = 0;  // of a linear pointer, for which the members are those of lane zero
+  bool hasSlack = false;        // runtime::kSlackBytes after the span are harmless to read and write back
+
+  bool isUniform() const { return Code::countOf(origin) == 1 && Code::countOf(spanBytes) == 1; }
+};
+
+Window resolveWindow(Emitter& emitter, const ir::Node* node);
+Window setWindow(Emitter& emitter, uint64_t slot);
+
+}  // namespace scoria::compiler::codegen

@@ -1,0 +1,108 @@
+// The stages of a compile, in order.
+#include "compiler/compiler.hpp"
+
+#include "compiler/codegen/generate.hpp"
+#include "compiler/ir/print.hpp"
+#include "compiler/llvm/machine_code.hpp"
+#include "compiler/passes/passes.hpp"
+#include "compiler/remarks.hpp"
+#include "compiler/routine.hpp"
+#include "compiler/runtime/byte_stream.hpp"
+#include "compiler/runtime/executable.hpp"
+#include "compiler/runtime/float_mode.hpp"
+#include "compiler/runtime/stored_kernel.hpp"
+#include "compiler/spirv/front_end.hpp"
+
+namespace scoria::compiler {
+namespace {
+
+// Numbers the stages, and makes their text only if somebody reads it.
+class StageDump {
+ public:
+  explicit StageDump(const DumpSink& sink) : sink_(sink) {}
+
+  template <class MakeText>
+  void operator()(std::string_view name, MakeText makeText) {
+    if (!sink_) return;
+    const std::string number = std::to_string(count_++);
+    sink_((number.size() < 2 ? "0" : "") + number + "-" + std::string(name), makeText());
+  }
+
+ private:
+  const DumpSink& sink_;
+  uint32_t count_ = 0;
+};
+
+Options resolved(Options options) {
+  options.cpu = resolve(options.cpu);
+  if (options.subgroupSize == 0) options.subgroupSize = defaultSubgroupSize(options.cpu);
+  return options;
+}
+
+void assemble(Code& code, runtime::Kernel& kernel, StageDump& dump) {
+  kernel.layout.workspaceBytes += uint64_t{finishCode(code)} * kernel.layout.subgroups;
+  dump("llvm.ll", [&] { return llvmText(code); });
+  dump("assembly.s", [&] { return assemblyText(code); });
+  kernel.object = emitObject(code);
+}
+
+}  // namespace
+
+std::shared_ptr<const Program> compile(const Words& spirv, const Options& requested, const DumpSink& sink) {
+  const runtime::ScopedFloatMode mode;
+  Options options = resolved(requested);
+  StageDump dump(sink);
+  dump("input.spvasm", [&] { return spirv::disassemble(*spirv); });
+  ir::Function function = spirv::translate(*spirv, options);
+  dump("translate.ir", [&] { return ir::print(function); });
+  function = passes::optimize(std::move(function), [&](std::string_view pass, const ir::Function& result) {
+    dump(std::string(pass) + ".ir", [&] { return ir::print(result); });
+  });
+
+  Code code(runtime::kKernelSymbol, options.cpu);
+  codegen::Generated generated = codegen::generateCompute(function, options, code);
+  assemble(code, generated.kernel, dump);
+  dump("remarks.txt", [&] { return remarksText(generated, *spirv); });
+  return runtime::makeProgram(std::move(generated.kernel), spirv, std::move(options));
+}
+
+std::unique_ptr<Routine> compileRoutine(ir::Function function, CpuLevel cpu, uint32_t lanes) {
+  const runtime::ScopedFloatMode mode;
+  Options options = resolved({.subgroupSize = lanes, .cpu = cpu});
+  function = passes::optimize(std::move(function));
+  Code code(runtime::kKernelSymbol, options.cpu);
+  runtime::Kernel kernel = codegen::generateRoutine(function, options, code).kernel;
+  const DumpSink nowhere;
+  StageDump dump(nowhere);
+  assemble(code, kernel, dump);
+  return runtime::makeRoutine(std::move(kernel), std::move(options));
+}
+
+Digest cacheKey(std::span<const uint32_t> spirv, const Options& options) {
+  const CpuLevel cpu = resolve(options.cpu);
+  runtime::ByteWriter writer;
+  writer.list(buildId());
+  writer.value(digest(std::as_bytes(spirv)));
+  writer.list(options.entryPoint);
+  writer.value(std::array{static_cast<uint32_t>(options.stage), static_cast<uint32_t>(cpu),
+                          options.subgroupSize != 0 ? options.subgroupSize : defaultSubgroupSize(cpu),
+                          static_cast<uint32_t>(options.specialization.size())});
+  writer.value(options.checks);
+  writer.value(options.robustness);
+  writer.value(std::array{options.stoppable, options.debug, options.bindings.has_value()});
+  for (const auto& [id, value] : options.specialization) writer.value(std::array{uint64_t{id}, value});
+  if (options.bindings) {
+    for (const auto& [name, layout] : *options.bindings) {
+      writer.value(std::array{name.first, name.second, static_cast<uint32_t>(layout.kind), layout.slot,
+                              layout.offsetBytes, layout.strideBytes, layout.count});
+    }
+  }
+  return digest(writer.bytes);
+}
+
+std::shared_ptr<const Program> load(std::span<const std::byte> bytes, const Words& spirv, const Options& options) {
+  std::optional<runtime::Kernel> kernel = runtime::restoreKernel(bytes, cacheKey(*spirv, options));
+  return kernel ? runtime::makeProgram(std::move(*kernel), spirv, resolved(options)) : nullptr;
+}
+
+}  // namespace scoria::compiler

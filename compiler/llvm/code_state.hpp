@@ -1,0 +1,54 @@
+// The LLVM objects behind a Code, for the files of this folder.
+#pragma once
+
+#include <llvm/ADT/DenseMap.h>
+#include <llvm/Analysis/InstSimplifyFolder.h>
+#include <llvm/IR/IRBuilder.h>
+#include <llvm/IR/LLVMContext.h>
+#include <llvm/IR/Module.h>
+
+#include <vector>
+
+#include "compiler/llvm/code.hpp"
+
+namespace scoria::compiler {
+
+struct Coroutine {
+  struct Pause {
+    uint32_t number;
+    Label before;  // ends in a jump to `after`, until the coroutine is split
+    Label after;
+  };
+
+  llvm::SwitchInst* resume = nullptr;
+  Val instance = nullptr;
+  Place storage;
+  std::vector<Pause> pauses;
+};
+
+struct Code::State {
+  State(std::string_view name, CpuLevel level);
+
+  llvm::Type* typeOf(Form form);
+  void hoist(llvm::Instruction* instruction);
+
+  // Masks are vectors of I32 on CPUs without mask registers, where LLVM would keep vectors of i1 in a packed form.
+  Val toMask(Val condition);
+  Val toCondition(Val mask);
+
+  CpuLevel cpu;
+  llvm::LLVMContext context;
+  llvm::Module module;
+  llvm::Function* function;
+  llvm::IRBuilder<llvm::InstSimplifyFolder, llvm::IRBuilderCallbackInserter> builder;
+  llvm::DenseMap<const llvm::BasicBlock*, uint32_t> loopDepth;
+  std::vector<Label> preheaders;  // of the open loops, outermost first
+  std::vector<llvm::AllocaInst*> variables;
+  Coroutine coroutine;
+  bool hoisting = true;
+};
+
+// Cuts the function at its pauses. Returns the bytes of storage that each instance needs.
+uint32_t splitCoroutine(Code::State& state);
+
+}  // namespace scoria::compiler

@@ -1,0 +1,13 @@
+// Hashing, which comes from LLVM's support library.
+#include <llvm/ADT/ArrayRef.h>
+#include <llvm/Support/BLAKE3.h>
+
+#include "compiler/compiler.hpp"
+
+namespace scoria::compiler {
+
+Digest digest(std::span<const std::byte> bytes) {
+  return llvm::BLAKE3::hash(llvm::ArrayRef(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()));
+}
+
+}  // namespace scoria::compiler

@@ -1,0 +1,95 @@
+#include "compiler/llvm/linked_code.hpp"
+
+#include <llvm/ExecutionEngine/Orc/Core.h>
+#include <llvm/ExecutionEngine/Orc/ObjectLinkingLayer.h>
+
+#include <atomic>
+#include <cstring>
+#include <mutex>
+#include <string>
+
+#include "compiler/options.hpp"
+
+// The compiler's support library converts half floats where the CPU cannot. Only their addresses are taken.
+extern "C" {
+void extendHalfToFloat() __asm__("__extendhfsf2");
+void truncateFloatToHalf() __asm__("__truncsfhf2");
+void truncateDoubleToHalf() __asm__("__truncdfhf2");
+}
+
+namespace scoria::compiler {
+namespace {
+
+namespace orc = llvm::orc;
+
+template <class Result>
+Result linkedOrThrow(llvm::Expected<Result> result) {
+  if (!result) throw CompileError("cannot load the shader's machine code: " + llvm::toString(result.takeError()));
+  return std::move(*result);
+}
+
+// Shared by all code that is alive, and gone with the last of it.
+class Session {
+ public:
+  static std::shared_ptr<Session> acquire() {
+    static std::mutex mutex;
+    static std::weak_ptr<Session> current;
+    const std::scoped_lock lock(mutex);
+    std::shared_ptr<Session> session = current.lock();
+    if (!session) current = session = std::make_shared<Session>();
+    return session;
+  }
+
+  Session()
+      : execution(linkedOrThrow(
+            orc::SelfExecutorProcessControl::Create(nullptr, std::make_unique<orc::InPlaceTaskDispatcher>()))),
+        linker(execution),
+        support(execution.createBareJITDylib("support")) {
+    execution.setErrorReporter(llvm::consumeError);  // the failed lookup reports it
+    orc::SymbolMap symbols;
+    const auto define = [&](const char* name, auto* address) {
+      symbols[execution.intern(name)] = {orc::ExecutorAddr::fromPtr(address), llvm::JITSymbolFlags::Exported};
+    };
+    define("memset", &std::memset);
+    define("__extendhfsf2", &extendHalfToFloat);
+    define("__truncsfhf2", &truncateFloatToHalf);
+    define("__truncdfhf2", &truncateDoubleToHalf);
+    llvm::cantFail(support.define(orc::absoluteSymbols(std::move(symbols))));
+  }
+  ~Session() { llvm::consumeError(execution.endSession()); }
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+
+  orc::ExecutionSession execution;
+  orc::ObjectLinkingLayer linker;
+  orc::JITDylib& support;
+  std::atomic<uint64_t> libraryCount{0};
+};
+
+}  // namespace
+
+struct LinkedCode::Library {
+  Library() = default;
+  ~Library() { llvm::consumeError(session->execution.removeJITDylib(symbols)); }
+  Library(const Library&) = delete;
+  Library& operator=(const Library&) = delete;
+
+  std::shared_ptr<Session> session = Session::acquire();
+  orc::JITDylib& symbols = session->execution.createBareJITDylib(std::to_string(session->libraryCount++));
+};
+
+LinkedCode::LinkedCode(std::span<const std::byte> object, std::string_view symbol)
+    : library_(std::make_unique<Library>()) {
+  Session& session = *library_->session;
+  library_->symbols.addToLinkOrder(session.support);
+  const llvm::StringRef bytes(reinterpret_cast<const char*>(object.data()), object.size());
+  if (llvm::Error error = session.linker.add(library_->symbols, llvm::MemoryBuffer::getMemBufferCopy(bytes))) {
+    linkedOrThrow<int>(std::move(error));
+  }
+  const auto found = linkedOrThrow(session.execution.lookup({&library_->symbols}, llvm::StringRef(symbol)));
+  function_ = found.getAddress().toPtr<void (*)(void*)>();
+}
+
+LinkedCode::~LinkedCode() = default;
+
+}  // namespace scoria::compiler

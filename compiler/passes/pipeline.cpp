@@ -1,0 +1,35 @@
+// The order of the passes.
+#include "compiler/passes/passes.hpp"
+
+namespace scoria::compiler::passes {
+namespace {
+
+bool contains(const ir::Function& function, ir::Op op) {
+  bool found = false;
+  ir::forEachNode(function.body(), [&](const ir::Node* node) { found = found || node->op == op; });
+  return found;
+}
+
+}  // namespace
+
+ir::Function optimize(ir::Function function, const PassObserver& observer) {
+  const auto apply = [&](std::string_view name, ir::Function (*pass)(ir::Function)) {
+    function = pass(std::move(function));
+    if (observer) observer(name, function);
+  };
+  const auto promote = [&] {
+    apply("promote-memory", promoteMemory);
+    apply("promote-variables", promoteVariables);
+    apply("remove-dead-code", removeDeadCode);
+  };
+
+  apply("close-scopes", closeScopes);
+  promote();
+  if (contains(function, ir::Op::Loop)) apply("unroll-loops", unrollLoops);
+  promote();  // indices that were variables or loop counters may be constants by now
+  if (contains(function, ir::Op::If)) apply("flatten-branches", flattenBranches);
+  apply("remove-dead-code", removeDeadCode);
+  return function;
+}
+
+}  // namespace scoria::compiler::passes

@@ -1,0 +1,140 @@
+#include "compiler/runtime/executable.hpp"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <new>
+
+#include "compiler/llvm/linked_code.hpp"
+#include "compiler/runtime/float_mode.hpp"
+#include "compiler/runtime/services.hpp"
+#include "compiler/runtime/stored_kernel.hpp"
+#include "compiler/spirv/front_end.hpp"
+
+namespace scoria::compiler {
+
+// Fresh pages, so that a shader that reads what it never wrote sees nothing of the program's.
+struct Workspace::State {
+  State() = default;
+  ~State() { release(); }
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+
+  runtime::Frame& frame(uint64_t neededBytes) {
+    if (neededBytes > bytes) {
+      release();
+      void* mapped =
+          mmap(nullptr, neededBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+      if (mapped == MAP_FAILED) throw std::bad_alloc();
+      start = new (mapped) runtime::Frame;
+      bytes = neededBytes;
+    }
+    return *start;
+  }
+
+  void release() {
+    if (bytes != 0) munmap(start, bytes);
+    bytes = 0;
+  }
+
+  runtime::Frame* start = nullptr;
+  uint64_t bytes = 0;
+};
+
+Workspace::Workspace() : state_(std::make_unique<State>()) {}
+Workspace::~Workspace() = default;
+
+namespace runtime {
+namespace {
+
+class Executable {
+ protected:
+  Executable(Kernel kernel, Options options)
+      : kernel_(std::move(kernel)), options_(std::move(options)), code_(kernel_.object, kKernelSymbol) {}
+
+  void prepare(Frame& frame, Session& session) const {
+    frame.tables = kernel_.tables.data();
+    frame.service = serviceEntry(options_.cpu);
+    frame.session = &session;
+    frame.zeros = {};
+  }
+
+  Kernel kernel_;
+  Options options_;
+  LinkedCode code_;
+};
+
+class ComputeProgram : public Program, Executable {
+ public:
+  ComputeProgram(Kernel kernel, Words spirv, Options options)
+      : Executable(std::move(kernel), std::move(options)), spirv_(std::move(spirv)) {}
+
+  void run(const Dispatch& dispatch, Workspace& workspace, uint64_t first, uint64_t count) const override {
+    const KernelLayout& layout = kernel_.layout;
+    Frame& frame = workspace.state().frame(layout.workspaceBytes);
+    Session session{kernel_, options_};
+    prepare(frame, session);
+    frame.dispatch = &dispatch;
+    std::fill_n(frame.misalignments.begin(), layout.misalignmentCounters, 0);
+    std::fill_n(frame.barriers.begin(), layout.subgroups, 0);
+
+    const ScopedFloatMode mode(layout.floatMode);
+    const auto& groups = dispatch.groupCount;
+    for (const uint64_t end = first + count; first < end && !isStopped(dispatch);) {
+      const uint64_t row = first / groups[0];
+      const auto x = static_cast<uint32_t>(first % groups[0]);
+      const auto length = static_cast<uint32_t>(std::min<uint64_t>(groups[0] - x, end - first));
+      frame.firstGroup = {dispatch.groupBase[0] + x, dispatch.groupBase[1] + static_cast<uint32_t>(row % groups[1]),
+                          dispatch.groupBase[2] + static_cast<uint32_t>(row / groups[1])};
+      frame.groupEndX = frame.firstGroup[0] + length;
+      code_(&frame);
+      first += length;
+    }
+    reportCountedMisalignments(frame);
+    if (session.failure) std::rethrow_exception(session.failure);
+  }
+
+  std::array<uint32_t, 3> workgroupSize() const override { return kernel_.layout.workgroupSize; }
+
+  diagnostics::ShaderLocation describe(LocationId location) const override {
+    return spirv::describe(*spirv_, kernel_.locations, location);
+  }
+
+  std::vector<std::byte> serialize() const override { return storeKernel(kernel_, cacheKey(*spirv_, options_)); }
+
+ private:
+  bool isStopped(const Dispatch& dispatch) const {
+    return options_.stoppable && dispatch.stop->load(std::memory_order_relaxed) != 0;
+  }
+
+  Words spirv_;
+};
+
+class CompiledRoutine : public Routine, Executable {
+ public:
+  CompiledRoutine(Kernel kernel, Options options) : Executable(std::move(kernel), std::move(options)) {}
+
+  void run(const void* parameters, const LaneSlot* arguments, LaneSlot* results, uint64_t laneMask) const override {
+    Frame frame;  // NOLINT(cppcoreguidelines-pro-type-member-init): large, and written before it is read
+    Session session{kernel_, options_};
+    prepare(frame, session);
+    frame.parameters = parameters;
+    frame.arguments = arguments;
+    frame.results = results;
+    frame.laneMask = laneMask;
+    code_(&frame);
+  }
+};
+
+}  // namespace
+
+std::shared_ptr<const Program> makeProgram(Kernel kernel, Words spirv, Options options) {
+  return std::make_shared<ComputeProgram>(std::move(kernel), std::move(spirv), std::move(options));
+}
+
+std::unique_ptr<Routine> makeRoutine(Kernel kernel, Options options) {
+  return std::make_unique<CompiledRoutine>(std::move(kernel), std::move(options));
+}
+
+}  // namespace runtime
+}  // namespace scoria::compiler

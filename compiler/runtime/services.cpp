@@ -1,0 +1,148 @@
+#include "compiler/runtime/services.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <cstring>
+#include <span>
+
+#include "compiler/runtime/call.hpp"
+
+// One entry for each width of vector register. LLVM treats the 512-bit registers as lost under preserve_all.
+__asm__(R"(
+  .macro scoria_service_entry name, move, register, leave_avx
+  .pushsection .text
+  .globl \name
+  .hidden \name
+  .type \name, @function
+  .p2align 4
+\name:
+  .cfi_startproc
+  push %rbp
+  .cfi_def_cfa_offset 16
+  .cfi_offset %rbp, -16
+  mov %rsp, %rbp
+  .cfi_def_cfa_register %rbp
+  .irp saved, rax, rcx, rdx, rsi, rdi, r8, r9, r10
+  push %\saved
+  .endr
+  sub $512, %rsp
+  and $-32, %rsp
+  .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+  \move %\register\n, 32 * \n(%rsp)
+  .endr
+  \leave_avx
+  call scoriaServe
+  .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+  \move 32 * \n(%rsp), %\register\n
+  .endr
+  lea -64(%rbp), %rsp
+  .irp saved, r10, r9, r8, rdi, rsi, rdx, rcx, rax, rbp
+  pop %\saved
+  .endr
+  .cfi_def_cfa %rsp, 8
+  ret
+  .cfi_endproc
+  .size \name, . - \name
+  .popsection
+  .endm
+  scoria_service_entry scoriaServiceSse, movaps, xmm, nop
+  scoria_service_entry scoriaServiceAvx, vmovaps, ymm, vzeroupper
+  .purgem scoria_service_entry
+)");
+
+extern "C" void scoriaServiceSse();
+extern "C" void scoriaServiceAvx();
+
+namespace scoria::compiler::runtime {
+namespace {
+
+using Cause = ShaderFault::Cause;
+
+template <class Number>
+void answer(Frame& frame, Number number) {
+  std::memcpy(frame.slots[kResultSlot].bytes, &number, sizeof number);
+}
+
+Call callOf(const Request& request, const ir::HostCall& what) {
+  Frame& frame = request.frame;
+  const KernelLayout& layout = frame.session->kernel.layout;
+  return {.what = what,
+          .location = request.site->location,
+          .dispatch = *frame.dispatch,
+          .options = frame.session->options,
+          .lanes = layout.lanes,
+          .laneMask = request.laneMask,
+          .arguments = frame.slots.data(),
+          .results = &frame.slots[kResultSlot],
+          .workgroup = {frame.groupX, frame.firstGroup[1], frame.firstGroup[2]},
+          .workgroupSize = layout.workgroupSize,
+          .firstLocalIndex = frame.firstLocalIndex};
+}
+
+void reportLanes(const Request& request, Cause cause) {
+  ShaderFault fault = request.fault(cause, request.firstLane());
+  fault.count = static_cast<uint32_t>(std::popcount(request.laneMask));
+  request.frame.dispatch->observer->onFault(fault);
+}
+
+// The barrier that some subgroups skipped is most likely the one under the most branches, and then the earliest.
+// Opening that one alone lets its subgroups catch up with the others, so that one mistake gives one report.
+void chooseBarrier(const Request& request) {
+  Frame& frame = request.frame;
+  const Kernel& kernel = frame.session->kernel;
+  const auto waiting = std::span(frame.barriers).first(kernel.layout.subgroups);
+  const uint32_t chosen = *std::ranges::max_element(
+      waiting, {}, [&](uint32_t site) { return std::tuple(site != 0, kernel.sites[site].index, ~site); });
+  answer(frame, chosen);
+  if (!frame.session->options.checks.barrier) return;
+
+  const auto& size = kernel.layout.workgroupSize;
+  for (uint32_t subgroup = 0; subgroup < waiting.size(); ++subgroup) {
+    if (waiting[subgroup] == chosen) continue;
+    frame.firstLocalIndex = subgroup * kernel.layout.lanes;
+    const uint32_t absent = std::min(kernel.layout.lanes, size[0] * size[1] * size[2] - frame.firstLocalIndex);
+    reportLanes({frame, &kernel.sites[chosen], ~uint64_t{0} >> (64 - absent)}, Cause::BarrierDivergence);
+  }
+}
+
+void serve(const Request& request) {
+  switch (request.site->kind) {
+    case Site::Kind::Access: return makeAccesses(request);
+    case Site::Kind::Misaligned: return reportMisalignment(request);
+    case Site::Kind::Barrier: return reportLanes(request, Cause::BarrierDivergence);
+    case Site::Kind::ChooseBarrier: return chooseBarrier(request);
+    case Site::Kind::Stopped: return reportLanes(request, Cause::Stopped);
+    case Site::Kind::Clock:
+      return answer(request.frame,
+                    std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count());
+    case Site::Kind::Call: {
+      const ir::HostCall& what = request.frame.session->kernel.calls[request.site->index];
+      return what.kind == ir::HostCall::Kind::Print ? print(callOf(request, what)) : accessImage(callOf(request, what));
+    }
+  }
+}
+
+}  // namespace
+
+extern "C" __attribute__((used)) void scoriaServe(Frame* frame, uint32_t site, uint64_t laneMask, uint64_t base,
+                                                  uint64_t offsetBytes, uint64_t rangeBytes) noexcept {
+  try {
+    serve({*frame, &frame->session->kernel.sites[site], laneMask, base, offsetBytes, rangeBytes});
+  } catch (...) {
+    frame->session->failure = std::current_exception();
+  }
+}
+
+ShaderFault Request::fault(Cause cause, uint32_t lane) const {
+  const std::array workgroup{frame.groupX, frame.firstGroup[1], frame.firstGroup[2]};
+  return {
+      .cause = cause,
+      .location = site->location,
+      .invocation = invocationAt(workgroup, frame.session->kernel.layout.workgroupSize, frame.firstLocalIndex + lane)};
+}
+
+const void* serviceEntry(CpuLevel cpu) {
+  return reinterpret_cast<const void*>(cpu == CpuLevel::V2 ? &scoriaServiceSse : &scoriaServiceAvx);
+}
+
+}  // namespace scoria::compiler::runtime

@@ -1,0 +1,49 @@
+// The runtime's side of a Site: the work that compiled code leaves out of line.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <exception>
+#include <vector>
+
+#include "compiler/options.hpp"
+#include "compiler/runtime/frame.hpp"
+#include "compiler/runtime/kernel.hpp"
+
+namespace scoria::compiler::runtime {
+
+// The state of one call of Program::run or Routine::run.
+struct Session {
+  const Kernel& kernel;
+  const Options& options;
+  std::vector<ShaderFault> misalignments;  // the first of each counter
+  std::exception_ptr failure;              // exceptions cannot pass through compiled code
+};
+
+// The operands of a call from compiled code.
+struct Request {
+  Frame& frame;
+  const Site* site;
+  uint64_t laneMask;
+  uint64_t base;  // of the window: a device address, or a host address for the driver's own memory
+  uint64_t offsetBytes;
+  uint64_t rangeBytes;
+
+  uint32_t firstLane() const { return static_cast<uint32_t>(std::countr_zero(laneMask)); }
+
+  // A fault of this site that names `lane`.
+  ShaderFault fault(ShaderFault::Cause cause, uint32_t lane) const;
+};
+
+// Takes (frame, site number, lane mask, base, offset, range) and follows LLVM's preserve_all convention, so that a
+// rare call costs the code around it no registers.
+const void* serviceEntry(CpuLevel cpu);
+
+void makeAccesses(const Request& request);
+void reportMisalignment(const Request& request);
+
+// Tells the observer of the misaligned accesses that compiled code only counted.
+void reportCountedMisalignments(const Frame& frame);
+
+}  // namespace scoria::compiler::runtime
