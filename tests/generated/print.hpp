@@ -1,0 +1,19 @@
+// Writes a program as GLSL, a statement to a line, with only the declarations that it uses.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "tests/generated/program.hpp"
+
+namespace scoria::tests::generated {
+
+struct Listing {
+  std::string text;
+  std::map<const Node*, uint32_t> lines;  // where each statement's own expressions are
+};
+
+// The array in Space::Descriptor that comes nth has binding n.
+Listing print(const Program& program);
+
+}  // namespace scoria::tests::generated
