@@ -1,0 +1,1 @@
+scoria_test(passes LIBRARIES scoria_compiler)
