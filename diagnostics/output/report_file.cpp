@@ -49,9 +49,11 @@ std::string expandReportPath(std::string_view pattern, int64_t pid) {
   return path;
 }
 
+ReportFile::ReportFile(std::string_view pattern) : ReportFile(pattern, getpid()) {}
+
 // O_NONBLOCK makes a pipe without a reader an error, where it would be a hang.
-ReportFile::ReportFile(std::string_view pattern)
-    : path_(expandReportPath(pattern, getpid())),
+ReportFile::ReportFile(std::string_view pattern, int64_t pid)
+    : path_(expandReportPath(pattern, pid)),
       descriptor_(open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666)) {
   if (descriptor_ < 0) fail(errno);
   fcntl(descriptor_, F_SETFL, O_APPEND);

@@ -17,6 +17,7 @@ class ReportFile {
  public:
   // Opens or creates the file for this process. It may be a pipe. Throws std::system_error, which names the path.
   explicit ReportFile(std::string_view pattern);
+  ReportFile(std::string_view pattern, int64_t pid);  // on behalf of another process
   ~ReportFile();
   ReportFile(const ReportFile&) = delete;
   ReportFile& operator=(const ReportFile&) = delete;

@@ -63,8 +63,10 @@ void setFile(Rule& rule, std::string_view value) {
   setOnce(rule.file, "file", pattern.empty() || pattern.ends_with('/') ? pattern + "*" : pattern);
 }
 
+bool startsWithQuote(std::string_view text) { return text.starts_with('"') || text.starts_with('\''); }
+
 std::string_view takeValue(std::string_view& text) {
-  if (!text.starts_with('"') && !text.starts_with('\'')) return takeWord(text);
+  if (!startsWithQuote(text)) return takeWord(text);
   const size_t close = text.find(text.front(), 1);
   if (close == std::string_view::npos) throw std::invalid_argument("a quote is not closed");
   const std::string_view value = text.substr(1, close - 1);
@@ -78,9 +80,13 @@ void takeCondition(std::string_view& text, Rule& rule) {
     throw std::invalid_argument("expected KEY=VALUE at " + quote(key) +
                                 ", as in: kind=out-of-bounds file=blur.comp:14 buffer=\"shadow map\"");
   }
+  // After "KEY= ", a comment or another condition is not the value.
+  const bool spaced = text.starts_with("= ");
   text.remove_prefix(std::min(text.find_first_not_of(' ', 1), text.size()));
+  const bool quoted = startsWithQuote(text);
   const std::string_view value = takeValue(text);
-  if (value.empty()) throw std::invalid_argument(quote(key) + " has no value");
+  const bool isNext = spaced && !quoted && (value.starts_with('#') || value.find('=') != std::string_view::npos);
+  if (value.empty() || isNext) throw std::invalid_argument(quote(key) + " has no value");
   if (printable(value) != value) {
     throw std::invalid_argument(quote(value) +
                                 " is not plain text; save the file as UTF-8, or write ? for a character");

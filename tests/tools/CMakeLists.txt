@@ -1,0 +1,10 @@
+# The launcher and the installed files are tested from outside, as processes.
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.py)
+foreach(script IN LISTS scripts)
+  string(REPLACE _test.py "" topic ${script})
+  add_test(NAME tools.${topic} COMMAND Python3::Interpreter -B -m unittest ${script}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_property(TEST tools.${topic} PROPERTY ENVIRONMENT BUILD_FOLDER=${PROJECT_BINARY_DIR} CMAKE=${CMAKE_COMMAND}
+                                                        LLVM_LIBRARY=$<TARGET_FILE:LLVM>)
+endforeach()
+

@@ -1,0 +1,146 @@
+"""What `scoria run` makes of faults: the summary, the exit status, the report file, SARIF and suppressions."""
+import json
+import shlex
+
+from harness import EXAMPLE, LAUNCHER, LauncherTest
+
+BUGGY = [str(EXAMPLE), "--off-by-one"]
+
+
+class WithTheDriver(LauncherTest):
+    def test_a_clean_program_passes(self):
+        result = self.scoria("run", "--require-driver", "--sarif", "out.sarif", "--", EXAMPLE)
+        self.assertRegex(result.err, r"scoria: no faults in \d+ dispatch")
+        self.assertEqual(json.loads(self.read("out.sarif"))["runs"][0]["results"], [])
+
+    def test_a_fault_fails_the_run_and_is_the_same_in_every_output(self):
+        result = self.scoria("run", "--report", "r.jsonl", "--sarif", "out.sarif", "--", *BUGGY, status=1)
+        [fault] = self.records("r.jsonl")
+        source = fault["source"]
+        self.assertEqual(fault["kind"], "out-of-bounds")
+        self.assertRegex(result.err, r"scoria: 1 fault in \d+ dispatch")
+        self.assertIn(f"\n  {source['file']}:{source['line']}: out-of-bounds {fault['access']}, buffer", result.err)
+        [found] = json.loads(self.read("out.sarif"))["runs"][0]["results"]
+        self.assertEqual(found["ruleId"], "out-of-bounds")
+        self.assertEqual(found["locations"][0]["physicalLocation"]["region"],
+                         {"startLine": source["line"], "snippet": {"text": source["text"]}})
+        self.assertRegex(found["message"]["text"], f"(?s)^out-of-bounds .*{fault['buffer']['name']}")
+
+    def test_a_percent_sign_in_the_temporary_folder(self):
+        self.environment["TMPDIR"] = str(self.write("100%p/file", "").parent)
+        self.assertIn("1 fault", self.scoria("run", "--", *BUGGY, status=1).err)
+
+    def test_the_status_after_a_fault(self):
+        self.scoria("run", "--error-exitcode", "42", "--", *BUGGY, status=42)
+        self.scoria("run", "--error-exitcode", "0", "--", *BUGGY, status=0)
+        self.scoria("run", "--", "sh", "-c", f"{shlex.join(BUGGY)}; exit 9", status=9)
+
+    def test_children_are_checked_wherever_they_run(self):
+        script = f"cd /; {shlex.join(BUGGY)} & {shlex.join(BUGGY)}; wait"
+        result = self.scoria("run", "--report", "%p.jsonl", "--", "sh", "-c", script, status=1)
+        self.assertRegex(result.err, r"1 fault in \d+ dispatches from 2 processes")
+        reports = list(self.folder.glob("*.jsonl"))
+        self.assertEqual(len(reports), 2)
+        for report in reports:
+            self.assertEqual([fault["pid"] for fault in self.records(report)], [int(report.stem)])
+
+    def test_a_shared_report_file_does_not_carry_faults_into_the_next_run(self):
+        self.environment["SCORIA_REPORT"] = "r.jsonl"
+        self.scoria("run", "--", *BUGGY, status=1)
+        self.scoria("run", "--", EXAMPLE)
+        self.assertEqual(len(self.records("r.jsonl")), 1)
+        self.assertEqual(len(self.records("r.jsonl", "summary")), 2)
+
+    def test_an_outer_launcher_sees_an_inner_ones_faults(self):
+        self.scoria("run", "--", LAUNCHER, "run", "--error-exitcode=0", "--", *BUGGY, status=1)
+
+    def test_a_suppressed_fault_is_silent_and_harmless(self):
+        self.write("a", "kind=timeout\n")
+        self.write("b", "# known\r\nKIND=OUT-OF-BOUNDS FILE=*.COMP\r\n".encode("utf-16"))
+        result = self.scoria("run", "--suppress", "a", "--suppress", "b", "--on-fault", "trap", "--report", "r.jsonl",
+                             "--", *BUGGY)
+        self.assertRegex(result.err, r"^scoria: note: 1 suppression matched nothing: a:1\n"
+                                     r"scoria: no faults in .* \(1 suppressed\)\n$")
+        self.assertEqual([fault["suppressed"] for fault in self.records("r.jsonl")], [True])
+
+    def test_a_suppression_of_another_line_hides_nothing(self):
+        self.scoria("run", "--suppress", self.write("known", "file=*.comp:9999"), "--", *BUGGY, status=1)
+
+    def test_a_bad_suppression_is_named_by_its_line(self):
+        self.write("known", "\nkind=misalined\n")
+        self.assert_refused(["run", "--suppress", "known", "--", *BUGGY], 'known:2: "misalined" matches no kind')
+
+
+def fault(file="a.comp", line=3, **members):
+    source = {"source": {"file": file, "line": line}} if file else {}
+    return {"version": 1, "type": "fault", "pid": 1, "id": 1, "kind": "null-pointer", **source, **members}
+
+
+def summary(count, dispatches=1, pid=1):
+    return {"version": 1, "type": "summary", "pid": pid, "dispatches": dispatches,
+            "faults": [{"id": 1, "count": count}]}
+
+
+class WithGivenRecords(LauncherTest):
+    """The command stands in for the driver, and writes records that the example cannot cause."""
+
+    def command(self, records, then=""):
+        self.write("records", "".join(json.dumps(record) + "\n" for record in records))
+        return ["--", "sh", "-c", f'cat records >>"$SCORIA_REPORT"; {then}']
+
+    def sarif(self, records, *options, status=1):
+        self.scoria("run", "--sarif", "out.sarif", *options, *self.command(records), status=status)
+        document = json.loads(self.read("out.sarif"))
+        self.assertEqual(document["version"], "2.1.0")
+        return document["runs"][0]
+
+    def test_counts_add_up_over_processes_and_reloads(self):
+        records = [fault(), fault(pid=2), summary(5), summary(7, pid=2), fault(line=4), summary(2)]
+        self.assertEqual(self.scoria("run", *self.command(records), status=1).err,
+                         "scoria: 2 faults in 3 dispatches from 2 processes\n"
+                         "  a.comp:3: null-pointer (12 times)\n"
+                         "  a.comp:4: null-pointer (2 times)\n")
+
+    def test_a_run_without_shaders_is_pointed_out(self):
+        self.assertIn("ran no shader", self.scoria("run", *self.command([summary(0, dispatches=0)])).err)
+        self.assertIn("made no device", self.scoria("run", *self.command([])).err)
+
+    def test_records_reach_the_report_while_the_command_runs(self):
+        process = self.start("run", "--report", "r.jsonl", *self.command([fault()], "exec sleep 600"))
+        self.wait_until(lambda: (self.folder / "r.jsonl").exists() and self.records("r.jsonl") == [fault()])
+        process.terminate()
+        self.assertIn("1 fault", self.finish(process, 143).err)
+
+    def test_lost_records_are_not_a_pass(self):
+        cut_short = self.command([], 'printf \'{"version":1,"ty\' >>"$SCORIA_REPORT"')
+        self.assertIn("damaged", self.scoria("run", *cut_short, status=2).err)
+        self.assertIn("No space left", self.scoria("run", "--report", "/dev/full", *self.command([summary(0)]),
+                                                   status=2).err)
+
+    def test_names_stay_text(self):
+        name = 'a"\n%n\x1b[2J[x](y)'
+        records = [fault(file=name, buffer={"name": name})]
+        result = self.scoria("run", "--report", "r.jsonl", *self.command(records), status=1)
+        self.assertIn(r'  a"\n%n\x1b[2J[x](y):3: null-pointer, buffer "a\"\n%n\x1b[2J[x](y)"', result.err)
+        self.assertEqual(self.records("r.jsonl"), records)
+        [found] = self.sarif(records)["results"]
+        self.assertEqual(found["locations"][0]["physicalLocation"]["artifactLocation"]["uri"],
+                         "a%22%0A%25n%1B%5B2J%5Bx%5D%28y%29")
+        self.assertIn(r"[x\](y)", found["message"]["text"])
+
+    def test_sarif_paths_are_relative_to_the_source_root(self):
+        for name in ("gpu/once.comp", "gpu/twice.comp", "old/twice.comp", ".git/once.comp"):
+            self.write(f"repo/{name}", "")
+        uris = {"once.comp": "gpu/once.comp", "../gpu/twice.comp": "gpu/twice.comp", "twice.comp": "twice.comp",
+                "old\\twice.comp": "old/twice.comp", f"{self.folder}/repo/b/../gpu/new.comp": "gpu/new.comp",
+                "/elsewhere/a b.comp": "file:///elsewhere/a%20b.comp", None: "sh"}
+        run = self.sarif([fault(file=name) for name in uris], "--source-root", "repo")
+        self.assertEqual([found["locations"][0]["physicalLocation"]["artifactLocation"]["uri"]
+                          for found in run["results"]], list(uris.values()))
+        self.assertEqual(run["originalUriBaseIds"], {"%SRCROOT%": {"uri": (self.folder / "repo").as_uri() + "/"}})
+        self.assertIn("null-pointer", [rule["id"] for rule in run["tool"]["driver"]["rules"]])
+
+    def test_sarif_says_when_nothing_was_checked(self):
+        self.write("out.sarif", "a longer result of an earlier run" * 1000)
+        self.scoria("run", "--sarif", "out.sarif", "--", "true")
+        self.assertFalse(json.loads(self.read("out.sarif"))["runs"][0]["invocations"][0]["executionSuccessful"])

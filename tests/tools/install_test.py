@@ -1,0 +1,50 @@
+"""The installed files, and the driver as a guest in other people's processes."""
+import gzip
+import os
+import re
+import subprocess
+
+from harness import BUILD, EXAMPLE, LauncherTest
+
+DRIVER = BUILD / "libvulkan_scoria.so"
+
+
+def output_of(*command):
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+class Installed(LauncherTest):
+    def test_a_moved_prefix_catches_the_examples_bug(self):
+        output_of(os.environ.get("CMAKE", "cmake"), "--install", BUILD, "--prefix", self.folder / "first")
+        prefix = (self.folder / "first").rename(self.folder / "moved here")
+        self.launcher = self.folder / "link"
+        self.launcher.symlink_to(prefix / "bin/scoria")
+
+        self.assertEqual(list(prefix.rglob("*.json")), [prefix / "share/scoria/scoria_icd.json"])
+        self.assertRegex(self.scoria("info").out, f"driver: +{re.escape(str(prefix))}/")
+        example = prefix / "bin" / EXAMPLE.name
+        self.assertIn("no faults", self.scoria("run", "--", example).err)
+        self.assertRegex(self.scoria("run", "--", example, "--off-by-one", status=1).err,
+                         r"\.comp:\d+: error: out-of-bounds.*\n +\d+ \| ")
+
+        manual = gzip.decompress((prefix / "share/man/man1/scoria.1.gz").read_bytes()).decode().replace("\\-", "-")
+        for command in ("run", "info", "compile", "cts"):
+            for word in re.findall(r"--[a-z][a-z-]+|SCORIA_\w+", self.scoria(command, "--help").out):
+                self.assertIn(word, manual)
+
+
+class Guest(LauncherTest):
+    def test_only_the_loaders_interface_is_exported(self):
+        self.assertCountEqual(output_of("nm", "--dynamic", "--defined-only", "--format=just-symbols", DRIVER).split(),
+                              ["vk_icdGetInstanceProcAddr", "vk_icdGetPhysicalDeviceProcAddr",
+                               "vk_icdNegotiateLoaderICDInterfaceVersion"])
+
+    def test_nothing_of_llvm_or_the_build_tree_is_needed(self):
+        for binary in (DRIVER, self.launcher):
+            dynamic = output_of("readelf", "--dynamic", binary)
+            self.assertIn("libc.so", dynamic)
+            self.assertNotRegex(dynamic, "LLVM|SPIRV|libz3|libxml|libedit|libtinfo|RPATH|RUNPATH")
+
+    def test_it_works_beside_a_shared_llvm(self):
+        result = self.scoria("run", "--", "env", f"LD_PRELOAD={os.environ['LLVM_LIBRARY']}", EXAMPLE)
+        self.assertRegex(result.err, r"^scoria: no faults")

@@ -1,0 +1,48 @@
+// What all the processes of a run reported, with each fault once.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "tools/support/record.hpp"
+
+namespace scoria::tools {
+
+class FaultLog {
+ public:
+  struct Entry {
+    FaultRecord first;
+    uint64_t count = 0;  // a lower bound if a process ended without its summary
+  };
+
+  void add(const Record& record);
+
+  // In order of arrival. Faults of one kind, on one line and one buffer, are one entry, whichever process had them.
+  std::vector<Entry> faults() const { return select(false); }
+  std::vector<Entry> suppressed() const { return select(true); }
+
+  uint64_t dispatches() const { return dispatches_; }
+  size_t processes() const { return pids_.size(); }
+
+ private:
+  std::vector<Entry> select(bool suppressed) const;
+  void addFault(int64_t pid, const FaultRecord& fault);
+  void addSummary(int64_t pid, const SummaryRecord& summary);
+
+  struct Tally {
+    size_t entry = 0;
+    uint64_t counted = 0;
+  };
+
+  std::vector<Entry> entries_;
+  std::map<std::pair<std::string, uint32_t>, size_t> entryByHeadlineAndRule_;
+  std::map<std::pair<int64_t, uint64_t>, Tally> tallyByPidAndId_;
+  std::set<int64_t> pids_;
+  uint64_t dispatches_ = 0;
+};
+
+}  // namespace scoria::tools

@@ -1,0 +1,69 @@
+#include "tools/support/record.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "diagnostics/text.hpp"
+
+namespace scoria::tools {
+namespace {
+
+using nlohmann::json;
+
+template <class T>
+void readMember(const json& record, const char* pointer, T& member) {
+  if (const json::json_pointer path(pointer); record.contains(path)) record.at(path).get_to(member);
+}
+
+FaultRecord parseFault(const json& record) {
+  FaultRecord fault;
+  record.at("kind").get_to(fault.kind);
+  readMember(record, "/id", fault.id);
+  readMember(record, "/access", fault.access);
+  readMember(record, "/source/file", fault.file);
+  readMember(record, "/source/line", fault.line);
+  readMember(record, "/source/text", fault.sourceText);
+  readMember(record, "/shader/module", fault.module);
+  readMember(record, "/shader/instruction", fault.instruction);
+  readMember(record, "/command", fault.command);
+  fault.resourceIsImage = record.contains("image");
+  readMember(record, fault.resourceIsImage ? "/image/name" : "/buffer/name", fault.resource);
+  readMember(record, "/text", fault.text);
+  readMember(record, "/suppression/line", fault.suppressionLine);
+  return fault;
+}
+
+SummaryRecord parseSummary(const json& record) {
+  SummaryRecord summary;
+  readMember(record, "/dispatches", summary.dispatches);
+  for (const json& fault : record.at("faults")) {
+    summary.counts.push_back({fault.at("id").get<uint64_t>(), fault.at("count").get<uint64_t>()});
+  }
+  return summary;
+}
+
+}  // namespace
+
+std::optional<Record> parseRecord(std::string_view line) {
+  try {
+    const json parsed = json::parse(line);
+    Record record;
+    parsed.at("pid").get_to(record.pid);
+    const std::string type = parsed.at("type");
+    if (type == "fault") record.body = parseFault(parsed);
+    if (type == "summary") record.body = parseSummary(parsed);
+    return record;
+  } catch (const json::exception&) {
+    return std::nullopt;
+  }
+}
+
+std::string headline(const FaultRecord& fault) {
+  std::string text = fault.instruction.empty() ? fault.command : fault.instruction;
+  if (fault.line != 0) text = fault.file + ":" + std::to_string(fault.line);
+  text += (text.empty() ? "" : ": ") + fault.kind + (fault.access.empty() ? "" : " ") + fault.access;
+  text = diagnostics::printable(text);
+  if (fault.resource.empty()) return text;
+  return text + (fault.resourceIsImage ? ", image " : ", buffer ") + diagnostics::quote(fault.resource);
+}
+
+}  // namespace scoria::tools
