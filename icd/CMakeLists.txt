@@ -14,6 +14,22 @@ add_custom_command(
   COMMENT "Generating the Vulkan tables")
 add_custom_target(scoria_icd_tables DEPENDS ${tables})
 
-scoria_library(scoria_icd base commands descriptors device faults image instance loader pipeline queue resources workers)
-add_dependencies(scoria_icd scoria_icd_tables)
-target_link_libraries(scoria_icd PUBLIC scoria_settings Vulkan::Headers Threads::Threads)
+# The parts of the driver that know nothing of Vulkan's objects, and so are tested alone.
+scoria_library(scoria_icd_host host workers)
+target_link_libraries(scoria_icd_host PUBLIC Threads::Threads)
+
+set(folders base cache commands descriptors device faults image instance loader pipeline queue resources sync)
+list(TRANSFORM folders APPEND /*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS ${folders})
+add_library(vulkan_scoria MODULE ${sources})
+scoria_configure(vulkan_scoria)
+add_dependencies(vulkan_scoria scoria_icd_tables)
+target_link_libraries(vulkan_scoria PRIVATE scoria_compiler scoria_diagnostics scoria_icd_host scoria_image
+                                            scoria_memory scoria_settings Vulkan::Headers)
+
+set(exports ${CMAKE_CURRENT_SOURCE_DIR}/loader/exports.map)
+target_link_options(vulkan_scoria PRIVATE LINKER:--version-script=${exports} LINKER:--no-undefined LINKER:--as-needed)
+set_target_properties(vulkan_scoria PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} LINK_DEPENDS ${exports})
+
+set(SCORIA_LIBRARY_PATH ./libvulkan_scoria.so)
+configure_file(loader/manifest.json.in ${PROJECT_BINARY_DIR}/scoria_icd.json @ONLY)

@@ -1,6 +1,6 @@
 // How entry points fail. They throw, and the dispatch table's guard turns the exception into a result:
-// an Error is also told to the user, std::bad_alloc becomes VK_ERROR_OUT_OF_HOST_MEMORY, and a failure in a
-// vkCmd* command is kept for vkEndCommandBuffer. Outcomes that need no explanation are simply returned.
+// an Error or one of memory/errors.hpp is also told to the user, std::bad_alloc becomes VK_ERROR_OUT_OF_HOST_MEMORY,
+// and a failure in a vkCmd* command is kept for vkEndCommandBuffer. Outcomes that need no explanation are returned.
 #pragma once
 
 #include <stdexcept>

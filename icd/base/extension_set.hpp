@@ -21,6 +21,8 @@ class ExtensionSet {
   std::bitset<kExtensionCount> enabled_;
 };
 
+ExtensionScope scopeOf(Extension extension);
+
 VkResult enumerateExtensions(ExtensionScope scope, uint32_t* count, VkExtensionProperties* properties);
 
 }  // namespace scoria::icd

@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <span>
+#include <string_view>
 
 namespace scoria::icd {
 
@@ -50,6 +51,11 @@ class OutArray {
   uint32_t capacity_;
   VkResult result_ = VK_SUCCESS;
 };
+
+// Fills one of the API's fixed-size strings, cutting the text to fit.
+inline void copyText(std::string_view text, std::span<char> field) {
+  field[text.copy(field.data(), field.size() - 1)] = '\0';
+}
 
 // `alignment` is a power of two.
 constexpr uint64_t alignUp(uint64_t value, uint64_t alignment) { return (value + alignment - 1) & ~(alignment - 1); }

@@ -16,7 +16,7 @@ struct BoundState;
 
 class CommandBuffer : public DeviceChild<CommandBuffer, VkCommandBuffer, VK_OBJECT_TYPE_COMMAND_BUFFER> {
  public:
-  CommandBuffer(Device& device, const Allocator& poolAllocator);
+  CommandBuffer(Device& owner, const Allocator& poolAllocator);
   ~CommandBuffer();
 
   // `body` is called as body(Executor&), once for each submission. It captures values, not Vulkan objects that the
@@ -38,11 +38,17 @@ class CommandBuffer : public DeviceChild<CommandBuffer, VkCommandBuffer, VK_OBJE
     return copy;
   }
 
+  // Keeps something alive for as long as the recording.
+  void retain(std::shared_ptr<const void> owned) {
+    record([held = std::move(owned)](Executor& /*executor*/) {});
+  }
+
   // The pipeline, descriptors and push constants that the next dispatch will use.
   BoundState& bound();
 
   void execute(Executor& executor) const { commands_.execute(executor); }
   void reset(bool releaseMemory);
+  VkResult end();
 
   // The first failure while recording is what vkEndCommandBuffer returns.
   void fail(VkResult result) {

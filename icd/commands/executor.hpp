@@ -3,6 +3,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -10,6 +12,7 @@
 
 #include "icd/base/function_ref.hpp"
 #include "icd/resources/buffer_range.hpp"
+#include "memory/address_space.hpp"
 
 namespace scoria::compiler {
 class Workspace;
@@ -17,17 +20,22 @@ class Workspace;
 
 namespace scoria::icd {
 
+class CommandBuffer;
 class Device;
-class Queue;
 
 // What lasts from one command to the next on a queue. One thread at a time uses it.
 class Executor {
  public:
-  Executor(Device& device, const Queue& queue, compiler::Workspace& workspace)
-      : device_(device), queue_(queue), workspace_(workspace) {}
+  explicit Executor(Device& device);
+  ~Executor();
 
   Device& device() const { return device_; }
-  compiler::Workspace& workspace() const { return workspace_; }
+
+  // A command that fails is reported, and loses the device.
+  void run(std::span<const CommandBuffer* const> commandBuffers) noexcept;
+
+  // The working memory of the thread in this seat of the WorkerPool.
+  compiler::Workspace& workspace(uint32_t seat) const;
 
   // The host bytes of a range, valid until the command returns. If the range is not wholly inside its buffer, or the
   // buffer is unbound or gone, the user is told (`command` is its API name) and the result is empty.
@@ -38,14 +46,17 @@ class Executor {
   // enough bytes of traffic to be worth it.
   void forEachRun(uint64_t total, uint64_t bytesPerItem, FunctionRef<void(uint64_t, uint64_t)> body) const;
 
+  // Blocks until `done`, which is called under the scheduler's lock, or until the device is lost.
+  void waitUntil(FunctionRef<bool()> done);
+
   std::vector<std::string> queueLabels;    // those open when the running batch was submitted, outermost first
   std::vector<std::string> commandLabels;  // outermost first
   uint64_t computeInvocations = 0;         // since the queue was made; queries take differences
 
  private:
   Device& device_;
-  const Queue& queue_;
-  compiler::Workspace& workspace_;
+  std::unique_ptr<compiler::Workspace> workspace_;
+  std::optional<memory::AddressSpace::WorkGuard> guard_;
 };
 
 }  // namespace scoria::icd

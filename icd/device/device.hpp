@@ -10,6 +10,10 @@
 #include "icd/base/object.hpp"
 #include "icd/features.hpp"
 
+namespace scoria::compiler {
+class ImageRoutines;
+class Workspace;
+}  // namespace scoria::compiler
 namespace scoria::memory {
 class AddressSpace;
 }
@@ -41,13 +45,18 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   memory::AddressSpace& addressSpace() const { return *addressSpace_; }
   faults::Monitor& monitor() const { return *monitor_; }
   DiskCache& diskCache() const { return *diskCache_; }
+  compiler::ImageRoutines& imageRoutines() const { return *imageRoutines_; }
   WorkerPool& workers() const { return *workers_; }
+  compiler::Workspace& workerWorkspace(uint32_t seat) const;  // for seats other than zero
   Scheduler& scheduler() const { return *scheduler_; }
 
   // Stops running shaders, drops queued work and ends every wait. Any thread may call it, any number of times.
   void lose() noexcept;
-  bool isLost() const { return lost_.load(std::memory_order_acquire) != 0; }
-  const std::atomic<uint32_t>& lostFlag() const { return lost_; }  // serves as compiler::Dispatch::stop
+  bool isLost() const { return lost_; }
+
+  // The first step of losing the device, after which a fault can still be reported before any wait returns.
+  void stopShaders() noexcept { stop_ = 1; }
+  const std::atomic<uint32_t>& stopFlag() const { return stop_; }  // serves as compiler::Dispatch::stop
 
   // Never zero, and never the same twice.
   uint64_t nextSerial() { return ++serial_; }
@@ -57,13 +66,16 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   Allocator allocator_;
   ExtensionSet extensions_;
   Features features_;
-  std::atomic<uint32_t> lost_ = 0;
+  std::atomic<bool> lost_ = false;
+  std::atomic<uint32_t> stop_ = 0;
   std::atomic<uint64_t> serial_ = 0;
   std::unique_ptr<memory::AddressSpace> addressSpace_;
   std::unique_ptr<faults::Monitor> monitor_;
   std::unique_ptr<DiskCache> diskCache_;
+  std::unique_ptr<compiler::ImageRoutines> imageRoutines_;
+  std::unique_ptr<compiler::Workspace[]> workerWorkspaces_;
   std::unique_ptr<WorkerPool> workers_;
-  std::unique_ptr<Scheduler> scheduler_;  // last, so that its threads end before anything they use
+  std::unique_ptr<Scheduler> scheduler_;
 };
 
 }  // namespace scoria::icd

@@ -29,7 +29,11 @@ struct Message {
 
 class Instance : public Handled<Instance, VkInstance, VK_OBJECT_TYPE_INSTANCE> {
  public:
-  // Tells the user of a bad setting, and throws settings::BadSetting.
+  struct Refused {
+    VkResult result;
+  };
+
+  // Tells the user what is wrong with a setting or an extension, and throws Refused.
   Instance(const Allocator& allocator, const VkInstanceCreateInfo& info);
   ~Instance();
 
@@ -41,11 +45,14 @@ class Instance : public Handled<Instance, VkInstance, VK_OBJECT_TYPE_INSTANCE> {
 
   // Calls the messengers that asked for such a message, one message at a time. Any thread may send.
   void send(const Message& message) const noexcept;
+  void send(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUtilsMessageTypeFlagsEXT types,
+            const VkDebugUtilsMessengerCallbackDataEXT& data) const;
   void addMessenger(const VkDebugUtilsMessengerCreateInfoEXT& messenger);
   void removeMessenger(const VkDebugUtilsMessengerCreateInfoEXT& messenger);
 
  private:
   void readSettings();
+  [[noreturn]] void refuse(VkResult result, std::string_view sentence) const;
 
   Allocator allocator_;
   settings::Settings settings_;

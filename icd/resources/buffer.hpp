@@ -10,7 +10,7 @@ class DeviceMemory;
 
 class Buffer : public DeviceChild<Buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER> {
  public:
-  Buffer(Device& device, const VkBufferCreateInfo& info);
+  Buffer(Device& owner, const VkBufferCreateInfo& info);
   ~Buffer();
 
   memory::DeviceAddress address() const { return address_; }

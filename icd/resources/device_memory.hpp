@@ -11,13 +11,17 @@ class Backing;
 
 namespace scoria::icd {
 
-// Type 0 is device-local and type 1 is not. Both are host-visible, coherent and cached, and suit every resource.
+// Type 1 is device-local and type 0 is not. Both are host-visible, coherent and cached, and suit every resource.
 inline constexpr uint32_t kMemoryTypeCount = 2;
 inline constexpr uint32_t kAllMemoryTypes = (1U << kMemoryTypeCount) - 1;
 
+inline constexpr VkExternalMemoryHandleTypeFlags kHostPointerHandleTypes =
+    VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT |
+    VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_MAPPED_FOREIGN_MEMORY_BIT_EXT;
+
 class DeviceMemory : public DeviceChild<DeviceMemory, VkDeviceMemory, VK_OBJECT_TYPE_DEVICE_MEMORY> {
  public:
-  DeviceMemory(Device& device, const VkMemoryAllocateInfo& info);
+  DeviceMemory(Device& owner, const VkMemoryAllocateInfo& info);
   ~DeviceMemory();
 
   uint64_t sizeBytes() const { return sizeBytes_; }
@@ -26,6 +30,7 @@ class DeviceMemory : public DeviceChild<DeviceMemory, VkDeviceMemory, VK_OBJECT_
 
  private:
   uint64_t sizeBytes_;
+  uint32_t typeIndex_;
   uint64_t opaqueAddress_ = 0;
   std::shared_ptr<memory::Backing> backing_;
 };

@@ -1,0 +1,74 @@
+// What a command buffer has bound while it records. Each dispatch takes a snapshot, so executing needs no such state.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "compiler/runtime/dispatch.hpp"
+#include "icd/instance/limits.hpp"
+
+namespace scoria::icd {
+
+class CommandBuffer;
+class SetLayout;
+class Shader;
+
+struct BoundSet {
+  compiler::SetView view;
+  // Where the set lies in a descriptor buffer. If this is not zero, `view` has only a size until the command runs.
+  memory::DeviceAddress address{};
+  const SetLayout* pushedLayout = nullptr;  // null unless the descriptors were pushed
+};
+
+// Arrays that last as long as the recording.
+struct DescriptorSnapshot {
+  std::span<const BoundSet> sets;
+  std::span<const compiler::BufferDescriptor> dynamicBuffers;
+};
+
+class BoundDescriptors {
+ public:
+  const BoundSet& set(uint32_t number) const { return sets_.at(number); }
+  void bind(uint32_t number, const BoundSet& set);
+  void bindDynamic(uint32_t index, const compiler::BufferDescriptor& descriptor);
+
+  // Shares the last snapshot if nothing has been bound since.
+  DescriptorSnapshot snapshot(CommandBuffer& commands);
+
+ private:
+  std::array<BoundSet, compiler::kMaxSets> sets_{};
+  std::array<compiler::BufferDescriptor, size_t{2} * kMaxDynamicBuffers> dynamicBuffers_{};
+  uint32_t setCount_ = 0;
+  uint32_t dynamicCount_ = 0;
+  std::optional<DescriptorSnapshot> snapshot_;
+};
+
+class BoundPushConstants {
+ public:
+  // False if the bytes do not fit.
+  bool write(uint32_t offsetBytes, std::span<const std::byte> bytes);
+  std::span<const std::byte> snapshot(CommandBuffer& commands);
+
+ private:
+  std::array<std::byte, compiler::kMaxPushConstantBytes> bytes_{};
+  size_t usedBytes_ = 0;
+  std::span<const std::byte> snapshot_;
+};
+
+struct BindPoint {
+  std::shared_ptr<Shader> shader;
+  BoundDescriptors descriptors;
+};
+
+struct BoundState {
+  BindPoint compute;
+  BoundPushConstants pushConstants;
+  std::array<memory::DeviceAddress, compiler::kMaxSets> descriptorBuffers{};
+};
+
+// Throws Error for a bind point that no queue has.
+BindPoint& bindPointOf(CommandBuffer& commands, VkPipelineBindPoint which);
+
+}  // namespace scoria::icd

@@ -1,0 +1,81 @@
+#include "icd/commands/executor.hpp"
+
+#include <xmmintrin.h>
+
+#include "compiler/compiler.hpp"
+#include "icd/base/error.hpp"
+#include "icd/commands/command_buffer.hpp"
+#include "icd/device/device.hpp"
+#include "icd/faults/monitor.hpp"
+#include "icd/queue/scheduler.hpp"
+#include "icd/workers/worker_pool.hpp"
+
+namespace scoria::icd {
+namespace {
+
+std::span<std::byte> checkedBytes(const Executor& executor, const BufferRange& range, compiler::AccessKind access,
+                                  std::string_view command) {
+  if (range.sizeBytes == 0) return {};
+  // Translating from the buffer's start keeps a wild offset from landing in another buffer.
+  const uint64_t endBytes = range.offsetBytes + range.sizeBytes;
+  if (endBytes > range.offsetBytes) {
+    if (std::byte* start = executor.device().addressSpace().translate(range.buffer, endBytes)) {
+      return {start + range.offsetBytes, range.sizeBytes};
+    }
+  }
+  faults::reportTransfer(executor, range, access, command);
+  return {};
+}
+
+}  // namespace
+
+Executor::Executor(Device& device) : device_(device), workspace_(std::make_unique<compiler::Workspace>()) {}
+
+Executor::~Executor() = default;
+
+void Executor::run(std::span<const CommandBuffer* const> commandBuffers) noexcept {
+  // This may be the program's thread, with its own rounding mode and unmasked exceptions.
+  const unsigned floatMode = _mm_getcsr();
+  _mm_setcsr(_MM_MASK_MASK);
+  guard_.emplace(device_.addressSpace());
+  try {
+    for (const CommandBuffer* commands : commandBuffers) commands->execute(*this);
+  } catch (const std::bad_alloc&) {
+    reportError(device_, "the device is lost: the host ran out of memory for a running command");
+    device_.lose();
+  } catch (const std::exception& error) {
+    reportError(device_, error.what());
+    device_.lose();
+  }
+  guard_.reset();
+  _mm_setcsr(floatMode);
+}
+
+compiler::Workspace& Executor::workspace(uint32_t seat) const {
+  return seat == 0 ? *workspace_ : device_.workerWorkspace(seat);
+}
+
+std::span<const std::byte> Executor::read(const BufferRange& range, std::string_view command) const {
+  return checkedBytes(*this, range, compiler::AccessKind::Load, command);
+}
+
+std::span<std::byte> Executor::write(const BufferRange& range, std::string_view command) const {
+  return checkedBytes(*this, range, compiler::AccessKind::Store, command);
+}
+
+void Executor::forEachRun(uint64_t total, uint64_t bytesPerItem, FunctionRef<void(uint64_t, uint64_t)> body) const {
+  constexpr uint64_t kSmallBytes = uint64_t{256} << 10;
+  constexpr uint64_t kBytesPerNs = 8;  // about what one core copies
+  if (total == 0) return;
+  if (total * bytesPerItem <= kSmallBytes) return body(0, total);
+  device_.workers().run(total, bytesPerItem / kBytesPerNs + 1,
+                        [&](uint64_t first, uint64_t count, uint32_t /*seat*/) { body(first, count); });
+}
+
+void Executor::waitUntil(FunctionRef<bool()> done) {
+  guard_.reset();  // memory that the program frees meanwhile need not outlast the wait
+  device_.scheduler().waitInCommand(done);
+  guard_.emplace(device_.addressSpace());
+}
+
+}  // namespace scoria::icd

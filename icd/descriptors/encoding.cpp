@@ -1,0 +1,112 @@
+#include "icd/descriptors/encoding.hpp"
+
+#include <cstring>
+
+#include "compiler/runtime/dispatch.hpp"
+#include "icd/base/error.hpp"
+#include "icd/device/device.hpp"
+#include "icd/entry_points.hpp"
+#include "icd/resources/buffer.hpp"
+
+namespace scoria::icd {
+namespace {
+
+using compiler::BufferDescriptor;
+using compiler::DescriptorKind;
+
+template <class T>
+T loadUnaligned(const void* source) {
+  T value;
+  std::memcpy(&value, source, sizeof(T));
+  return value;
+}
+
+void encodeBuffer(const VkDescriptorBufferInfo& info, std::byte* out) {
+  BufferDescriptor descriptor;
+  if (const Buffer* buffer = Buffer::from(info.buffer)) {
+    const BufferRange range = buffer->range(info.offset, info.range);
+    descriptor = {range.address(), range.sizeBytes};
+  }
+  std::memcpy(out, &descriptor, sizeof(descriptor));
+}
+
+template <class Handle>
+void encodeHandle(Handle handle, void (*write)(Handle, std::byte*), size_t sizeBytes, std::byte* out) {
+  if (handle != VK_NULL_HANDLE) {
+    write(handle, out);
+  } else {
+    std::memset(out, 0, sizeBytes);
+  }
+}
+
+void encodeImage(VkDescriptorType type, const VkDescriptorImageInfo& info, bool keepSampler, std::byte* out) {
+  if (type != VK_DESCRIPTOR_TYPE_SAMPLER)
+    encodeHandle(info.imageView, writeImageDescriptor, kImageDescriptorBytes, out);
+  if (hasSampler(type) && !keepSampler) {
+    encodeHandle(info.sampler, writeSamplerDescriptor, kSamplerDescriptorBytes, out + samplerOffsetBytes(type));
+  }
+}
+
+void encodeAddress(VkDescriptorType type, const VkDescriptorAddressInfoEXT& info, std::byte* out) {
+  if (isTexelBuffer(type)) return writeTexelBufferDescriptor(info, out);
+  const BufferDescriptor descriptor{memory::DeviceAddress{info.address}, info.range};
+  std::memcpy(out, &descriptor, sizeof(descriptor));
+}
+
+}  // namespace
+
+DescriptorKind kindOf(VkDescriptorType type) {
+  switch (type) {
+    case VK_DESCRIPTOR_TYPE_SAMPLER: return DescriptorKind::Sampler;
+    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER: return DescriptorKind::CombinedImageSampler;
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT: return DescriptorKind::Image;
+    case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK: return DescriptorKind::InlineBlock;
+    default: return DescriptorKind::Buffer;
+  }
+}
+
+uint32_t descriptorBytes(VkDescriptorType type) {
+  switch (kindOf(type)) {
+    case DescriptorKind::InlineBlock: return 1;
+    case DescriptorKind::Image: return kImageDescriptorBytes;
+    case DescriptorKind::Sampler: return kSamplerDescriptorBytes;
+    case DescriptorKind::CombinedImageSampler: return kImageDescriptorBytes + kSamplerDescriptorBytes;
+    case DescriptorKind::Buffer: break;
+  }
+  return sizeof(BufferDescriptor);
+}
+
+void encodeDescriptor(VkDescriptorType type, const void* info, bool keepSampler, std::byte* out) {
+  if (kindOf(type) == DescriptorKind::Buffer) {
+    encodeBuffer(loadUnaligned<VkDescriptorBufferInfo>(info), out);
+  } else if (isTexelBuffer(type)) {
+    encodeHandle(loadUnaligned<VkBufferView>(info), writeTexelBufferDescriptor, kImageDescriptorBytes, out);
+  } else {
+    encodeImage(type, loadUnaligned<VkDescriptorImageInfo>(info), keepSampler, out);
+  }
+}
+
+void entry::vkGetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT* info, size_t sizeBytes, void* data) {
+  const VkDescriptorType type = info->type;
+  if (sizeBytes < descriptorBytes(type)) {
+    throw Error(VK_ERROR_UNKNOWN, *Device::from(device), "vkGetDescriptorEXT was given too little room");
+  }
+  auto* out = static_cast<std::byte*>(data);
+  std::memset(out, 0, descriptorBytes(type));
+  // Each member of the union is a pointer, which is null for a null descriptor.
+  const auto* source = loadUnaligned<const void*>(&info->data);
+  if (source == nullptr) return;
+  if (type == VK_DESCRIPTOR_TYPE_SAMPLER) {
+    encodeImage(type, {.sampler = *info->data.pSampler}, false, out);
+  } else if (kindOf(type) != DescriptorKind::Buffer && !isTexelBuffer(type)) {
+    encodeDescriptor(type, source, false, out);
+  } else if (const auto& address = *static_cast<const VkDescriptorAddressInfoEXT*>(source); address.address != 0) {
+    encodeAddress(type, address, out);
+  }
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,44 @@
+// The bytes of each type of descriptor. They are the same in sets, push descriptors and descriptor buffers.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "compiler/options.hpp"
+#include "icd/base/vulkan.hpp"
+#include "icd/image/descriptors.hpp"
+
+namespace scoria::icd {
+
+inline constexpr uint32_t kDescriptorAlignmentBytes = 16;
+
+// Storage for descriptors is an array of these.
+struct alignas(kDescriptorAlignmentBytes) DescriptorUnit {
+  std::byte bytes[kDescriptorAlignmentBytes];
+};
+
+compiler::DescriptorKind kindOf(VkDescriptorType type);
+
+// One for an inline uniform block, whose elements are bytes.
+uint32_t descriptorBytes(VkDescriptorType type);
+
+constexpr bool isDynamic(VkDescriptorType type) {
+  return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
+}
+
+constexpr bool isTexelBuffer(VkDescriptorType type) {
+  return type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER;
+}
+
+constexpr bool hasSampler(VkDescriptorType type) {
+  return type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+}
+
+// A sampler is always the last part of its descriptor.
+inline uint32_t samplerOffsetBytes(VkDescriptorType type) { return descriptorBytes(type) - kSamplerDescriptorBytes; }
+
+// `info` is the VkDescriptorBufferInfo, VkDescriptorImageInfo or VkBufferView that `type` calls for, at any alignment.
+// With `keepSampler` it leaves the descriptor's sampler alone, and does not look at the one in `info`.
+void encodeDescriptor(VkDescriptorType type, const void* info, bool keepSampler, std::byte* out);
+
+}  // namespace scoria::icd

@@ -1,0 +1,82 @@
+#include "icd/descriptors/set_contents.hpp"
+
+#include <cstring>
+
+namespace scoria::icd {
+namespace {
+
+// Walks a set's descriptors in order, from one binding into the next.
+class DescriptorCursor {
+ public:
+  DescriptorCursor(const SetContents& set, uint32_t binding, uint32_t element)
+      : bytes_(set.bytes), bindings_(set.layout.bindingsFrom(binding)), element_(element) {}
+
+  // The next descriptor, or null at the end of the set.
+  std::byte* next() {
+    for (; !bindings_.empty() && element_ >= binding().count; bindings_ = bindings_.subspan(1)) {
+      element_ -= binding().count;
+    }
+    if (bindings_.empty() || binding().offsetOf(element_ + 1) > bytes_.size()) return nullptr;
+    return &bytes_[binding().offsetOf(element_++)];
+  }
+
+  // That of the descriptor that `next` gave.
+  const SetLayout::Binding& binding() const { return bindings_.front(); }
+
+ private:
+  std::span<std::byte> bytes_;
+  std::span<const SetLayout::Binding> bindings_;
+  uint64_t element_;
+};
+
+}  // namespace
+
+void SetContents::write(const VkWriteDescriptorSet& write) const {
+  const auto writeFrom = [&](const void* data, size_t strideBytes) {
+    if (data == nullptr) return;
+    this->write({write.dstBinding, write.dstArrayElement, write.descriptorCount, write.descriptorType, 0, strideBytes},
+                data);
+  };
+  const compiler::DescriptorKind kind = kindOf(write.descriptorType);
+  if (kind == compiler::DescriptorKind::InlineBlock) {
+    const auto* block = findIn<VkWriteDescriptorSetInlineUniformBlock>(
+        write.pNext, VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK);
+    if (block != nullptr) writeFrom(block->pData, 1);
+  } else if (kind == compiler::DescriptorKind::Buffer) {
+    writeFrom(write.pBufferInfo, sizeof(VkDescriptorBufferInfo));
+  } else if (isTexelBuffer(write.descriptorType)) {
+    writeFrom(write.pTexelBufferView, sizeof(VkBufferView));
+  } else {
+    writeFrom(write.pImageInfo, sizeof(VkDescriptorImageInfo));
+  }
+}
+
+void SetContents::write(const VkDescriptorUpdateTemplateEntry& entry, const void* data) const {
+  const auto* in = static_cast<const std::byte*>(data) + entry.offset;
+  const compiler::DescriptorKind kind = kindOf(entry.descriptorType);
+  DescriptorCursor cursor(*this, entry.dstBinding, entry.dstArrayElement);
+  for (size_t index = 0; index < entry.descriptorCount; ++index) {
+    std::byte* out = cursor.next();
+    if (out == nullptr || kindOf(cursor.binding().type) != kind) return;
+    if (kind == compiler::DescriptorKind::InlineBlock) {
+      *out = in[index];
+    } else {
+      encodeDescriptor(entry.descriptorType, in + index * entry.stride, !cursor.binding().immutableSamplers.empty(),
+                       out);
+    }
+  }
+}
+
+void SetContents::copy(const VkCopyDescriptorSet& copy, const SetContents& source) const {
+  DescriptorCursor from(source, copy.srcBinding, copy.srcArrayElement);
+  DescriptorCursor to(*this, copy.dstBinding, copy.dstArrayElement);
+  for (uint32_t index = 0; index < copy.descriptorCount; ++index) {
+    const std::byte* in = from.next();
+    std::byte* out = to.next();
+    if (in == nullptr || out == nullptr || kindOf(from.binding().type) != kindOf(to.binding().type)) return;
+    const SetLayout::Binding& binding = to.binding();
+    std::memmove(out, in, binding.immutableSamplers.empty() ? binding.strideBytes : samplerOffsetBytes(binding.type));
+  }
+}
+
+}  // namespace scoria::icd

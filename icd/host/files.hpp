@@ -1,0 +1,23 @@
+// Whole-file reads and writes. They report failure by their result, with the reason in errno.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+
+namespace scoria::icd::host {
+
+// Nothing unless it is a regular file of at most `maxBytes`. Works on files in /proc, whose size is unknown.
+std::optional<std::string> readFile(const std::string& path, size_t maxBytes);
+
+// Creates or overwrites.
+bool writeFile(const std::string& path, std::span<const std::byte> bytes);
+
+// Makes the folder and any missing parents. True if it exists afterwards.
+bool makeFolders(const std::string& path, unsigned permissions);
+
+// Two lower-case digits a byte.
+std::string hexName(std::span<const std::byte> bytes);
+
+}  // namespace scoria::icd::host

@@ -1,0 +1,97 @@
+#include "icd/instance/limits.hpp"
+
+#include "compiler/runtime/dispatch.hpp"
+
+namespace scoria::icd {
+namespace {
+
+void setResourceLimits(VkPhysicalDeviceLimits& l) {
+  l.maxUniformBufferRange = 1U << 30;
+  l.maxStorageBufferRange = UINT32_MAX;
+  l.maxPushConstantsSize = compiler::kMaxPushConstantBytes;
+  l.maxMemoryAllocationCount = UINT32_MAX;
+  l.bufferImageGranularity = 1;
+  l.minMemoryMapAlignment = kBufferAlignmentBytes;
+  l.minTexelBufferOffsetAlignment = 16;
+  l.minUniformBufferOffsetAlignment = 16;
+  l.minStorageBufferOffsetAlignment = 16;
+  l.optimalBufferCopyOffsetAlignment = 1;
+  l.optimalBufferCopyRowPitchAlignment = 1;
+  l.nonCoherentAtomSize = kBufferAlignmentBytes;
+}
+
+void setImageLimits(VkPhysicalDeviceLimits& l) {
+  l.maxImageDimension1D = 16384;
+  l.maxImageDimension2D = 16384;
+  l.maxImageDimension3D = 2048;
+  l.maxImageDimensionCube = 16384;
+  l.maxImageArrayLayers = 2048;
+  l.maxTexelBufferElements = 1U << 27;
+  l.maxSamplerAllocationCount = 1U << 16;
+  l.subTexelPrecisionBits = 8;
+  l.mipmapPrecisionBits = 8;
+  l.maxSamplerLodBias = 16;
+  l.maxSamplerAnisotropy = 1;
+  l.minTexelOffset = l.minTexelGatherOffset = -32;
+  l.maxTexelOffset = l.maxTexelGatherOffset = 31;
+  l.sampledImageColorSampleCounts = l.sampledImageIntegerSampleCounts = l.sampledImageDepthSampleCounts =
+      l.sampledImageStencilSampleCounts = VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_4_BIT;
+  l.storageImageSampleCounts = VK_SAMPLE_COUNT_1_BIT;
+}
+
+void setDescriptorLimits(VkPhysicalDeviceLimits& l) {
+  l.maxBoundDescriptorSets = compiler::kMaxSets;
+  l.maxPerStageDescriptorSamplers = l.maxDescriptorSetSamplers = kMaxDescriptors;
+  l.maxPerStageDescriptorUniformBuffers = l.maxDescriptorSetUniformBuffers = kMaxDescriptors;
+  l.maxPerStageDescriptorStorageBuffers = l.maxDescriptorSetStorageBuffers = kMaxDescriptors;
+  l.maxPerStageDescriptorSampledImages = l.maxDescriptorSetSampledImages = kMaxDescriptors;
+  l.maxPerStageDescriptorStorageImages = l.maxDescriptorSetStorageImages = kMaxDescriptors;
+  l.maxPerStageDescriptorInputAttachments = l.maxDescriptorSetInputAttachments = kMaxDescriptors;
+  l.maxPerStageResources = kMaxDescriptorsPerSet;
+  l.maxDescriptorSetUniformBuffersDynamic = l.maxDescriptorSetStorageBuffersDynamic = kMaxDynamicBuffers;
+}
+
+void setComputeLimits(VkPhysicalDeviceLimits& l) {
+  l.maxComputeSharedMemorySize = compiler::kMaxSharedBytes;
+  l.maxComputeWorkGroupInvocations = compiler::kMaxWorkgroupInvocations;
+  for (uint32_t& size : l.maxComputeWorkGroupSize) size = compiler::kMaxWorkgroupInvocations;
+  // The product of the three fits 64 bits.
+  l.maxComputeWorkGroupCount[0] = INT32_MAX;
+  l.maxComputeWorkGroupCount[1] = l.maxComputeWorkGroupCount[2] = UINT16_MAX;
+  l.timestampComputeAndGraphics = VK_TRUE;
+  l.timestampPeriod = 1;
+  l.discreteQueuePriorities = 2;
+}
+
+// The least that the specification lets any device report, whether or not it has a graphics queue.
+void setGraphicsLimits(VkPhysicalDeviceLimits& l) {
+  l.maxVertexInputAttributes = l.maxVertexInputBindings = 16;
+  l.maxVertexInputAttributeOffset = 2047;
+  l.maxVertexInputBindingStride = 2048;
+  l.maxVertexOutputComponents = l.maxFragmentInputComponents = 64;
+  l.maxFragmentOutputAttachments = l.maxFragmentCombinedOutputResources = l.maxColorAttachments = 4;
+  l.subPixelPrecisionBits = 4;
+  l.maxDrawIndexedIndexValue = (1U << 24) - 1;
+  l.maxDrawIndirectCount = l.maxViewports = l.maxSampleMaskWords = 1;
+  l.maxFramebufferWidth = l.maxFramebufferHeight = l.maxViewportDimensions[0] = l.maxViewportDimensions[1] = 4096;
+  l.maxFramebufferLayers = 256;
+  l.viewportBoundsRange[0] = -8192;
+  l.viewportBoundsRange[1] = 8191;
+  l.framebufferColorSampleCounts = l.framebufferDepthSampleCounts = l.framebufferStencilSampleCounts =
+      l.framebufferNoAttachmentsSampleCounts = VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_4_BIT;
+  l.pointSizeRange[0] = l.pointSizeRange[1] = l.lineWidthRange[0] = l.lineWidthRange[1] = 1;
+}
+
+}  // namespace
+
+VkPhysicalDeviceLimits makeLimits() {
+  VkPhysicalDeviceLimits limits{};
+  setResourceLimits(limits);
+  setImageLimits(limits);
+  setDescriptorLimits(limits);
+  setComputeLimits(limits);
+  setGraphicsLimits(limits);
+  return limits;
+}
+
+}  // namespace scoria::icd

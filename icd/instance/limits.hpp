@@ -1,0 +1,23 @@
+// The limits that the driver's objects enforce or rely on, and the whole set as the API reports it.
+#pragma once
+
+#include "icd/base/vulkan.hpp"
+
+namespace scoria::icd {
+
+inline constexpr uint64_t kMaxAllocationBytes = uint64_t{1} << 40;
+inline constexpr uint64_t kBufferAlignmentBytes = 64;  // a cache line, and the widest vector
+
+inline constexpr uint32_t kMaxDescriptors = 1U << 20;  // of one type in a stage or a pipeline layout
+inline constexpr uint32_t kMaxDescriptorsPerSet = 1U << 23;
+inline constexpr uint32_t kMaxDynamicBuffers = 32;  // of each of the two types
+inline constexpr uint32_t kMaxPushDescriptors = 32;
+inline constexpr uint32_t kMaxInlineBlockBytes = 4096;
+inline constexpr uint32_t kMaxInlineBlocks = 32;
+
+inline constexpr uint32_t kMinSubgroupSize = 4;
+inline constexpr uint32_t kMaxSubgroupSize = 64;
+
+VkPhysicalDeviceLimits makeLimits();
+
+}  // namespace scoria::icd

@@ -1,0 +1,170 @@
+#include "icd/instance/properties.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstring>
+
+#include "compiler/compiler.hpp"
+#include "icd/descriptors/encoding.hpp"
+#include "icd/entry_points.hpp"
+#include "icd/instance/limits.hpp"
+#include "icd/instance/physical_device.hpp"
+#include "memory/backing.hpp"
+#include "scoria_version.hpp"
+
+namespace scoria::icd {
+namespace {
+
+struct PropertyRow {
+  VkStructureType structureType;
+  size_t structureOffsetBytes;
+  size_t flatOffsetBytes;
+  size_t sizeBytes;
+};
+
+constexpr PropertyRow kPropertyRows[] = {
+#include "icd/properties.inc"
+};
+
+void deriveUuid(std::string_view text, std::span<uint8_t, VK_UUID_SIZE> uuid) {
+  std::copy_n(compiler::digest(std::as_bytes(std::span(text))).begin(), uuid.size(), uuid.begin());
+}
+
+// Khronos has assigned Scoria neither a vendor nor a driver id, so both are zero.
+void setIdentity(const settings::Settings& settings, Properties& p) {
+  const std::string level(settings::nameOf(compiler::resolve(settings.cpu)));
+  const std::string build(compiler::buildId());
+  p.core.apiVersion = kApiVersion;
+  p.core.driverVersion = VK_MAKE_API_VERSION(0, SCORIA_VERSION_MAJOR, SCORIA_VERSION_MINOR, SCORIA_VERSION_PATCH);
+  p.core.deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU;
+  copyText("Scoria (" + level + ")", p.core.deviceName);
+  copyText("Scoria", p.driverName);
+  copyText(driverVersionText(), p.driverInfo);
+  deriveUuid("Scoria", p.deviceUUID);
+  deriveUuid(build, p.driverUUID);
+  deriveUuid(build + level, p.core.pipelineCacheUUID);
+}
+
+void setShaderProperties(const settings::Settings& settings, Properties& p) {
+  // VK_SUBGROUP_FEATURE_ROTATE_BIT_KHR and its clustered form, which the oldest supported headers lack.
+  constexpr VkSubgroupFeatureFlags kRotations = 0x200 | 0x400;
+  p.subgroupSize = settings.subgroupSize != 0 ? settings.subgroupSize : compiler::defaultSubgroupSize(settings.cpu);
+  p.minSubgroupSize = kMinSubgroupSize;
+  p.maxSubgroupSize = kMaxSubgroupSize;
+  p.maxComputeWorkgroupSubgroups = compiler::kMaxWorkgroupInvocations / kMinSubgroupSize;
+  p.subgroupSupportedStages = p.requiredSubgroupSizeStages = VK_SHADER_STAGE_COMPUTE_BIT;
+  p.subgroupSupportedOperations = VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
+                                  VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
+                                  VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
+                                  VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT | kRotations;
+
+  p.denormBehaviorIndependence = p.roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_NONE;
+  p.shaderSignedZeroInfNanPreserveFloat16 = p.shaderSignedZeroInfNanPreserveFloat32 =
+      p.shaderSignedZeroInfNanPreserveFloat64 = VK_TRUE;
+  p.shaderDenormPreserveFloat16 = p.shaderDenormPreserveFloat32 = p.shaderDenormPreserveFloat64 = VK_TRUE;
+  p.shaderRoundingModeRTEFloat16 = p.shaderRoundingModeRTEFloat32 = p.shaderRoundingModeRTEFloat64 = VK_TRUE;
+
+  p.robustStorageBufferAccessSizeAlignment = p.robustUniformBufferAccessSizeAlignment = 1;
+  p.defaultRobustnessStorageBuffers = p.defaultRobustnessUniformBuffers = p.defaultRobustnessVertexInputs =
+      VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT;
+  p.defaultRobustnessImages = VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_DISABLED_EXT;
+}
+
+void setDescriptorSetProperties(Properties& p) {
+  p.maxPerSetDescriptors = p.maxPerStageUpdateAfterBindResources = kMaxDescriptorsPerSet;
+  p.maxPushDescriptors = kMaxPushDescriptors;
+  p.maxUpdateAfterBindDescriptorsInAllPools = UINT32_MAX;
+  p.robustBufferAccessUpdateAfterBind = VK_TRUE;
+  p.maxPerStageDescriptorUpdateAfterBindSamplers = p.maxDescriptorSetUpdateAfterBindSamplers = kMaxDescriptors;
+  p.maxPerStageDescriptorUpdateAfterBindUniformBuffers = p.maxDescriptorSetUpdateAfterBindUniformBuffers =
+      p.maxPerStageDescriptorUpdateAfterBindStorageBuffers = p.maxDescriptorSetUpdateAfterBindStorageBuffers =
+          kMaxDescriptors;
+  p.maxPerStageDescriptorUpdateAfterBindSampledImages = p.maxDescriptorSetUpdateAfterBindSampledImages =
+      p.maxPerStageDescriptorUpdateAfterBindStorageImages = p.maxDescriptorSetUpdateAfterBindStorageImages =
+          kMaxDescriptors;
+  p.maxPerStageDescriptorUpdateAfterBindInputAttachments = p.maxDescriptorSetUpdateAfterBindInputAttachments =
+      kMaxDescriptors;
+  p.maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = p.maxDescriptorSetUpdateAfterBindStorageBuffersDynamic =
+      kMaxDynamicBuffers;
+
+  p.maxInlineUniformBlockSize = kMaxInlineBlockBytes;
+  p.maxInlineUniformTotalSize = kMaxInlineBlockBytes * kMaxInlineBlocks;
+  p.maxPerStageDescriptorInlineUniformBlocks = p.maxPerStageDescriptorUpdateAfterBindInlineUniformBlocks =
+      p.maxDescriptorSetInlineUniformBlocks = p.maxDescriptorSetUpdateAfterBindInlineUniformBlocks = kMaxInlineBlocks;
+}
+
+void setDescriptorBufferProperties(Properties& p) {
+  p.combinedImageSamplerDescriptorSingleArray = p.bufferlessPushDescriptors = VK_TRUE;
+  p.descriptorBufferOffsetAlignment = kDescriptorAlignmentBytes;
+  p.maxDescriptorBufferBindings = p.maxResourceDescriptorBufferBindings = p.maxSamplerDescriptorBufferBindings =
+      p.maxEmbeddedImmutableSamplerBindings = compiler::kMaxSets;
+  p.maxEmbeddedImmutableSamplers = p.core.limits.maxSamplerAllocationCount;
+  p.maxSamplerDescriptorBufferRange = p.maxResourceDescriptorBufferRange = UINT32_MAX;
+  p.samplerDescriptorBufferAddressSpaceSize = p.resourceDescriptorBufferAddressSpaceSize =
+      p.descriptorBufferAddressSpaceSize = kMaxAllocationBytes;
+
+  p.bufferCaptureReplayDescriptorDataSize = sizeof(memory::DeviceAddress);
+  p.imageCaptureReplayDescriptorDataSize = kImageCaptureBytes;
+  p.imageViewCaptureReplayDescriptorDataSize = kImageViewCaptureBytes;
+  p.samplerCaptureReplayDescriptorDataSize = kSamplerCaptureBytes;
+
+  p.samplerDescriptorSize = descriptorBytes(VK_DESCRIPTOR_TYPE_SAMPLER);
+  p.combinedImageSamplerDescriptorSize = descriptorBytes(VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER);
+  p.sampledImageDescriptorSize = p.storageImageDescriptorSize = p.inputAttachmentDescriptorSize =
+      p.uniformTexelBufferDescriptorSize = p.robustUniformTexelBufferDescriptorSize =
+          p.storageTexelBufferDescriptorSize = p.robustStorageTexelBufferDescriptorSize =
+              descriptorBytes(VK_DESCRIPTOR_TYPE_STORAGE_IMAGE);
+  p.uniformBufferDescriptorSize = p.robustUniformBufferDescriptorSize = p.storageBufferDescriptorSize =
+      p.robustStorageBufferDescriptorSize = descriptorBytes(VK_DESCRIPTOR_TYPE_STORAGE_BUFFER);
+}
+
+void setResourceProperties(Properties& p) {
+  p.maxMemoryAllocationSize = p.maxBufferSize = kMaxAllocationBytes;
+  p.minImportedHostPointerAlignment = memory::kPageBytes;
+  p.maxTimelineSemaphoreValueDifference = UINT64_MAX;
+  p.storageTexelBufferOffsetAlignmentBytes = p.uniformTexelBufferOffsetAlignmentBytes =
+      p.core.limits.minTexelBufferOffsetAlignment;
+  p.storageTexelBufferOffsetSingleTexelAlignment = p.uniformTexelBufferOffsetSingleTexelAlignment = VK_TRUE;
+}
+
+// The least that the specification lets any device report, whether or not it has a graphics queue.
+void setGraphicsProperties(Properties& p) {
+  p.maxMultiviewViewCount = 6;
+  p.maxMultiviewInstanceIndex = (1U << 27) - 1;
+  p.supportedDepthResolveModes = p.supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
+  p.framebufferIntegerColorSampleCounts = VK_SAMPLE_COUNT_1_BIT;
+}
+
+}  // namespace
+
+Properties makeProperties(const settings::Settings& settings) {
+  Properties properties{};
+  properties.core.limits = makeLimits();
+  setIdentity(settings, properties);
+  setShaderProperties(settings, properties);
+  setDescriptorSetProperties(properties);
+  setDescriptorBufferProperties(properties);
+  setResourceProperties(properties);
+  setGraphicsProperties(properties);
+  return properties;
+}
+
+std::string_view driverVersionText() { return SCORIA_VERSION; }
+
+void entry::vkGetPhysicalDeviceProperties(VkPhysicalDevice physicalDevice, VkPhysicalDeviceProperties* properties) {
+  *properties = PhysicalDevice::from(physicalDevice)->properties().core;
+}
+
+void entry::vkGetPhysicalDeviceProperties2(VkPhysicalDevice physicalDevice, VkPhysicalDeviceProperties2* properties) {
+  const Properties& flat = PhysicalDevice::from(physicalDevice)->properties();
+  properties->properties = flat.core;
+  for (auto* link = static_cast<VkBaseOutStructure*>(properties->pNext); link != nullptr; link = link->pNext) {
+    for (const PropertyRow& row : kPropertyRows) {
+      if (row.structureType != link->sType) continue;
+      std::memcpy(reinterpret_cast<std::byte*>(link) + row.structureOffsetBytes,
+                  reinterpret_cast<const std::byte*>(&flat) + row.flatOffsetBytes, row.sizeBytes);
+    }
+  }
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,63 @@
+// The wrappers that the command table puts around entry points, so that no exception crosses the API.
+#pragma once
+
+#include <type_traits>
+
+#include "icd/base/object.hpp"
+
+namespace scoria::icd {
+
+// For a catch block: reports the exception against `subject`, which may be null, and gives its result code.
+VkResult absorbException(Object* subject) noexcept;
+
+// Fails the recording, with a message.
+void refuseGraphicsCommand(VkCommandBuffer commands) noexcept;
+
+// The object that a command is called on; null for a global command.
+template <class First, class... Rest>
+Object* subjectOf(First first, Rest... /*rest*/) {
+  if constexpr (std::is_same_v<First, VkInstance> || std::is_same_v<First, VkPhysicalDevice> ||
+                std::is_same_v<First, VkDevice> || std::is_same_v<First, VkQueue> ||
+                std::is_same_v<First, VkCommandBuffer>) {
+    return reinterpret_cast<Object*>(first);
+  } else {
+    return nullptr;
+  }
+}
+
+template <auto kEntry>
+struct Guard;
+
+template <class Result, class... Arguments, Result (*kEntry)(Arguments...)>
+struct Guard<kEntry> {
+  static VKAPI_ATTR Result VKAPI_CALL call(Arguments... arguments) noexcept {
+    try {
+      return kEntry(arguments...);
+    } catch (...) {
+      [[maybe_unused]] const VkResult result = absorbException(subjectOf(arguments...));
+      if constexpr (std::is_same_v<Result, VkResult>) {
+        return result;
+      } else {
+        return Result();
+      }
+    }
+  }
+};
+
+template <class Function>
+struct GraphicsRefusal;
+
+template <class... Arguments>
+struct GraphicsRefusal<void (*)(VkCommandBuffer, Arguments...)> {
+  static VKAPI_ATTR void VKAPI_CALL call(VkCommandBuffer commands, Arguments... /*arguments*/) noexcept {
+    refuseGraphicsCommand(commands);
+  }
+};
+
+template <auto kEntry>
+inline constexpr auto kGuarded = &Guard<kEntry>::call;
+
+template <class Function>
+inline constexpr Function kNeedsGraphics = &GraphicsRefusal<Function>::call;
+
+}  // namespace scoria::icd

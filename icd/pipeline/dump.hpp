@@ -1,0 +1,17 @@
+// SCORIA_DUMP: a folder for each compile, with a file for each of its stages.
+#pragma once
+
+#include <string>
+
+#include "compiler/compiler.hpp"
+#include "icd/base/object.hpp"
+
+namespace scoria::icd {
+
+// Makes the folder. Throws settings::BadSetting if that fails, or if it is not writable.
+void prepareDumpFolder(const std::string& folder);
+
+// Empty unless the setting is on. A file that cannot be written is reported, and the compile goes on.
+compiler::DumpSink dumpSinkFor(const Device& device, const compiler::Digest& key);
+
+}  // namespace scoria::icd

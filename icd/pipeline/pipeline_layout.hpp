@@ -1,0 +1,30 @@
+// VkPipelineLayout.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "compiler/options.hpp"
+#include "icd/descriptors/set_layout.hpp"
+
+namespace scoria::icd {
+
+class PipelineLayout : public DeviceChild<PipelineLayout, VkPipelineLayout, VK_OBJECT_TYPE_PIPELINE_LAYOUT> {
+ public:
+  struct Set {
+    std::shared_ptr<const SetLayout> layout;  // null for a gap
+    // Its place in compiler::kDynamicSlot. Layouts that are compatible for this set agree on it.
+    uint32_t firstDynamic = 0;
+  };
+
+  PipelineLayout(Device& owner, const VkPipelineLayoutCreateInfo& info);
+
+  std::span<const Set> sets() const { return sets_; }
+  compiler::BindingLayouts describeBindings() const;
+
+ private:
+  std::vector<Set> sets_;
+};
+
+}  // namespace scoria::icd

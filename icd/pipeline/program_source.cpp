@@ -1,0 +1,37 @@
+#include "icd/pipeline/program_source.hpp"
+
+#include "icd/cache/disk_cache.hpp"
+#include "icd/cache/pipeline_cache.hpp"
+#include "icd/device/device.hpp"
+#include "icd/pipeline/dump.hpp"
+
+namespace scoria::icd {
+
+ObtainedProgram obtainProgram(const Device& device, PipelineCache* cache, const compiler::Words& spirv,
+                              const compiler::Options& options, bool mayCompile) {
+  const compiler::Digest key = compiler::cacheKey(*spirv, options);
+  const compiler::DumpSink dump = dumpSinkFor(device, key);
+  const DiskCache& disk = device.diskCache();
+
+  if (const CachedCode code = cache != nullptr ? cache->code.find(key) : nullptr; code && !dump) {
+    if (auto program = compiler::load(*code, spirv, options)) return {std::move(program), true};
+  }
+  if (const std::optional<std::string> stored = dump ? std::nullopt : disk.read(key)) {
+    const std::span<const std::byte> code = std::as_bytes(std::span(*stored));
+    if (auto program = compiler::load(code, spirv, options)) {
+      if (cache != nullptr) cache->code.store(key, code);
+      return {std::move(program)};
+    }
+  }
+  if (!mayCompile) return {};
+
+  std::shared_ptr<const compiler::Program> program = compiler::compile(spirv, options, dump);
+  if (cache != nullptr || disk.enabled()) {
+    const std::vector<std::byte> code = program->serialize();
+    if (cache != nullptr) cache->code.store(key, code);
+    disk.write(key, code);
+  }
+  return {std::move(program)};
+}
+
+}  // namespace scoria::icd

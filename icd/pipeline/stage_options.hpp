@@ -1,0 +1,13 @@
+// Turns a pipeline's create info, the device's features and the settings into the compiler's options.
+#pragma once
+
+#include "compiler/options.hpp"
+#include "icd/base/object.hpp"
+
+namespace scoria::icd {
+
+// `pipelineChain` is the pNext of the pipeline's create info. Throws Error.
+compiler::Options stageOptions(const Device& device, const VkPipelineShaderStageCreateInfo& stage,
+                               VkPipelineLayout layout, const void* pipelineChain);
+
+}  // namespace scoria::icd

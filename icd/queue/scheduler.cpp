@@ -1,0 +1,197 @@
+#include "icd/queue/scheduler.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <thread>
+
+#include "icd/device/device.hpp"
+#include "icd/queue/queue.hpp"
+
+namespace scoria::icd {
+namespace {
+
+// A batch may never end, so only a thread whose wait has no real limit may run one.
+constexpr uint64_t kEndlessWaitNs = std::chrono::nanoseconds(std::chrono::hours(24 * 365)).count();
+
+// While the program keeps running its own batches, waking the queue's thread for each would be most of their cost.
+// The thread sleeps this long instead, in case the program stops waiting. A quiet spell ends the habit.
+constexpr std::chrono::microseconds kDoze{200};
+
+}  // namespace
+
+Scheduler::Scheduler(Device& device, std::span<const VkDeviceQueueCreateInfo> queues) : device_(device) {
+  for (const VkDeviceQueueCreateInfo& info : queues) {
+    for (uint32_t index = 0; index < info.queueCount; ++index)
+      queues_.emplace_back(device, info.queueFamilyIndex, index);
+  }
+}
+
+Scheduler::~Scheduler() = default;
+
+void Scheduler::joinQueues() {
+  for (Queue& queue : queues_) queue.thread_.reset();
+}
+
+Queue* Scheduler::findQueue(uint32_t family, uint32_t index) {
+  const auto found =
+      std::ranges::find_if(queues_, [&](const Queue& queue) { return queue.family == family && queue.index == index; });
+  return found != queues_.end() ? &*found : nullptr;
+}
+
+VkResult Scheduler::submit(Queue& queue, std::list<Batch> batches) {
+  Lock lock(mutex_);
+  if (device_.isLost()) return reportLoss(lock);
+  if (!queue.thread_) queue.thread_.emplace("scoria-queue", [this, &queue] { serve(queue); });
+  for (Batch& batch : batches) batch.number = ++queue.submitted_;
+  queue.pending_.splice(queue.pending_.end(), batches);
+  const bool wake = canStart(queue) && !(queue.dozing_ && queue.helped_);
+  lock.unlock();
+  if (wake) queue.workReady_.notify_one();
+  return VK_SUCCESS;
+}
+
+void Scheduler::update(FunctionRef<void()> change) {
+  const Lock lock(mutex_);
+  change();
+  wakeQueues();
+  progress_.notify_all();
+}
+
+VkResult Scheduler::inspect(FunctionRef<void()> read) {
+  Lock lock(mutex_);
+  if (device_.isLost()) return reportLoss(lock);
+  read();
+  return VK_SUCCESS;
+}
+
+VkResult Scheduler::wait(FunctionRef<bool()> done, uint64_t timeoutNs) {
+  return waitAndHelp(done, timeoutNs, [](const Queue& /*queue*/, const Batch& /*batch*/) { return false; });
+}
+
+VkResult Scheduler::wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs) {
+  if (!forAll && values.size() > 1) {
+    return wait([&] { return std::ranges::any_of(values, &CounterValue::reached); }, timeoutNs);
+  }
+  // A batch that signals a higher value is not needed: something else may yet signal the awaited one sooner.
+  return waitAndHelp([&] { return std::ranges::all_of(values, &CounterValue::reached); }, timeoutNs,
+                     [&](const Queue& /*queue*/, const Batch& batch) {
+                       return std::ranges::find_first_of(batch.signals, values) != batch.signals.end();
+                     });
+}
+
+VkResult Scheduler::waitIdle(const Queue* only) {
+  const auto awaited = [only](const Queue& queue) { return only == nullptr || only == &queue; };
+  return waitAndHelp(
+      [&] { return std::ranges::none_of(queues_, [&](const Queue& q) { return awaited(q) && !q.pending_.empty(); }); },
+      UINT64_MAX,
+      [&](const Queue& queue, const Batch& batch) { return awaited(queue) && batch.number == queue.submitted_; });
+}
+
+void Scheduler::waitInCommand(FunctionRef<bool()> done) {
+  Lock lock(mutex_);
+  progress_.wait(lock, [&] { return device_.isLost() || done(); });
+}
+
+VkResult Scheduler::waitAndHelp(FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs) {
+  const bool endless = timeoutNs >= kEndlessWaitNs;
+  const bool mayHelp = endless && hasRoomyStack();
+  using Clock = std::chrono::steady_clock;
+  const Clock::time_point deadline =
+      endless || timeoutNs == 0 ? Clock::time_point() : Clock::now() + std::chrono::nanoseconds(timeoutNs);
+
+  Lock lock(mutex_);
+  for (bool expired = timeoutNs == 0; !device_.isLost();) {
+    const bool finished = done();
+    if (!finished && mayHelp && help(lock, needs)) continue;
+    wakeQueues();
+    if (finished) return VK_SUCCESS;
+    if (expired) {
+      // A program that polls in a loop would otherwise take a CPU from the work that it is waiting for.
+      lock.unlock();
+      std::this_thread::yield();
+      return VK_TIMEOUT;
+    }
+    if (endless) {
+      progress_.wait(lock);
+    } else {
+      expired = progress_.wait_until(lock, deadline) == std::cv_status::timeout;
+    }
+  }
+  return reportLoss(lock);
+}
+
+// A queue's batches finish in order, so whatever comes before a needed batch is needed too.
+bool Scheduler::help(Lock& lock, Needs needs) {
+  for (Queue& queue : queues_) {
+    if (!canStart(queue)) continue;
+    const auto needed = std::ranges::find_if(queue.pending_, [&](const Batch& batch) { return needs(queue, batch); });
+    if (needed == queue.pending_.end()) continue;
+    for (const uint64_t last = needed->number; canStart(queue) && queue.pending_.front().number <= last;) {
+      queue.helped_ = true;
+      runNext(lock, queue);
+    }
+    return true;
+  }
+  return false;
+}
+
+VkResult Scheduler::reportLoss(Lock& lock) {
+  progress_.wait(lock, [&] { return std::ranges::none_of(queues_, &Queue::running_); });
+  return VK_ERROR_DEVICE_LOST;
+}
+
+bool Scheduler::canStart(const Queue& queue) const {
+  return !queue.running_ && !queue.pending_.empty() && !device_.isLost() &&
+         std::ranges::all_of(queue.pending_.front().waits, &CounterValue::reached);
+}
+
+// The caller follows this with another batch or with wakeQueues, since the signals may have unblocked any queue.
+void Scheduler::runNext(Lock& lock, Queue& queue) {
+  Batch& batch = queue.pending_.front();
+  for (const CounterValue& wait : batch.waits) {
+    if (wait.counter->resetByWait) wait.counter->value = 0;
+  }
+  if (!batch.commandBuffers.empty()) {
+    queue.running_ = true;
+    wakeQueues();
+    lock.unlock();
+    queue.executor_.queueLabels = std::move(batch.labels);
+    queue.executor_.run(batch.commandBuffers);
+    lock.lock();
+    queue.running_ = false;
+  }
+  if (!device_.isLost()) {
+    for (const CounterValue& signal : batch.signals) {
+      signal.counter->value = std::max(signal.counter->value, signal.value);
+    }
+  }
+  queue.pending_.pop_front();
+  progress_.notify_all();
+}
+
+void Scheduler::wakeQueues() {
+  for (Queue& queue : queues_) {
+    if (canStart(queue) || device_.isLost()) queue.workReady_.notify_one();
+  }
+}
+
+void Scheduler::serve(Queue& queue) {
+  Lock lock(mutex_);
+  for (uint64_t seen = 0; !device_.isLost();) {
+    if (canStart(queue)) {
+      queue.helped_ = false;
+      runNext(lock, queue);
+      continue;
+    }
+    wakeQueues();
+    queue.dozing_ = std::exchange(seen, queue.submitted_) != queue.submitted_ && queue.helped_;
+    if (queue.dozing_) {
+      queue.workReady_.wait_for(lock, kDoze);
+      queue.dozing_ = false;
+    } else {
+      queue.workReady_.wait(lock);
+    }
+  }
+}
+
+}  // namespace scoria::icd

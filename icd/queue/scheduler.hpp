@@ -1,0 +1,71 @@
+// Runs a device's batches in order, and ends the program's waits. One lock guards all queues and counters.
+//
+// Each queue has a thread, so submission is asynchronous. But a program's thread that waits without a time limit for a
+// batch that has not begun runs the batch itself, which saves two context switches for each round trip.
+#pragma once
+
+#include <condition_variable>
+#include <cstdint>
+#include <list>
+#include <mutex>
+#include <span>
+
+#include "icd/base/function_ref.hpp"
+#include "icd/base/vulkan.hpp"
+#include "icd/queue/batch.hpp"
+
+namespace scoria::icd {
+
+class Device;
+class Queue;
+
+// Results are VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST. The last is given only once no command is running, so
+// that the program may then destroy anything.
+class Scheduler {
+ public:
+  Scheduler(Device& device, std::span<const VkDeviceQueueCreateInfo> queues);
+  ~Scheduler();
+
+  // Waits for the queues' threads, which end when the device is lost.
+  void joinQueues();
+
+  Queue* findQueue(uint32_t family, uint32_t index);
+
+  // If it throws, nothing was submitted.
+  VkResult submit(Queue& queue, std::list<Batch> batches);
+
+  // Calls `change` under the lock, and then wakes whatever it has unblocked.
+  void update(FunctionRef<void()> change);
+
+  // Calls `read` under the lock, unless the device is lost.
+  VkResult inspect(FunctionRef<void()> read);
+
+  // `done` is called under the lock.
+  VkResult wait(FunctionRef<bool()> done, uint64_t timeoutNs);
+  VkResult wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs);
+  VkResult waitIdle(const Queue* only);  // null for every queue
+
+  // For a running command. It returns at once when the device is lost.
+  void waitInCommand(FunctionRef<bool()> done);
+
+ private:
+  using Lock = std::unique_lock<std::mutex>;
+  // Whether a wait cannot end before this batch has.
+  using Needs = FunctionRef<bool(const Queue&, const Batch&)>;
+
+  VkResult waitAndHelp(FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs);
+  bool help(Lock& lock, Needs needs);
+  VkResult reportLoss(Lock& lock);
+
+  bool canStart(const Queue& queue) const;
+  void runNext(Lock& lock, Queue& queue);
+  void wakeQueues();
+  void serve(Queue& queue);
+
+  Device& device_;
+  std::mutex mutex_;
+  std::condition_variable progress_;
+  std::list<Queue> queues_;
+};
+
+}  // namespace scoria::icd

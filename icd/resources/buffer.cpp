@@ -1,0 +1,118 @@
+#include "icd/resources/buffer.hpp"
+
+#include <cstring>
+
+#include "icd/base/error.hpp"
+#include "icd/device/device.hpp"
+#include "icd/entry_points.hpp"
+#include "icd/faults/monitor.hpp"
+#include "icd/instance/limits.hpp"
+#include "icd/resources/device_memory.hpp"
+#include "memory/address_space.hpp"
+
+namespace scoria::icd {
+namespace {
+
+// Each of the three ways to replay a buffer carries its address. Zero is no request.
+uint64_t requestedAddress(const VkBufferCreateInfo& info) {
+  const auto* core = findIn<VkBufferOpaqueCaptureAddressCreateInfo>(
+      info.pNext, VK_STRUCTURE_TYPE_BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO);
+  if (core != nullptr && core->opaqueCaptureAddress != 0) return core->opaqueCaptureAddress;
+
+  const auto* ext =
+      findIn<VkBufferDeviceAddressCreateInfoEXT>(info.pNext, VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_CREATE_INFO_EXT);
+  if (ext != nullptr && ext->deviceAddress != 0) return ext->deviceAddress;
+
+  uint64_t address = 0;
+  const auto* captured = findIn<VkOpaqueCaptureDescriptorDataCreateInfoEXT>(
+      info.pNext, VK_STRUCTURE_TYPE_OPAQUE_CAPTURE_DESCRIPTOR_DATA_CREATE_INFO_EXT);
+  if (captured != nullptr && captured->opaqueCaptureDescriptorData != nullptr) {
+    std::memcpy(&address, captured->opaqueCaptureDescriptorData, sizeof(address));
+  }
+  return address;
+}
+
+memory::DeviceAddress reserveBufferRange(const Device& device, const VkBufferCreateInfo& info) {
+  if (info.size > kMaxAllocationBytes) {
+    throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, device,
+                "a buffer of " + std::to_string(info.size) + " bytes is beyond maxBufferSize");
+  }
+  constexpr VkBufferCreateFlags kReplayFlags =
+      VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT | VK_BUFFER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT;
+  const uint64_t requested = requestedAddress(info);
+  const bool replayable = requested != 0 || (info.flags & kReplayFlags) != 0;
+  return device.addressSpace().reserve(replayable ? memory::Heap::ReplayBuffers : memory::Heap::Buffers, info.size,
+                                       memory::DeviceAddress{requested});
+}
+
+}  // namespace
+
+Buffer::Buffer(Device& owner, const VkBufferCreateInfo& info)
+    : DeviceChild(owner), sizeBytes_(info.size), address_(reserveBufferRange(owner, info)) {}
+
+Buffer::~Buffer() {
+  if (bound_) faults::reportBinding(device(), *this, address_, sizeBytes_, false);
+  device().addressSpace().release(address_);
+}
+
+void Buffer::bind(const DeviceMemory& memory, VkDeviceSize offset) {
+  device().addressSpace().bind(address_, memory.backing(), offset);
+  bound_ = true;
+  faults::reportBinding(device(), *this, address_, sizeBytes_, true);
+}
+
+VkResult entry::vkCreateBuffer(VkDevice device, const VkBufferCreateInfo* info, const VkAllocationCallbacks* callbacks,
+                               VkBuffer* buffer) {
+  return create<Buffer>(*Device::from(device), callbacks, buffer, *info);
+}
+
+void entry::vkDestroyBuffer(VkDevice /*device*/, VkBuffer buffer, const VkAllocationCallbacks* callbacks) {
+  destroy<Buffer>(buffer, callbacks);
+}
+
+void entry::vkGetBufferMemoryRequirements(VkDevice device, VkBuffer buffer, VkMemoryRequirements* requirements) {
+  const VkBufferMemoryRequirementsInfo2 info{.buffer = buffer};
+  VkMemoryRequirements2 full{};
+  vkGetBufferMemoryRequirements2(device, &info, &full);
+  *requirements = full.memoryRequirements;
+}
+
+void entry::vkGetBufferMemoryRequirements2(VkDevice /*device*/, const VkBufferMemoryRequirementsInfo2* info,
+                                           VkMemoryRequirements2* requirements) {
+  describeRequirements(Buffer::from(info->buffer)->sizeBytes(), kBufferAlignmentBytes, *requirements);
+}
+
+void entry::vkGetDeviceBufferMemoryRequirements(VkDevice /*device*/, const VkDeviceBufferMemoryRequirements* info,
+                                                VkMemoryRequirements2* requirements) {
+  describeRequirements(info->pCreateInfo->size, kBufferAlignmentBytes, *requirements);
+}
+
+VkResult entry::vkBindBufferMemory(VkDevice /*device*/, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize offset) {
+  Buffer::from(buffer)->bind(*DeviceMemory::from(memory), offset);
+  return VK_SUCCESS;
+}
+
+VkResult entry::vkBindBufferMemory2(VkDevice device, uint32_t count, const VkBindBufferMemoryInfo* infos) {
+  for (const VkBindBufferMemoryInfo& info : std::span(infos, count)) {
+    vkBindBufferMemory(device, info.buffer, info.memory, info.memoryOffset);
+  }
+  return VK_SUCCESS;
+}
+
+VkDeviceAddress entry::vkGetBufferDeviceAddress(VkDevice /*device*/, const VkBufferDeviceAddressInfo* info) {
+  return raw(Buffer::from(info->buffer)->address());
+}
+
+uint64_t entry::vkGetBufferOpaqueCaptureAddress(VkDevice device, const VkBufferDeviceAddressInfo* info) {
+  return vkGetBufferDeviceAddress(device, info);
+}
+
+VkResult entry::vkGetBufferOpaqueCaptureDescriptorDataEXT(VkDevice /*device*/,
+                                                          const VkBufferCaptureDescriptorDataInfoEXT* info,
+                                                          void* data) {
+  const memory::DeviceAddress address = Buffer::from(info->buffer)->address();
+  std::memcpy(data, &address, sizeof(address));
+  return VK_SUCCESS;
+}
+
+}  // namespace scoria::icd

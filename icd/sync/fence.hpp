@@ -1,0 +1,21 @@
+// VkFence.
+#pragma once
+
+#include "icd/base/object.hpp"
+#include "icd/queue/batch.hpp"
+
+namespace scoria::icd {
+
+class Fence : public DeviceChild<Fence, VkFence, VK_OBJECT_TYPE_FENCE> {
+ public:
+  Fence(Device& owner, const VkFenceCreateInfo& info)
+      : DeviceChild(owner), counter_{(info.flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0 ? 1U : 0U} {}
+
+  CounterValue signalled() { return {&counter_, 1}; }
+  void reset() { counter_.value = 0; }  // under the scheduler's lock
+
+ private:
+  Counter counter_;
+};
+
+}  // namespace scoria::icd

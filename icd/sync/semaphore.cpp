@@ -1,0 +1,42 @@
+#include "icd/sync/semaphore.hpp"
+
+#include "icd/device/device.hpp"
+#include "icd/entry_points.hpp"
+#include "icd/queue/scheduler.hpp"
+
+namespace scoria::icd {
+
+Semaphore::Semaphore(Device& owner, const VkSemaphoreCreateInfo& info) : DeviceChild(owner) {
+  const auto* type = findIn<VkSemaphoreTypeCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
+  const bool timeline = type != nullptr && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
+  counter = {.value = timeline ? type->initialValue : 0, .resetByWait = !timeline};
+}
+
+VkResult entry::vkCreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo* info,
+                                  const VkAllocationCallbacks* callbacks, VkSemaphore* semaphore) {
+  return create<Semaphore>(*Device::from(device), callbacks, semaphore, *info);
+}
+
+void entry::vkDestroySemaphore(VkDevice /*device*/, VkSemaphore semaphore, const VkAllocationCallbacks* callbacks) {
+  destroy<Semaphore>(semaphore, callbacks);
+}
+
+VkResult entry::vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t* value) {
+  return Device::from(device)->scheduler().inspect([&] { *value = Semaphore::from(semaphore)->counter.value; });
+}
+
+VkResult entry::vkSignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo* info) {
+  Device::from(device)->scheduler().update([&] { Semaphore::from(info->semaphore)->counter.value = info->value; });
+  return VK_SUCCESS;
+}
+
+VkResult entry::vkWaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo* info, uint64_t timeoutNs) {
+  std::vector<CounterValue> values;
+  values.reserve(info->semaphoreCount);
+  for (uint32_t index = 0; index < info->semaphoreCount; ++index) {
+    values.push_back(Semaphore::from(info->pSemaphores[index])->at(info->pValues[index]));
+  }
+  return Device::from(device)->scheduler().wait(values, (info->flags & VK_SEMAPHORE_WAIT_ANY_BIT) == 0, timeoutNs);
+}
+
+}  // namespace scoria::icd

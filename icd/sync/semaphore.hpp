@@ -1,0 +1,19 @@
+// VkSemaphore, binary or timeline.
+#pragma once
+
+#include "icd/base/object.hpp"
+#include "icd/queue/batch.hpp"
+
+namespace scoria::icd {
+
+class Semaphore : public DeviceChild<Semaphore, VkSemaphore, VK_OBJECT_TYPE_SEMAPHORE> {
+ public:
+  Semaphore(Device& owner, const VkSemaphoreCreateInfo& info);
+
+  // What to wait for or to signal. A binary semaphore ignores `timelineValue`.
+  CounterValue at(uint64_t timelineValue) { return {&counter, counter.resetByWait ? 1 : timelineValue}; }
+
+  Counter counter;
+};
+
+}  // namespace scoria::icd
