@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "compiler/options.hpp"
+#include "compiler/runtime/dispatch.hpp"
 
 namespace scoria::compiler::spirv {
 
@@ -22,6 +23,7 @@ struct Limit {
 
 inline constexpr Limit kModuleBytes{64 << 20, "bytes in a module"};
 inline constexpr Limit kIdBound{0x3FFFFF, "ids in a module"};
+inline constexpr Limit kDecorations{64, "kinds of decoration on one id"};
 inline constexpr Limit kTypeNesting{255, "levels of nested types"};
 inline constexpr Limit kFlowNesting{1024, "levels of nested control flow and calls"};
 inline constexpr Limit kInlinedInstructions{1 << 21, "instructions once all calls are inlined"};
@@ -29,5 +31,6 @@ inline constexpr Limit kOperations{1 << 21, "scalar operations"};
 inline constexpr Limit kValueScalars{1 << 18, "scalars in one value"};
 inline constexpr Limit kTotalScalars{1 << 24, "scalars in all values together"};
 inline constexpr Limit kPrivateBytes{1 << 20, "bytes of private and function variables per invocation"};
+inline constexpr Limit kSharedBytes{kMaxSharedBytes, "bytes of shared memory"};
 
 }  // namespace scoria::compiler::spirv

@@ -80,10 +80,15 @@ class Translator {
   // The number of scalars in a value, if values of that type are within the limit.
   static size_t valueSize(const Type& type);
 
+  void enforceOperationLimit();
+  void countScalars(size_t count);
+
   // The size of a subgroup. Asking commits the back end to it.
   uint32_t observeSubgroupSize();
 
  private:
+  std::span<const ir::Value> keep(std::span<const ir::Value> scalars);
+
   const Module& module_;
   const Instruction& entryPoint_;
   const Options& options_;

@@ -18,6 +18,12 @@ struct MatrixLayout {
 // Decorated memory follows Offset, ArrayStride and MatrixStride. Packed memory has a layout of the compiler's own.
 enum class Layout : uint8_t { Packed, Decorated };
 
+inline constexpr uint32_t kFieldBytes = 8;  // what each of Type::fields takes in memory
+
+constexpr uint64_t alignUp(uint64_t bytes, uint64_t alignment) {
+  return (bytes + alignment - 1) / alignment * alignment;
+}
+
 struct Type {
   enum class Kind : uint8_t {
     Void,  // also function types
@@ -86,6 +92,8 @@ uint64_t elementStrideBytes(const Type& type, Layout layout);
 uint64_t decoratedBytes(const Type& type, MatrixLayout matrix = {});
 
 class Translator;
+
+// Returns false if the instruction is not about a type.
 bool declareType(Translator& translator, const Instruction& instruction);
 
 }  // namespace scoria::compiler::spirv

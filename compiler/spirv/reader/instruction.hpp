@@ -33,6 +33,9 @@ class Instruction {
     if (index >= size()) reject("has too few operands");
     return words_[firstOperand_ + index];
   }
+  uint64_t wideLiteral(size_t index, size_t words) const {
+    return literal(index) | (words > 1 ? uint64_t{literal(index + 1)} << 32 : 0);
+  }
   Id id(size_t index) const { return Id{literal(index)}; }
   template <class Enum>
   Enum as(size_t index) const {

@@ -57,6 +57,7 @@ class Module {
 
   void index(const Instruction& instruction, uint32_t position);
   void decorate(const Instruction& instruction, uint32_t member, size_t first);
+  void addDecoration(Id target, uint32_t member, Decoration added);
   void applyGroup(Id group, Id target, uint32_t member);
 
   std::span<const uint32_t> words_;

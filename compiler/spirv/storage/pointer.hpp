@@ -57,9 +57,4 @@ ir::Address addressOf(ir::Builder& builder, const Pointer& pointer, uint32_t siz
 Pointer memberPointer(ir::Builder& builder, const Pointer& pointer, uint64_t index);
 Pointer elementPointer(ir::Builder& builder, const Pointer& pointer, ir::Value index);
 
-// Whole values of any type. `access.alignment` is that of the pointer.
-std::vector<ir::Value> loadValue(Translator& translator, const Pointer& pointer, ir::Access access = {});
-void storeValue(Translator& translator, const Pointer& pointer, std::span<const ir::Value> scalars,
-                ir::Access access = {});
-
 }  // namespace scoria::compiler::spirv

@@ -1,0 +1,255 @@
+#include "compiler/spirv/flow/control_flow.hpp"
+
+#include <algorithm>
+#include <ranges>
+
+#include "compiler/spirv/flow/call_graph.hpp"
+#include "compiler/spirv/limits.hpp"
+#include "compiler/spirv/opcodes/families.hpp"
+#include "compiler/spirv/reader/tools.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+// What all the calls of one translation share.
+struct Inlining {
+  Translator& translator;
+  CallGraph functions;
+  ir::Node* invocationEnd = nullptr;
+  uint32_t depth = 0;
+};
+
+// A block to go on with, and the scalars of its phis. They travel as the operands of jumps.
+struct Edge {
+  const BasicBlock* target = nullptr;
+  Scalars values;
+};
+
+using Joins = std::span<const BasicBlock* const>;
+
+// One call of a function.
+class Activation {
+ public:
+  Activation(Inlining& inlining, Id function, LocationId caller)
+      : inlining_(inlining),
+        translator_(inlining.translator),
+        builder_(translator_.builder()),
+        graph_(inlining.functions.function(function)),
+        caller_(caller) {}
+
+  // Returns the scalars of the result.
+  Scalars run(std::span<const Object> arguments) {
+    for (size_t i = 0; i < std::min(arguments.size(), graph_.parameters().size()); ++i) {
+      translator_.define(*graph_.parameters()[i], arguments[i]);
+    }
+    end_ = builder_.beginBlock();
+    follow({graph_.blocks().data()});
+    return builder_.endBlock();
+  }
+
+ private:
+  // Every path through the code that this adds ends in a jump.
+  void follow(Edge edge) {
+    kFlowNesting.enforce(++inlining_.depth);
+    while (edge.target && builder_.reachable()) edge = translateTree(*edge.target, edge.values);
+    --inlining_.depth;
+  }
+
+  // Translates a block and its joins, apart from the last piece. That is returned, to keep sequences from nesting.
+  Edge translateTree(const BasicBlock& block, const Scalars& values) {
+    Joins joins = block.joins;
+    if (!joins.empty()) {
+      kFlowNesting.enforce(inlining_.depth + joins.size());
+      inlining_.depth += joins.size() - 1;
+    }
+    Edge next;
+    if (block.isLoopHeader()) {
+      const size_t inside = std::ranges::find(joins, block.merge) - joins.begin();
+      open(joins.subspan(inside));
+      translateLoop(block, values, joins.first(inside));
+      next = close({}, joins.subspan(inside));
+    } else {
+      open(joins);
+      next = close(translateBlock(block, values), joins);
+    }
+    if (!joins.empty()) inlining_.depth -= joins.size() - 1;
+    return next;
+  }
+
+  void translateLoop(const BasicBlock& header, const Scalars& initial, Joins joins) {
+    locate(*header.header);
+    ir::Node* loop = targets_[&header] = builder_.beginLoop(initial);
+    open(joins);
+    follow(close(translateBlock(header, loop->results), joins));
+    targets_.erase(&header);
+    builder_.endLoop();
+  }
+
+  void open(Joins joins) {
+    for (const BasicBlock* join : std::views::reverse(joins)) targets_[join] = builder_.beginBlock();
+  }
+
+  Edge close(Edge next, Joins joins) {
+    for (const BasicBlock* join : joins) {
+      follow(std::move(next));
+      targets_.erase(join);
+      next = {join, builder_.endBlock()};
+    }
+    return next;
+  }
+
+  Edge translateBlock(const BasicBlock& block, std::span<const ir::Value> values) {
+    for (const Instruction* phi : block.phis) {
+      const size_t size = std::min(Translator::valueSize(translator_.resultType(*phi)), values.size());
+      translator_.define(*phi, values.first(size));
+      values = values.subspan(size);
+    }
+    for (const Instruction* instruction : block.body) {
+      translateInstruction(*instruction);
+      translator_.enforceOperationLimit();
+      if (!builder_.reachable()) return {};
+    }
+    return translateTerminator(block);
+  }
+
+  void translateInstruction(const Instruction& instruction) {
+    if (translatePure(translator_, instruction)) return;
+    locate(instruction);
+    if (instruction.op() == spv::Op::OpFunctionCall) return call(instruction);
+    if (!translateEffect(translator_, instruction)) rejectUnsupported(translator_.module(), instruction);
+  }
+
+  void locate(const Instruction& instruction) {
+    std::vector<ir::Location>& locations = translator_.resources().locations;
+    builder_.setLocation(static_cast<LocationId>(locations.size()));
+    locations.push_back({instruction.offsetWords(), caller_});
+  }
+
+  void call(const Instruction& instruction) {
+    std::vector<Object> arguments;
+    for (size_t i = 1; i < instruction.size(); ++i) arguments.push_back(translator_.operand(instruction, i));
+    const Scalars result = Activation(inlining_, instruction.id(0), builder_.location()).run(arguments);
+    if (builder_.reachable()) translator_.define(instruction, result);
+  }
+
+  // The scalars of a value that leaves with a jump. All jumps to one place have to agree on their number.
+  std::span<const ir::Value> carried(Id id) {
+    const Object value = translator_.object(id);
+    if (value.size() != value.type->scalarCount)
+      rejectUnsupported(translator_.module(), translator_.module().definition(id));
+    return value.scalars;
+  }
+
+  Edge edge(const BasicBlock& from, const BasicBlock& to) {
+    Edge result{&to};
+    if (to.phis.empty()) return result;
+    const auto found = to.incoming.find(from.label);
+    if (found == to.incoming.end() || found->second.size() != to.phis.size()) {
+      to.phis[0]->reject("does not have one value for each way into its block");
+    }
+    for (const Id id : found->second) std::ranges::copy(carried(id), std::back_inserter(result.values));
+    kValueScalars.enforce(result.values.size());
+    translator_.countScalars(result.values.size());
+    return result;
+  }
+
+  // Jumps if the target's place is elsewhere. Otherwise it belongs here, and is returned.
+  Edge branch(const BasicBlock& from, const BasicBlock& to) {
+    Edge next = edge(from, to);
+    if (const auto found = targets_.find(&to); found != targets_.end()) {
+      if (to.isFallenInto && found->second->op == ir::Op::Block) next.values.push_back(builder_.boolean(true));
+      builder_.jump(found->second, next.values);
+      return {};
+    }
+    if (to.isJoin() || to.order <= from.order) from.terminator->reject("breaks the rules of structured control flow");
+    return next;
+  }
+
+  Edge translateTerminator(const BasicBlock& block) {
+    const Instruction& terminator = *block.terminator;
+    if (block.successors.size() == 1) return branch(block, *block.successors[0]);
+    switch (terminator.op()) {
+      case spv::Op::OpBranchConditional: return translateConditional(block);
+      case spv::Op::OpSwitch: translateSwitch(block); break;
+      case spv::Op::OpReturn: builder_.jump(end_); break;
+      case spv::Op::OpReturnValue: builder_.jump(end_, carried(terminator.id(0))); break;
+      case spv::Op::OpUnreachable: builder_.jump(inlining_.invocationEnd); break;
+      default: rejectUnsupported(translator_.module(), terminator);
+    }
+    return {};
+  }
+
+  Edge translateConditional(const BasicBlock& block) {
+    Expr condition = translator_.operand(*block.terminator, 0)[0];
+    const BasicBlock* taken = block.successors[0];
+    const BasicBlock* other = block.successors[1];
+    const bool isSelection = block.merge && !block.isLoopHeader();
+    if (isSelection ? taken == block.merge : !targets_.contains(taken)) {
+      std::swap(taken, other);
+      condition = ~condition;
+    }
+    builder_.beginIf(condition);
+    follow(branch(block, *taken));
+    if (isSelection) {
+      builder_.beginElse();
+      follow(branch(block, *other));
+    }
+    builder_.endIf();
+    return builder_.reachable() ? branch(block, *other) : Edge{};
+  }
+
+  Expr matches(const BasicBlock& block, const BasicBlock::Case& which) {
+    const Expr selector = translator_.operand(*block.terminator, 0)[0];
+    Expr any = translator_.expr(builder_.boolean(false));
+    for (const BasicBlock::Case& each : which.isDefault ? std::span(block.cases) : std::span(&which, 1)) {
+      if (each.isDefault) continue;
+      for (const uint64_t literal : each.literals) any = any | eq(selector, literal);
+    }
+    return which.isDefault ? ~any : any;
+  }
+
+  // A sequence of Ifs, however many cases there are. A case that falls through leaves a Block, with the next case's
+  // phis and a flag that makes its test pass.
+  void translateSwitch(const BasicBlock& block) {
+    Scalars fallen;
+    for (const BasicBlock::Case& each : block.cases) {
+      if (!builder_.reachable()) return;
+      const bool isOwn = each.target->isCase && each.target->dominator == &block;
+      const BasicBlock* next = isOwn ? each.target->fallsInto : nullptr;
+      if (next) targets_[next] = builder_.beginBlock();
+
+      Expr taken = &each == &block.cases.back() ? translator_.expr(builder_.boolean(true)) : matches(block, each);
+      if (!fallen.empty()) taken = taken | fallen.back();
+      builder_.beginIf(taken);
+      follow(fallen.empty() ? branch(block, *each.target) : Edge{each.target, {fallen.begin(), fallen.end() - 1}});
+      builder_.endIf();
+
+      fallen.clear();
+      if (!next) continue;
+      Scalars direct = edge(block, *next).values;
+      direct.push_back(builder_.boolean(false));
+      builder_.jump(targets_.extract(next).mapped(), direct);
+      fallen = builder_.endBlock();
+    }
+  }
+
+  Inlining& inlining_;
+  Translator& translator_;
+  ir::Builder& builder_;
+  const FlowGraph& graph_;
+  LocationId caller_;
+  ir::Node* end_ = nullptr;
+  std::unordered_map<const BasicBlock*, ir::Node*> targets_;  // the open Block or Loop that a branch jumps to
+};
+
+}  // namespace
+
+void translateEntryPoint(Translator& translator) {
+  const Id entry = translator.entryPoint().id(1);
+  Inlining inlining{translator, CallGraph(translator.module(), entry)};
+  inlining.invocationEnd = translator.builder().beginBlock();
+  Activation(inlining, entry, LocationId::None).run({});
+  translator.builder().endBlock();
+}
+
+}  // namespace scoria::compiler::spirv

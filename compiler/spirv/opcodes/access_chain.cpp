@@ -1,0 +1,115 @@
+// Instructions that make pointers from pointers, or compare them.
+#include "compiler/spirv/opcodes/families.hpp"
+#include "compiler/spirv/storage/descriptors.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+using enum spv::Op;
+
+// Indices are signed, so a negative one is a large unsigned one.
+Expr isBelow(Expr index, uint64_t count) {
+  const ir::Type type = index.type() == ir::Type::I64 || count > INT32_MAX ? ir::Type::I64 : ir::Type::I32;
+  return ult(index.sext(type), count);
+}
+
+Pointer stepInto(Translator& translator, Pointer pointer, Id indexId) {
+  const Type& type = *pointer.pointee;
+  if (type.kind == Type::Kind::Struct)
+    return memberPointer(translator.builder(), pointer, translator.constant(indexId));
+  if (type.kind < Type::Kind::Vector || type.kind > Type::Kind::RuntimeArray) {
+    throw CompileError("invalid SPIR-V: an access chain goes into something that is not a composite");
+  }
+  // Buffers are bounded by their size alone: programs do index past the declared length of an array in one.
+  const Expr index = translator.object(indexId)[0];
+  const bool inBuffer = pointer.space == Space::Physical || pointer.space == Space::Buffer;
+  if (!inBuffer && type.kind != Type::Kind::RuntimeArray) pointer.valid = pointer.valid & isBelow(index, type.count);
+  if (pointer.space != Space::Descriptors) return elementPointer(translator.builder(), pointer, index);
+  const Expr skipped = index.sext(ir::Type::I64) * descriptorCount(*type.element);
+  return advanceDescriptor(translator, pointer, skipped, *type.element);
+}
+
+// The Element operand of OpPtrAccessChain.
+Pointer stepOver(Translator& translator, Pointer pointer, const Type& pointerType, Expr index) {
+  if (index.value()->isConstant(0)) return pointer;
+  const Expr count = index.sext(ir::Type::I64);
+  if (pointer.binding && (pointer.pointee->isBlock || pointer.space == Space::Descriptors)) {
+    return advanceDescriptor(translator, pointer, count * descriptorCount(*pointer.pointee), *pointer.pointee);
+  }
+  if (pointer.space != Space::Physical && pointer.space != Space::Buffer && pointer.space != Space::Shared) {
+    throw CompileError("invalid SPIR-V: OpPtrAccessChain is only for pointers to buffers and shared memory");
+  }
+  pointer.offset = pointer.offset + count * elementStrideBytes(pointerType, pointer.layout);
+  pointer.checkRange = pointer.space == Space::Shared;
+  return pointer;
+}
+
+void accessChain(Translator& translator, const Instruction& instruction, bool hasElement) {
+  Pointer pointer = translator.pointer(instruction.id(0));
+  if (hasElement) {
+    const Type& pointerType = *translator.operand(instruction, 0).type;
+    pointer = stepOver(translator, pointer, pointerType, translator.operand(instruction, 1)[0]);
+  }
+  for (size_t i = hasElement ? 2 : 1; i < instruction.size(); ++i) {
+    pointer = stepInto(translator, pointer, instruction.id(i));
+  }
+  translator.define(instruction, pointer);
+}
+
+Expr positionOf(Translator& translator, const Pointer& pointer) {
+  return translator.expr(pointer.base) + pointer.offset;
+}
+
+// Shared memory has a variable at position zero, so null is told by its empty range.
+Expr areEqual(Translator& translator, const Pointer& a, const Pointer& b) {
+  const Expr bothOrNeitherNull = eq(eq(translator.expr(a.range), 0), eq(translator.expr(b.range), 0));
+  return eq(positionOf(translator, a), positionOf(translator, b)) & bothOrNeitherNull;
+}
+
+void pointerDifference(Translator& translator, const Instruction& instruction) {
+  const Pointer a = translator.pointer(instruction.id(0));
+  const Pointer b = translator.pointer(instruction.id(1));
+  const uint64_t stride = elementStrideBytes(*translator.operand(instruction, 0).type, a.layout);
+  const Expr elements = (positionOf(translator, a) - positionOf(translator, b)) / stride;
+  translator.define(instruction, elements.sext(translator.resultType(instruction).scalar));
+}
+
+void arrayLength(Translator& translator, const Instruction& instruction) {
+  const Pointer array =
+      memberPointer(translator.builder(), translator.pointer(instruction.id(0)), instruction.literal(1));
+  if (array.pointee->kind != Type::Kind::RuntimeArray) instruction.reject("is not given a run-time array");
+  const Expr bytes = max(translator.expr(array.range) - array.offset, 0);
+  const Expr length = udiv(bytes, elementStrideBytes(*array.pointee, array.layout));
+  translator.define(instruction, umin(length, UINT32_MAX).zext(translator.resultType(instruction).scalar));
+}
+
+void texelPointer(Translator& translator, const Instruction& instruction) {
+  Pointer pointer = pointerTo(translator.builder(), Space::Texel, *translator.resultType(instruction).element);
+  pointer.origin = &instruction;
+  translator.define(instruction, pointer);
+}
+
+}  // namespace
+
+bool translateAccessChain(Translator& translator, const Instruction& instruction) {
+  switch (instruction.op()) {
+    case OpAccessChain:
+    case OpInBoundsAccessChain: accessChain(translator, instruction, false); break;
+    case OpPtrAccessChain:
+    case OpInBoundsPtrAccessChain: accessChain(translator, instruction, true); break;
+    case OpPtrEqual:
+    case OpPtrNotEqual: {
+      const Pointer a = translator.pointer(instruction.id(0));
+      const Expr equal = areEqual(translator, a, translator.pointer(instruction.id(1)));
+      translator.define(instruction, instruction.op() == OpPtrEqual ? equal : ~equal);
+      break;
+    }
+    case OpPtrDiff: pointerDifference(translator, instruction); break;
+    case OpArrayLength: arrayLength(translator, instruction); break;
+    case OpImageTexelPointer: texelPointer(translator, instruction); break;
+    default: return false;
+  }
+  return true;
+}
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,29 @@
+#include "compiler/spirv/opcodes/families.hpp"
+
+#include <algorithm>
+
+#include "compiler/spirv/image.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+using Family = bool (*)(Translator&, const Instruction&);
+
+constexpr Family kPureFamilies[] = {translateAccessChain, translateArithmetic, translateComposite, translateConversion,
+                                    translateMatrix,      translateBitField,   translateIntegerDot};
+constexpr Family kEffectFamilies[] = {translateMemory,   translateGlsl,      translateAtomic, translateBarrier,
+                                      translateSubgroup, translateDebugging, translateImage};
+
+}  // namespace
+
+bool translatePure(Translator& translator, const Instruction& instruction) {
+  const Id result = instruction.result();
+  translator.builder().setExact(result != Id::None && translator.module().has(result, spv::Decoration::NoContraction));
+  return std::ranges::any_of(kPureFamilies, [&](Family family) { return family(translator, instruction); });
+}
+
+bool translateEffect(Translator& translator, const Instruction& instruction) {
+  return std::ranges::any_of(kEffectFamilies, [&](Family family) { return family(translator, instruction); });
+}
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,61 @@
+// Local variables, loads, stores and copies.
+#include <algorithm>
+#include <bit>
+
+#include "compiler/spirv/opcodes/families.hpp"
+#include "compiler/spirv/opcodes/memory_model.hpp"
+#include "compiler/spirv/storage/transfer.hpp"
+#include "compiler/spirv/storage/variables.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+constexpr uint32_t kLargestAlignmentBytes = 1 << 15;
+
+// Reads the optional memory operands at `next`, and moves it past them.
+ir::Access readMemoryOperands(Translator& translator, const Instruction& instruction, size_t& next) {
+  using enum spv::MemoryAccessShift;
+  ir::Access access;
+  if (next >= instruction.size()) return access;
+  const uint32_t mask = instruction.literal(next++);
+  const auto has = [&](spv::MemoryAccessShift bit) { return (mask >> static_cast<unsigned>(bit) & 1) != 0; };
+  if (has(Aligned)) {
+    const uint32_t alignment = instruction.literal(next++);
+    if (alignment != 0) access.alignment = 1 << std::countr_zero(alignment | kLargestAlignmentBytes);
+  }
+  for (const auto bit : {MakePointerAvailable, MakePointerVisible}) {
+    if (has(bit)) access.scope = std::max(access.scope, scopeOf(translator, instruction.id(next++)));
+  }
+  if (has(Volatile)) access.scope = ir::Scope::Device;
+  return access;
+}
+
+void copyMemory(Translator& translator, const Instruction& instruction) {
+  size_t next = 2;
+  const ir::Access writing = readMemoryOperands(translator, instruction, next);
+  const ir::Access reading = next < instruction.size() ? readMemoryOperands(translator, instruction, next) : writing;
+  const Pointer target = translator.pointer(instruction.id(0));
+  copyValue(translator, target, writing, translator.pointer(instruction.id(1)), reading);
+}
+
+}  // namespace
+
+bool translateMemory(Translator& translator, const Instruction& instruction) {
+  const auto accessAt = [&](size_t next) { return readMemoryOperands(translator, instruction, next); };
+  switch (instruction.op()) {
+    case spv::Op::OpVariable: translator.define(instruction, translator.variables().declareLocal(instruction)); break;
+    case spv::Op::OpLoad:
+      translator.define(instruction, loadValue(translator, translator.pointer(instruction.id(0)), accessAt(1)));
+      break;
+    case spv::Op::OpStore: {
+      const Pointer pointer = translator.pointer(instruction.id(0));
+      storeValue(translator, pointer, translator.operand(instruction, 1), accessAt(2));
+      break;
+    }
+    case spv::Op::OpCopyMemory: copyMemory(translator, instruction); break;
+    default: return false;
+  }
+  return true;
+}
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,141 @@
+#include "compiler/spirv/reader/debug_info.hpp"
+
+#include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
+
+#include <algorithm>
+
+#include "compiler/spirv/front_end.hpp"
+#include "compiler/spirv/reader/tools.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+constexpr size_t kLongestChain = 256;  // of scopes or inlined calls; damaged ones may form a cycle
+
+// glslang appends the parameters' types, as in "scale(f1;".
+std::string withoutSignature(const std::string& name) { return name.substr(0, name.find('(')); }
+
+}  // namespace
+
+DebugInfo::DebugInfo(const Module& module) : module_(module) {
+  const auto extend = [&](const std::string& more) {
+    if (!sources_.empty()) sources_.back().text += more;
+  };
+  for (const Instruction& instruction : module.instructions()) {
+    const Record debug = record(&instruction);
+    if (instruction.op() == spv::Op::OpSource && instruction.size() > 2) {
+      sources_.push_back({text(instruction.id(2)), instruction.string(3)});
+    } else if (instruction.op() == spv::Op::OpSourceContinued) {
+      extend(instruction.string(0));
+    } else if (debug.kind == NonSemanticShaderDebugInfo100DebugSource) {
+      sources_.push_back({text(debug[0]), text(debug[1])});
+    } else if (debug.kind == NonSemanticShaderDebugInfo100DebugSourceContinued) {
+      extend(text(debug[0]));
+    }
+  }
+}
+
+DebugInfo::Record DebugInfo::record(const Instruction* instruction) const {
+  if (!instruction || instruction->op() != spv::Op::OpExtInst || instruction->size() < 2) return {};
+  if (module_.instructionSet(instruction->id(0)) != InstructionSet::DebugInfo) return {};
+  return {instruction->literal(1), instruction->operands().subspan(2)};
+}
+
+std::string DebugInfo::text(Id id) const {
+  const Instruction* found = module_.find(id);
+  return found && found->op() == spv::Op::OpString ? found->string(0) : std::string();
+}
+
+uint32_t DebugInfo::number(Id id) const {
+  const Instruction* found = module_.find(id);
+  return found && found->op() == spv::Op::OpConstant && found->size() > 0 ? found->literal(0) : 0;
+}
+
+std::optional<diagnostics::SourceLine> DebugInfo::sourceLine(Id file, uint32_t line, uint32_t column) const {
+  if (line == 0) return std::nullopt;
+  diagnostics::SourceLine result{text(file), line, column};
+  for (const SourceText& source : sources_) {
+    if (!result.text) result.text = findLine(source, result.file, line);
+  }
+  return result;
+}
+
+std::optional<diagnostics::SourceLine> DebugInfo::sourceLine(const Instruction& marker) const {
+  if (marker.op() == spv::Op::OpLine) {
+    return marker.size() < 3 ? std::nullopt : sourceLine(marker.id(0), marker.literal(1), marker.literal(2));
+  }
+  const Record line = record(&marker);
+  return sourceLine(record(line[0])[0], number(line[1]), number(line[3]));
+}
+
+std::string DebugInfo::functionOfScope(Id scope) const {
+  Record current = record(scope);
+  for (size_t i = 0; i < kLongestChain && current.kind == NonSemanticShaderDebugInfo100DebugLexicalBlock; ++i) {
+    current = record(current[3]);
+  }
+  return current.kind == NonSemanticShaderDebugInfo100DebugFunction ? withoutSignature(text(current[0])) : "";
+}
+
+Id DebugInfo::fileOfScope(Id scope) const {
+  const Record found = record(scope);
+  return record(found[found.kind == NonSemanticShaderDebugInfo100DebugFunction ? 2 : 0])[0];
+}
+
+// By the specification a line ends with its block, but glslang does not repeat it in the next one.
+std::vector<diagnostics::CallSite> DebugInfo::framesAt(const Instruction& instruction) const {
+  const Instruction* line = nullptr;
+  Record scope;
+  Id function = Id::None;
+  for (const Instruction& earlier : std::span(module_.instructions().data(), &instruction)) {
+    const Record debug = record(&earlier);
+    const bool lineIsCore = line && line->op() == spv::Op::OpLine;
+    if (earlier.op() == spv::Op::OpFunction) function = earlier.result();
+    if (earlier.op() == spv::Op::OpLine || debug.kind == NonSemanticShaderDebugInfo100DebugLine) line = &earlier;
+    if (lineIsCore ? earlier.op() == spv::Op::OpNoLine : debug.kind == NonSemanticShaderDebugInfo100DebugNoLine) {
+      line = nullptr;
+    }
+    if (debug.kind == NonSemanticShaderDebugInfo100DebugScope) scope = debug;
+    if (debug.kind == NonSemanticShaderDebugInfo100DebugNoScope) scope = {};
+    if (earlier.op() == spv::Op::OpFunctionEnd) {
+      line = nullptr;
+      scope = {};
+    }
+  }
+
+  std::vector<diagnostics::CallSite> frames{{functionOfScope(scope[0]), line ? sourceLine(*line) : std::nullopt}};
+  for (Record call = record(scope[1]);
+       call.kind == NonSemanticShaderDebugInfo100DebugInlinedAt && frames.size() < kLongestChain;
+       call = record(call[2])) {
+    frames.push_back({functionOfScope(call[1]), sourceLine(fileOfScope(call[1]), number(call[0]), 0)});
+  }
+  if (const std::string name = module_.name(function); !name.empty()) frames.back().function = withoutSignature(name);
+  return frames;
+}
+
+diagnostics::ShaderLocation describe(std::span<const uint32_t> words, std::span<const ir::Location> locations,
+                                     LocationId location) {
+  const Module module(words);
+  const DebugInfo debugInfo(module);
+  diagnostics::ShaderLocation result;
+  std::vector<diagnostics::CallSite> frames;
+  // A call's location is made before those inside the function that it calls.
+  for (size_t limit = locations.size(), index = static_cast<size_t>(location); index != 0 && index < limit;) {
+    const auto found = std::ranges::lower_bound(module.instructions(), locations[index].instructionWord, {},
+                                                &Instruction::offsetWords);
+    if (found == module.instructions().end()) break;
+    if (frames.empty()) {
+      result.instruction = disassemble(module, *found);
+      result.instructionWord = found->offsetWords();
+    }
+    std::ranges::move(debugInfo.framesAt(*found), std::back_inserter(frames));
+    limit = index;
+    index = static_cast<size_t>(locations[index].caller);
+  }
+  if (frames.empty()) return result;
+  result.source = frames[0].source;
+  result.function = frames[0].function;
+  result.callers.assign(frames.begin() + 1, frames.end());
+  return result;
+}
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,53 @@
+#include "compiler/spirv/reader/source_text.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+namespace scoria::compiler::spirv {
+namespace {
+
+struct LineDirective {
+  uint32_t line = 0;
+  std::optional<std::string_view> file;
+};
+
+// Skips blanks, and then `word` if it is there.
+bool consume(std::string_view& text, std::string_view word) {
+  text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+  if (!text.starts_with(word)) return false;
+  text.remove_prefix(word.size());
+  return true;
+}
+
+std::optional<LineDirective> parseLineDirective(std::string_view text) {
+  if (!consume(text, "#") || !consume(text, "line")) return std::nullopt;
+  consume(text, "");
+  LineDirective directive;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), directive.line);
+  if (error != std::errc{}) return std::nullopt;
+  text.remove_prefix(end - text.data());
+  if (consume(text, "\"")) directive.file = text.substr(0, text.find('"'));
+  return directive;
+}
+
+}  // namespace
+
+std::optional<std::string> findLine(const SourceText& source, std::string_view file, uint32_t line) {
+  std::optional<std::string> found;
+  std::string_view currentFile = source.file;
+  uint32_t currentLine = 1;
+  for (std::string_view rest = source.text; !rest.empty();) {
+    std::string_view text = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(std::min(text.size() + 1, rest.size()));
+    if (text.ends_with('\r')) text.remove_suffix(1);
+    if (const auto directive = parseLineDirective(text)) {
+      currentLine = directive->line;
+      currentFile = directive->file.value_or(currentFile);
+    } else if (currentLine++ == line && currentFile == file) {
+      found = text;
+    }
+  }
+  return found;
+}
+
+}  // namespace scoria::compiler::spirv

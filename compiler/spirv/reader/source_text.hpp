@@ -1,0 +1,20 @@
+// Finds a line in source text that a module embeds.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace scoria::compiler::spirv {
+
+struct SourceText {
+  std::string file;
+  std::string text;
+};
+
+// Lines are numbered as the shader's compiler saw them, following #line directives. Where that gives several lines the
+// same number the last one counts, since the others are most likely a preamble.
+std::optional<std::string> findLine(const SourceText& source, std::string_view file, uint32_t line);
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,19 @@
+// Validation and disassembly by SPIRV-Tools, which cannot parse all the debug information that compilers write.
+#pragma once
+
+#include <string>
+
+#include "compiler/spirv/reader/module.hpp"
+
+namespace scoria::compiler::spirv {
+
+// Throws a CompileError with the validator's message.
+void validate(const Module& module);
+
+// One instruction's text, with the module's names.
+std::string disassemble(const Module& module, const Instruction& instruction);
+
+// Throws a CompileError that quotes the instruction.
+[[noreturn]] void rejectUnsupported(const Module& module, const Instruction& instruction);
+
+}  // namespace scoria::compiler::spirv

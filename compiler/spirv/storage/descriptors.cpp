@@ -1,0 +1,119 @@
+#include "compiler/spirv/storage/descriptors.hpp"
+
+#include <algorithm>
+
+#include "compiler/spirv/storage/variables.hpp"
+#include "image/descriptor.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+constexpr uint64_t kBeyondEverySet = uint64_t{1} << 40;
+
+DescriptorReference referenceAt(const Object& object, size_t first) {
+  return {object[first], object[first + 1], object[first + 2]};
+}
+
+Expr descriptorOffset(Translator& translator, const Pointer& pointer) {
+  return translator.expr(pointer.arrayElement) * pointer.binding->strideBytes + pointer.binding->offsetBytes;
+}
+
+void appendReferences(Translator& translator, const Pointer& pointer, Scalars& scalars) {
+  const Type& type = *pointer.pointee;
+  const Expr offset = descriptorOffset(translator, pointer);
+  const auto append = [&](uint64_t bytes) {
+    scalars.insert(scalars.end(), {translator.u32(pointer.binding->slot), offset + bytes, pointer.valid});
+  };
+  // Half of a combined descriptor may be used alone.
+  const bool combined = pointer.binding->kind == DescriptorKind::CombinedImageSampler;
+  if (type.kind == Type::Kind::Image || type.kind == Type::Kind::SampledImage) append(0);
+  if (type.kind == Type::Kind::Sampler || type.kind == Type::Kind::SampledImage) {
+    append(combined ? sizeof(scoria::image::ViewDescriptor) : 0);
+  }
+  for (uint64_t i = 0; type.kind == Type::Kind::Array && i < type.count && type.scalarCount != 0; ++i) {
+    const Expr skipped = translator.u64(i * descriptorCount(*type.element));
+    appendReferences(translator, advanceDescriptor(translator, pointer, skipped, *type.element), scalars);
+  }
+}
+
+}  // namespace
+
+DescriptorReference imageReference(const Object& imageOrSampledImage) { return referenceAt(imageOrSampledImage, 0); }
+
+DescriptorReference samplerReference(const Object& samplerOrSampledImage) {
+  const bool combined = samplerOrSampledImage.type->kind == Type::Kind::SampledImage;
+  return referenceAt(samplerOrSampledImage, combined ? DescriptorReference::kScalars : 0);
+}
+
+// The slot is an immediate of the IR's operation. A reference that has been through a variable has a slot that is not
+// known yet, so all are read, and the selection folds away once the variable is promoted.
+Expr descriptorWord(Translator& translator, const DescriptorReference& reference, ir::Type type, uint32_t offsetBytes) {
+  const Expr offset = select(reference.valid, reference.offset, kBeyondEverySet) + offsetBytes;
+  const auto read = [&](uint64_t slot) {
+    return translator.expr(translator.builder().pure(ir::Op::Descriptor, type, {offset}, slot));
+  };
+  if (reference.slot.value()->isConstant()) return read(reference.slot.value()->imm);
+  Expr word = read(0);
+  for (uint32_t slot = 1; slot < kMaxSets; ++slot) word = select(eq(reference.slot, slot), read(slot), word);
+  return word;
+}
+
+Object loadDescriptors(Translator& translator, const Pointer& pointer) {
+  if (pointer.space != Space::Descriptors) throw CompileError("unsupported SPIR-V: an image is not in a descriptor");
+  Scalars scalars;
+  scalars.reserve(Translator::valueSize(*pointer.pointee));
+  appendReferences(translator, pointer, scalars);
+  return translator.makeObject(*pointer.pointee, scalars);
+}
+
+uint64_t descriptorCount(const Type& type) {
+  if (!type.isArray()) return 1;
+  const uint64_t length = type.kind == Type::Kind::Array ? std::min<uint64_t>(type.count, UINT32_MAX) : UINT32_MAX;
+  return std::min<uint64_t>(length * descriptorCount(*type.element), UINT32_MAX);
+}
+
+Pointer bindingPointer(Translator& translator, const Instruction& variable) {
+  const Module& module = translator.module();
+  const Type& type = *translator.resultType(variable).element;
+  const Type* block = &type;
+  while (block->isArray()) block = block->element;
+
+  Pointer pointer = pointerTo(translator.builder(), Space::Descriptors, type);
+  pointer.binding = &translator.variables().binding(variable);
+  pointer.arrayElement = translator.u64(0);
+  pointer.readOnly = variable.as<spv::StorageClass>(0) == spv::StorageClass::Uniform &&
+                     !module.has(block->definition->result(), spv::Decoration::BufferBlock);
+  pointer.coherent = module.has(variable.result(), spv::Decoration::Coherent) ||
+                     module.has(variable.result(), spv::Decoration::Volatile);
+  if (pointer.binding->kind == DescriptorKind::InlineBlock && !pointer.readOnly) {
+    variable.reject("declares a variable that is not a uniform block, for a binding that is an inline uniform block");
+  }
+  return advanceDescriptor(translator, pointer, translator.u64(0), type);
+}
+
+Pointer advanceDescriptor(Translator& translator, Pointer pointer, Expr count, const Type& pointee) {
+  const BindingLayout& binding = *pointer.binding;
+  const bool isInline = binding.kind == DescriptorKind::InlineBlock;
+  const Expr element = pointer.arrayElement + count;
+  pointer.pointee = &pointee;
+  pointer.arrayElement = element;
+  if (pointee.isArray()) return pointer;
+
+  pointer.valid = pointer.valid & ult(element, isInline ? 1 : binding.count);
+  if (pointee.isOpaque()) return pointer;
+  if (isInline) {
+    pointer.space = Space::InlineBlock;
+    pointer.base = translator.u64(binding.offsetBytes);
+    pointer.range = translator.u64(binding.count);
+    pointer.checkRange = true;
+    return pointer;
+  }
+  const DescriptorReference reference{translator.u32(binding.slot), descriptorOffset(translator, pointer),
+                                      translator.expr(pointer.valid)};
+  pointer.space = Space::Buffer;
+  pointer.base = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, address));
+  pointer.range = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, rangeBytes));
+  return pointer;
+}
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,18 @@
+// The values of a shader's input variables. Those of a compute shader are all built in.
+#pragma once
+
+#include "compiler/spirv/translator.hpp"
+
+namespace scoria::compiler::spirv {
+
+Object loadInput(Translator& translator, const Pointer& pointer);
+
+// The lanes that SubgroupEqMask, SubgroupLtMask and so on stand for, as an I64.
+Expr laneMask(Translator& translator, spv::BuiltIn which);
+Expr allLanes(Translator& translator);
+Expr laneIndex(Translator& translator);
+
+// A mask of lanes as SPIR-V has it: four words.
+Scalars maskWords(Expr mask);
+
+}  // namespace scoria::compiler::spirv

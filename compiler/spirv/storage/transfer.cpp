@@ -1,0 +1,147 @@
+#include "compiler/spirv/storage/transfer.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+
+#include "compiler/spirv/storage/descriptors.hpp"
+#include "compiler/spirv/storage/inputs.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+constexpr uint64_t kLongestUnrolled = 64;  // scalars; longer arrays are filled and copied by a loop
+
+// What is left of an alignment at multiples of `offsetBytes` from the pointer.
+ir::Access stepped(ir::Access access, uint64_t offsetBytes) {
+  if (access.alignment != 0) access.alignment = 1 << std::countr_zero(access.alignment | offsetBytes);
+  return access;
+}
+
+// Calls `visit(address, type, components, access)` for each access that a value takes. Only the first checks the
+// pointer's alignment.
+template <class Visit>
+class AccessSplitter {
+ public:
+  AccessSplitter(ir::Builder& builder, ir::Access access, Visit visit)
+      : builder_(builder), access_(access), visit_(visit) {}
+
+  void split(const Pointer& pointer) {
+    const Type& type = *pointer.pointee;
+    if (type.scalarCount == 0) return;
+    if (type.kind == Type::Kind::Scalar || (type.kind == Type::Kind::Vector && pointer.componentStrideBytes == 0)) {
+      return emit(pointer, type.scalar, static_cast<uint32_t>(type.scalarCount));
+    }
+    Pointer field = pointer;
+    for (const ir::Type scalar : type.fields) {
+      emit(field, scalar, 1);
+      field.offset = Expr(builder_, field.offset) + kFieldBytes;
+    }
+    for (uint64_t i = 0; i < type.count; ++i) {
+      if (type.kind == Type::Kind::Struct) {
+        access_ = stepped(access_, type.members[i].offsetBytes);
+        split(memberPointer(builder_, pointer, i));
+      } else {
+        split(elementPointer(builder_, pointer, builder_.u64(i)));
+      }
+    }
+  }
+
+ private:
+  void emit(const Pointer& pointer, ir::Type type, uint32_t components) {
+    ir::Access access = access_;
+    access.readOnly = pointer.readOnly;
+    if (pointer.coherent) access.scope = ir::Scope::Device;
+    if (pointer.space != Space::Physical || access.alignment == 1) access.alignment = 0;
+    visit_(addressOf(builder_, pointer, components * ir::byteSize(type)), type, components, access);
+    access_.alignment = 0;
+  }
+
+  ir::Builder& builder_;
+  ir::Access access_;
+  Visit visit_;
+};
+
+// Runs `body(index)` for each element of an array, in a loop.
+template <class Body>
+void forEachElement(Translator& translator, const Type& array, Body body) {
+  ir::Builder& builder = translator.builder();
+  ir::Node* end = builder.beginBlock();
+  ir::Node* loop = builder.beginLoop(std::array{builder.u32(0)});
+  const Expr index = translator.expr(loop->results[0]);
+  builder.beginIf(~ult(index, std::min<uint64_t>(array.count, INT32_MAX)));
+  builder.jump(end);
+  builder.endIf();
+  body(index);
+  builder.jump(loop, std::array{(index + 1).value()});
+  builder.endLoop();
+  builder.endBlock();
+}
+
+bool repeatsOneElement(const Object& array) {
+  const auto later = array.scalars.subspan(array.type->element->scalarCount);
+  return std::equal(later.begin(), later.end(), array.scalars.begin());
+}
+
+}  // namespace
+
+Object loadValue(Translator& translator, const Pointer& pointer, ir::Access access) {
+  if (pointer.space == Space::Descriptors) return loadDescriptors(translator, pointer);
+  if (pointer.space == Space::Input) return loadInput(translator, pointer);
+  Scalars scalars;
+  scalars.reserve(Translator::valueSize(*pointer.pointee));
+  const auto load = [&](const ir::Address& address, ir::Type type, uint32_t components, ir::Access each) {
+    std::ranges::copy(translator.builder().load(address, type, components, each), std::back_inserter(scalars));
+  };
+  AccessSplitter(translator.builder(), access, load).split(pointer);
+  return translator.makeObject(*pointer.pointee, scalars);
+}
+
+void storeValue(Translator& translator, const Pointer& pointer, const Object& value, ir::Access access) {
+  // A variable becomes a table only if every store to it writes the table's contents.
+  if (pointer.space == Space::Table) return;
+  if (pointer.space == Space::Push || pointer.readOnly) {
+    throw CompileError("invalid SPIR-V: a store goes to push constants or a uniform block");
+  }
+  ir::Builder& builder = translator.builder();
+  const Type& type = *pointer.pointee;
+  std::span<const ir::Value> rest = value.scalars;
+  if (value.type != &type || rest.size() != type.scalarCount) rest = translator.makeObject(type, rest).scalars;
+
+  if (value.type == &type && type.kind == Type::Kind::Array && rest.size() > kLongestUnrolled &&
+      repeatsOneElement(value)) {
+    return forEachElement(translator, type, [&](Expr index) {
+      storeValue(translator, elementPointer(builder, pointer, index), value.part(0),
+                 stepped(access, elementStrideBytes(type, pointer.layout)));
+    });
+  }
+  const auto store = [&](const ir::Address& address, ir::Type, uint32_t components, ir::Access each) {
+    builder.store(address, rest.first(components), each);
+    rest = rest.subspan(components);
+  };
+  AccessSplitter(builder, access, store).split(pointer);
+}
+
+void copyValue(Translator& translator, const Pointer& to, ir::Access writing, const Pointer& from, ir::Access reading) {
+  ir::Builder& builder = translator.builder();
+  const Type& target = *to.pointee;
+  const Type& source = *from.pointee;
+  const bool splits =
+      target.scalarCount > kLongestUnrolled && target.kind == source.kind && target.count == source.count;
+  if (splits && target.kind == Type::Kind::Array) {
+    forEachElement(translator, target, [&](Expr index) {
+      copyValue(translator, elementPointer(builder, to, index), stepped(writing, elementStrideBytes(target, to.layout)),
+                elementPointer(builder, from, index), stepped(reading, elementStrideBytes(source, from.layout)));
+    });
+  } else if (splits && target.kind == Type::Kind::Struct) {
+    for (uint64_t i = 0; i < target.count; ++i) {
+      copyValue(translator, memberPointer(builder, to, i), stepped(writing, target.members[i].offsetBytes),
+                memberPointer(builder, from, i), stepped(reading, source.members[i].offsetBytes));
+      translator.enforceOperationLimit();
+    }
+  } else {
+    storeValue(translator, to, loadValue(translator, from, reading), writing);
+  }
+}
+
+}  // namespace scoria::compiler::spirv

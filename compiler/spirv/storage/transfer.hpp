@@ -1,0 +1,15 @@
+// Moves whole values of any type to and from memory, as accesses of one to four scalars that never touch padding.
+// `access.alignment` is that of the pointer.
+#pragma once
+
+#include <span>
+
+#include "compiler/spirv/translator.hpp"
+
+namespace scoria::compiler::spirv {
+
+Object loadValue(Translator& translator, const Pointer& pointer, ir::Access access = {});
+void storeValue(Translator& translator, const Pointer& pointer, const Object& value, ir::Access access = {});
+void copyValue(Translator& translator, const Pointer& to, ir::Access writing, const Pointer& from, ir::Access reading);
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,45 @@
+// Gives each variable its place: a private window, a table, part of shared memory, or a binding.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <unordered_map>
+
+#include "compiler/spirv/translator.hpp"
+
+namespace scoria::compiler::spirv {
+
+class Variables {
+ public:
+  explicit Variables(Translator& translator);
+
+  // Call once types and constants are known, before any code.
+  void initializeGlobals();
+
+  Pointer globalPointer(const Instruction& variable);
+  Pointer declareLocal(const Instruction& variable);
+  Pointer allocatePrivate(const Type& type);
+
+  Layout sharedLayout() const { return sharedLayout_; }
+  const BindingLayout& binding(const Instruction& variable);
+
+ private:
+  const Type& typeOf(const Instruction& variable) const { return *translator_.resultType(variable).element; }
+  bool isInInterface(const Instruction& variable) const;
+  Pointer privatePointer(const Instruction& variable, bool reuse);
+  void initialize(const Instruction& variable, const Pointer& pointer);
+  std::optional<Pointer> tablePointer(const Instruction& variable);
+  Pointer sharedPointer(const Instruction& variable);
+
+  Translator& translator_;
+  std::unordered_map<Id, Id> constantArrays_;
+  std::unordered_map<Id, uint32_t> tables_;  // by constant
+  std::unordered_map<Id, Pointer> places_;   // by variable; these pointers are made of constants
+  uint64_t privateBytes_ = 0;
+  uint64_t sharedBytes_ = 0;  // without the gaps that align variables
+  Layout sharedLayout_ = Layout::Packed;
+  BindingLayouts inventedBindings_;
+  uint32_t inventedBytes_ = 0;
+};
+
+}  // namespace scoria::compiler::spirv

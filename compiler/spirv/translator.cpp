@@ -1,0 +1,137 @@
+#include "compiler/spirv/translator.hpp"
+
+#include <algorithm>
+
+#include "compiler/spirv/limits.hpp"
+#include "compiler/spirv/storage/variables.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+// The validator lets few of these through, and the back end relies on there being none.
+[[noreturn]] void rejectMismatch() { throw CompileError("invalid SPIR-V: a value does not have the expected type"); }
+
+bool hasType(std::span<const ir::Value> scalars, const Type& type) {
+  if (scalars.size() != type.scalarCount) return false;
+  if (type.kind <= Type::Kind::Matrix) {
+    return std::ranges::all_of(scalars, [&](ir::Value scalar) { return scalar->type == type.scalar; });
+  }
+  return std::ranges::equal(scalars, scalarTypes(type), {}, &ir::Node::type);
+}
+
+}  // namespace
+
+Expr Object::operator[](size_t index) const {
+  if (index >= scalars.size()) rejectMismatch();
+  return {*builder, scalars[index]};
+}
+
+Object Object::part(uint64_t index) const {
+  const Part found = partOf(*type, index);
+  return {found.type, scalars.subspan(found.firstScalar, found.type->scalarCount), nullptr, builder};
+}
+
+Translator::Translator(const Module& module, const Instruction& entryPoint, const Options& options,
+                       ir::Function& function)
+    : module_(module),
+      entryPoint_(entryPoint),
+      options_(options),
+      builder_(function),
+      types_(module.idLimit()),
+      objects_(module.idLimit()),
+      variables_(std::make_unique<Variables>(*this)) {}
+
+Translator::~Translator() = default;
+
+const Type& Translator::type(Id id) const {
+  const auto index = static_cast<size_t>(id);
+  if (index >= types_.size() || !types_[index]) module_.definition(id).reject("is used as a type, but is not one");
+  return *types_[index];
+}
+
+Type& Translator::declareType(Id id) {
+  std::unique_ptr<Type>& type = types_[static_cast<size_t>(module_.definition(id).result())];
+  if (!type) type = std::make_unique<Type>();
+  return *type;
+}
+
+Object Translator::object(Id id) {
+  const auto index = static_cast<size_t>(id);
+  if (index < objects_.size() && objects_[index].type) return objects_[index];
+
+  // Global variables and null constants cost nothing until they are used. A variable's pointer is made anew each
+  // time, since one use need not dominate the next.
+  const Instruction& definition = module_.definition(id);
+  switch (definition.op()) {
+    case spv::Op::OpVariable: return makeObject(resultType(definition), variables_->globalPointer(definition));
+    case spv::Op::OpConstantNull:
+    case spv::Op::OpUndef: return objects_[index] = zero(resultType(definition));
+    default: definition.reject("is used where it has no value");
+  }
+}
+
+Pointer Translator::pointer(Id id) {
+  const Object found = object(id);
+  if (found.pointer) return *found.pointer;
+  if (found.type->kind != Type::Kind::Pointer || found.scalars.empty()) {
+    module_.definition(id).reject("must give a pointer whose variable is known before the shader runs");
+  }
+  return pointerFromScalars(*this, *found.type, found.scalars);
+}
+
+uint64_t Translator::constant(Id id) {
+  const ir::Value value = object(id)[0];
+  if (!value->isConstant()) module_.definition(id).reject("must give a constant");
+  return value->imm;
+}
+
+size_t Translator::valueSize(const Type& type) {
+  kValueScalars.enforce(type.scalarCount);
+  return type.scalarCount;
+}
+
+std::span<const ir::Value> Translator::keep(std::span<const ir::Value> scalars) {
+  countScalars(scalars.size());
+  ir::Value* copy = std::pmr::polymorphic_allocator<ir::Value>(&arena_).allocate(scalars.size());
+  std::ranges::copy(scalars, copy);
+  return {copy, scalars.size()};
+}
+
+Object Translator::makeObject(const Type& type, std::span<const ir::Value> scalars) {
+  if (!hasType(scalars, type)) rejectMismatch();
+  return {&type, keep(scalars), nullptr, &builder_};
+}
+
+Object Translator::makeObject(const Type& type, const Pointer& pointer) {
+  if (type.kind != Type::Kind::Pointer) rejectMismatch();
+  const Pointer* copy = std::pmr::polymorphic_allocator<>(&arena_).new_object<Pointer>(pointer);
+  return {&type, keep(type.fields.empty() ? Scalars() : pointerScalars(builder_, pointer)), copy, &builder_};
+}
+
+Object Translator::zero(const Type& type) {
+  Scalars scalars;
+  for (const ir::Type scalar : scalarTypes(type)) scalars.push_back(builder_.constant(scalar, 0));
+  return makeObject(type, scalars);
+}
+
+void Translator::define(const Instruction& instruction, Object object) {
+  const Type& type = resultType(instruction);
+  objects_[static_cast<size_t>(instruction.result())] =
+      object.type == &type ? object : makeObject(type, object.scalars);
+}
+
+void Translator::define(const Instruction& instruction, std::span<const ir::Value> scalars) {
+  define(instruction, makeObject(resultType(instruction), scalars));
+}
+
+void Translator::define(const Instruction& instruction, const Pointer& pointer) {
+  define(instruction, makeObject(resultType(instruction), pointer));
+}
+
+void Translator::enforceOperationLimit() { kOperations.enforce(builder_.function().nodeCount()); }
+
+void Translator::countScalars(size_t count) { kTotalScalars.enforce(scalarsKept_ += count); }
+
+uint32_t Translator::observeSubgroupSize() { return resources().subgroupSize = options_.subgroupSize; }
+
+}  // namespace scoria::compiler::spirv
