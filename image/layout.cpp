@@ -30,12 +30,16 @@ Extent Layout::texels(uint32_t level) const {
   return size;
 }
 
+// Vector code reads whole words, or four of them at once. It is slower where that would go past the end.
+uint64_t Layout::planeBytes(uint32_t plane) const {
+  const uint32_t blockBytes = planeFormat(plane).blockBytes;
+  const uint32_t spareBytes = blockBytes >= 4 && std::has_single_bit(blockBytes) ? 0 : 4;
+  return divideRoundingUp(planeBlocks() * blockBytes + spareBytes, kPlaneAlignmentBytes) * kPlaneAlignmentBytes;
+}
+
 uint64_t Layout::planeStartBytes(uint32_t plane) const {
   uint64_t bytes = 0;
-  for (uint32_t earlier = 0; earlier < plane; ++earlier) {
-    bytes = divideRoundingUp(bytes + planeBlocks() * planeFormat(earlier).blockBytes, kPlaneAlignmentBytes) *
-            kPlaneAlignmentBytes;
-  }
+  for (uint32_t earlier = 0; earlier < plane; ++earlier) bytes += planeBytes(earlier);
   return bytes;
 }
 
@@ -75,7 +79,7 @@ std::optional<ViewDescriptor> Layout::view(const Range& range, const Format& for
   if (shape != Shape::Volume) extent[2] = range.layerCount;
   const uint64_t layerPitch = slicesAreLayers ? uint64_t{firstBlocks[0]} * firstBlocks[1] : layerPitchBlocks();
   ViewDescriptor view{.address = planeStartBytes(range.plane),
-                      .sizeBytes = planeBlocks() * format.blockBytes,
+                      .sizeBytes = planeBytes(range.plane),
                       .state = {.format = format.id, .shape = shape, .mipmapped = range.levelCount > 1},
                       .extent = extent,
                       .layerPitchBlocks = static_cast<uint32_t>(layerPitch),

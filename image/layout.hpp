@@ -56,6 +56,7 @@ class Layout {
 
  private:
   uint64_t layerPitchBlocks() const { return levelStartBlocks_[levelCount_]; }
+  uint64_t planeBytes(uint32_t plane) const;
   uint64_t planeStartBytes(uint32_t plane) const;
   bool holds(const Range& range, uint32_t layerCount) const;
 

@@ -1,6 +1,7 @@
 #include "icd/instance/limits.hpp"
 
 #include "compiler/runtime/dispatch.hpp"
+#include "icd/image/formats.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -21,16 +22,16 @@ void setResourceLimits(VkPhysicalDeviceLimits& l) {
 }
 
 void setImageLimits(VkPhysicalDeviceLimits& l) {
-  l.maxImageDimension1D = 16384;
-  l.maxImageDimension2D = 16384;
-  l.maxImageDimension3D = 2048;
-  l.maxImageDimensionCube = 16384;
-  l.maxImageArrayLayers = 2048;
+  l.maxImageDimension1D = kMaxImageSide;
+  l.maxImageDimension2D = kMaxImageSide;
+  l.maxImageDimension3D = kMaxVolumeSide;
+  l.maxImageDimensionCube = kMaxImageSide;
+  l.maxImageArrayLayers = kMaxImageLayers;
   l.maxTexelBufferElements = 1U << 27;
   l.maxSamplerAllocationCount = 1U << 16;
   l.subTexelPrecisionBits = 8;
   l.mipmapPrecisionBits = 8;
-  l.maxSamplerLodBias = 16;
+  l.maxSamplerLodBias = image::kMaxLodBias;
   l.maxSamplerAnisotropy = 1;
   l.minTexelOffset = l.minTexelGatherOffset = -32;
   l.maxTexelOffset = l.maxTexelGatherOffset = 31;

@@ -122,6 +122,8 @@ void setResourceProperties(Properties& p) {
   p.maxMemoryAllocationSize = p.maxBufferSize = kMaxAllocationBytes;
   p.minImportedHostPointerAlignment = memory::kPageBytes;
   p.maxTimelineSemaphoreValueDifference = UINT64_MAX;
+  p.filterMinmaxSingleComponentFormats = p.filterMinmaxImageComponentMapping = VK_TRUE;
+  p.maxCustomBorderColorSamplers = p.core.limits.maxSamplerAllocationCount;
   p.storageTexelBufferOffsetAlignmentBytes = p.uniformTexelBufferOffsetAlignmentBytes =
       p.core.limits.minTexelBufferOffsetAlignment;
   p.storageTexelBufferOffsetSingleTexelAlignment = p.uniformTexelBufferOffsetSingleTexelAlignment = VK_TRUE;

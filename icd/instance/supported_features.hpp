@@ -64,6 +64,15 @@ inline constexpr Features kSupportedFeatures = [] {
   f.shaderStorageImageReadWithoutFormat = true;
   f.shaderStorageImageWriteWithoutFormat = true;
   f.texelBufferAlignment = true;
+  f.samplerFilterMinmax = true;
+  f.shaderResourceMinLod = true;
+  f.customBorderColors = true;
+  f.customBorderColorWithoutFormat = true;
+  f.nonSeamlessCubeMap = true;
+  f.image2DViewOf3D = true;
+  f.sampler2DViewOf3D = true;
+  f.formatA4R4G4B4 = true;
+  f.formatA4B4G4R4 = true;
 
   // Types and arithmetic
   f.shaderInt8 = true;
@@ -85,6 +94,7 @@ inline constexpr Features kSupportedFeatures = [] {
   f.vulkanMemoryModelAvailabilityVisibilityChains = true;
   f.shaderBufferInt64Atomics = true;
   f.shaderSharedInt64Atomics = true;
+  f.shaderImageInt64Atomics = true;
   f.shaderBufferFloat16Atomics = true;
   f.shaderBufferFloat16AtomicAdd = true;
   f.shaderBufferFloat16AtomicMinMax = true;
