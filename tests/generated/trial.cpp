@@ -1,45 +1,14 @@
 #include "tests/generated/trial.hpp"
 
-#include <fcntl.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include <cstring>
-#include <fstream>
-#include <system_error>
-
 #include "tests/generated/comparison.hpp"
 #include "tests/generated/generate/generate.hpp"
 #include "tests/generated/random.hpp"
+#include "tests/support/isolation.hpp"
 
 namespace scoria::tests::generated {
 namespace {
 
 constexpr unsigned kLongestTrialSeconds = 120;
-
-// Gives what `work` returns in a child process, whose temporary files and stderr are thrown away.
-std::string runIsolated(const std::function<std::string()>& work) {
-  const ScratchFolder scratch;
-  const std::string resultPath = scratch.path() + "/result";
-  const pid_t child = fork();
-  if (child < 0) throw std::system_error(errno, std::generic_category(), "fork");
-  if (child == 0) {
-    alarm(kLongestTrialSeconds);
-    setenv("TMPDIR", scratch.path().c_str(), 1);
-    dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
-    std::ofstream(resultPath) << work();
-    _exit(0);
-  }
-  int status = 0;
-  waitpid(child, &status, 0);
-  if (WIFSIGNALED(status)) {
-    return WTERMSIG(status) == SIGALRM ? "hang: no result" : std::string("crash: ") + strsignal(WTERMSIG(status));
-  }
-  if (status != 0) return "crash: exit status " + std::to_string(WEXITSTATUS(status));
-  std::string result;
-  std::getline(std::ifstream(resultPath), result, '\0');
-  return result;
-}
 
 }  // namespace
 
@@ -67,12 +36,12 @@ std::string tryProgram(const Program& program, const Variant& variant) {
                           {"SCORIA_SUBGROUP_SIZE", std::to_string(variant.subgroupSize)},
                           {"SCORIA_THREADS", std::to_string(variant.threads)},
                           {"SCORIA_CHECKS", variant.unchecked && clean ? "off" : "default"}};
-  return runIsolated([&] {
+  return runIsolated(kLongestTrialSeconds, [&] {
     Gpu gpu({.settings = settings, .validate = false});
     try {
       return findDifference(gpu, program, listing, variant.optimised && clean ? optimise(module) : module, prediction);
-    } catch (const std::exception& error) {
-      std::string text = std::string("error: ") + error.what();
+    } catch (const VulkanError& error) {
+      std::string text = std::string("refused: ") + error.what();
       for (const Message& message : gpu.takeMessages()) text += "\n" + message.text;
       return text;
     }

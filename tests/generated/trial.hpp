@@ -1,5 +1,4 @@
-// Tries a program on the driver under test, in a process of its own, so that a crash or a hang is a result like any
-// other.
+// Tries a program on the driver under test, in a process of its own.
 #pragma once
 
 #include <string>

@@ -1,0 +1,1 @@
+scoria_test(programs DRIVER LIBRARIES scoria_test_fft)
