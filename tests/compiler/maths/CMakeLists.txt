@@ -1,0 +1,1 @@
+scoria_test(maths LIBRARIES scoria_compiler)

@@ -1,0 +1,214 @@
+// Instructions and shapes of control flow that glslang does not write.
+#include <gmock/gmock.h>
+
+#include "tests/support/driver_test.hpp"
+
+namespace scoria::tests {
+namespace {
+
+struct Pieces {
+  std::string capabilities;
+  std::string modes;
+  std::string decorations;
+  std::string globals;
+  std::string code;  // from block %entry, where %x is the invocation's input, to a definition of %result
+};
+
+class Assembly : public DriverTest {
+ protected:
+  Assembly() { options.validate = false; }
+
+  Words evaluate(const Pieces& pieces, const Words& inputs) {
+    std::string constants;
+    for (const int n : {0, 1, 2, 3, 4, 10, 100, 1000}) {
+      constants += "%u" + std::to_string(n) + " = OpConstant %uint " + std::to_string(n) + "\n";
+    }
+    const Spirv module = assemble("OpCapability Shader\n" + pieces.capabilities + R"(
+      %glsl = OpExtInstImport "GLSL.std.450"
+      OpMemoryModel Logical GLSL450
+      OpEntryPoint GLCompute %main "main" %index
+      OpExecutionMode %main LocalSize )" +
+                                      std::to_string(inputs.size()) + " 1 1\n" + pieces.modes + R"(
+      OpDecorate %index BuiltIn LocalInvocationIndex
+      OpDecorate %uints ArrayStride 4
+      OpDecorate %block Block
+      OpMemberDecorate %block 0 Offset 0
+      OpDecorate %data DescriptorSet 0
+      OpDecorate %data Binding 0
+      )" + pieces.decorations + R"(
+      %void = OpTypeVoid
+      %signature = OpTypeFunction %void
+      %bool = OpTypeBool
+      %uint = OpTypeInt 32 0
+      %float = OpTypeFloat 32
+      %uints = OpTypeRuntimeArray %uint
+      %block = OpTypeStruct %uints
+      %blockPointer = OpTypePointer StorageBuffer %block
+      %uintPointer = OpTypePointer StorageBuffer %uint
+      %inputPointer = OpTypePointer Input %uint
+      %data = OpVariable %blockPointer StorageBuffer
+      %index = OpVariable %inputPointer Input
+      )" + constants + pieces.globals +
+                                      R"(
+      %main = OpFunction %void None %signature
+      %entry = OpLabel
+      %i = OpLoad %uint %index
+      %slot = OpAccessChain %uintPointer %data %u0 %i
+      %x = OpLoad %uint %slot
+      )" + pieces.code + "\nOpStore %slot %result\nOpReturn\nOpFunctionEnd",
+                                  3);
+    const Buffer data = buffer("data", inputs);
+    run(module, {.bindings = {data}});
+    return data.read();
+  }
+};
+
+TEST_F(Assembly, ArmsMayMeetBeforeTheMergeBlock) {
+  const Pieces pieces{.code = R"(
+    %small = OpULessThan %bool %x %u2
+    OpSelectionMerge %merge None
+    OpBranchConditional %small %left %right
+    %left = OpLabel
+    OpBranch %join
+    %right = OpLabel
+    OpBranch %join
+    %join = OpLabel
+    %base = OpPhi %uint %u10 %left %u100 %right
+    %result = OpIAdd %uint %base %x
+    OpBranch %merge
+    %merge = OpLabel)"};
+  EXPECT_EQ(evaluate(pieces, {0, 1, 2, 3}), (Words{10, 11, 102, 103}));
+}
+
+TEST_F(Assembly, PhisFollowAFallThroughIntoAndOutOfTheDefault) {
+  const Pieces pieces{.code = R"(
+    OpSelectionMerge %merge None
+    OpSwitch %x %default 4 %merge 1 %first 2 %last 5 %default
+    %first = OpLabel
+    OpBranch %default
+    %default = OpLabel
+    %a = OpPhi %uint %u0 %entry %u1 %first
+    %b = OpIAdd %uint %a %u10
+    OpBranch %last
+    %last = OpLabel
+    %c = OpPhi %uint %u2 %entry %b %default
+    %d = OpIAdd %uint %c %u100
+    OpBranch %merge
+    %merge = OpLabel
+    %result = OpPhi %uint %u1000 %entry %d %last)"};
+  EXPECT_EQ(evaluate(pieces, {0, 1, 2, 4, 5}), (Words{110, 111, 102, 1000, 110}));
+}
+
+TEST_F(Assembly, ALoopMayBeOneBlockAndItsValuesOutliveIt) {
+  const Pieces pieces{.code = R"(
+    OpBranch %loop
+    %loop = OpLabel
+    %power = OpPhi %uint %u1 %entry %result %loop
+    %result = OpIMul %uint %power %u3
+    %again = OpULessThan %bool %result %x
+    OpLoopMerge %merge %loop None
+    OpBranchConditional %again %loop %merge
+    %merge = OpLabel)"};
+  EXPECT_EQ(evaluate(pieces, {0, 4, 100}), (Words{3, 9, 243}));
+}
+
+TEST_F(Assembly, UnreachableEndsOnlyItsOwnInvocation) {
+  const Pieces pieces{.code = R"(
+    %two = OpIEqual %bool %x %u2
+    OpSelectionMerge %merge None
+    OpBranchConditional %two %never %merge
+    %never = OpLabel
+    OpUnreachable
+    %merge = OpLabel
+    %result = OpIAdd %uint %x %u10)"};
+  EXPECT_EQ(evaluate(pieces, {1, 2, 3}), (Words{11, 2, 13}));
+}
+
+TEST_F(Assembly, IntegerDotProductsSaturate) {
+  const auto dot = [&](const std::string& code, const Words& inputs) {
+    return evaluate({.capabilities = R"(OpCapability DotProduct
+                                        OpCapability DotProductInput4x8BitPacked
+                                        OpExtension "SPV_KHR_integer_dot_product")",
+                     .globals = "%factors = OpConstant %uint 0xFF000002\n%large = OpConstant %uint 0x7FFFFFFE",
+                     .code = "%result = " + code + " PackedVectorFormat4x8Bit"},
+                    inputs);
+  };
+  EXPECT_EQ(dot("OpSDot %uint %x %factors", {0x03000005, 0xFF}), (Words{7, 0xFFFFFFFE}));
+  EXPECT_EQ(dot("OpUDot %uint %x %factors", {0x03000005, 0xFF}), (Words{775, 510}));
+  EXPECT_EQ(dot("OpSUDot %uint %x %factors", {0xFF000000}), (Words{0xFFFFFF01}));
+  EXPECT_EQ(dot("OpSDotAccSat %uint %x %factors %large", {5, 0xFF}), (Words{0x7FFFFFFF, 0x7FFFFFFC}));
+  EXPECT_EQ(dot("OpUDotAccSat %uint %x %factors %x", {0xFFFFFF00, 1}), (Words{0xFFFFFFFF, 3}));
+}
+
+TEST_F(Assembly, VariablePointersIntoSharedMemoryStayInTheirVariable) {
+  const Pieces pieces{.capabilities = "OpCapability VariablePointers",
+                      .decorations = "OpDecorate %element ArrayStride 4",
+                      .globals = R"(
+    %array = OpTypeArray %uint %u4
+    %arrayPointer = OpTypePointer Workgroup %array
+    %element = OpTypePointer Workgroup %uint
+    %a = OpVariable %arrayPointer Workgroup
+    %b = OpVariable %arrayPointer Workgroup)",
+                      .code = R"(
+    %inA = OpAccessChain %element %a %u1
+    %inB = OpAccessChain %element %b %u0
+    %first = OpULessThan %bool %i %u2
+    %chosen = OpSelect %element %first %inA %inB
+    %moved = OpPtrAccessChain %element %chosen %x
+    OpStore %moved %u100
+    %result = OpLoad %uint %moved)"};
+  EXPECT_EQ(evaluate(pieces, {2, 3, 3}), (Words{100, 0, 100}));
+  EXPECT_THAT(takeFaults(),
+              testing::AllOf(testing::SizeIs(2), testing::Each(testing::Field(&Fault::kind, "out-of-bounds"))));
+}
+
+TEST_F(Assembly, LongArraysAreInitialisedAndCopiedWhole) {
+  const Pieces pieces{.globals = R"(
+    %array = OpTypeArray %uint %u1000
+    %arrayPointer = OpTypePointer Private %array
+    %element = OpTypePointer Private %uint
+    %zeros = OpConstantNull %array
+    %a = OpVariable %arrayPointer Private %zeros
+    %b = OpVariable %arrayPointer Private)",
+                      .code = R"(
+    %inA = OpAccessChain %element %a %x
+    %inB = OpAccessChain %element %b %x
+    %untouched = OpAccessChain %element %b %u10
+    OpStore %inA %x
+    OpStore %untouched %u100
+    OpCopyMemory %b %a
+    %copied = OpLoad %uint %inB
+    %zero = OpLoad %uint %untouched
+    %result = OpIAdd %uint %copied %zero)"};
+  EXPECT_EQ(evaluate(pieces, {0, 7, 999}), (Words{0, 7, 999}));
+}
+
+TEST_F(Assembly, SpecialisationOperationsSizeArrays) {
+  const Pieces pieces{.globals = R"(
+    %pair = OpTypeVector %uint 2
+    %given = OpSpecConstant %uint 3
+    %both = OpSpecConstantComposite %pair %given %u4
+    %squares = OpSpecConstantOp %pair IMul %both %both
+    %nine = OpSpecConstantOp %uint CompositeExtract %squares 0
+    %array = OpTypeArray %uint %nine
+    %arrayPointer = OpTypePointer Private %array
+    %element = OpTypePointer Private %uint
+    %a = OpVariable %arrayPointer Private)",
+                      .code = R"(
+    %inA = OpAccessChain %element %a %x
+    OpStore %inA %nine
+    %result = OpLoad %uint %inA)"};
+  EXPECT_EQ(evaluate(pieces, {8, 9}), (Words{9, 0}));
+  EXPECT_EQ(takeFaults().size(), 2);
+}
+
+TEST_F(Assembly, QuantisingFlushesWhatAHalfCannotHoldAsNormal) {
+  const Pieces pieces{.code = R"(
+    %f = OpBitcast %float %x
+    %q = OpQuantizeToF16 %float %f
+    %result = OpBitcast %uint %q)"};
+  EXPECT_EQ(evaluate(pieces, {0x3F800001, 0xB7000000, 0x48000000}), (Words{0x3F800000, 0x80000000, 0x7F800000}));
+}
+
+}  // namespace
+}  // namespace scoria::tests
