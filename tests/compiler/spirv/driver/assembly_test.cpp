@@ -83,7 +83,7 @@ TEST_F(Assembly, ArmsMayMeetBeforeTheMergeBlock) {
 TEST_F(Assembly, PhisFollowAFallThroughIntoAndOutOfTheDefault) {
   const Pieces pieces{.code = R"(
     OpSelectionMerge %merge None
-    OpSwitch %x %default 4 %merge 1 %first 2 %last 5 %default
+    OpSwitch %x %default 4 %merge 1 %first 2 %last
     %first = OpLabel
     OpBranch %default
     %default = OpLabel

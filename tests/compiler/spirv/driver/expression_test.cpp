@@ -105,7 +105,7 @@ TEST_F(Expression, VectorsAndMatrices) {
           "f(1, 2, 3)[u(2)] == 3 && gl_NumWorkGroups[u(1)] == 1",
       },
       R"(mat2x3 wide() { return mat2x3(f(1, 2, 3), 4, 5, 6); }
-         mat4 square() { return mat4(f(1, 2, 0), 1, 0, 2, 3, 0, 1, 2, 1, 4, 0, 0, 1, 6); })");
+         mat4 square() { return mat4(f(1, 2, 0), 1, 0, 2, 3, 0, 1, 2, 1, 4, 0, 0, 1, 5); })");
 }
 
 }  // namespace
