@@ -4,6 +4,7 @@
 
 #include "icd/entry_points.hpp"
 #include "icd/loader/command_table.hpp"
+#include "icd/loader/tool_interface.hpp"
 
 namespace {
 constexpr uint32_t kOldestLoaderInterface = 2;
@@ -32,6 +33,7 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vk_icdGetInstanceProcAddr(VkInstance in
   if (wanted == "vk_icdGetPhysicalDeviceProcAddr") {
     return reinterpret_cast<PFN_vkVoidFunction>(&vk_icdGetPhysicalDeviceProcAddr);
   }
+  if (wanted == scoria::icd::kToolEntryName) return reinterpret_cast<PFN_vkVoidFunction>(&scoria::icd::toolInterface);
   return scoria::icd::entry::vkGetInstanceProcAddr(instance, name);
 }
 

@@ -7,6 +7,7 @@
 #include "icd/device/device.hpp"
 #include "icd/instance/limits.hpp"
 #include "icd/pipeline/pipeline_layout.hpp"
+#include "icd/settings/compiler_options.hpp"
 #include "icd/settings/settings.hpp"
 
 namespace scoria::icd {
@@ -67,17 +68,12 @@ compiler::Robustness robustnessOf(const Features& features, const void* stageCha
 
 compiler::Options stageOptions(const Device& device, const VkPipelineShaderStageCreateInfo& stage,
                                VkPipelineLayout layout, const void* pipelineChain) {
-  const settings::Settings& settings = device.settings();
-  compiler::Options options;
+  compiler::Options options = settings::compilerOptions(device.settings());
   options.entryPoint = stage.pName;
   options.specialization = specializationOf(device, stage.pSpecializationInfo);
   options.bindings = PipelineLayout::from(layout)->describeBindings();
   options.subgroupSize = subgroupSizeOf(device, stage);
-  options.cpu = settings.cpu;
-  options.checks = settings.checks;
   options.robustness = robustnessOf(device.features(), stage.pNext, pipelineChain);
-  options.stoppable = settings.timeoutMs != 0 || settings.onFault == settings::OnFault::LoseDevice;
-  options.debug = settings.debug;
   return options;
 }
 

@@ -1,0 +1,66 @@
+#include "icd/loader/tool_interface.hpp"
+
+#include <exception>
+#include <memory>
+#include <utility>
+
+#include "compiler/compiler.hpp"
+#include "icd/host/resources.hpp"
+#include "icd/settings/compiler_options.hpp"
+
+namespace scoria::icd {
+namespace {
+
+template <class Body>
+std::string failureOf(const Body& body) {
+  try {
+    body(settings::readEnvironment());
+    return {};
+  } catch (const std::exception& error) {
+    return error.what();
+  }
+}
+
+std::string listOf(const compiler::Checks& checks) {
+  std::string list;
+  for (const auto& [on, name] : {std::pair{checks.bounds, "bounds"},
+                                 {checks.align, "align"},
+                                 {checks.barrier, "barrier"},
+                                 {checks.uninit, "uninit"},
+                                 {checks.race, "race"}}) {
+    if (on) list.append(list.empty() ? "" : ", ").append(name);
+  }
+  return list.empty() ? "off" : list;
+}
+
+std::string describeForTool(const ToolInterface::Sink& sink) {
+  return failureOf([&](const settings::Settings& settings) {
+    const compiler::CpuLevel cpu = compiler::resolve(settings.cpu);
+    const bool runsHere = compiler::cpuSupports(cpu);
+    sink("build", compiler::buildId());
+    sink("cpu", std::string(settings::nameOf(cpu)) + (runsHere ? "" : " (which this CPU cannot run)"));
+    sink("subgroup size",
+         std::to_string(settings.subgroupSize != 0 ? settings.subgroupSize : compiler::defaultSubgroupSize(cpu)));
+    sink("threads", std::to_string(settings.threads != 0 ? settings.threads : host::usableCpuCount()));
+    sink("checks", listOf(settings.checks));
+    sink("cache", settings.cacheFolder.empty() ? "off" : settings.cacheFolder);
+  });
+}
+
+std::string compileForTool(const ToolInterface::Shader& shader, const ToolInterface::Sink& sink) {
+  return failureOf([&](const settings::Settings& settings) {
+    compiler::Options options = settings::compilerOptions(settings);
+    options.entryPoint = shader.entryPoint;
+    options.specialization = shader.specialization;
+    compiler::compile(std::make_shared<const std::vector<uint32_t>>(shader.spirv), options, sink);
+  });
+}
+
+}  // namespace
+
+const ToolInterface* toolInterface() {
+  static constexpr ToolInterface kInterface{describeForTool, compileForTool};
+  return &kInterface;
+}
+
+}  // namespace scoria::icd
