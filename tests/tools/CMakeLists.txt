@@ -8,3 +8,4 @@ foreach(script IN LISTS scripts)
                                                         LLVM_LIBRARY=$<TARGET_FILE:LLVM>)
 endforeach()
 
+scoria_test(reload DRIVER)

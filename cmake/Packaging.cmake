@@ -1,0 +1,41 @@
+# What `cmake --install` and CPack ship. Each file finds the others by a relative path, so a prefix can be moved.
+
+# The loader searches share/vulkan/icd.d, not this folder, so installing changes no program's choice of driver.
+set(data_folder ${CMAKE_INSTALL_DATADIR}/scoria)
+set(driver_folder ${CMAKE_INSTALL_LIBDIR}/scoria)
+
+install(TARGETS scoria scoria_example_linked_list RUNTIME)
+install(TARGETS vulkan_scoria LIBRARY DESTINATION ${driver_folder})
+
+file(RELATIVE_PATH SCORIA_LIBRARY_PATH ${CMAKE_INSTALL_FULL_DATADIR}/scoria
+     ${CMAKE_INSTALL_FULL_LIBDIR}/scoria/libvulkan_scoria.so)
+configure_file(icd/loader/manifest.json.in packaging/scoria_icd.json @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/packaging/scoria_icd.json tools/cts/expected-failures.txt
+        DESTINATION ${data_folder})
+
+configure_file(tools/man/scoria.1.in packaging/scoria.1 @ONLY)
+file(ARCHIVE_CREATE OUTPUT ${PROJECT_BINARY_DIR}/packaging/scoria.1.gz PATHS ${PROJECT_BINARY_DIR}/packaging/scoria.1
+     FORMAT raw COMPRESSION GZip COMPRESSION_LEVEL 9)
+install(FILES ${PROJECT_BINARY_DIR}/packaging/scoria.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+
+set(doc_folder ${CMAKE_INSTALL_DATAROOTDIR}/doc/scoria)
+install(FILES README.md LICENSE DESTINATION ${doc_folder})
+install(DIRECTORY docs DESTINATION ${doc_folder})
+# These libraries are linked statically, so their notices travel with the binaries.
+foreach(package llvm-19-dev spirv-tools nlohmann-json3-dev libcli11-dev)
+  install(FILES /usr/share/doc/${package}/copyright DESTINATION ${doc_folder}/third-party RENAME ${package} OPTIONAL)
+endforeach()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME scoria)
+set(CPACK_PACKAGE_CONTACT "The Scoria project")
+set(CPACK_PACKAGE_DESCRIPTION
+    "Scoria runs Vulkan programs on the CPU and reports each bad memory access
+of a shader, with its source line, invocation and buffer. Only programs that
+are started through \"scoria run\" use it.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION devel)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdb, gfxreconstruct")
+include(CPack)
