@@ -6,6 +6,7 @@
 #include <llvm/IR/IRBuilder.h>
 #include <llvm/IR/LLVMContext.h>
 #include <llvm/IR/Module.h>
+#include <llvm/IR/ValueHandle.h>
 
 #include <vector>
 
@@ -21,7 +22,7 @@ struct Coroutine {
   };
 
   llvm::SwitchInst* resume = nullptr;
-  Val instance = nullptr;
+  llvm::WeakTrackingVH instance;  // follows the value when variables are promoted
   Place storage;
   std::vector<Pause> pauses;
 };
