@@ -28,8 +28,8 @@ constexpr std::string_view kSecondOfThree = "33FF83FF88666533338F336A588685FF8F3
 constexpr std::string_view kThirdOfThree = "F883FF38FFFFFFF8F8F3F8F83F6AFFA8F3FAA89A6F8F3668F3FFFFFFFFFF3FF8";
 
 struct Pattern {
-  uint32_t subsets = 0;  // two bits for each texel
-  uint32_t anchors = 1;
+  uint32_t subsets;  // two bits for each texel
+  uint32_t anchors;
 };
 
 constexpr uint32_t anchorBit(char digit) { return 1U << (digit <= '9' ? digit - '0' : digit - 'A' + 10); }
@@ -38,9 +38,10 @@ constexpr uint32_t anchorBit(char digit) { return 1U << (digit <= '9' ? digit - 
 constexpr auto kPatterns = [] {
   std::array<Pattern, 3 * kPatternCount> patterns{};
   for (uint32_t i = 0; i < kPatternCount; ++i) {
-    Pattern& two = patterns[kPatternCount + i];
-    for (uint32_t texel = 0; texel < 16; ++texel) two.subsets |= (kTwoSubsets[i] >> texel & 1U) << 2 * texel;
-    two.anchors |= anchorBit(kSecondOfTwo[i]);
+    uint32_t twoSubsets = 0;
+    for (uint32_t texel = 0; texel < 16; ++texel) twoSubsets |= (kTwoSubsets[i] >> texel & 1U) << 2 * texel;
+    patterns[i] = {0, 1};
+    patterns[kPatternCount + i] = {twoSubsets, 1 | anchorBit(kSecondOfTwo[i])};
     patterns[2 * kPatternCount + i] = {kThreeSubsets[i],
                                        1 | anchorBit(kSecondOfThree[i]) | anchorBit(kThirdOfThree[i])};
   }
