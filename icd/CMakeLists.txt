@@ -15,10 +15,10 @@ add_custom_command(
 add_custom_target(scoria_icd_tables DEPENDS ${tables})
 
 # The parts of the driver that know nothing of Vulkan's objects, and so are tested alone.
-scoria_library(scoria_icd_host host workers)
+scoria_library(scoria_icd_host cache host workers)
 target_link_libraries(scoria_icd_host PUBLIC Threads::Threads)
 
-set(folders base cache commands descriptors device faults image instance loader pipeline queue resources sync)
+set(folders base commands descriptors device faults image instance loader pipeline queue resources sync)
 list(TRANSFORM folders APPEND /*.cpp)
 file(GLOB sources CONFIGURE_DEPENDS ${folders})
 add_library(vulkan_scoria MODULE ${sources})

@@ -5,11 +5,11 @@
 
 #include "diagnostics/text.hpp"
 #include "icd/base/error.hpp"
-#include "icd/cache/pipeline_cache.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/host/clock.hpp"
 #include "icd/loader/guard.hpp"
+#include "icd/pipeline/pipeline_cache.hpp"
 #include "icd/pipeline/program_source.hpp"
 #include "icd/pipeline/shader_module.hpp"
 #include "icd/pipeline/stage_options.hpp"

@@ -1,9 +1,9 @@
 #include "icd/pipeline/program_source.hpp"
 
 #include "icd/cache/disk_cache.hpp"
-#include "icd/cache/pipeline_cache.hpp"
 #include "icd/device/device.hpp"
 #include "icd/pipeline/dump.hpp"
+#include "icd/pipeline/pipeline_cache.hpp"
 
 namespace scoria::icd {
 

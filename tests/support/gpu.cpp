@@ -127,11 +127,11 @@ void Gpu::createDevice(const GpuOptions& options) {
   hasAddresses_ = features.v12.bufferDeviceAddress == VK_TRUE;
 
   queueFamily_ = computeFamily(physicalDevice_);
-  const float priority = 1;
+  const std::vector<float> priorities(options.queueCount, 1);
   const VkDeviceQueueCreateInfo queue{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
                                       .queueFamilyIndex = queueFamily_,
-                                      .queueCount = 1,
-                                      .pQueuePriorities = &priority};
+                                      .queueCount = options.queueCount,
+                                      .pQueuePriorities = priorities.data()};
   const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
                                 .pNext = &chain,
                                 .queueCreateInfoCount = 1,

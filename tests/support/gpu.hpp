@@ -39,6 +39,7 @@ struct GpuOptions {
   std::function<void(Features&)> features;
   void* extensionFeatures = nullptr;  // a pNext chain for VkDeviceCreateInfo
   bool validate = true;               // run under the Khronos validation layer
+  uint32_t queueCount = 1;
   std::string manifest = testManifest();
 };
 

@@ -1,4 +1,4 @@
-#include "icd/cache/pipeline_cache.hpp"
+#include "icd/pipeline/pipeline_cache.hpp"
 
 #include <algorithm>
 #include <cstring>
