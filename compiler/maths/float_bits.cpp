@@ -41,6 +41,15 @@ Expr narrowTowardZero(Expr x, ir::Type type) {
   return select(grew, nearest.bits() - 1, nearest.bits()).asFloat();
 }
 
+Expr nearestHalf(Expr x) {
+  if (!x.builder().function().resources.roundToZero) return x.convert(ir::Op::FConvert, ir::Type::F16);
+  const Expr lower = narrowTowardZero(x, ir::Type::F16).bits();
+  const auto magnitude = [&](Expr bits) { return abs(bits.asFloat().convert(ir::Op::FConvert, x.type())); };
+  const Expr middle = (magnitude(lower) + min(magnitude(lower + 1), 65536)) * 0.5;
+  const Expr goesUp = select(eq(lower & 1, 0), abs(x) > middle, abs(x) >= middle);
+  return select(goesUp, lower + 1, lower).asFloat();
+}
+
 Expr powerOfTwo(Expr exponent, ir::Type type) {
   const FloatFormat format(type);
   return ((exponent + format.bias) << format.fractionBits).asFloat();

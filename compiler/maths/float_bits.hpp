@@ -13,7 +13,10 @@ struct Split {
 Expr isInfinite(Expr x);
 Expr withSignOf(Expr magnitude, Expr sign);  // `magnitude` has a clear sign bit
 Expr flushDenormal(Expr x);                  // to a zero of the same sign
+
+// These round as they say in every floating-point mode.
 Expr narrowTowardZero(Expr x, ir::Type type);
+Expr nearestHalf(Expr x);
 
 // Two to the power of an integer of the same width as `type`. One below the normal range gives zero, and one above it
 // gives infinity.

@@ -49,24 +49,31 @@ void declareGlobal(Translator& translator, const Instruction& instruction) {
   }
 }
 
-void applyMode(Translator& translator, const Instruction& instruction, WorkgroupSize& size) {
-  const auto mode = instruction.as<spv::ExecutionMode>(1);
-  switch (mode) {
-    case spv::ExecutionMode::LocalSize:
-    case spv::ExecutionMode::LocalSizeId:
-      for (size_t axis = 0; axis < size.size(); ++axis) {
-        size[axis] = mode == spv::ExecutionMode::LocalSize ? instruction.literal(2 + axis)
-                                                           : translator.constant(instruction.id(2 + axis));
-      }
-      break;
+void applyMode(Translator& translator, const Instruction& instruction) {
+  switch (instruction.as<spv::ExecutionMode>(1)) {
     case spv::ExecutionMode::DenormFlushToZero: translator.resources().flushDenormals = true; break;
     case spv::ExecutionMode::RoundingModeRTZ: translator.resources().roundToZero = true; break;
+    case spv::ExecutionMode::LocalSize:
+    case spv::ExecutionMode::LocalSizeId:  // these two wait for the constants, and all code behaves like the rest
     case spv::ExecutionMode::DenormPreserve:
     case spv::ExecutionMode::SignedZeroInfNanPreserve:
     case spv::ExecutionMode::RoundingModeRTE:
-    case spv::ExecutionMode::SubgroupUniformControlFlowKHR: break;  // all code behaves like this
+    case spv::ExecutionMode::SubgroupUniformControlFlowKHR: break;
     default: rejectUnsupported(translator.module(), instruction);
   }
+}
+
+void applySizeMode(Translator& translator, const Instruction& instruction, WorkgroupSize& size) {
+  const auto mode = instruction.as<spv::ExecutionMode>(1);
+  for (size_t axis = 0; axis < size.size(); ++axis) {
+    if (mode == spv::ExecutionMode::LocalSize) size[axis] = instruction.literal(2 + axis);
+    if (mode == spv::ExecutionMode::LocalSizeId) size[axis] = translator.constant(instruction.id(2 + axis));
+  }
+}
+
+bool isOwnMode(Translator& translator, const Instruction& instruction) {
+  const bool isMode = instruction.op() == spv::Op::OpExecutionMode || instruction.op() == spv::Op::OpExecutionModeId;
+  return isMode && instruction.id(0) == translator.entryPoint().id(1);
 }
 
 // A constant that is decorated WorkgroupSize overrides the execution mode.
@@ -95,14 +102,14 @@ void setWorkgroupSize(Translator& translator, const WorkgroupSize& size) {
 void translateGlobals(Translator& translator) {
   const auto globals = translator.module().globals();
   for (const Instruction& instruction : globals) {
+    if (isOwnMode(translator, instruction)) applyMode(translator, instruction);
     declareGlobal(translator, instruction);
     translator.enforceOperationLimit();
   }
 
   WorkgroupSize size{};
   for (const Instruction& instruction : globals) {
-    const bool isMode = instruction.op() == spv::Op::OpExecutionMode || instruction.op() == spv::Op::OpExecutionModeId;
-    if (isMode && instruction.id(0) == translator.entryPoint().id(1)) applyMode(translator, instruction, size);
+    if (isOwnMode(translator, instruction)) applySizeMode(translator, instruction, size);
     applySizeConstant(translator, instruction, size);
   }
   setWorkgroupSize(translator, size);

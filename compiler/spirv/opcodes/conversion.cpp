@@ -1,6 +1,7 @@
 // Conversions between numeric types and pointers.
 #include "compiler/maths/float_bits.hpp"
 #include "compiler/spirv/opcodes/families.hpp"
+#include "compiler/spirv/opcodes/float_modes.hpp"
 #include "compiler/spirv/opcodes/regroup.hpp"
 
 namespace scoria::compiler::spirv {
@@ -24,13 +25,21 @@ void convertBy(Translator& translator, const Instruction& instruction, ir::Op op
   convertEach(translator, instruction, [op](Expr x, ir::Type type) { return x.convert(op, type); });
 }
 
+void convertInteger(Translator& translator, const Instruction& instruction, ir::Op op) {
+  convertEach(translator, instruction, [&](Expr x, ir::Type type) {
+    const bool widens = translator.resources().roundToZero && type == ir::Type::F16;
+    return finalValue(translator, x.convert(op, widens ? ir::Type::F32 : type), type);
+  });
+}
+
+// The FPRoundingMode decoration overrides the execution mode.
 void convertFloat(Translator& translator, const Instruction& instruction) {
-  const auto decorated = translator.module().decoration(instruction.result(), spv::Decoration::FPRoundingMode);
-  const bool toZero =
-      decorated ? *decorated == static_cast<uint32_t>(spv::FPRoundingMode::RTZ) : translator.resources().roundToZero;
-  convertEach(translator, instruction, [toZero](Expr x, ir::Type type) {
-    const bool narrows = ir::bitWidth(type) < ir::bitWidth(x.type());
-    return toZero && narrows ? maths::narrowTowardZero(x, type) : x.convert(ir::Op::FConvert, type);
+  const auto rounding = translator.module().decoration(instruction.result(), spv::Decoration::FPRoundingMode);
+  convertEach(translator, instruction, [&](Expr operand, ir::Type type) {
+    const Expr x = flushedIfAsked(translator, operand);
+    if (!rounding || type != ir::Type::F16) return finalValue(translator, x, type);
+    const bool toZero = *rounding == static_cast<uint32_t>(spv::FPRoundingMode::RTZ);
+    return flushedIfAsked(translator, toZero ? maths::narrowTowardZero(x, type) : maths::nearestHalf(x));
   });
 }
 
@@ -47,8 +56,8 @@ bool translateConversion(Translator& translator, const Instruction& instruction)
   switch (instruction.op()) {
     case OpConvertFToU: convertBy(translator, instruction, ir::Op::FToU); break;
     case OpConvertFToS: convertBy(translator, instruction, ir::Op::FToS); break;
-    case OpConvertUToF: convertBy(translator, instruction, ir::Op::UToF); break;
-    case OpConvertSToF: convertBy(translator, instruction, ir::Op::SToF); break;
+    case OpConvertUToF: convertInteger(translator, instruction, ir::Op::UToF); break;
+    case OpConvertSToF: convertInteger(translator, instruction, ir::Op::SToF); break;
     case OpUConvert:
     case OpConvertPtrToU:
     case OpConvertUToPtr:

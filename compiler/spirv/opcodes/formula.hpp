@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "compiler/spirv/opcodes/float_modes.hpp"
 #include "compiler/spirv/translator.hpp"
 
 namespace scoria::compiler::spirv {
@@ -14,17 +15,17 @@ using Formula = Expr (*)(Arguments x);
 template <class Compute>
 void defineComponentwise(Translator& translator, const Instruction& instruction, Compute compute) {
   std::array<Object, 4> operands;
-  if (instruction.size() == 0 || instruction.size() > operands.size())
-    instruction.reject("has the wrong number of operands");
-  for (size_t k = 0; k < operands.size(); ++k) {
-    operands[k] = k < instruction.size() ? translator.operand(instruction, k) : operands[0];
-  }
-  const auto component = [&](size_t i) {
+  const size_t count = instruction.size();
+  if (count == 0 || count > operands.size()) instruction.reject("has the wrong number of operands");
+  for (size_t k = 0; k < count; ++k) operands[k] = translator.operand(instruction, k);
+  const ir::Type type = translator.resultType(instruction).scalar;
+  translator.defineEach(instruction, [&](size_t i) {
     std::array<Expr, 4> arguments;
-    for (size_t k = 0; k < operands.size(); ++k) arguments[k] = operands[k][operands[k].size() == 1 ? 0 : i];
-    return compute(arguments);
-  };
-  translator.defineEach(instruction, component);
+    for (size_t k = 0; k < arguments.size(); ++k) {
+      arguments[k] = k < count ? workingValue(translator, operands[k][operands[k].size() == 1 ? 0 : i]) : arguments[0];
+    }
+    return finalValue(translator, compute(arguments), type);
+  });
 }
 
 }  // namespace scoria::compiler::spirv

@@ -100,7 +100,7 @@ void defineSplit(Translator& translator, const Instruction& instruction, maths::
   Scalars first;
   Scalars second;
   for (size_t i = 0; i < x.size(); ++i) {
-    const maths::Split parts = split(x[i]);
+    const maths::Split parts = split(flushedIfAsked(translator, x[i]));
     first.push_back(parts.first);
     second.push_back(parts.second.isFloat() ? parts.second : parts.second.sext(secondType.scalar));
   }
@@ -125,7 +125,7 @@ bool translateGlsl(Translator& translator, const Instruction& instruction) {
   } else if (const Formula elementary = elementaryFormula(function)) {
     defineComponentwise(translator, call, [&](Arguments x) {
       const auto single = [](Expr value) { return value.convert(ir::Op::FConvert, ir::Type::F32); };
-      return elementary({single(x[0]), single(x[1])}).convert(ir::Op::FConvert, x[0].type());
+      return elementary({single(x[0]), single(x[1])});
     });
   } else if (function == GLSLstd450Modf || function == GLSLstd450ModfStruct) {
     defineSplit(translator, call, maths::modf);

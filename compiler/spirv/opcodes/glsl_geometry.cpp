@@ -1,4 +1,5 @@
 // The functions of GLSL.std.450 on whole vectors and matrices.
+#include "compiler/spirv/opcodes/float_modes.hpp"
 #include "compiler/spirv/opcodes/glsl.hpp"
 #include "compiler/spirv/opcodes/matrix.hpp"
 
@@ -31,10 +32,12 @@ Expr refractAt(const Object& incident, const Object& normal, Expr ratio, size_t 
 // The builder merges what the components have in common.
 bool translateGlslGeometry(Translator& translator, const Instruction& instruction, uint32_t function) {
   const auto x = [&](size_t index) { return translator.operand(instruction, index); };
-  const auto each = [&](auto compute) { translator.defineEach(instruction, compute); };
+  const auto each = [&](auto compute) {
+    translator.defineEach(instruction, [&](size_t i) { return flushedIfAsked(translator, compute(i)); });
+  };
   switch (function) {
-    case GLSLstd450Length: translator.define(instruction, lengthOf(x(0))); break;
-    case GLSLstd450Distance: translator.define(instruction, distanceBetween(translator, x(0), x(1))); break;
+    case GLSLstd450Length: each([&](size_t) { return lengthOf(x(0)); }); break;
+    case GLSLstd450Distance: each([&](size_t) { return distanceBetween(translator, x(0), x(1)); }); break;
     case GLSLstd450Cross: each([&](size_t i) { return crossAt(x(0), x(1), i); }); break;
     case GLSLstd450Normalize:
       each([&](size_t i) { return x(0)[i] * dot(x(0), x(0)).apply(ir::Op::InverseSqrt); });
@@ -42,8 +45,8 @@ bool translateGlslGeometry(Translator& translator, const Instruction& instructio
     case GLSLstd450FaceForward: each([&](size_t i) { return select(dot(x(2), x(1)) < 0, x(0)[i], -x(0)[i]); }); break;
     case GLSLstd450Reflect: each([&](size_t i) { return x(0)[i] - 2 * dot(x(1), x(0)) * x(1)[i]; }); break;
     case GLSLstd450Refract: each([&](size_t i) { return refractAt(x(0), x(1), x(2)[0], i); }); break;
-    case GLSLstd450Determinant: translator.define(instruction, determinant(x(0))); break;
-    case GLSLstd450MatrixInverse: translator.define(instruction, inverse(x(0))); break;
+    case GLSLstd450Determinant: each([&](size_t) { return determinant(x(0)); }); break;
+    case GLSLstd450MatrixInverse: each([&, all = inverse(x(0))](size_t i) { return translator.expr(all[i]); }); break;
     default: return false;
   }
   return true;

@@ -1,6 +1,7 @@
 // The functions of GLSL.std.450 that pack a vector into one scalar, and back.
 #include <algorithm>
 
+#include "compiler/spirv/opcodes/float_modes.hpp"
 #include "compiler/spirv/opcodes/glsl.hpp"
 #include "compiler/spirv/opcodes/regroup.hpp"
 
@@ -57,7 +58,7 @@ bool translateGlslPacking(Translator& translator, const Instruction& instruction
     scalars = regroupBits(translator.builder(), scalars, translator.resultType(instruction).scalar);
   } else {
     scalars = regroupBits(translator.builder(), x.scalars, packing->field);
-    for (ir::Value& field : scalars) field = decodeField(*packing, translator.expr(field));
+    for (ir::Value& field : scalars) field = decodeField(*packing, flushedIfAsked(translator, translator.expr(field)));
   }
   translator.define(instruction, scalars);
   return true;

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "compiler/spirv/opcodes/families.hpp"
+#include "compiler/spirv/opcodes/float_modes.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -17,11 +18,19 @@ Expr productAt(const Object& a, const Object& b, size_t inner, size_t index) {
   return sum;
 }
 
+Object withWorkingValues(Translator& translator, Object object, Scalars& storage) {
+  for (size_t i = 0; i < object.size(); ++i) storage.push_back(workingValue(translator, object[i]));
+  object.scalars = storage;
+  return object;
+}
+
 void multiply(Translator& translator, const Instruction& instruction) {
-  const Object a = translator.operand(instruction, 0);
-  const Object b = translator.operand(instruction, 1);
+  Scalars storage[2];
+  const Object a = withWorkingValues(translator, translator.operand(instruction, 0), storage[0]);
+  const Object b = withWorkingValues(translator, translator.operand(instruction, 1), storage[1]);
   const size_t inner = instruction.op() == spv::Op::OpOuterProduct ? 1 : a.type->count;
-  translator.defineEach(instruction, [&](size_t i) { return productAt(a, b, inner, i); });
+  translator.defineEach(instruction,
+                        [&](size_t i) { return finalValue(translator, productAt(a, b, inner, i), a.type->scalar); });
 }
 
 // The determinant of the columns and rows whose bits are set. The builder merges the repeated parts.

@@ -189,5 +189,21 @@ TEST(FloatBits, NarrowsTowardZero) {
   EXPECT_EQ(narrowed(-kInfinity), -kInfinity);
 }
 
+TEST(FloatBits, NarrowsToNearestEvenUnderAnotherMode) {
+  Interpreted narrowed(
+      [](Expr x, Expr) {
+        x.builder().function().resources.roundToZero = true;
+        return nearestHalf(x);
+      },
+      true);
+  EXPECT_EQ(narrowed(2049), 2048);
+  EXPECT_EQ(narrowed(2049.1), 2050);
+  EXPECT_EQ(narrowed(-2051), -2052);
+  EXPECT_EQ(narrowed(65519), 65504);
+  EXPECT_EQ(narrowed(65520), kInfinity);
+  EXPECT_EQ(narrowed(-kInfinity), -kInfinity);
+  EXPECT_TRUE(std::isnan(narrowed(kNan)));
+}
+
 }  // namespace
 }  // namespace scoria::compiler::maths

@@ -210,5 +210,52 @@ TEST_F(Assembly, QuantisingFlushesWhatAHalfCannotHoldAsNormal) {
   EXPECT_EQ(evaluate(pieces, {0x3F800001, 0xB7000000, 0x48000000}), (Words{0x3F800000, 0x80000000, 0x7F800000}));
 }
 
+// Each case takes %a and %b from %x, which holds one float or two halves, and defines %r.
+class FloatModes : public Assembly {
+ protected:
+  uint32_t compute(const std::string& mode, int bits, const std::string& operation, uint32_t input) {
+    const std::string unpack = bits == 32 ? "%a = OpBitcast %float %x\n" : R"(%both = OpBitcast %halves %x
+                                               %a = OpCompositeExtract %half %both 0
+                                               %b = OpCompositeExtract %half %both 1
+                                               )";
+    const std::string pack = bits == 32
+                                 ? "\n%result = OpBitcast %uint %r"
+                                 : "\n%pair = OpCompositeConstruct %halves %r %zero\n%result = OpBitcast %uint %pair";
+    return evaluate(
+        {.capabilities = "OpCapability Float16\nOpCapability " + mode + "\nOpExtension \"SPV_KHR_float_controls\"",
+         .modes = "OpExecutionMode %main " + mode + " " + std::to_string(bits),
+         .globals = "%half = OpTypeFloat 16\n%halves = OpTypeVector %half 2\n%zero = OpConstant %half 0",
+         .code = unpack + "%r = " + operation + pack},
+        {input})[0];
+  }
+};
+
+TEST_F(FloatModes, DenormalsAreFlushedOrKept) {
+  EXPECT_EQ(compute("DenormPreserve", 32, "OpFAdd %float %a %a", 3), 6);
+  EXPECT_EQ(compute("DenormFlushToZero", 32, "OpFAdd %float %a %a", 3), 0);
+  EXPECT_EQ(compute("DenormFlushToZero", 32, "OpFNegate %float %a", 3), 0x80000000);
+  EXPECT_EQ(compute("DenormPreserve", 16, "OpFMul %half %a %b", 0x38000400), 0x0200);
+  EXPECT_EQ(compute("DenormFlushToZero", 16, "OpFMul %half %a %b", 0x38000400), 0);
+}
+
+TEST_F(FloatModes, ResultsRoundToNearestOrTowardZero) {
+  EXPECT_EQ(compute("RoundingModeRTE", 32, "OpConvertUToF %float %x", 0xFFFFFFFF), 0x4F800000);
+  EXPECT_EQ(compute("RoundingModeRTZ", 32, "OpConvertUToF %float %x", 0xFFFFFFFF), 0x4F7FFFFF);
+  EXPECT_EQ(compute("RoundingModeRTE", 16, "OpFAdd %half %a %b", 0x3F006800), 0x6801);  // 2048 + 1.75
+  EXPECT_EQ(compute("RoundingModeRTZ", 16, "OpFAdd %half %a %b", 0x3F006800), 0x6800);
+  EXPECT_EQ(compute("RoundingModeRTZ", 16, "OpConvertUToF %half %x", 100000), 0x7BFF);
+}
+
+TEST_F(Assembly, RotationsWrapInTheSubgroupOrTheCluster) {
+  options.settings = {{"SCORIA_SUBGROUP_SIZE", "8"}};
+  const auto rotated = [&](const std::string& cluster) {
+    return evaluate({.capabilities = "OpCapability GroupNonUniformRotateKHR\nOpExtension \"SPV_KHR_subgroup_rotate\"",
+                     .code = "%result = OpGroupNonUniformRotateKHR %uint %u3 %x %u3 " + cluster},
+                    {0, 1, 2, 3, 4, 5, 6, 7});
+  };
+  EXPECT_EQ(rotated(""), (Words{3, 4, 5, 6, 7, 0, 1, 2}));
+  EXPECT_EQ(rotated("%u4"), (Words{3, 0, 1, 2, 7, 4, 5, 6}));
+}
+
 }  // namespace
 }  // namespace scoria::tests

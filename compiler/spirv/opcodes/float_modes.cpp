@@ -1,0 +1,24 @@
+#include "compiler/spirv/opcodes/float_modes.hpp"
+
+#include "compiler/maths/float_bits.hpp"
+
+namespace scoria::compiler::spirv {
+
+Expr workingValue(Translator& translator, Expr operand) {
+  const Expr value = flushedIfAsked(translator, operand);
+  const bool widens = translator.resources().roundToZero && value.type() == ir::Type::F16;
+  return widens ? value.convert(ir::Op::FConvert, ir::Type::F32) : value;
+}
+
+Expr finalValue(Translator& translator, Expr result, ir::Type type) {
+  if (!result.isFloat() || !ir::isFloat(type)) return result;
+  const bool truncates = translator.resources().roundToZero && ir::bitWidth(type) < ir::bitWidth(result.type());
+  return flushedIfAsked(translator,
+                        truncates ? maths::narrowTowardZero(result, type) : result.convert(ir::Op::FConvert, type));
+}
+
+Expr flushedIfAsked(Translator& translator, Expr value) {
+  return translator.resources().flushDenormals && value.isFloat() ? maths::flushDenormal(value) : value;
+}
+
+}  // namespace scoria::compiler::spirv

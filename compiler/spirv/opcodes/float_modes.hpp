@@ -1,0 +1,17 @@
+// The execution modes DenormFlushToZero and RoundingModeRTZ, where the CPU's own modes do not reach: halves, and
+// operations that only move or mask bits. Without those modes these functions change nothing.
+#pragma once
+
+#include "compiler/spirv/translator.hpp"
+
+namespace scoria::compiler::spirv {
+
+// What an instruction computes with. Halves are widened if they have to be rounded toward zero.
+Expr workingValue(Translator& translator, Expr operand);
+
+// The inverse, for a result that has to be of `type`.
+Expr finalValue(Translator& translator, Expr result, ir::Type type);
+
+Expr flushedIfAsked(Translator& translator, Expr value);
+
+}  // namespace scoria::compiler::spirv
