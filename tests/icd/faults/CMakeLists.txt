@@ -1,0 +1,1 @@
+scoria_test(faults DRIVER SHARDS 2)
