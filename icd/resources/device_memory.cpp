@@ -15,6 +15,12 @@ bool isImportable(VkExternalMemoryHandleTypeFlagBits type, const void* pointer) 
   return (type & kHostPointerHandleTypes) != 0 && address % memory::kPageBytes == 0 && memory::isHostMapped(address);
 }
 
+const VkImportMemoryHostPointerInfoEXT* hostImportOf(const VkMemoryAllocateInfo& info) {
+  const auto* import =
+      findIn<VkImportMemoryHostPointerInfoEXT>(info.pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
+  return import != nullptr && import->handleType != 0 ? import : nullptr;
+}
+
 std::shared_ptr<memory::Backing> makeBacking(const Device& device, const VkMemoryAllocateInfo& info) {
   if (info.memoryTypeIndex >= kMemoryTypeCount) {
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, device,
@@ -24,9 +30,8 @@ std::shared_ptr<memory::Backing> makeBacking(const Device& device, const VkMemor
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, device,
                 "an allocation of " + std::to_string(info.allocationSize) + " bytes is beyond maxMemoryAllocationSize");
   }
-  const auto* import =
-      findIn<VkImportMemoryHostPointerInfoEXT>(info.pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
-  if (import == nullptr || import->handleType == 0) return std::make_shared<memory::Backing>(info.allocationSize);
+  const VkImportMemoryHostPointerInfoEXT* import = hostImportOf(info);
+  if (import == nullptr) return std::make_shared<memory::Backing>(info.allocationSize);
   if (!isImportable(import->handleType, import->pHostPointer) ||
       !memory::isHostMapped(reinterpret_cast<uint64_t>(import->pHostPointer) + info.allocationSize - 1)) {
     throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, device, "imported host memory must be mapped, and begin on a page");
@@ -39,6 +44,9 @@ memory::DeviceAddress reserveOpaqueAddress(const Device& device, const VkMemoryA
   const auto* request = findIn<VkMemoryOpaqueCaptureAddressAllocateInfo>(
       info.pNext, VK_STRUCTURE_TYPE_MEMORY_OPAQUE_CAPTURE_ADDRESS_ALLOCATE_INFO);
   const uint64_t requested = request != nullptr ? request->opaqueCaptureAddress : 0;
+  // A replay may not ask for an import's address (VUID-VkMemoryAllocateInfo-pNext-03332), so an import gets none:
+  // the one that it took then could be the one that another object needs.
+  if (requested == 0 && hostImportOf(info) != nullptr) return {};
   const bool replayable =
       requested != 0 ||
       (flags != nullptr && (flags->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT) != 0);

@@ -26,7 +26,10 @@ std::optional<Range> fitInto(std::optional<Range> space, uint64_t from, uint64_t
 
 }  // namespace
 
-RangeAllocator::RangeAllocator(Range heap) : cursor_(heap.begin + kFirstOffset) { ready_.insert(heap); }
+RangeAllocator::RangeAllocator(Range heap)
+    : middle_(heap.begin + heap.length() / 2), cursor_(heap.begin + kFirstOffset) {
+  ready_.insert(heap);
+}
 
 std::optional<Range> RangeAllocator::allocate(uint64_t length) {
   std::optional<Range> found = findReady(length);
@@ -44,6 +47,8 @@ std::optional<Range> RangeAllocator::allocate(uint64_t length) {
 bool RangeAllocator::claim(Range range) {
   if (ready_.countIn(range) + older_.countIn(range) + recent_.countIn(range) != range.length()) return false;
   for (RangeSet* set : {&ready_, &older_, &recent_}) set->erase(range);
+  // This is a replay, and its later claims are likely to be where allocate() began during the capture.
+  if (!std::exchange(claimed_, true)) cursor_ = std::max(cursor_, middle_);
   return true;
 }
 

@@ -27,6 +27,8 @@ class RangeAllocator {
  private:
   std::optional<Range> findReady(uint64_t length) const;
 
+  uint64_t middle_;
+  bool claimed_ = false;
   uint64_t cursor_;  // goes round the heap
   uint64_t allocations_ = 0;
   uint64_t recentFrees_ = 0;

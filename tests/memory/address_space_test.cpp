@@ -88,6 +88,16 @@ TEST_F(Space, RefusedRequestsSayWhyAndChangeNothing) {
   EXPECT_EQ(space.reserve(Heap::ReplayBuffers, 4, taken - kGranuleBytes), taken - kGranuleBytes);
 }
 
+TEST_F(Space, NewObjectsInAReplayAvoidTheCapturedAddresses) {
+  std::vector<DeviceAddress> captured(5000);
+  for (DeviceAddress& address : captured) address = space.reserve(Heap::ReplayBuffers, 64);
+  AddressSpace replay;
+  for (const DeviceAddress address : captured) {
+    ASSERT_EQ(replay.reserve(Heap::ReplayBuffers, 64, address), address);
+    replay.reserve(Heap::ReplayBuffers, 64);
+  }
+}
+
 TEST_F(Space, FullHeapRefusesUntilSomethingIsReleased) {
   const DeviceAddress first = space.reserve(Heap::Buffers, 20'000 * kGiB);
   EXPECT_THAT([&] { space.reserve(Heap::Buffers, 20'000 * kGiB); },

@@ -113,7 +113,7 @@ TEST(RangeAllocator, FreedRangeWaitsEvenWhenTheCursorIsAboutToReachIt) {
     allocator.free(range);
     return range;
   };
-  const Range held{kUnits / 2 + 1, kUnits / 2 + 2};
+  const Range held{kUnits / 4 + 1, kUnits / 4 + 2};
   ASSERT_TRUE(allocator.claim(held));
   for (int i = 0; i < 5000; ++i) churn();
   while (held.begin - churn().begin > 10) continue;
