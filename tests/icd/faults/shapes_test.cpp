@@ -85,7 +85,7 @@ const std::vector<Shape> kPointerShapes{
     {"GuardedByAReturn", "", 0, "", "if (i >= 60) return;\n x = a.v[i];", wordAt},
     {"GuardedByShortCircuit", "", 0, "", "x = i < 60 && a.v[i] > 0 ? 1 : 0;",
      [](uint32_t i) { return std::min(wordAt(i), 1U); }},
-    {"LoopThatNeverRuns", "", 0, "", "for (uint k = 1; k < n; ++k) x += Uints(0ul).v[0];"},
+    {"LoopThatNeverRuns", "", 0, "", "for (uint k = 1; k < n; ++k) x += Uints(uint64_t(n - 1)).v[0];"},
     {"StrideWhoseGapIsOutside", "", 0, "", "if (i < 15) x = Uints(uint64_t(a) + 12).v[4 * i];",
      [](uint32_t i) { return wordAt(4 * i + 3); }},
     {"ElementOfOneBufferFromAnother", "", 0, "", "x = Uints(uint64_t(b) + (uint64_t(a) - uint64_t(b))).v[i % 60];",
