@@ -5,7 +5,16 @@ set(data_folder ${CMAKE_INSTALL_DATADIR}/scoria)
 set(driver_folder ${CMAKE_INSTALL_LIBDIR}/scoria)
 
 install(TARGETS scoria scoria_example_linked_list RUNTIME)
-install(TARGETS vulkan_scoria LIBRARY DESTINATION ${driver_folder})
+
+# As a plain file, because CMake's own stripping would remove the unexported symbols through which gdb finds shaders.
+install(FILES $<TARGET_FILE:vulkan_scoria> DESTINATION ${driver_folder})
+install(CODE "
+  if(CMAKE_INSTALL_DO_STRIP)
+    set(driver \"${driver_folder}/libvulkan_scoria.so\")
+    cmake_path(ABSOLUTE_PATH driver BASE_DIRECTORY \"\${CMAKE_INSTALL_PREFIX}\")
+    execute_process(COMMAND \"${CMAKE_STRIP}\" --wildcard --keep-symbol=__jit_debug_* --keep-symbol=scoria_debug_*
+                            \"\$ENV{DESTDIR}\${driver}\" COMMAND_ERROR_IS_FATAL ANY)
+  endif()")
 
 file(RELATIVE_PATH SCORIA_LIBRARY_PATH ${CMAKE_INSTALL_FULL_DATADIR}/scoria
      ${CMAKE_INSTALL_FULL_LIBDIR}/scoria/libvulkan_scoria.so)

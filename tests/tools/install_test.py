@@ -13,9 +13,13 @@ def output_of(*command):
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
+def symbols_of(binary, *options):
+    return output_of("nm", "--defined-only", "--format=just-symbols", *options, binary).split()
+
+
 class Installed(LauncherTest):
     def test_a_moved_prefix_catches_the_examples_bug(self):
-        output_of(os.environ.get("CMAKE", "cmake"), "--install", BUILD, "--prefix", self.folder / "first")
+        output_of(os.environ.get("CMAKE", "cmake"), "--install", BUILD, "--prefix", self.folder / "first", "--strip")
         prefix = (self.folder / "first").rename(self.folder / "moved here")
         self.launcher = self.folder / "link"
         self.launcher.symlink_to(prefix / "bin/scoria")
@@ -27,6 +31,10 @@ class Installed(LauncherTest):
         self.assertRegex(self.scoria("run", "--", example, "--off-by-one", status=1).err,
                          r"\.comp:\d+: error: out-of-bounds.*\n +\d+ \| ")
 
+        [stripped] = prefix.rglob(DRIVER.name)
+        self.assertCountEqual(symbols_of(stripped), [name for name in symbols_of(DRIVER) if "_debug_" in name
+                                                     and name.startswith(("__jit_", "scoria_"))])
+
         manual = gzip.decompress((prefix / "share/man/man1/scoria.1.gz").read_bytes()).decode().replace("\\-", "-")
         for command in ("run", "info", "compile", "cts"):
             for word in re.findall(r"--[a-z][a-z-]+|SCORIA_\w+", self.scoria(command, "--help").out):
@@ -35,7 +43,7 @@ class Installed(LauncherTest):
 
 class Guest(LauncherTest):
     def test_only_the_loaders_interface_is_exported(self):
-        self.assertCountEqual(output_of("nm", "--dynamic", "--defined-only", "--format=just-symbols", DRIVER).split(),
+        self.assertCountEqual(symbols_of(DRIVER, "--dynamic"),
                               ["vk_icdGetInstanceProcAddr", "vk_icdGetPhysicalDeviceProcAddr",
                                "vk_icdNegotiateLoaderICDInterfaceVersion"])
 
