@@ -1,5 +1,7 @@
 #include "tests/generated/trial.hpp"
 
+#include <sstream>
+
 #include "tests/generated/comparison.hpp"
 #include "tests/generated/generate/generate.hpp"
 #include "tests/generated/random.hpp"
@@ -10,32 +12,53 @@ namespace {
 
 constexpr unsigned kLongestTrialSeconds = 120;
 
+// Asked for full debug information, glslang 12 sometimes crashes. The shader then makes do with lines.
+Spirv moduleFor(const std::string& source, bool fullDebugInfo) {
+  Spirv module;
+  if (fullDebugInfo) {
+    std::istringstream words(runIsolated(kLongestTrialSeconds, [&] {
+      std::string text;
+      for (const uint32_t word : glsl(source, {.debug = DebugInfo::Full})) text += std::to_string(word) + " ";
+      return text;
+    }));
+    for (uint32_t word = 0; words >> word;) module.push_back(word);
+  }
+  return module.empty() ? glsl(source) : module;
+}
+
 }  // namespace
 
 std::string Variant::text() const {
-  return cpu + ", subgroups of " + std::to_string(subgroupSize) + ", " + std::to_string(threads) + " thread(s)" +
-         (optimised ? ", optimised" : "") + (unchecked ? ", unchecked" : "");
+  std::string text = cpu + ", subgroups of " + std::to_string(subgroupSize) + ", " + std::to_string(threads) +
+                     " thread(s)" + (fullDebugInfo ? ", -gVS" : "") + (optimised ? ", spirv-opt" : "");
+  for (const auto& [name, value] : settings) text.append(", ").append(name).append("=").append(value);
+  return text;
 }
 
 Variant chooseVariant(uint64_t seed, uint32_t number) {
   Random random(seed * 1000 + number);
   const std::vector<std::string> levels = hostCpuLevels();
-  return {.cpu = levels[(seed + number) % levels.size()],
-          .subgroupSize = kSubgroupSizes[(seed + number) % kSubgroupSizes.size()],
-          .threads = random.between(1, 3),
-          .optimised = random.percent(35),
-          .unchecked = random.percent(15)};
+  Variant variant{.cpu = levels[(seed + number) % levels.size()],
+                  .subgroupSize = kSubgroupSizes[(seed + number) % kSubgroupSizes.size()],
+                  .threads = random.between(1, 3),
+                  .optimised = random.percent(35)};
+  variant.fullDebugInfo = !variant.optimised && random.percent(15);
+  if (random.percent(30)) variant.settings["SCORIA_CHECKS"] = random.pick({"off", "all"});
+  if (random.percent(10)) variant.settings["SCORIA_TIMEOUT_MS"] = std::to_string(kLongestTrialSeconds * 1000);
+  if (random.percent(5)) variant.settings["SCORIA_DEBUG"] = "1";
+  return variant;
 }
 
 std::string tryProgram(const Program& program, const Variant& variant) {
   const Prediction prediction = predict(program, variant.subgroupSize);
   const Listing listing = print(program);
-  const Spirv module = glsl(listing.text);
+  const Spirv module = moduleFor(listing.text, variant.fullDebugInfo);
   const bool clean = prediction.faults.empty();
-  const Settings settings{{"SCORIA_CPU", variant.cpu},
-                          {"SCORIA_SUBGROUP_SIZE", std::to_string(variant.subgroupSize)},
-                          {"SCORIA_THREADS", std::to_string(variant.threads)},
-                          {"SCORIA_CHECKS", variant.unchecked && clean ? "off" : "default"}};
+  Settings settings = variant.settings;
+  if (!clean) std::erase_if(settings, [](const auto& setting) { return setting.second == "off"; });
+  settings.insert({{"SCORIA_CPU", variant.cpu},
+                   {"SCORIA_SUBGROUP_SIZE", std::to_string(variant.subgroupSize)},
+                   {"SCORIA_THREADS", std::to_string(variant.threads)}});
   return runIsolated(kLongestTrialSeconds, [&] {
     Gpu gpu({.settings = settings, .validate = false});
     try {

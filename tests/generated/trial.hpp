@@ -4,6 +4,7 @@
 #include <string>
 
 #include "tests/generated/program.hpp"
+#include "tests/support/environment.hpp"
 
 namespace scoria::tests::generated {
 
@@ -12,9 +13,9 @@ struct Variant {
   std::string cpu = "native";
   uint32_t subgroupSize = 0;
   uint32_t threads = 1;
-  // These two apply only if the program makes no bad access.
-  bool optimised = false;  // by spirv-opt
-  bool unchecked = false;
+  bool fullDebugInfo = false;
+  bool optimised = false;  // by spirv-opt, unless the program makes a bad access, which that might remove
+  Settings settings;       // others that change the code; SCORIA_CHECKS=off likewise needs a program without faults
 
   std::string text() const;
 };

@@ -109,7 +109,9 @@ void Statements::storeTo(uint32_t array, const Context& context, Nodes& out) {
 void Statements::store(const Context& context, Nodes& out) {
   const std::vector<uint32_t> choices =
       Expressions(draft_, context).arrays([](const Array&, Use use) { return use != Use::Input; });
-  if (!choices.empty()) storeTo(random_.pick(choices), context, out);
+  if (choices.empty()) return;
+  const uint32_t array = random_.pick(choices);
+  for (uint32_t n = random_.pick({1U, 1U, 2U, 3U}); n > 0; --n) storeTo(array, context, out);
 }
 
 void Statements::atomic(const Context& context, Nodes& out) {
@@ -117,13 +119,16 @@ void Statements::atomic(const Context& context, Nodes& out) {
   const std::vector<uint32_t> choices =
       expressions.arrays([](const Array& array, Use use) { return use == Use::Owned && takesAtomics(array); });
   if (choices.empty()) return;
-  const Node element = expressions.place(random_.pick(choices), 1).element;
+  const Expressions::Place place = expressions.place(random_.pick(choices), 1);
+  const Node& element = place.element;
+  Nodes fetch;
   keep(context,
        {Op::Fetch,
         element.type,
         {element, expressions.value(element.type, 1)},
         static_cast<uint64_t>(random_.pick({Op::Add, Op::Min, Op::Max, Op::And, Op::Or, Op::Xor}))},
-       out);
+       fetch);
+  out.push_back(guarded(place, fetch));
 }
 
 void Statements::subgroupOperation(const Context& context, Nodes& out) {

@@ -43,10 +43,10 @@ Draft::Draft(uint64_t seed, bool plantFaults) : random(seed) {
 
 void Draft::chooseGrid() {
   using Size = std::array<uint32_t, 3>;
-  program.workgroupSize =
-      random.pick<Size>({{1, 1, 1},  {3, 1, 1},   {8, 1, 1},   {20, 1, 1}, {32, 1, 1}, {33, 1, 1}, {64, 1, 1},
-                         {64, 1, 1}, {100, 1, 1}, {128, 1, 1}, {8, 8, 1},  {8, 8, 1},  {16, 4, 1}, {4, 4, 1},
-                         {2, 16, 1}, {1, 24, 1},  {7, 3, 1},   {12, 6, 1}, {32, 3, 1}, {4, 4, 4},  {5, 2, 3}});
+  program.workgroupSize = random.pick<Size>({{1, 1, 1},  {3, 1, 1},  {8, 1, 1},   {20, 1, 1},  {32, 1, 1}, {33, 1, 1},
+                                             {64, 1, 1}, {64, 1, 1}, {100, 1, 1}, {128, 1, 1}, {8, 8, 1},  {8, 8, 1},
+                                             {16, 4, 1}, {4, 4, 1},  {2, 16, 1},  {1, 24, 1},  {7, 3, 1},  {12, 6, 1},
+                                             {32, 3, 1}, {4, 4, 4},  {16, 16, 1}, {5, 2, 3}});
   program.groupCount = {random.between(1, 3), random.pick({1U, 1U, 2U})};
 }
 
@@ -61,7 +61,7 @@ void Draft::chooseTypes() {
 Ownership Draft::chooseOwnership(Space space) {
   using Form = Ownership::Form;
   Ownership ownership{.form = random.pick({Form::Strided, Form::Strided, Form::Strided, Form::Planes, Form::Reversed,
-                                           Form::Swizzled, Form::Rows, Form::RunTime}),
+                                           Form::Swizzled, Form::Rows, Form::RunTime, Form::Halved, Form::Leader}),
                       .slots = random.pick({1U, 1U, 1U, 2U, 3U, 4U, 5U}),
                       .constant = random.below(kArgumentCount),
                       .rowMajor = random.percent(50) && program.workgroupSize[2] == 1};
@@ -77,6 +77,8 @@ uint32_t Draft::ownedLength(const Ownership& ownership, Space space) const {
     case Ownership::Form::Swizzled: return (last / 8 + 1) * 8 * ownership.slots;
     case Ownership::Form::Rows: return last / n * (n + 1) + last % n + 1;
     case Ownership::Form::RunTime: return last * n + 1;
+    case Ownership::Form::Halved: return (last / 2 + 1) * ownership.slots;
+    case Ownership::Form::Leader: return (last / program.invocationsPerGroup() + 1) * ownership.slots;
     default: return (last + 1) * ownership.slots;
   }
 }

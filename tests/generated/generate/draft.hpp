@@ -24,6 +24,8 @@ struct Ownership {
     Swizzled,  // (id ^ constant) * slots + slot
     Rows,      // id / n * (n + 1) + id % n, where n is argument number `constant`
     RunTime,   // id * n
+    Halved,    // id / 2 * slots + slot, for even ids only
+    Leader,    // workgroup * slots + slot, for one invocation of each workgroup only
   };
 
   Form form = Form::Strided;

@@ -26,7 +26,7 @@ class Expressions {
   Node index(uint32_t depth);
   Node indexBelow(uint32_t limit, uint32_t depth);
 
-  // An element that this invocation may use, and the condition under which it is in bounds if that needs testing.
+  // An element that this invocation may use, and the condition under which it may if that needs testing.
   struct Place {
     Node element;
     std::optional<Node> guard;
@@ -57,8 +57,10 @@ class Expressions {
 
   // places.cpp
   Node pointer(uint32_t family, uint32_t depth);
+  Node groupIndex() const;
   Node invocationId(Space space, bool rowMajor) const;
   Node ownedIndex(uint32_t array, uint32_t depth);
+  std::optional<Node> ownershipTest(uint32_t array) const;
   Node strayIndex(const Node& node, uint32_t limit);
   Node elementAt(uint32_t array, const Node& at, bool bounded, uint32_t depth);
 

@@ -2,6 +2,13 @@
 #include "tests/generated/generate/expressions.hpp"
 
 namespace scoria::tests::generated {
+namespace {
+
+Node flatten(const Node& row, uint32_t width, const Node& column) {
+  return operation(Op::Add, {withConstant(Op::Mul, row, width), column});
+}
+
+}  // namespace
 
 Node Expressions::pointer(uint32_t family, uint32_t depth) {
   const Type type{Scalar::Pointer, 1, family};
@@ -19,11 +26,12 @@ Node Expressions::pointer(uint32_t family, uint32_t depth) {
   return {Op::Address, type, {}, family + random_.below(rules.members)};
 }
 
+Node Expressions::groupIndex() const {
+  return flatten(builtin(Builtin::GroupY), draft_.program.groupCount[0], builtin(Builtin::GroupX));
+}
+
 Node Expressions::invocationId(Space space, bool rowMajor) const {
   const Program& program = draft_.program;
-  const auto flatten = [](const Node& row, uint32_t width, const Node& column) {
-    return operation(Op::Add, {withConstant(Op::Mul, row, width), column});
-  };
   if (space == Space::Shared) {
     return rowMajor ? flatten(builtin(Builtin::LocalY), program.workgroupSize[0], builtin(Builtin::LocalX))
                     : builtin(Builtin::LocalIndex);
@@ -31,8 +39,7 @@ Node Expressions::invocationId(Space space, bool rowMajor) const {
   const uint32_t width = program.workgroupSize[0] * program.groupCount[0];
   if (width == program.invocationCount()) return builtin(Builtin::GlobalX);
   if (rowMajor) return flatten(builtin(Builtin::GlobalY), width, builtin(Builtin::GlobalX));
-  return flatten(flatten(builtin(Builtin::GroupY), program.groupCount[0], builtin(Builtin::GroupX)),
-                 program.invocationsPerGroup(), builtin(Builtin::LocalIndex));
+  return flatten(groupIndex(), program.invocationsPerGroup(), builtin(Builtin::LocalIndex));
 }
 
 Node Expressions::ownedIndex(uint32_t array, uint32_t depth) {
@@ -42,20 +49,33 @@ Node Expressions::ownedIndex(uint32_t array, uint32_t depth) {
   const Node n = argument(ownership.constant);
   const Node slot = random_.percent(60) ? constant(random_.below(ownership.slots)) : indexBelow(ownership.slots, depth);
   const auto strided = [&](const Node& position) {
-    return ownership.slots == 1 ? position
-                                : operation(Op::Add, {withConstant(Op::Mul, position, ownership.slots), slot});
+    return ownership.slots == 1 ? position : flatten(position, ownership.slots, slot);
   };
   switch (ownership.form) {
     case Ownership::Form::Strided:
       return ownership.constant == 0 ? strided(id) : withConstant(Op::Add, strided(id), ownership.constant);
-    case Ownership::Form::Planes: return operation(Op::Add, {withConstant(Op::Mul, slot, draft_.usersOf(space)), id});
+    case Ownership::Form::Planes: return flatten(slot, draft_.usersOf(space), id);
     case Ownership::Form::Reversed: return strided(operation(Op::Sub, {constant(draft_.usersOf(space) - 1), id}));
     case Ownership::Form::Swizzled: return strided(withConstant(Op::Xor, id, ownership.constant));
     case Ownership::Form::Rows:
       return operation(Op::Add, {operation(Op::Mul, {operation(Op::Div, {id, n}), withConstant(Op::Add, n, 1)}),
                                  operation(Op::Rem, {id, n})});
+    case Ownership::Form::Halved: return strided(withConstant(Op::Shr, id, 1));
+    case Ownership::Form::Leader:
+      return space == Space::Shared ? confine(slot, draft_.arrayRules[array].reach) : strided(groupIndex());
     default: return operation(Op::Mul, {id, n});
   }
+}
+
+std::optional<Node> Expressions::ownershipTest(uint32_t array) const {
+  const Ownership& ownership = draft_.arrayRules[array].ownership;
+  if (ownership.form == Ownership::Form::Halved) {
+    const Node id = invocationId(draft_.program.arrays[array].space, ownership.rowMajor);
+    return withConstant(Op::Equal, withConstant(Op::And, id, 1), 0);
+  }
+  if (ownership.form != Ownership::Form::Leader) return std::nullopt;
+  const uint32_t leader = ownership.constant * 9 % draft_.program.invocationsPerGroup();
+  return withConstant(Op::Equal, builtin(Builtin::LocalIndex), leader);
 }
 
 // An index that may be a little past either end.
@@ -76,7 +96,9 @@ Node Expressions::elementAt(uint32_t array, const Node& at, bool bounded, uint32
 
 Expressions::Place Expressions::place(uint32_t array, uint32_t depth) {
   const ArrayRules& rules = draft_.arrayRules[array];
-  if (draft_.useOf(array, context_) == Use::Owned) return {elementAt(array, ownedIndex(array, depth), true, depth)};
+  if (draft_.useOf(array, context_) == Use::Owned) {
+    return {elementAt(array, ownedIndex(array, depth), true, depth), ownershipTest(array)};
+  }
   const Node at = index(depth + random_.below(2));
   if (rules.overrun && random_.percent(50)) return {elementAt(array, strayIndex(at, rules.reach), false, depth)};
   if (at.op == Op::Constant || bound(at) < rules.reach || random_.percent(50)) {
