@@ -91,7 +91,7 @@ std::vector<Case> scalingCases() {
                      [=](const auto& options) { return measure(options, large); }, baseline});
   };
   addPair("cpus", measureCpus, 1, 2);
-  addPair("elements", measureData, 3'000'000, 30'000'000);
+  addPair("elements", measureData, 8'000'000, 80'000'000);  // both are larger than a CPU's cache
   addPair("buffers", measureBuffers, 20'000, 200'000);
   addPair("shader_stages", measureShaderSize, 20, 200);
   return cases;
