@@ -55,13 +55,13 @@ class WithTheDriver(LauncherTest):
         self.scoria("run", "--", LAUNCHER, "run", "--error-exitcode=0", "--", *BUGGY, status=1)
 
     def test_a_suppressed_fault_is_silent_and_harmless(self):
-        self.write("a", "kind=timeout\n")
-        self.write("b", "# known\r\nKIND=OUT-OF-BOUNDS FILE=*.COMP\r\n".encode("utf-16"))
+        self.write("b", "\nkind=timeout\n")
+        self.write("a", "# known\r\nKIND=OUT-OF-BOUNDS FILE=*.COMP\r\n".encode("utf-16"))
         result = self.scoria("run", "--suppress", "a", "--suppress", "b", "--on-fault", "trap", "--report", "r.jsonl",
                              "--", *BUGGY)
-        self.assertRegex(result.err, r"^scoria: note: 1 suppression matched nothing: a:1\n"
+        self.assertRegex(result.err, r"^scoria: note: 1 suppression matched nothing: b:2\n"
                                      r"scoria: no faults in .* \(1 suppressed\)\n$")
-        self.assertEqual([fault["suppressed"] for fault in self.records("r.jsonl")], [True])
+        self.assertEqual([fault["suppression"] for fault in self.records("r.jsonl")], [{"line": 2}])
 
     def test_a_suppression_of_another_line_hides_nothing(self):
         self.scoria("run", "--suppress", self.write("known", "file=*.comp:9999"), "--", *BUGGY, status=1)

@@ -16,16 +16,20 @@ namespace {
 
 constexpr std::string_view kNeverOpened = "the command never opened the driver, so nothing was checked";
 
-// Checks the files and hands the driver one copy of them all, a rule a line, which also serves files that can be read
-// only once. Gives the place that each rule came from.
-std::vector<std::string> exportSuppressions(const std::vector<std::string>& paths, const ScratchFolder& scratch) {
-  std::vector<std::string> origins;
+// Checks the files and hands the driver one copy of them all, which also serves files that can be read only once.
+// Each file's lines are numbered on from the last rule of the file before.
+RuleOrigins exportSuppressions(const std::vector<std::string>& paths, const ScratchFolder& scratch) {
+  RuleOrigins origins;
+  uint32_t lastLine = 0;
   std::string joined;
   for (const std::string& path : paths) {
     const auto suppressions = diagnostics::Suppressions::load(path);
+    const uint32_t linesBefore = lastLine;
     for (const auto& rule : suppressions.rules()) {
-      origins.push_back(diagnostics::printable(path) + ":" + std::to_string(rule.lineNumber));
-      joined += rule.text + "\n";
+      const uint32_t line = linesBefore + rule.lineNumber;
+      joined.append(line - lastLine - 1, '\n').append(rule.text).append("\n");
+      origins[line] = diagnostics::printable(path) + ":" + std::to_string(rule.lineNumber);
+      lastLine = line;
     }
   }
   if (!paths.empty()) {
@@ -36,7 +40,7 @@ std::vector<std::string> exportSuppressions(const std::vector<std::string>& path
   return origins;
 }
 
-void describeEnding(const Ending& ending, const ReportRelay& relay, const std::vector<std::string>& rules) {
+void describeEnding(const Ending& ending, const ReportRelay& relay, const RuleOrigins& rules) {
   if (ending.signal != 0) say("the command was ended by " + signalName(ending.signal));
   if (ending.childrenRemain) {
     warn("processes that the command started are still running; their later faults are not counted (see --linger)");
@@ -68,7 +72,7 @@ Ending runChecked(const RunOptions& options) {
 
   Supervisor supervisor;
   ScratchFolder scratch;
-  const std::vector<std::string> rules = exportSuppressions(suppressionFiles, scratch);
+  const RuleOrigins rules = exportSuppressions(suppressionFiles, scratch);
   ReportRelay relay(scratch.path() + "/report.jsonl", settings.reportPath);
   setVariable("SCORIA_REPORT", relay.sourcePattern());
   std::optional<SourceTree> sources;

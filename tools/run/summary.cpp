@@ -11,22 +11,22 @@ namespace {
 constexpr size_t kMostFaultsListed = 50;
 constexpr size_t kMostRulesListed = 5;
 
-void noteUnusedRules(const std::vector<FaultLog::Entry>& suppressed, const std::vector<std::string>& rules) {
-  std::string unused;
-  size_t count = 0;
-  for (size_t i = 0; i < rules.size(); ++i) {
-    const auto usesRule = [&](const FaultLog::Entry& entry) { return entry.first.suppressionLine == i + 1; };
-    if (std::ranges::any_of(suppressed, usesRule)) continue;
-    if (++count <= kMostRulesListed) unused += (count > 1 ? ", " : "") + rules[i];
+void noteUnusedRules(const std::vector<FaultLog::Entry>& suppressed, RuleOrigins rules) {
+  for (const FaultLog::Entry& entry : suppressed) rules.erase(entry.first.suppressionLine);
+  if (rules.empty()) return;
+  std::string list;
+  size_t listed = 0;
+  for (const auto& [line, origin] : rules) {
+    if (++listed > kMostRulesListed) break;
+    list.append(list.empty() ? "" : ", ").append(origin);
   }
-  if (count == 0) return;
-  say("note: " + counted(count, "suppression") + " matched nothing: " + unused +
-      (count > kMostRulesListed ? ", ..." : ""));
+  say("note: " + counted(rules.size(), "suppression") + " matched nothing: " + list +
+      (rules.size() > kMostRulesListed ? ", ..." : ""));
 }
 
 }  // namespace
 
-void printSummary(const FaultLog& log, const std::vector<std::string>& rules) {
+void printSummary(const FaultLog& log, const RuleOrigins& rules) {
   const std::vector<FaultLog::Entry> faults = log.faults();
   const std::vector<FaultLog::Entry> suppressed = log.suppressed();
   if (faults.empty() && suppressed.empty() && log.dispatches() == 0) {

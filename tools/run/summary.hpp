@@ -1,14 +1,18 @@
 // The lines that end a run.
 #pragma once
 
+#include <cstdint>
+#include <map>
 #include <string>
-#include <vector>
 
 #include "tools/run/fault_log.hpp"
 
 namespace scoria::tools {
 
-// Writes to stderr. `rules` says where each suppression rule came from, in the order in which the driver had them.
-void printSummary(const FaultLog& log, const std::vector<std::string>& rules);
+// "FILE:LINE" for each suppression rule, by the line number that the driver knows it by.
+using RuleOrigins = std::map<uint32_t, std::string>;
+
+// Writes to stderr.
+void printSummary(const FaultLog& log, const RuleOrigins& rules);
 
 }  // namespace scoria::tools
