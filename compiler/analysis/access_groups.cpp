@@ -12,6 +12,7 @@ using namespace ir;
 
 constexpr size_t kGroupComponents = 16;  // all are in registers at once
 constexpr size_t kOpenGroups = 8;
+constexpr size_t kRecentLoads = 16;
 constexpr uint64_t kGroupSpreadBytes = 4096;
 
 // An access to the driver's own memory whose index cannot be wrong mostly needs no check, and is best left in place.
@@ -37,29 +38,48 @@ AccessGroups::AccessGroups(const Function& function, const Divergence& divergenc
   scan(function.body(), divergence);
 }
 
+const Node* AccessGroups::findRepeated(const Node* access) {
+  if (access->op != Op::Load || access->access.scope != Scope::Invocation) return nullptr;
+  for (const Node* load : recentLoads_) {
+    if (load->operands == access->operands && componentType(load) == componentType(access) &&
+        load->results.size() == access->results.size()) {
+      return load;
+    }
+  }
+  if (recentLoads_.size() == kRecentLoads) recentLoads_.erase(recentLoads_.begin());
+  recentLoads_.push_back(access);
+  return nullptr;
+}
+
 void AccessGroups::scan(const Nodes& region, const Divergence& divergence) {
   std::vector<AccessGroup*> open;  // all of loads, or one of stores
   for (const Node* node : region) {
     if (isPure(node->op)) continue;
     if (!open.empty() && open[0]->first()->op != node->op) open.clear();
+    if (node->op == Op::Loop || (familyOf(node->op) == Family::Effect && node->op != Op::Load)) recentLoads_.clear();
     scan(node->body, divergence);
     scan(node->otherwise, divergence);
     if (!isAccess(node->op)) continue;
 
+    const Node* repeats = findRepeated(node);
     OffsetTerms terms = splitOffset(node->operands[kOffsetOperand], divergence);
     const int64_t constant = std::exchange(terms.constant, 0);
     const auto found = std::ranges::find_if(open, [&](auto* group) { return canJoin(*group, node, terms, constant); });
     if (found != open.end()) {
       AccessGroup& group = **found;
       if (node->op == Op::Store) std::swap(placed_[group.members.back().node->id], placed_[node->id]);
-      group.members.push_back({node, constant});
+      const bool together =
+          std::ranges::find(group.members, repeats, &AccessGroup::Member::node) != group.members.end();
+      group.members.push_back({node, constant, together ? nullptr : repeats});
       continue;
     }
-    placed_[node->id] = &groups_.emplace_back(AccessGroup{std::move(terms), {{node, constant}}});
+    placed_[node->id] = &groups_.emplace_back(AccessGroup{std::move(terms), {{node, constant, repeats}}});
     if (node->op != Op::Load) open.clear();
     if (open.size() == kOpenGroups) open.erase(open.begin());
     if (gainsFromGrouping(node)) open.push_back(&groups_.back());
   }
+  // Nodes are numbered in program order.
+  if (!region.empty()) std::erase_if(recentLoads_, [&](const Node* load) { return load->id >= region.front()->id; });
 }
 
 }  // namespace scoria::compiler::analysis

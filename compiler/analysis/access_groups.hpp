@@ -15,6 +15,7 @@ struct AccessGroup {
   struct Member {
     const ir::Node* node = nullptr;
     int64_t constantBytes = 0;
+    const ir::Node* repeats = nullptr;  // an earlier load with the same results. This one is still checked.
   };
 
   OffsetTerms terms;  // with a constant of zero
@@ -34,7 +35,9 @@ class AccessGroups {
 
  private:
   void scan(const ir::Nodes& region, const Divergence& divergence);
+  const ir::Node* findRepeated(const ir::Node* access);
 
+  std::vector<const ir::Node*> recentLoads_;  // that dominate the scan's position, with no other effect since
   std::deque<AccessGroup> groups_;
   std::vector<const AccessGroup*> placed_;
 };

@@ -63,6 +63,7 @@ uint32_t uniformZeros(const Node* node, std::span<const Shape> in) {
     case Op::Add:
     case Op::Sub:
     case Op::Or:
+    case Op::UMin:
     case Op::Xor: return std::min(in[0].lowZeros, in[1].lowZeros);
     case Op::Mul: return std::min(in[0].lowZeros + in[1].lowZeros, kAllZeros);
     case Op::And: return std::max(in[0].lowZeros, in[1].lowZeros);

@@ -110,6 +110,10 @@ class AccessEmitter {
   Results transfer(const LaneAddresses& addresses) {
     Results results;
     for (const AccessGroup::Member& member : group_.members) {
+      if (member.repeats) {
+        for (const Node* result : member.repeats->results) results.push_back(emitter_.held(result));
+        continue;
+      }
       const Row row = rowOf(member.node);
       if (member.node->operands[kWindowOperand]->op != Op::PrivateWindow) {
         transferPart(member.node, addresses + member.constantBytes, 0, row.components, results);

@@ -7,15 +7,42 @@
 #include "compiler/runtime/frame.hpp"
 
 namespace scoria::compiler::codegen {
+namespace {
 
-uint32_t chooseLaneCount(const ir::Function& function, const Options& options) {
-  const ir::Resources& resources = function.resources;
+using namespace ir;
+
+constexpr uint32_t kSmallFunctionNodes = 600;
+constexpr size_t kFewCarriedValues = 6;
+
+// Two registers to a value give the CPU two chains of work to overlap, and halve the scalar work around them. That pays
+// in a shader that computes more than it streams, for as long as its values fit in the registers.
+bool gainsFromTwoRegisters(const Function& function) {
+  uint32_t nodes = 0;
+  uint32_t arithmetic = 0;
+  uint32_t accesses = 0;
+  size_t carried = 0;
+  bool repeats = false;
+  forEachNode(function.body(), [&](const Node* node) {
+    ++nodes;
+    if (isAccess(node->op)) ++accesses;
+    if (isPure(node->op) && node->type != Type::I64) ++arithmetic;
+    if (node->op == Op::Loop) carried = std::max(carried, node->results.size());
+    repeats = repeats || node->op == Op::Loop || node->op == Op::Barrier;
+  });
+  return nodes <= kSmallFunctionNodes && carried <= kFewCarriedValues && (repeats || arithmetic > 16 * accesses);
+}
+
+}  // namespace
+
+uint32_t chooseLaneCount(const Function& function, const Options& options) {
+  const Resources& resources = function.resources;
   if (resources.subgroupSize != 0) return resources.subgroupSize;
   uint32_t lanes = defaultSubgroupSize(options.cpu);
 
   // Half a register that stays in one row is faster than a whole one that has to gather from two.
   const uint32_t width = resources.workgroupSize[0];
   if (width % lanes != 0 && width % 8 == 0) lanes = 8;
+  if (width % (2 * lanes) == 0 && gainsFromTwoRegisters(function)) lanes *= 2;
   return std::clamp(std::bit_ceil(invocationsOf(resources)), runtime::kMinLanes, lanes);
 }
 

@@ -232,6 +232,13 @@ class Router {
     return std::ranges::any_of(group_.members, [](const auto& member) { return componentsOf(member.node).size() > 2; });
   }
 
+  // Members of a structure are the usual case for a pointer in each lane. They can be checked in 32 bits.
+  bool hasShortOffsets() const {
+    return std::ranges::all_of(group_.members, [&](const AccessGroup::Member& member) {
+      return upperBound(member.node->operands[kOffsetOperand], emitter_.function.resources) < kLargestScale;
+    });
+  }
+
   Route scattered() {
     Val offset = code_.add(sumOfShared(emitter_, terms_), sumOfVarying(emitter_, terms_));
     if (laneStride_ != 0) offset = code_.add(offset, code_.series({Type::I64, emitter_.lanes}, laneStride_));
@@ -240,6 +247,13 @@ class Router {
                                   .places = {{code_.splat(code_.add(window_.origin, scaled), emitter_.lanes)}}};
     if (skipsCheck(std::nullopt))
       return {addresses, emitter_.inAllActiveLanes(code_.op(Op::Ne, limitFor(window_, 1), 0))};
+    if (Code::countOf(window_.base) > 1 && Code::known(window_.biasBytes) == 0 && hasShortOffsets()) {
+      Val span = code_.resize(code_.op(Op::UMin, window_.spanBytes, kLargestIndex), Type::I32);
+      Val shortOffset = code_.add(sumOfShared(emitter_, terms_, Type::I32), sumOfVarying(emitter_, terms_, Type::I32));
+      shortOffset = code_.add(shortOffset, code_.series({Type::I32, emitter_.lanes}, laneStride_));
+      Val last = code_.add(shortOffset, lowest_ + extentBytes(std::nullopt) - 1);
+      return {addresses, emitter_.inAllActiveLanes(code_.op(Op::SLt, last, span))};
+    }
     Val position = code_.add(code_.add(window_.biasBytes, lowest_), offset);
     return {addresses,
             emitter_.inAllActiveLanes(code_.op(Op::ULt, position, limitFor(window_, extentBytes(std::nullopt))))};

@@ -215,6 +215,7 @@ Label Code::beginLoop() {
   Label header = label();
   jump(header);
   state_->preheaders.push_back(here());
+  state_->allPreheaders.push_back(here());
   enter(header);
   return header;
 }

@@ -44,12 +44,10 @@ struct Code::State {
   llvm::IRBuilder<llvm::InstSimplifyFolder, llvm::IRBuilderCallbackInserter> builder;
   llvm::DenseMap<const llvm::BasicBlock*, uint32_t> loopDepth;
   std::vector<Label> preheaders;  // of the open loops, outermost first
+  std::vector<Label> allPreheaders;
   std::vector<llvm::AllocaInst*> variables;
   Coroutine coroutine;
   bool hoisting = true;
 };
-
-// Cuts the function at its pauses. Returns the bytes of storage that each instance needs.
-uint32_t splitCoroutine(Code::State& state);
 
 }  // namespace scoria::compiler

@@ -4,7 +4,6 @@
 #include <llvm/Analysis/TargetLibraryInfo.h>
 #include <llvm/Analysis/TargetTransformInfo.h>
 #include <llvm/IR/Dominators.h>
-#include <llvm/IR/LegacyPassManager.h>
 #include <llvm/IR/PassInstrumentation.h>
 #include <llvm/IR/Verifier.h>
 #include <llvm/MC/TargetRegistry.h>
@@ -13,12 +12,12 @@
 #include <llvm/Transforms/Scalar/DCE.h>
 #include <llvm/Transforms/Scalar/EarlyCSE.h>
 #include <llvm/Transforms/Utils/Cloning.h>
-#include <llvm/Transforms/Utils/PromoteMemToReg.h>
 
 #include <array>
 #include <mutex>
 
-#include "compiler/llvm/code_state.hpp"
+#include "compiler/llvm/code_generator_passes.hpp"
+#include "compiler/llvm/own_passes.hpp"
 
 namespace scoria::compiler {
 namespace {
@@ -96,7 +95,7 @@ llvm::SmallVector<char, 0> generate(llvm::Module& module, CpuLevel cpu, llvm::Co
   const MachineLease machine(cpu);
   llvm::SmallVector<char, 0> output;
   llvm::raw_svector_ostream stream(output);
-  llvm::legacy::PassManager passes;
+  CodeGeneratorPasses passes;
   if (machine->addPassesToEmitFile(passes, stream, nullptr, type)) throw CompileError("LLVM cannot emit machine code");
   passes.run(module);
   return output;
@@ -116,9 +115,10 @@ uint32_t finishCode(Code& code) {
   analyses.registerPass([] { return llvm::AssumptionAnalysis(); });
   analyses.registerPass([] { return llvm::TargetLibraryAnalysis(); });
   analyses.registerPass([] { return llvm::TargetIRAnalysis(); });
-  llvm::PromoteMemToReg(state.variables, analyses.getResult<llvm::DominatorTreeAnalysis>(function));
+  promoteVariables(state);
   llvm::EarlyCSEPass().run(function, analyses);
   llvm::DCEPass().run(function, analyses);
+  limitHoisting(state);
   const uint32_t instanceBytes = splitCoroutine(state);
   if (instanceBytes != 0) llvm::DCEPass().run(function, analyses);
 

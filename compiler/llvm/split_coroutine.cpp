@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "compiler/llvm/code_state.hpp"
+#include "compiler/llvm/own_passes.hpp"
 
 namespace scoria::compiler {
 namespace {

@@ -13,6 +13,7 @@ ir::Function promoteMemory(ir::Function function);
 ir::Function promoteVariables(ir::Function function);
 ir::Function removeDeadCode(ir::Function function);
 ir::Function unrollLoops(ir::Function function);
+ir::Function boundCounters(ir::Function function);
 ir::Function flattenBranches(ir::Function function);
 
 using PassObserver = std::function<void(std::string_view pass, const ir::Function& result)>;

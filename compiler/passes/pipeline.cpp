@@ -27,6 +27,7 @@ ir::Function optimize(ir::Function function, const PassObserver& observer) {
   promote();
   if (contains(function, ir::Op::Loop)) apply("unroll-loops", unrollLoops);
   promote();  // indices that were variables or loop counters may be constants by now
+  if (contains(function, ir::Op::Loop)) apply("bound-counters", boundCounters);
   if (contains(function, ir::Op::If)) apply("flatten-branches", flattenBranches);
   apply("remove-dead-code", removeDeadCode);
   return function;

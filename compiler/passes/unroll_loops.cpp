@@ -20,7 +20,7 @@ using namespace ir;
 using Known = std::optional<uint64_t>;
 
 constexpr uint64_t kMaxIterations = 64;
-constexpr uint64_t kUnrollBudget = 260;      // in the units of `costOf`
+constexpr uint64_t kUnrollBudget = 500;      // in the units of `costOf`
 constexpr uint64_t kPromotionBudget = 6000;  // when unrolling can free a local array
 constexpr uint64_t kPromotableBytes = 1024;  // a larger array gains nothing from living in registers
 constexpr uint64_t kFunctionGrowthBudget = 40000;
@@ -97,11 +97,19 @@ class LoopUnroller : public Rewriter {
                                [&](const Node* operand) { return followsCounters(operand, depth - 1); });
   }
 
+  // Whether unrolling will fold the node, or an addressing mode will absorb it.
+  static bool vanishes(const Node* node) {
+    if (isJump(node->op) || familyOf(node->op) == Family::Window) return true;
+    if (node->op == Op::If) return followsCounters(node->operands[0], kEvaluationDepth);
+    if (!isPure(node->op) || node->operands.empty()) return false;
+    return followsCounters(node, kEvaluationDepth) || (node->type == Type::I64 && node->op <= Op::Mul);
+  }
+
   void addAccess(const Node* access, Size& size) {
     const Node* window = access->operands[kWindowOperand];
     const Node* offset = access->operands[kOffsetOperand];
     const bool local = window->op == Op::PrivateWindow;
-    size.cost += local || window->op == Op::SharedWindow ? 2 : 40;
+    size.cost += local || window->op == Op::SharedWindow ? 2 : 16;
     if (local && resources().privateBytes[window->imm] <= kPromotableBytes && !offset->isConstant() &&
         followsCounters(offset)) {
       size.indexesLocalArray = true;
@@ -110,7 +118,7 @@ class LoopUnroller : public Rewriter {
 
   void addRegion(const Nodes& region, Size& size) {
     for (const Node* node : region) {
-      ++size.cost;
+      if (!vanishes(node)) ++size.cost;
       if (isAccess(node->op)) addAccess(node, size);
       if (node->op == Op::Call) size.cost += 40;
       if (node->op == Op::Barrier) size.hasBarrier = true;

@@ -1,0 +1,69 @@
+// LLVM's code generator has some 130 passes, most of them for features of other languages, or to redo what Scoria's
+// own passes did. Merely scheduling them takes as long as compiling a small shader.
+#include "compiler/llvm/code_generator_passes.hpp"
+
+#include <llvm/Pass.h>
+#include <llvm/PassInfo.h>
+
+#include <algorithm>
+#include <array>
+#include <memory>
+#include <string_view>
+
+namespace scoria::compiler {
+namespace {
+
+// By their names on LLVM's command line. The analyses that they need are added by the pass manager.
+constexpr auto kNeededPasses = std::to_array<std::string_view>({
+    "atomic-expand",
+    "unreachableblockelim",
+    "scalarize-masked-mem-intrin",
+    "x86-isel",
+    "finalize-isel",
+    "x86-flags-copy-lowering",
+    "processimpdefs",
+    "unreachable-mbb-elimination",
+    "livevars",
+    "phi-node-elimination",
+    "twoaddressinstruction",
+    "greedy",
+    "virtregrewriter",
+    "x86-codegen",
+    "prologepilog",
+    "postrapseudos",
+    "x86-pseudo",
+});
+
+// Those that make the benchmarks measurably faster.
+constexpr auto kWorthwhilePasses = std::to_array<std::string_view>({
+    "codegenprepare",
+    "dead-mi-elimination",
+    "early-machinelicm",
+    "peephole-opt",
+    "machine-loops",
+    "register-coalescer",
+    "machine-scheduler",
+    "stack-slot-coloring",
+    "machine-cp",
+    "branch-folder",
+    "block-placement",
+    "x86-compress-evex",
+});
+
+bool isWanted(llvm::Pass& pass) {
+  const llvm::PassInfo* info = llvm::Pass::lookupPassInfo(pass.getPassID());
+  if (!info || pass.getAsImmutablePass()) return true;
+  const auto isIn = [&](const auto& list) {
+    return std::ranges::find(list, std::string_view(info->getPassArgument())) != list.end();
+  };
+  return isIn(kNeededPasses) || isIn(kWorthwhilePasses);
+}
+
+}  // namespace
+
+void CodeGeneratorPasses::add(llvm::Pass* pass) {
+  std::unique_ptr<llvm::Pass> owned(pass);
+  if (isWanted(*owned)) PassManager::add(owned.release());
+}
+
+}  // namespace scoria::compiler
