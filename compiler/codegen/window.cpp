@@ -43,6 +43,25 @@ Entry lookUp(Emitter& emitter, Val address) {
   return {members[0], members[1]};
 }
 
+// Lanes that follow pointers round a loop tend to stay in their buffers for a while.
+Entry lookUpUnlessSame(Emitter& emitter, Val addresses) {
+  Code& code = emitter.code;
+  Val granules = code.resize(code.op(Op::LShr, addresses, memory::kGranuleShift), Type::I32);
+  Val known = code.memo(code.zero({Type::I32, emitter.lanes}));  // granule zero is empty
+  const Entry last{code.memo(code.zero({Type::I64, emitter.lanes})), code.memo(code.zero({Type::I64, emitter.lanes}))};
+  Label changed = code.label();
+  Label ready = code.label();
+  code.branch(emitter.inAllActiveLanes(code.op(Op::Eq, granules, code.get(known))), ready, changed);
+  code.enter(changed);
+  const Entry found = lookUp(emitter, addresses);
+  code.set(known, granules);
+  code.set(last.end, found.end);
+  code.set(last.hostOffset, found.hostOffset);
+  code.jump(ready);
+  code.enter(ready);
+  return {code.get(last.end), code.get(last.hostOffset)};
+}
+
 // A uniform address in the buffer that all lanes' pointers most likely share. Null if they have no reason to.
 Val anchorOf(Emitter& emitter, Value pointer) {
   const Shape shape = emitter.shape(pointer);
@@ -56,7 +75,8 @@ Window pointerWindow(Emitter& emitter, Value pointer) {
   Code& code = emitter.code;
   Val base = emitter.held(pointer);
   Val anchor = anchorOf(emitter, pointer);
-  const Entry entry = lookUp(emitter, anchor ? anchor : base);
+  const bool walks = !anchor && pointer->op == Op::Result && pointer->target->op == Op::Loop;
+  const Entry entry = walks ? lookUpUnlessSame(emitter, base) : lookUp(emitter, anchor ? anchor : base);
   Val start = anchor ? entry.begin : base;
   return {.origin = code.add(base, entry.hostOffset),
           .biasBytes = anchor ? code.op(Op::Sub, base, start) : code.i64(0),

@@ -177,6 +177,13 @@ Val Code::variable(Val initial) {
   return created;
 }
 
+Val Code::memo(Val initial) {
+  auto* created = llvm::cast<llvm::AllocaInst>(variable(formOf(initial)));
+  state_->variables.pop_back();
+  llvm::IRBuilder<>(created->getParent(), std::next(created->getIterator())).CreateStore(initial, created);
+  return created;
+}
+
 Val Code::get(Val variable) {
   return state_->builder.CreateLoad(llvm::cast<llvm::AllocaInst>(variable)->getAllocatedType(), variable);
 }

@@ -123,6 +123,7 @@ class Code {
   // Variables, which end up in registers.
   Val variable(Form form);
   Val variable(Val initial);
+  Val memo(Val initial);  // one that stays in memory, and is set to the constant `initial` as the function starts
   Val get(Val variable);
   void set(Val variable, Val value);
 

@@ -17,6 +17,7 @@ class LinkedCode {
   LinkedCode& operator=(const LinkedCode&) = delete;
 
   void operator()(void* argument) const { function_(argument); }
+  const void* address() const { return reinterpret_cast<const void*>(function_); }
 
  private:
   struct Library;

@@ -6,6 +6,7 @@
 #include <new>
 
 #include "compiler/llvm/linked_code.hpp"
+#include "compiler/llvm/perf_map.hpp"
 #include "compiler/runtime/float_mode.hpp"
 #include "compiler/runtime/services.hpp"
 #include "compiler/runtime/stored_kernel.hpp"
@@ -67,7 +68,9 @@ class Executable {
 class ComputeProgram : public Program, Executable {
  public:
   ComputeProgram(Kernel kernel, Words spirv, Options options)
-      : Executable(std::move(kernel), std::move(options)), spirv_(std::move(spirv)) {}
+      : Executable(std::move(kernel), std::move(options)), spirv_(std::move(spirv)) {
+    if (isUnderPerf()) nameForPerf(code_.address(), kernel_.object, profileName());
+  }
 
   void run(const Dispatch& dispatch, Workspace& workspace, uint64_t first, uint64_t count) const override {
     const KernelLayout& layout = kernel_.layout;
@@ -103,6 +106,15 @@ class ComputeProgram : public Program, Executable {
   std::vector<std::byte> serialize() const override { return storeKernel(kernel_, cacheKey(*spirv_, options_)); }
 
  private:
+  // Such as "shader blur.comp:main #512". The number tells apart modules and specialisations of the same name.
+  std::string profileName() const {
+    const auto last = static_cast<LocationId>(kernel_.locations.size() - 1);
+    const auto source = spirv::describe(*spirv_, kernel_.locations, last).source;
+    const Digest key = cacheKey(*spirv_, options_);
+    return "shader " + (source ? source->file + ":" : "") + options_.entryPoint + " #" +
+           std::to_string(key[0] << 8 | key[1]);
+  }
+
   bool isStopped(const Dispatch& dispatch) const {
     return options_.stoppable && dispatch.stop->load(std::memory_order_relaxed) != 0;
   }
@@ -112,7 +124,9 @@ class ComputeProgram : public Program, Executable {
 
 class CompiledRoutine : public Routine, Executable {
  public:
-  CompiledRoutine(Kernel kernel, Options options) : Executable(std::move(kernel), std::move(options)) {}
+  CompiledRoutine(Kernel kernel, Options options) : Executable(std::move(kernel), std::move(options)) {
+    if (isUnderPerf()) nameForPerf(code_.address(), kernel_.object, "image routine");
+  }
 
   void run(const void* parameters, const LaneSlot* arguments, LaneSlot* results, uint64_t laneMask) const override {
     Frame frame;  // NOLINT(cppcoreguidelines-pro-type-member-init): large, and written before it is read
