@@ -75,7 +75,9 @@ Window pointerWindow(Emitter& emitter, Value pointer) {
   Code& code = emitter.code;
   Val base = emitter.held(pointer);
   Val anchor = anchorOf(emitter, pointer);
-  const bool walks = !anchor && pointer->op == Op::Result && pointer->target->op == Op::Loop;
+  // A guessed route would read lane zero's entry, which is kept up to date only while that lane is active.
+  const bool walks = pointer->op == Op::Result && pointer->target->op == Op::Loop && !anchor &&
+                     emitter.shape(pointer).kind == Shape::Kind::Varying;
   const Entry entry = walks ? lookUpUnlessSame(emitter, base) : lookUp(emitter, anchor ? anchor : base);
   Val start = anchor ? entry.begin : base;
   return {.origin = code.add(base, entry.hostOffset),
