@@ -144,10 +144,13 @@ class ControlFlow {
     Val entered = emitter_.mask;
     Val arrived = arrivalsOf(node);
     Val condition = emitter_.vector(node->operands[0]);
-    emitter_.mask = code_.both(entered, condition);
-    bool falls = emitMaskedArm(node, node->body, arrived);
-    emitter_.mask = code_.both(entered, code_.complement(condition));
-    falls = emitMaskedArm(node, node->otherwise, arrived) || falls;
+    bool falls = false;
+    // The first lanes to park need no blend, so an arm that always runs goes before one that may be skipped.
+    const bool swapped = isCheap(node->otherwise) && !isCheap(node->body);
+    for (const bool taken : {!swapped, swapped}) {
+      emitter_.mask = code_.both(entered, taken ? condition : code_.complement(condition));
+      falls = emitMaskedArm(node, taken ? node->body : node->otherwise, arrived) || falls;
+    }
     if (falls) {
       reconverge(node, arrived, entered);
     } else if (arrived) {

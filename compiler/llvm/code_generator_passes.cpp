@@ -38,7 +38,6 @@ constexpr auto kNeededPasses = std::to_array<std::string_view>({
 constexpr auto kWorthwhilePasses = std::to_array<std::string_view>({
     "codegenprepare",
     "dead-mi-elimination",
-    "early-machinelicm",
     "peephole-opt",
     "machine-loops",
     "register-coalescer",
@@ -50,16 +49,21 @@ constexpr auto kWorthwhilePasses = std::to_array<std::string_view>({
     "x86-compress-evex",
 });
 
-bool isWanted(llvm::Pass& pass) {
+// This one lifts every constant out of its loops. In a long function, the time to track them all is quadratic.
+constexpr std::string_view kHoistingPass = "early-machinelicm";
+constexpr unsigned kMostInstructionsToHoistFrom = 4000;
+
+}  // namespace
+
+bool CodeGeneratorPasses::isWanted(llvm::Pass& pass) const {
   const llvm::PassInfo* info = llvm::Pass::lookupPassInfo(pass.getPassID());
   if (!info || pass.getAsImmutablePass()) return true;
   const auto isIn = [&](const auto& list) {
     return std::ranges::find(list, std::string_view(info->getPassArgument())) != list.end();
   };
+  if (std::string_view(info->getPassArgument()) == kHoistingPass) return instructions_ <= kMostInstructionsToHoistFrom;
   return isIn(kNeededPasses) || isIn(kWorthwhilePasses);
 }
-
-}  // namespace
 
 void CodeGeneratorPasses::add(llvm::Pass* pass) {
   std::unique_ptr<llvm::Pass> owned(pass);
