@@ -2,6 +2,7 @@
 #include "compiler/compiler.hpp"
 
 #include "compiler/codegen/generate.hpp"
+#include "compiler/image/specialise.hpp"
 #include "compiler/ir/print.hpp"
 #include "compiler/llvm/machine_code.hpp"
 #include "compiler/passes/passes.hpp"
@@ -46,11 +47,8 @@ void assemble(Code& code, runtime::Kernel& kernel, StageDump& dump) {
   kernel.object = emitObject(code);
 }
 
-}  // namespace
-
-std::shared_ptr<const Program> compile(const Words& spirv, const Options& requested, const DumpSink& sink) {
+runtime::Kernel compileKernel(const Words& spirv, const Options& options, const DumpSink& sink) {
   const runtime::ScopedFloatMode mode;
-  Options options = resolved(requested);
   StageDump dump(sink);
   dump("input.spvasm", [&] { return spirv::disassemble(*spirv); });
   ir::Function function = spirv::translate(*spirv, options);
@@ -63,7 +61,28 @@ std::shared_ptr<const Program> compile(const Words& spirv, const Options& reques
   codegen::Generated generated = codegen::generateCompute(function, options, code);
   assemble(code, generated.kernel, dump);
   dump("remarks.txt", [&] { return remarksText(generated, *spirv); });
-  return runtime::makeProgram(std::move(generated.kernel), spirv, std::move(options));
+  return std::move(generated.kernel);
+}
+
+std::shared_ptr<const Program> programOf(runtime::Kernel kernel, const Words& spirv, const Options& options) {
+  if (!ir::usesImages(kernel.calls)) return runtime::makeProgram(std::move(kernel), spirv, options);
+  // Debuggers and checkers keep state that belongs to one piece of code.
+  const bool staysAsItIs = options.debug || options.checks.race || options.checks.uninit;
+  image::Specialiser specialiser{.siteCount = static_cast<uint32_t>(kernel.calls.size()),
+                                 .callsPerCompile = staysAsItIs ? 0 : image::callsPerCompile(spirv->size())};
+  specialiser.compile = [spirv, options](const std::vector<ImageHint>& hints) {
+    Options hinted = options;
+    hinted.imageHints = hints;
+    return runtime::makeProgram(compileKernel(spirv, hinted, {}), spirv, hinted);
+  };
+  return image::specialising(runtime::makeProgram(std::move(kernel), spirv, options), std::move(specialiser));
+}
+
+}  // namespace
+
+std::shared_ptr<const Program> compile(const Words& spirv, const Options& requested, const DumpSink& sink) {
+  const Options options = resolved(requested);
+  return programOf(compileKernel(spirv, options, sink), spirv, options);
 }
 
 std::unique_ptr<Routine> compileRoutine(ir::Function function, CpuLevel cpu, uint32_t lanes) {
@@ -102,7 +121,7 @@ Digest cacheKey(std::span<const uint32_t> spirv, const Options& options) {
 
 std::shared_ptr<const Program> load(std::span<const std::byte> bytes, const Words& spirv, const Options& options) {
   std::optional<runtime::Kernel> kernel = runtime::restoreKernel(bytes, cacheKey(*spirv, options));
-  return kernel ? runtime::makeProgram(std::move(*kernel), spirv, resolved(options)) : nullptr;
+  return kernel ? programOf(std::move(*kernel), spirv, resolved(options)) : nullptr;
 }
 
 }  // namespace scoria::compiler

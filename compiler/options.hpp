@@ -10,6 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "compiler/image/hint.hpp"
+
 namespace scoria::compiler {
 
 // A module that is invalid, or that needs something Scoria does not have. `what()` names the cause.
@@ -64,8 +66,9 @@ struct Options {
   CpuLevel cpu = CpuLevel::Native;
   Checks checks;
   Robustness robustness;
-  bool stoppable = false;  // loops poll Dispatch::stop
-  bool debug = false;      // compile for a debugger
+  std::vector<ImageHint> imageHints;  // set only by a program that compiles itself again; not part of a cache key
+  bool stoppable = false;             // loops poll Dispatch::stop
+  bool debug = false;                 // compile for a debugger
 };
 
 }  // namespace scoria::compiler

@@ -1,74 +1,132 @@
 #include "compiler/image/lower.hpp"
 
-#include <algorithm>
 #include <cstddef>
 
+#include "compiler/image/sampling/sample.hpp"
 #include "compiler/image/texels/direct.hpp"
+#include "compiler/image/variant.hpp"
 
 namespace scoria::compiler::image {
 namespace {
 
-Values callRuntime(const Operation& operation, const Operands& operands, const Bindings& bindings) {
-  const Expr view = bindings.viewPlace;
-  ir::Builder& builder = view.builder();
-  std::vector<ir::HostCall>& calls = builder.function().resources.calls;
-  calls.push_back({.kind = ir::HostCall::Kind::Image, .words = operation.words()});
-
-  // An operation without a sampler names the slot that holds none.
-  const Expr sampler =
-      operation.usesSampler() ? bindings.samplerPlace : view.like(uint64_t{kDynamicSlot} << kSlotShift);
-  std::vector<ir::Value> arguments{view, sampler};
-  forEachOperand(operation, operands, [&](Expr operand, ir::Type) { arguments.push_back(operand); });
-  const std::vector<ir::Type> types(operation.resultCount(), operation.type);
-  Values results;
-  for (ir::Value result :
-       builder.effect(ir::Op::Call, ir::Type::Void, arguments, calls.size() - 1, {}, types)->results) {
-    results.push_back(view.like(result));
-  }
-  return results;
-}
-
-Expr hasState(const FieldReader& readView, const ViewState& state) {
-  const auto words = std::bit_cast<std::array<uint32_t, sizeof(ViewState) / sizeof(uint32_t)>>(state);
-  const auto difference = [&](size_t i) {
-    return readView(ir::Type::I32, offsetof(ViewDescriptor, state) + i * sizeof(uint32_t)) ^ words[i];
+FieldReader fieldsOf(const Bindings& bindings, const DescriptorPlace& place) {
+  return [&](ir::Type type, uint32_t offsetBytes) {
+    return reinterpret(bindings.read(place, ir::integerType(ir::bitWidth(type)), offsetBytes), type);
   };
-  // Whether the view has further levels does not matter.
-  static_assert(offsetof(ViewState, shape) == 4 && offsetof(ViewState, swizzle) == 8);
-  return eq(difference(0) | (difference(1) & 0xFF) | difference(2), 0);
 }
+
+Expr placeArgument(const DescriptorPlace& place) {
+  const Expr packed = place.slot.zext(ir::Type::I64) << kSlotShift | place.offset;
+  return select(place.isValid & ult(place.offset, uint64_t{1} << kSlotShift), packed, kBadDescriptorIndex);
+}
+
+template <class State>
+Expr hasState(const FieldReader& read, uint32_t offsetBytes, const State& state) {
+  const auto words = std::bit_cast<std::array<uint32_t, sizeof(State) / sizeof(uint32_t)>>(state);
+  Expr difference = read(ir::Type::I32, offsetBytes) ^ words[0];
+  for (size_t i = 1; i < words.size(); ++i) {
+    difference = difference | (read(ir::Type::I32, offsetBytes + i * sizeof(uint32_t)) ^ words[i]);
+  }
+  return eq(difference, 0);
+}
+
+class Site {
+ public:
+  Site(const Operation& operation, const Operands& operands, const Bindings& bindings, ir::Access access)
+      : operation_(operation),
+        operands_(operands),
+        bindings_(bindings),
+        access_(access),
+        builder_(bindings.view.offset.builder()) {
+    std::vector<ir::HostCall>& calls = builder_.function().resources.calls;
+    number_ = calls.size();
+    calls.push_back({.kind = ir::HostCall::Kind::Image, .words = operation.words(number_)});
+  }
+
+  std::vector<ImageStates> expectedStates() const {
+    std::vector<ImageStates> expected;
+    const Format* declared = bindings_.declaredFormat;
+    if (declared != nullptr && !operation_.usesSampler() && suits(operation_, *declared)) {
+      expected.push_back({.view = {.format = declared->id, .shape = operation_.shape}});
+    }
+    for (const ImageHint& hint : bindings_.hints) {
+      if (hint.site == number_) expected.push_back(hint.states);
+    }
+    return expected;
+  }
+
+  // Lanes whose texel is outside the view also go on to the runtime.
+  Values lower(std::span<const ImageStates> expected) const {
+    if (expected.empty()) return callRuntime();
+    const Variant variant = simplified({operation_, expected[0]});
+    const FieldReader readView = fieldsOf(bindings_, bindings_.view);
+    const FieldReader readSampler = fieldsOf(bindings_, bindings_.sampler);
+    const View view(variant.states.view, readView, texelWindow(readView),
+                    [&](Expr level) { return levelStart(level); });
+    const auto rest = [&] { return lower(expected.subspan(1)); };
+    const Expr hasView = hasState(readView, offsetof(ViewDescriptor, state), expected[0].view);
+    if (!operation_.usesSampler()) {
+      return branch(
+          hasView & isInside(operation_, operands_, view),
+          [&] { return accessTexel(operation_, operands_, view, access_); }, rest);
+    }
+    return branch(
+        hasView & hasState(readSampler, offsetof(SamplerDescriptor, state), expected[0].sampler),
+        [&] { return sample(operation_, operands_, view, variant.states.sampler, readSampler); }, rest);
+  }
+
+  Values callRuntime() const {
+    const Expr view = placeArgument(bindings_.view);
+    // An operation without a sampler names the slot that holds none.
+    const Expr sampler =
+        operation_.usesSampler() ? placeArgument(bindings_.sampler) : view.like(uint64_t{kDynamicSlot} << kSlotShift);
+    std::vector<ir::Value> arguments{view, sampler};
+    forEachOperand(operation_, operands_, [&](Expr operand, ir::Type) { arguments.push_back(operand); });
+    const std::vector<ir::Type> types(operation_.resultCount(), operation_.type);
+    const ir::Node* call = builder_.effect(ir::Op::Call, ir::Type::Void, arguments, number_, {}, types);
+    Values results;
+    for (ir::Value result : call->results) results.push_back(view.like(result));
+    return results;
+  }
+
+ private:
+  Expr texelWindow(const FieldReader& readView) const {
+    const Expr address = readView(ir::Type::I64, offsetof(ViewDescriptor, address));
+    const Expr sizeBytes = readView(ir::Type::I64, offsetof(ViewDescriptor, sizeBytes));
+    return address.like(builder_.window(ir::Op::BufferWindow, {address, sizeBytes}));
+  }
+
+  Expr levelStart(Expr level) const {
+    DescriptorPlace place = bindings_.view;
+    place.offset = place.offset + level.zext(ir::Type::I64) * sizeof(uint32_t);
+    return bindings_.read(place, ir::Type::I32, offsetof(ViewDescriptor, levelStartBlocks));
+  }
+
+  const Operation& operation_;
+  const Operands& operands_;
+  const Bindings& bindings_;
+  ir::Access access_;
+  ir::Builder& builder_;
+  uint32_t number_;
+};
 
 }  // namespace
 
-Expr descriptorPlace(Expr slot, Expr offsetBytes, Expr isValid) {
-  const Expr place = slot.zext(ir::Type::I64) << kSlotShift | offsetBytes;
-  return select(isValid & ult(offsetBytes, uint64_t{1} << kSlotShift), place, kBadDescriptorIndex);
-}
-
-// The inline code is for what the shader expects: that very format, and a texel inside the view. The runtime takes
-// the other lanes.
 Values lowerAccess(const Operation& operation, const Operands& operands, const Bindings& bindings, ir::Access access) {
-  const Format* format = bindings.declaredFormat;
-  if (format == nullptr || operation.usesSampler() || operation.lod != Operation::Lod::Zero ||
-      !suits(operation, *format)) {
-    return callRuntime(operation, operands, bindings);
-  }
-  const FieldReader& read = bindings.readView;
-  const Expr address = read(ir::Type::I64, offsetof(ViewDescriptor, address));
-  const Expr sizeBytes = read(ir::Type::I64, offsetof(ViewDescriptor, sizeBytes));
-  const Expr texels = address.like(address.builder().window(ir::Op::BufferWindow, {address, sizeBytes}));
-  const View view(*format, {.format = format->id, .shape = operation.shape}, read, texels);
-  return branch(
-      hasState(read, view.state()) & isInside(operation, operands, view),
-      [&] { return accessTexel(operation, operands, view, access); },
-      [&] { return callRuntime(operation, operands, bindings); });
+  ir::Builder& builder = bindings.view.offset.builder();
+  const bool wasExact = builder.exact();
+  builder.setExact(true);  // as in a routine, so that both give the same bits
+  const Site site(operation, operands, bindings, access);
+  Values results = site.lower(site.expectedStates());
+  builder.setExact(wasExact);
+  return results;
 }
 
 ViewSize lowerQuery(const Bindings& bindings) {
-  const ViewSize size(bindings.readView);
+  const ViewSize size(fieldsOf(bindings, bindings.view));
   ir::Builder& builder = size.levelCount.builder();
   builder.beginIf(eq(size.levelCount, 0));
-  callRuntime({.kind = Operation::Kind::Query}, {}, bindings);
+  Site({.kind = Operation::Kind::Query}, {}, bindings, {}).callRuntime();
   builder.endIf();
   return size;
 }

@@ -1,20 +1,29 @@
-// The shader's half of an image instruction: inline code where the shader says enough, and otherwise a call to the
-// runtime, which knows the descriptors.
+// The shader's half of an image instruction: inline code for the states that it expects, and a call to the runtime for
+// any others.
 #pragma once
 
+#include <functional>
+#include <span>
+
+#include "compiler/image/hint.hpp"
 #include "compiler/image/texels/view.hpp"
 
 namespace scoria::compiler::image {
 
-// The descriptors of an instruction. Places are as kViewArgument describes them.
-struct Bindings {
-  Expr viewPlace;
-  Expr samplerPlace;  // only if the operation uses a sampler
-  FieldReader readView;
-  const Format* declaredFormat = nullptr;  // of a storage image or texel buffer
+// Where a descriptor lies among the sets.
+struct DescriptorPlace {
+  Expr slot;     // I32
+  Expr offset;   // I64 bytes
+  Expr isValid;  // false for a bad index into an array of descriptors
 };
 
-Expr descriptorPlace(Expr slot, Expr offsetBytes, Expr isValid);
+struct Bindings {
+  DescriptorPlace view;
+  DescriptorPlace sampler;  // only if the operation uses one
+  std::function<Expr(const DescriptorPlace&, ir::Type, uint32_t offsetBytes)> read;
+  const Format* declaredFormat = nullptr;  // of a storage image or texel buffer
+  std::span<const ImageHint> hints;        // of the whole shader
+};
 
 // Gives the operation's results.
 Values lowerAccess(const Operation& operation, const Operands& operands, const Bindings& bindings, ir::Access access);

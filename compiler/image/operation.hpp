@@ -54,14 +54,15 @@ struct Operation {
     return kind == Kind::Atomic || (kind == Kind::Sample && compares) ? 1 : 4;
   }
 
-  // As ir::HostCall::words.
-  std::vector<uint32_t> words() const {
+  // ir::HostCall::words are an operation and then its site.
+  std::vector<uint32_t> words(uint32_t site) const {
     const auto packed = std::bit_cast<std::array<uint32_t, 3>>(*this);
-    return {packed.begin(), packed.end()};
+    return {packed[0], packed[1], packed[2], site};
   }
-  static Operation fromWords(const std::vector<uint32_t>& words) {
-    return std::bit_cast<Operation>(std::array{words[0], words[1], words[2]});
+  static Operation of(const ir::HostCall& call) {
+    return std::bit_cast<Operation>(std::array{call.words[0], call.words[1], call.words[2]});
   }
+  static uint32_t siteOf(const ir::HostCall& call) { return call.words[3]; }
 };
 
 // Only those that forEachOperand visits have a value.

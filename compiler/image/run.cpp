@@ -25,13 +25,12 @@ T laneValue(const LaneSlot& slot, uint32_t lane) {
 // A copy, since the program may rewrite a descriptor while it is in use.
 template <class Descriptor>
 Descriptor readDescriptor(const Dispatch& dispatch, uint64_t place) {
-  Descriptor descriptor{};
+  static constexpr Descriptor kNull{};
   const uint64_t slot = place >> image::kSlotShift;
   const uint64_t offsetBytes = place - (slot << image::kSlotShift);
-  if (slot < kMaxSets && offsetBytes + sizeof(Descriptor) <= dispatch.sets[slot].sizeBytes) {
-    std::memcpy(&descriptor, dispatch.sets[slot].data + offsetBytes, sizeof(Descriptor));
-  }
-  return descriptor;
+  const bool exists = slot < kMaxSets && offsetBytes + sizeof(Descriptor) <= dispatch.sets[slot].sizeBytes;
+  const void* bytes = exists ? dispatch.sets[slot].data + offsetBytes : static_cast<const void*>(&kNull);
+  return std::bit_cast<Descriptor>(*static_cast<const std::array<std::byte, sizeof(Descriptor)>*>(bytes));
 }
 
 // Lanes of a call that use the same descriptors.
@@ -40,12 +39,13 @@ class LaneGroup {
   // Those of `candidates` that agree with the first of them.
   LaneGroup(const Call& call, uint64_t candidates)
       : call_(call),
-        operation_(Operation::fromWords(call.what.words)),
+        operation_(Operation::of(call.what)),
         viewPlace_(laneValue<uint64_t>(call.arguments[image::kViewArgument], std::countr_zero(candidates))),
         samplerPlace_(laneValue<uint64_t>(call.arguments[image::kSamplerArgument], std::countr_zero(candidates))),
         lanes_(candidates & agreeingLanes()),
         parameters_{readDescriptor<image::ViewDescriptor>(call.dispatch, viewPlace_),
-                    readDescriptor<image::SamplerDescriptor>(call.dispatch, samplerPlace_)} {}
+                    readDescriptor<image::SamplerDescriptor>(call.dispatch, samplerPlace_), nullptr,
+                    parameters_.view.levelStartBlocks.data(), &missedLanes_} {}
 
   uint64_t lanes() const { return lanes_; }
 
@@ -80,21 +80,25 @@ class LaneGroup {
     }
     if (operation_.kind == Operation::Kind::Query) return true;
 
-    const image::Variant variant{operation_, view.state, parameters_.sampler.state, call_.options.cpu,
-                                 static_cast<uint8_t>(call_.lanes)};
-    const Routine* routine = call_.dispatch.imageRoutines->find(variant);
-    if (routine == nullptr) return refuse(image::objection(variant));
+    ImageUse& use = call_.dispatch.imageUses[Operation::siteOf(call_.what)];
+    const ImageStates states{view.state, parameters_.sampler.state};
+    if (use.routine == nullptr || use.states != states) {
+      const image::Variant variant{operation_, states, call_.options.cpu, static_cast<uint8_t>(call_.lanes)};
+      const Routine* routine = call_.dispatch.imageRoutines->find(variant);
+      if (routine == nullptr) return refuse(image::objection(variant));
+      use.states = states;
+      use.routine = routine;
+    }
     parameters_.texels = call_.dispatch.addressSpace->translate(memory::DeviceAddress{view.address}, view.sizeBytes);
     if (parameters_.texels == nullptr && view.sizeBytes != 0)
       return refuse("the descriptor's texels are not in live memory");
 
-    uint64_t missedLanes = 0;
-    parameters_.levelStarts = view.levelStartBlocks.data();
-    parameters_.missedLanes = &missedLanes;
-    routine->run(&parameters_, call_.arguments, call_.results, lanes_);
+    use.routine->run(&parameters_, call_.arguments, call_.results, lanes_);
     const Robustness& robustness = call_.options.robustness;
-    if (missedLanes != 0 && !(operation_.shape == Shape::Buffer ? robustness.buffers : robustness.images)) {
-      report(ShaderFault::Cause::Image, missedLanes, describeMiss(std::countr_zero(missedLanes)));
+    if (missedLanes_ == 0) {
+      ++use.calls;
+    } else if (!(operation_.shape == Shape::Buffer ? robustness.buffers : robustness.images)) {
+      report(ShaderFault::Cause::Image, missedLanes_, describeMiss(std::countr_zero(missedLanes_)));
     }
     return true;
   }
@@ -164,6 +168,7 @@ class LaneGroup {
   uint64_t viewPlace_;
   uint64_t samplerPlace_;
   uint64_t lanes_;
+  uint64_t missedLanes_ = 0;
   image::Parameters parameters_;
 };
 

@@ -43,24 +43,27 @@ Values directAccess(const Operation& operation, const Operands& operands, const 
 
 const char* objection(const Variant& variant) {
   const Operation& operation = variant.operation;
-  if (!isWellFormed(variant.view)) return "the descriptor's bytes are not those of an image view or a texel buffer";
-  if (variant.view.shape != operation.shape) return "the view does not have the dimensions that the shader declares";
-  if (!suits(operation, *findFormat(variant.view.format))) return "the view's format does not allow this operation";
-  if (!operation.usesSampler() || isWellFormed(variant.sampler)) return nullptr;
-  return variant.sampler.written == 0 ? "the sampler's descriptor was never written"
-                                      : "the descriptor's bytes are not those of a sampler";
+  if (!isWellFormed(variant.states.view))
+    return "the descriptor's bytes are not those of an image view or a texel buffer";
+  if (variant.states.view.shape != operation.shape)
+    return "the view does not have the dimensions that the shader declares";
+  if (!suits(operation, *findFormat(variant.states.view.format)))
+    return "the view's format does not allow this operation";
+  if (!operation.usesSampler() || isWellFormed(variant.states.sampler)) return nullptr;
+  return variant.states.sampler.written == 0 ? "the sampler's descriptor was never written"
+                                             : "the descriptor's bytes are not those of a sampler";
 }
 
 Variant simplified(Variant variant) {
   const Operation& operation = variant.operation;
-  SamplerState& sampler = variant.sampler;
+  SamplerState& sampler = variant.states.sampler;
   const bool isSample = operation.kind == Operation::Kind::Sample;
-  if (!isSample && operation.lod == Operation::Lod::Zero) variant.view.mipmapped = 0;
-  if (!isSample || findFormat(variant.view.format)->isInteger()) {
+  if (!isSample && operation.lod == Operation::Lod::Zero) variant.states.view.mipmapped = 0;
+  if (!isSample || findFormat(variant.states.view.format)->isInteger()) {
     sampler.magFilter = sampler.minFilter = sampler.mipFilter = Filter::Nearest;
     sampler.reduction = Reduction::WeightedAverage;
   }
-  if (variant.view.mipmapped == 0) sampler.mipFilter = Filter::Nearest;
+  if (variant.states.view.mipmapped == 0) sampler.mipFilter = Filter::Nearest;
   if (!operation.compares) sampler.compareOp = CompareOp::Never;
   if (!operation.isCube) sampler.seamless = 0;
   const uint32_t wrappedAxes = sampler.seamless != 0 ? 0 : operation.dimensions();
@@ -71,6 +74,7 @@ Variant simplified(Variant variant) {
 ir::Function buildRoutine(const Variant& variant) {
   ir::Function function;
   ir::Builder builder(function);
+  builder.setExact(true);  // so that it gives the same bits as when it is inline in a shader
   const auto input = [&](ir::Op op, ir::Type type, uint64_t imm) {
     return Expr(builder, builder.pure(op, type, {}, imm));
   };
@@ -90,13 +94,15 @@ ir::Function buildRoutine(const Variant& variant) {
                  [&](Expr& operand, ir::Type type) { operand = input(ir::Op::Argument, type, argument++); });
 
   const FieldReader readView = fieldsAt(offsetof(Parameters, view));
-  const View view(
-      *findFormat(variant.view.format), variant.view, readView,
-      hostWindow(offsetof(Parameters, texels), readView(ir::Type::I64, offsetof(ViewDescriptor, sizeBytes))),
-      hostWindow(offsetof(Parameters, levelStarts), builder.u64(sizeof(ViewDescriptor::levelStartBlocks))));
+  const Expr texels =
+      hostWindow(offsetof(Parameters, texels), readView(ir::Type::I64, offsetof(ViewDescriptor, sizeBytes)));
+  const Expr levelStarts =
+      hostWindow(offsetof(Parameters, levelStarts), builder.u64(sizeof(ViewDescriptor::levelStartBlocks)));
+  const View view(variant.states.view, readView, texels,
+                  [&](Expr level) { return loadItem(levelStarts, level, ir::Type::I32)[0]; });
   const Values results =
       operation.usesSampler()
-          ? sample(operation, operands, view, variant.sampler, fieldsAt(offsetof(Parameters, sampler)))
+          ? sample(operation, operands, view, variant.states.sampler, fieldsAt(offsetof(Parameters, sampler)))
           : directAccess(operation, operands, view, hostWindow(offsetof(Parameters, missedLanes), builder.u64(8)));
   for (size_t i = 0; i < results.size(); ++i) {
     builder.effect(ir::Op::Output, ir::Type::Void, std::array{results[i].value()}, i);

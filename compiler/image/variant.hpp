@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "compiler/image/hint.hpp"
 #include "compiler/image/operation.hpp"
 #include "compiler/options.hpp"
 
@@ -12,8 +13,7 @@ namespace scoria::compiler::image {
 // Compared and hashed as bytes.
 struct Variant {
   Operation operation;
-  ViewState view;
-  SamplerState sampler;
+  ImageStates states;
   CpuLevel cpu = CpuLevel::Native;
   uint8_t lanes = 0;
   uint16_t unused = 0;

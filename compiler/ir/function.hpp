@@ -73,6 +73,13 @@ struct HostCall {
   std::string text;             // Print: the format
 };
 
+inline bool usesImages(const std::vector<HostCall>& calls) {
+  for (const HostCall& call : calls) {
+    if (call.kind == HostCall::Kind::Image) return true;
+  }
+  return false;
+}
+
 // What a function needs besides its code. Passes carry it over.
 struct Resources {
   std::array<uint32_t, 3> workgroupSize{1, 1, 1};

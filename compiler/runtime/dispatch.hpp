@@ -17,6 +17,7 @@ class AddressSpace;
 namespace scoria::compiler {
 
 class ImageRoutines;
+struct ImageUse;
 
 inline constexpr uint32_t kMaxPushConstantBytes = 256;
 inline constexpr uint32_t kMaxSharedBytes = 64 * 1024;
@@ -91,6 +92,7 @@ struct Dispatch {
   const std::atomic<uint32_t>* stop = nullptr;  // non-zero asks stoppable programs to return
   Observer* observer = nullptr;
   ImageRoutines* imageRoutines = nullptr;  // for shaders that use images
+  ImageUse* imageUses = nullptr;           // one for each site; the program supplies them
 };
 
 }  // namespace scoria::compiler

@@ -53,18 +53,20 @@ struct ImageType {
   const Instruction& definition;
 };
 
-Expr placeOf(const DescriptorReference& reference) {
-  return image::descriptorPlace(reference.slot, reference.offset, reference.valid);
+image::DescriptorPlace placeOf(const DescriptorReference& reference) {
+  return {reference.slot, reference.offset, reference.valid};
 }
 
 image::Bindings bindingsOf(Translator& translator, const Object& object) {
-  const DescriptorReference view = imageReference(object);
-  return {.viewPlace = placeOf(view),
-          .samplerPlace = object.type->kind == Type::Kind::SampledImage ? placeOf(samplerReference(object)) : Expr(),
-          .readView = [&translator, view](
-                          ir::Type type,
-                          uint32_t offsetBytes) { return descriptorWord(translator, view, type, offsetBytes); },
-          .declaredFormat = ImageType(*object.type).format()};
+  const bool hasSampler = object.type->kind == Type::Kind::SampledImage;
+  return {.view = placeOf(imageReference(object)),
+          .sampler = hasSampler ? placeOf(samplerReference(object)) : image::DescriptorPlace{},
+          .read =
+              [&translator](const image::DescriptorPlace& place, ir::Type type, uint32_t offsetBytes) {
+                return descriptorWord(translator, {place.slot, place.offset, place.isValid}, type, offsetBytes);
+              },
+          .declaredFormat = ImageType(*object.type).format(),
+          .hints = translator.options().imageHints};
 }
 
 // Coordinates and the like may have any width.
@@ -87,7 +89,8 @@ class TexelInstruction {
     operation.isCube = type.isCube() && operation.usesSampler();
     operation.isArrayed = type.isArrayed() || (type.isCube() && !operation.usesSampler());
     operation.isMultisampled = type.isMultisampled();
-    if (operation.usesSampler() && (bindings_.samplerPlace.value() == nullptr || operation.shape == Shape::Buffer)) {
+    if (operation.usesSampler() &&
+        (object.type->kind != Type::Kind::SampledImage || operation.shape == Shape::Buffer)) {
       instruction.reject("needs a sampled image");
     }
     const Object coordinate = translator.operand(instruction, 1);

@@ -22,18 +22,18 @@ Vector3 ViewSize::ofLevel(Expr level) const {
   return size;
 }
 
-View::View(const Format& format, const ViewState& state, const FieldReader& read, Expr texels, Expr levelStarts)
-    : format_(format),
+View::View(const ViewState& state, const FieldReader& read, Expr texels, std::function<Expr(Expr)> levelStart)
+    : format_(*scoria::image::findFormat(state.format)),
       state_(state),
       size_(read),
       texels_(texels),
-      levelStarts_(levelStarts),
+      levelStart_(std::move(levelStart)),
       firstStartBlock_(read(ir::Type::I32, offsetof(ViewDescriptor, levelStartBlocks))),
       layerPitchBlocks_(read(ir::Type::I32, offsetof(ViewDescriptor, layerPitchBlocks))) {}
 
 Level View::level(Expr index) const {
   if (state_.mipmapped == 0) return firstLevel();
-  return {size_.ofLevel(index), loadItem(levelStarts_, index, ir::Type::I32)[0]};
+  return {size_.ofLevel(index), levelStart_(index)};
 }
 
 Spot View::locate(const Level& level, const Vector3& position, Expr layer) const {

@@ -35,9 +35,8 @@ struct ViewSize {
 
 class View {
  public:
-  // `texels` is a window on the descriptor's memory. `levelStarts` is one on its array of that name, if the view has
-  // more than one level.
-  View(const Format& format, const ViewState& state, const FieldReader& read, Expr texels, Expr levelStarts = {});
+  // `texels` is a window on the descriptor's memory, and `levelStart` reads an item of its levelStartBlocks.
+  View(const ViewState& state, const FieldReader& read, Expr texels, std::function<Expr(Expr)> levelStart);
 
   const Format& format() const { return format_; }
   const ViewState& state() const { return state_; }
@@ -60,7 +59,7 @@ class View {
   ViewState state_;
   ViewSize size_;
   Expr texels_;
-  Expr levelStarts_;
+  std::function<Expr(Expr)> levelStart_;
   Expr firstStartBlock_;
   Expr layerPitchBlocks_;
 };
