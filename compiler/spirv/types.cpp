@@ -150,6 +150,8 @@ Part partOf(const Type& composite, uint64_t index) {
   return {composite.element, index * composite.element->scalarCount};
 }
 
+const Type& innermost(const Type& type) { return type.isArray() ? innermost(*type.element) : type; }
+
 std::vector<ir::Type> scalarTypes(const Type& type) {
   std::vector<ir::Type> types;
   types.reserve(Translator::valueSize(type));

@@ -82,6 +82,8 @@ struct Part {
 
 Part partOf(const Type& composite, uint64_t index);  // throws CompileError if there is none
 
+const Type& innermost(const Type& type);  // without any arrays around it
+
 // The types of a value's scalars, in order. Matrices go by columns.
 std::vector<ir::Type> scalarTypes(const Type& type);
 

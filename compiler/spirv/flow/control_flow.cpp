@@ -35,6 +35,7 @@ class Activation {
         translator_(inlining.translator),
         builder_(translator_.builder()),
         graph_(inlining.functions.function(function)),
+        resultType_(translator_.resultType(translator_.module().definition(function))),
         caller_(caller) {}
 
   // Returns the scalars of the result.
@@ -132,12 +133,19 @@ class Activation {
     if (builder_.reachable()) translator_.define(instruction, result);
   }
 
-  // The scalars of a value that leaves with a jump. All jumps to one place have to agree on their number.
-  std::span<const ir::Value> carried(Id id) {
+  // The scalars of a value that leaves with a jump. All jumps to one place have to agree on their types.
+  std::span<const ir::Value> carried(const Instruction& user, Id id, const Type& type) {
     const Object value = translator_.object(id);
-    if (value.size() != value.type->scalarCount)
-      rejectUnsupported(translator_.module(), translator_.module().definition(id));
+    if (value.type != &type || value.size() != type.scalarCount) user.reject("is given a value that it cannot take");
     return value.scalars;
+  }
+
+  Expr selector(const BasicBlock& block) {
+    const Object value = translator_.operand(*block.terminator, 0);
+    const bool fits = block.cases.empty() ? value.type->scalar == ir::Type::Bool : ir::isInteger(value.type->scalar);
+    if (!fits || value.type->kind != Type::Kind::Scalar)
+      block.terminator->reject("branches on a value of the wrong type");
+    return value[0];
   }
 
   Edge edge(const BasicBlock& from, const BasicBlock& to) {
@@ -147,8 +155,11 @@ class Activation {
     if (found == to.incoming.end() || found->second.size() != to.phis.size()) {
       to.phis[0]->reject("does not have one value for each way into its block");
     }
-    for (const Id id : found->second) std::ranges::copy(carried(id), std::back_inserter(result.values));
-    kValueScalars.enforce(result.values.size());
+    for (size_t i = 0; i < to.phis.size(); ++i) {
+      const Instruction& phi = *to.phis[i];
+      std::ranges::copy(carried(phi, found->second[i], translator_.resultType(phi)), std::back_inserter(result.values));
+      kValueScalars.enforce(result.values.size());
+    }
     translator_.countScalars(result.values.size());
     return result;
   }
@@ -171,8 +182,11 @@ class Activation {
     switch (terminator.op()) {
       case spv::Op::OpBranchConditional: return translateConditional(block);
       case spv::Op::OpSwitch: translateSwitch(block); break;
-      case spv::Op::OpReturn: builder_.jump(end_); break;
-      case spv::Op::OpReturnValue: builder_.jump(end_, carried(terminator.id(0))); break;
+      case spv::Op::OpReturn:
+        if (resultType_.kind != Type::Kind::Void) terminator.reject("returns without a value");
+        builder_.jump(end_);
+        break;
+      case spv::Op::OpReturnValue: builder_.jump(end_, carried(terminator, terminator.id(0), resultType_)); break;
       case spv::Op::OpUnreachable: builder_.jump(inlining_.invocationEnd); break;
       default: rejectUnsupported(translator_.module(), terminator);
     }
@@ -180,7 +194,7 @@ class Activation {
   }
 
   Edge translateConditional(const BasicBlock& block) {
-    Expr condition = translator_.operand(*block.terminator, 0)[0];
+    Expr condition = selector(block);
     const BasicBlock* taken = block.successors[0];
     const BasicBlock* other = block.successors[1];
     const bool isSelection = block.merge && !block.isLoopHeader();
@@ -199,11 +213,11 @@ class Activation {
   }
 
   Expr matches(const BasicBlock& block, const BasicBlock::Case& which) {
-    const Expr selector = translator_.operand(*block.terminator, 0)[0];
+    const Expr value = selector(block);
     Expr any = translator_.expr(builder_.boolean(false));
     for (const BasicBlock::Case& each : which.isDefault ? std::span(block.cases) : std::span(&which, 1)) {
       if (each.isDefault) continue;
-      for (const uint64_t literal : each.literals) any = any | eq(selector, literal);
+      for (const uint64_t literal : each.literals) any = any | eq(value, literal);
     }
     return which.isDefault ? ~any : any;
   }
@@ -237,6 +251,7 @@ class Activation {
   Translator& translator_;
   ir::Builder& builder_;
   const FlowGraph& graph_;
+  const Type& resultType_;
   LocationId caller_;
   ir::Node* end_ = nullptr;
   std::unordered_map<const BasicBlock*, ir::Node*> targets_;  // the open Block or Loop that a branch jumps to

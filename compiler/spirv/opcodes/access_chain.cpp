@@ -33,7 +33,7 @@ Pointer stepInto(Translator& translator, Pointer pointer, Id indexId) {
 Pointer stepOver(Translator& translator, Pointer pointer, const Type& pointerType, Expr index) {
   if (index.value()->isConstant(0)) return pointer;
   const Expr count = index.sext(ir::Type::I64);
-  if (pointer.binding && (pointer.pointee->isBlock || pointer.space == Space::Descriptors)) {
+  if (pointer.descriptors && (pointer.pointee->isBlock || pointer.space == Space::Descriptors)) {
     return advanceDescriptor(translator, pointer, count * descriptorCount(*pointer.pointee), *pointer.pointee);
   }
   if (pointer.space != Space::Physical && pointer.space != Space::Buffer && pointer.space != Space::Shared) {

@@ -90,7 +90,7 @@ const Instruction& Module::definition(Id id) const {
 
 std::span<const Instruction> Module::function(Id id) const {
   const auto found = functions_.find(id);
-  if (found == functions_.end()) definition(id).reject("is called, but is not a function");
+  if (found == functions_.end()) definition(id).reject("is not a whole function");
   return found->second;
 }
 

@@ -1,7 +1,9 @@
 #include "compiler/spirv/reader/tools.hpp"
 
+#include <algorithm>
 #include <optional>
 #include <spirv-tools/libspirv.hpp>
+#include <utility>
 #include <vector>
 
 #include "compiler/options.hpp"
@@ -16,16 +18,45 @@ void appendWords(WordList& words, const Instruction& instruction) {
   words.insert(words.end(), instruction.words().begin(), instruction.words().end());
 }
 
-bool namesCommentary(const Module& module, const Instruction& instruction) {
+bool namesDroppedId(const Module& module, const Instruction& instruction) {
   if (instruction.op() != spv::Op::OpName) return false;
   const Instruction* named = module.find(instruction.id(0));
-  return !named || module.isCommentary(*named);
+  return !named || named->op() == spv::Op::OpLabel || module.isCommentary(*named);
 }
 
 WordList withoutCommentary(const Module& module, std::span<const Instruction> instructions) {
   WordList words(module.words().begin(), module.words().begin() + kHeaderWords);
   for (const Instruction& instruction : instructions) {
-    if (!module.isCommentary(instruction) && !namesCommentary(module, instruction)) appendWords(words, instruction);
+    if (!module.isCommentary(instruction) && !namesDroppedId(module, instruction)) appendWords(words, instruction);
+  }
+  return words;
+}
+
+// The validator's time grows with the square of a function's blocks, so it is shown a long function as one block.
+// Translation checks as much of the control flow as it depends on.
+WordList withLongFunctionsFlattened(const Module& module) {
+  constexpr ptrdiff_t kMostBlocks = 512;
+  const auto header = [](uint32_t length, spv::Op op) {
+    return length << spv::WordCountShift | static_cast<uint32_t>(op);
+  };
+  WordList words = withoutCommentary(module, module.globals());
+  bool flattens = false;
+  bool hasLabel = false;
+  for (const Instruction& instruction : module.instructions().subspan(module.globals().size())) {
+    const spv::Op op = instruction.op();
+    if (op == spv::Op::OpFunction) {
+      flattens =
+          std::ranges::count(module.function(instruction.result()), spv::Op::OpLabel, &Instruction::op) > kMostBlocks;
+      hasLabel = false;
+    }
+    if (flattens && op == spv::Op::OpFunctionEnd) words.push_back(header(1, spv::Op::OpUnreachable));
+    if (flattens && op == spv::Op::OpPhi) {
+      words.insert(words.end(), {header(3, spv::Op::OpUndef), instruction.words()[1], instruction.words()[2]});
+      continue;
+    }
+    const bool isFlow = op == spv::Op::OpLabel ? std::exchange(hasLabel, true)
+                                               : op >= spv::Op::OpLoopMerge && op <= spv::Op::OpUnreachable;
+    if (!(flattens && isFlow) && !module.isCommentary(instruction)) appendWords(words, instruction);
   }
   return words;
 }
@@ -72,7 +103,7 @@ std::string asNumbers(const Instruction& instruction) {
 }  // namespace
 
 void validate(const Module& module) {
-  const WordList words = withoutCommentary(module, module.instructions());
+  const WordList words = withLongFunctionsFlattened(module);
   // Finding the names takes another pass over the module, so only a failure pays for it.
   if (const auto error = runValidator(words, false)) {
     throw CompileError("invalid SPIR-V: " + runValidator(words, true).value_or(*error));

@@ -15,17 +15,18 @@ DescriptorReference referenceAt(const Object& object, size_t first) {
 }
 
 Expr descriptorOffset(Translator& translator, const Pointer& pointer) {
-  return translator.expr(pointer.arrayElement) * pointer.binding->strideBytes + pointer.binding->offsetBytes;
+  const DescriptorCursor& at = *pointer.descriptors;
+  return translator.expr(at.element) * at.strideBytes + at.offsetBytes;
 }
 
 void appendReferences(Translator& translator, const Pointer& pointer, Scalars& scalars) {
   const Type& type = *pointer.pointee;
   const Expr offset = descriptorOffset(translator, pointer);
   const auto append = [&](uint64_t bytes) {
-    scalars.insert(scalars.end(), {translator.u32(pointer.binding->slot), offset + bytes, pointer.valid});
+    scalars.insert(scalars.end(), {pointer.descriptors->slot, offset + bytes, pointer.valid});
   };
   // Half of a combined descriptor may be used alone.
-  const bool combined = pointer.binding->kind == DescriptorKind::CombinedImageSampler;
+  const bool combined = pointer.descriptors->kind == DescriptorKind::CombinedImageSampler;
   if (type.kind == Type::Kind::Image || type.kind == Type::Kind::SampledImage) append(0);
   if (type.kind == Type::Kind::Sampler || type.kind == Type::Kind::SampledImage) {
     append(combined ? sizeof(scoria::image::ViewDescriptor) : 0);
@@ -54,7 +55,7 @@ Expr descriptorWord(Translator& translator, const DescriptorReference& reference
   };
   if (reference.slot.value()->isConstant()) return read(reference.slot.value()->imm);
   Expr word = read(0);
-  for (uint32_t slot = 1; slot < kMaxSets; ++slot) word = select(eq(reference.slot, slot), read(slot), word);
+  for (uint32_t slot = 1; slot <= kDynamicSlot; ++slot) word = select(eq(reference.slot, slot), read(slot), word);
   return word;
 }
 
@@ -75,40 +76,44 @@ uint64_t descriptorCount(const Type& type) {
 Pointer bindingPointer(Translator& translator, const Instruction& variable) {
   const Module& module = translator.module();
   const Type& type = *translator.resultType(variable).element;
-  const Type* block = &type;
-  while (block->isArray()) block = block->element;
+  const BindingLayout& binding = translator.variables().binding(variable);
 
   Pointer pointer = pointerTo(translator.builder(), Space::Descriptors, type);
-  pointer.binding = &translator.variables().binding(variable);
-  pointer.arrayElement = translator.u64(0);
+  pointer.index = binding.slot;
+  pointer.descriptors = {binding.kind,
+                         translator.u32(binding.slot),
+                         translator.u64(binding.offsetBytes),
+                         translator.u64(binding.strideBytes),
+                         translator.u64(binding.count),
+                         translator.u64(0)};
   pointer.readOnly = variable.as<spv::StorageClass>(0) == spv::StorageClass::Uniform &&
-                     !module.has(block->definition->result(), spv::Decoration::BufferBlock);
+                     !module.has(innermost(type).definition->result(), spv::Decoration::BufferBlock);
   pointer.coherent = module.has(variable.result(), spv::Decoration::Coherent) ||
                      module.has(variable.result(), spv::Decoration::Volatile);
-  if (pointer.binding->kind == DescriptorKind::InlineBlock && !pointer.readOnly) {
+  if (binding.kind == DescriptorKind::InlineBlock && !pointer.readOnly) {
     variable.reject("declares a variable that is not a uniform block, for a binding that is an inline uniform block");
   }
   return advanceDescriptor(translator, pointer, translator.u64(0), type);
 }
 
 Pointer advanceDescriptor(Translator& translator, Pointer pointer, Expr count, const Type& pointee) {
-  const BindingLayout& binding = *pointer.binding;
-  const bool isInline = binding.kind == DescriptorKind::InlineBlock;
-  const Expr element = pointer.arrayElement + count;
+  DescriptorCursor& at = *pointer.descriptors;
+  const bool isInline = at.kind == DescriptorKind::InlineBlock;
+  const Expr element = at.element + count;
+  at.element = element;
   pointer.pointee = &pointee;
-  pointer.arrayElement = element;
   if (pointee.isArray()) return pointer;
 
-  pointer.valid = pointer.valid & ult(element, isInline ? 1 : binding.count);
+  pointer.valid = pointer.valid & ult(element, isInline ? element.like(1) : element.like(at.count));
   if (pointee.isOpaque()) return pointer;
   if (isInline) {
     pointer.space = Space::InlineBlock;
-    pointer.base = translator.u64(binding.offsetBytes);
-    pointer.range = translator.u64(binding.count);
+    pointer.base = at.offsetBytes;
+    pointer.range = at.count;
     pointer.checkRange = true;
     return pointer;
   }
-  const DescriptorReference reference{translator.u32(binding.slot), descriptorOffset(translator, pointer),
+  const DescriptorReference reference{translator.expr(at.slot), descriptorOffset(translator, pointer),
                                       translator.expr(pointer.valid)};
   pointer.space = Space::Buffer;
   pointer.base = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, address));

@@ -29,7 +29,7 @@ Object loadDescriptors(Translator& translator, const Pointer& pointer);
 // For a variable with a set and a binding.
 Pointer bindingPointer(Translator& translator, const Instruction& variable);
 
-// Moves a pointer that has a binding on by `count` (I64) descriptors, to point at a `pointee`.
+// Moves a pointer that has `descriptors` on by `count` (I64) descriptors, to point at a `pointee`.
 Pointer advanceDescriptor(Translator& translator, Pointer pointer, Expr count, const Type& pointee);
 
 uint64_t descriptorCount(const Type& type);

@@ -10,7 +10,7 @@ ir::Value windowOf(ir::Builder& builder, const Pointer& pointer) {
   switch (pointer.space) {
     case Space::Physical: return builder.window(ir::Op::PointerWindow, {pointer.base});
     case Space::Buffer: return builder.window(ir::Op::BufferWindow, {pointer.base, pointer.range});
-    case Space::InlineBlock: return builder.window(ir::Op::SetWindow, {}, pointer.binding->slot);
+    case Space::InlineBlock: return builder.window(ir::Op::SetWindow, {}, pointer.index);
     case Space::Shared: return builder.window(ir::Op::SharedWindow);
     case Space::Push: return builder.window(ir::Op::PushWindow);
     case Space::Private: return builder.window(ir::Op::PrivateWindow, {}, pointer.index);
@@ -26,6 +26,12 @@ std::vector<ir::Value> pointerScalars(ir::Builder& builder, const Pointer& point
     case Space::Physical: return {builder.binary(ir::Op::Add, pointer.base, pointer.offset)};
     case Space::Buffer:
     case Space::Shared: return {pointer.base, pointer.range, pointer.offset, pointer.valid};
+    case Space::Descriptors: {
+      const DescriptorCursor& at = *pointer.descriptors;
+      const Expr stride(builder, at.strideBytes);
+      return {stride << 32 | stride.like(at.slot).zext(ir::Type::I64), stride.like(at.count) - at.element,
+              stride * at.element + at.offsetBytes, pointer.valid};
+    }
     default: return {};
   }
 }
@@ -35,6 +41,14 @@ Pointer pointerFromScalars(Translator& translator, const Type& type, std::span<c
   const bool isShared = type.storage == spv::StorageClass::Workgroup;
   const Space space = isShared ? Space::Shared : type.isPhysicalPointer() ? Space::Physical : Space::Buffer;
   Pointer pointer = pointerTo(translator.builder(), space, *type.element);
+  if (space == Space::Buffer && innermost(*type.element).isBlock && type.element->isArray()) {
+    const Expr packed = translator.expr(scalars[0]);
+    pointer.space = Space::Descriptors;
+    pointer.descriptors = {DescriptorKind::Buffer, packed.zext(ir::Type::I32), scalars[2], packed >> 32, scalars[1],
+                           translator.u64(0)};
+    pointer.valid = scalars[3];
+    return pointer;
+  }
   pointer.base = scalars[0];
   if (space == Space::Physical) return pointer;
   pointer.range = scalars[1];

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,7 +15,7 @@ namespace scoria::compiler::spirv {
 enum class Space : uint8_t {
   Physical,     // base: a device address
   Buffer,       // base and range: the descriptor's
-  InlineBlock,  // base and range: the block's place in its set
+  InlineBlock,  // index: the set's slot; base and range: the block's place in it
   Shared,       // base and range: the variable's place in shared memory
   Push,
   Private,      // index: the window
@@ -22,6 +23,17 @@ enum class Space : uint8_t {
   Input,        // origin: the variable
   Descriptors,  // an image or sampler, or an array of descriptors of any kind
   Texel,        // origin: the OpImageTexelPointer
+};
+
+// The descriptors of a binding, and a place among them. The numbers are constants unless the shader has chosen
+// between arrays.
+struct DescriptorCursor {
+  DescriptorKind kind = DescriptorKind::Buffer;
+  ir::Value slot = nullptr;  // I32; the rest are I64
+  ir::Value offsetBytes = nullptr;
+  ir::Value strideBytes = nullptr;
+  ir::Value count = nullptr;
+  ir::Value element = nullptr;
 };
 
 struct Pointer {
@@ -34,8 +46,7 @@ struct Pointer {
   uint32_t index = 0;
   const Instruction* origin = nullptr;
 
-  const BindingLayout* binding = nullptr;
-  ir::Value arrayElement = nullptr;  // I64: which of the binding's descriptors
+  std::optional<DescriptorCursor> descriptors;
 
   Layout layout = Layout::Packed;
   MatrixLayout matrix;

@@ -31,9 +31,7 @@ void pack(const Object& value, std::byte* out) {
 }
 
 DescriptorKind descriptorKindOf(const Type& type) {
-  switch (type.kind) {
-    case Type::Kind::Array:
-    case Type::Kind::RuntimeArray: return descriptorKindOf(*type.element);
+  switch (innermost(type).kind) {
     case Type::Kind::Image: return DescriptorKind::Image;
     case Type::Kind::Sampler: return DescriptorKind::Sampler;
     case Type::Kind::SampledImage: return DescriptorKind::CombinedImageSampler;

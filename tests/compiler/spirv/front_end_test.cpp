@@ -85,6 +85,20 @@ TEST(Refusal, QuotesTheValidator) {
               testing::AllOf(HasSubstr("invalid SPIR-V: Expected int"), HasSubstr("OpIAdd %float %one %one")));
 }
 
+TEST(Refusal, CoversFunctionsTooLongForTheValidatorsFlowChecks) {
+  std::string blocks;
+  for (int i = 0; i < 600; ++i)
+    blocks += "OpBranch %b" + std::to_string(i) + "\n%b" + std::to_string(i) + " = OpLabel\n";
+  const auto endingIn = [&](const std::string& code) { return refusal(assembleMain("", blocks + code)); };
+  EXPECT_EQ(endingIn("%x = OpPhi %float %one %b598"), "accepted");
+  EXPECT_THAT(endingIn("%sum = OpIAdd %float %one %one"), HasSubstr("Expected int"));
+  EXPECT_THAT(endingIn("%x = OpPhi %float %one %b3"), HasSubstr("one value for each way into its block"));
+  EXPECT_THAT(endingIn("OpBranch %b3\n%end = OpLabel"), HasSubstr("structured control flow"));
+  EXPECT_THAT(endingIn("OpBranchConditional %one %a %b\n%a = OpLabel\nOpReturn\n%b = OpLabel"),
+              HasSubstr("wrong type"));
+  EXPECT_THAT(endingIn("OpReturnValue %one\n%end = OpLabel"), HasSubstr("a value that it cannot take"));
+}
+
 TEST(Refusal, NamesWhatThePipelineLacks) {
   const Spirv module = glsl("layout(set = 1, binding = 2) buffer B { uint x; } counts; void main() { ++counts.x; }");
   EXPECT_THAT(refusal(module, {.entryPoint = "blur"}),

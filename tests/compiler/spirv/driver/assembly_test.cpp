@@ -18,7 +18,7 @@ class Assembly : public DriverTest {
  protected:
   Assembly() { options.validate = false; }
 
-  Words evaluate(const Pieces& pieces, const Words& inputs) {
+  Words evaluate(const Pieces& pieces, const Words& inputs, std::vector<Binding> bindings = {}) {
     std::string constants;
     for (const int n : {0, 1, 2, 3, 4, 10, 100, 1000}) {
       constants += "%u" + std::to_string(n) + " = OpConstant %uint " + std::to_string(n) + "\n";
@@ -58,7 +58,8 @@ class Assembly : public DriverTest {
       )" + pieces.code + "\nOpStore %slot %result\nOpReturn\nOpFunctionEnd",
                                   3);
     const Buffer data = buffer("data", inputs);
-    run(module, {.bindings = {data}});
+    bindings.insert(bindings.begin(), data);
+    run(module, {.bindings = bindings});
     return data.read();
   }
 };
@@ -160,6 +161,31 @@ TEST_F(Assembly, VariablePointersIntoSharedMemoryStayInTheirVariable) {
   EXPECT_EQ(evaluate(pieces, {2, 3, 3}), (Words{100, 0, 100}));
   EXPECT_THAT(takeFaults(),
               testing::AllOf(testing::SizeIs(2), testing::Each(testing::Field(&Fault::kind, "out-of-bounds"))));
+}
+
+TEST_F(Assembly, VariablePointersChooseBetweenArraysOfDescriptors) {
+  const auto holding = [&](const Words& values) {
+    std::vector<VkDescriptorBufferInfo> infos;
+    for (const uint32_t value : values) infos.push_back({buffer("one", Words{value}).handle, 0, VK_WHOLE_SIZE});
+    return Binding(VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, infos);
+  };
+  const Pieces pieces{.capabilities = "OpCapability VariablePointers",
+                      .decorations = R"(
+    OpDecorate %a DescriptorSet 0
+    OpDecorate %a Binding 1
+    OpDecorate %b DescriptorSet 0
+    OpDecorate %b Binding 2)",
+                      .globals = R"(
+    %blocks = OpTypeArray %block %u2
+    %blocksPointer = OpTypePointer StorageBuffer %blocks
+    %a = OpVariable %blocksPointer StorageBuffer
+    %b = OpVariable %blocksPointer StorageBuffer)",
+                      .code = R"(
+    %first = OpULessThan %bool %i %u2
+    %chosen = OpSelect %blocksPointer %first %a %b
+    %element = OpAccessChain %uintPointer %chosen %x %u0 %u0
+    %result = OpLoad %uint %element)"};
+  EXPECT_EQ(evaluate(pieces, {1, 0, 0, 1}, {holding({10, 11}), holding({20, 21})}), (Words{11, 10, 20, 21}));
 }
 
 TEST_F(Assembly, LongArraysAreInitialisedAndCopiedWhole) {
