@@ -55,6 +55,13 @@ bool looksLikeIndex(const Node* value, int depth = 4) {
   return value->op == Op::Mul || value->op == Op::ZExt || value->op == Op::SExt || value->isConstant();
 }
 
+// The other side, if `pointer` adds or subtracts an index.
+Value withoutIndex(Value pointer) {
+  if (pointer->op != Op::Add && pointer->op != Op::Sub) return nullptr;
+  if (looksLikeIndex(pointer->operands[1])) return pointer->operands[0];
+  return pointer->op == Op::Add && looksLikeIndex(pointer->operands[0]) ? pointer->operands[1] : nullptr;
+}
+
 }  // namespace
 
 OffsetTerms splitOffset(Value offset, const Divergence& divergence) {
@@ -66,12 +73,14 @@ OffsetTerms splitOffset(Value offset, const Divergence& divergence) {
 }
 
 Value uniformOrigin(Value pointer, const Divergence& divergence) {
-  while (pointer->op == Op::Add && !divergence.shape(pointer).isUniform()) {
-    const auto& sides = pointer->operands;
-    if (!looksLikeIndex(sides[0]) && !looksLikeIndex(sides[1])) return nullptr;
-    pointer = sides[looksLikeIndex(sides[1]) ? 0 : 1];
-  }
-  return divergence.shape(pointer).isUniform() && !looksLikeIndex(pointer) ? pointer : nullptr;
+  while (pointer && !divergence.shape(pointer).isUniform()) pointer = withoutIndex(pointer);
+  return pointer && !looksLikeIndex(pointer) ? pointer : nullptr;
+}
+
+Value derivedFrom(Value pointer) {
+  Value origin = withoutIndex(pointer);
+  for (int depth = 0; origin && withoutIndex(origin) && depth < kSplitDepth; ++depth) origin = withoutIndex(origin);
+  return origin && !looksLikeIndex(origin) ? origin : nullptr;
 }
 
 }  // namespace scoria::compiler::analysis

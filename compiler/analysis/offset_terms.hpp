@@ -35,4 +35,7 @@ OffsetTerms splitOffset(ir::Value offset, const Divergence& divergence);
 // it was added to, which most likely points into the same buffer. Otherwise null.
 ir::Value uniformOrigin(ir::Value pointer, const Divergence& divergence);
 
+// The pointer from which the shader made this one, by adding or subtracting indices as integers. Null if there is none.
+ir::Value derivedFrom(ir::Value pointer);
+
 }  // namespace scoria::compiler::analysis

@@ -215,8 +215,9 @@ class ControlFlow {
     }
     Val entered = emitter_.mask;
     defineResults(open);
-    pollStop(emitter_, node);
+    pollStop(emitter_, node, loopDepth_++);
     open = emitBody(std::move(open));
+    --loopDepth_;
     reconverge(node, open.arrived, entered);
     code_.jump(header);
     code_.endLoop();
@@ -227,6 +228,7 @@ class ControlFlow {
   const analysis::Divergence& divergence_;
   std::vector<OpenConstruct> open_;  // without the uniform Ifs
   uint32_t branchDepth_ = 0;
+  uint32_t loopDepth_ = 0;
 };
 
 }  // namespace

@@ -66,17 +66,22 @@ void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
   }
 }
 
-void pollStop(Emitter& emitter, const Node* loop) {
+void pollStop(Emitter& emitter, const Node* loop, uint32_t loopDepth) {
   if (!emitter.options.stoppable) return;
   Code& code = emitter.code;
   Val flag =
       code.atomic(AtomicOp::Load, Type::I32, {emitter.loadAddress(emitter.inDispatch(offsetof(Dispatch, stop)))});
-  Label stopped = code.label();
+  Label stopping = code.label();
   Label running = code.label();
-  code.branch(code.op(Op::Ne, flag, 0), stopped, running, Odds::Unlikely);
-  code.enter(stopped);
-  if (loop)
-    emitter.callRuntime(emitter.addSite({.kind = Site::Kind::Stopped, .location = loop->location}), emitter.mask);
+  code.branch(code.op(Op::Ne, flag, 0), stopping, running, Odds::Unlikely);
+  code.enter(stopping);
+  if (loop) {
+    const Site site{.kind = Site::Kind::Stopped, .location = loop->location, .index = loopDepth};
+    emitter.callRuntime(emitter.addSite(site), emitter.mask);
+    Label stopped = code.label();
+    code.branch(code.op(Op::Ne, emitter.takeFromSlot(runtime::kResultSlot, {Type::I32}), 0), stopped, running);
+    code.enter(stopped);
+  }
   code.leave();
   code.enter(running);
 }

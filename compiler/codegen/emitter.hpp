@@ -103,7 +103,7 @@ void emitAccesses(Emitter& emitter, const analysis::AccessGroup& group);
 void emitEffect(Emitter& emitter, const ir::Node* node, uint32_t branchDepth);
 
 // Returns from the kernel if Dispatch::stop is set, and names `loop` unless it is null.
-void pollStop(Emitter& emitter, const ir::Node* loop);
+void pollStop(Emitter& emitter, const ir::Node* loop, uint32_t loopDepth);
 
 // The running subgroup's element of Frame::barriers.
 Place barrierPlace(Emitter& emitter);

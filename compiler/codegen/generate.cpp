@@ -83,7 +83,7 @@ class WorkgroupLoops {
     countUp(code_, first, code_.loadUnchanging({Type::I32}, emitter_.inFrame(offsetof(Frame, groupEndX))), [&](Val x) {
       emitter_.groupX = x;
       code_.store(x, emitter_.inFrame(offsetof(Frame, groupX)));
-      pollStop(emitter_, nullptr);
+      pollStop(emitter_, nullptr, 0);
       if (resources.zeroShared) code_.clear(emitter_.inFrame(emitter_.plan.sharedOffset), resources.sharedBytes);
       if (pauses_) return emitRounds();
       forEachSubgroup([&] {

@@ -39,7 +39,9 @@ Description describeAddresses(Emitter& emitter, const AccessGroup& group) {
     return inSlot ? code.i64(0) : value;
   };
   Val base = pass(window.base, runtime::kBaseSlot, site.baseInSlot);
-  Val range = pass(window.rangeBytes, runtime::kRangeSlot, site.rangeInSlot);
+  const Node* origin = windowNode->op == Op::PointerWindow ? analysis::derivedFrom(windowNode->operands[0]) : nullptr;
+  site.originAsRange = origin != nullptr;
+  Val range = pass(origin ? emitter.operand(origin) : window.rangeBytes, runtime::kRangeSlot, site.rangeInSlot);
   return {site, {base, sumOfShared(emitter, group.terms), range}};
 }
 

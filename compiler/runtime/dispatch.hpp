@@ -57,7 +57,7 @@ struct ShaderFault {
     Misaligned,         // `address` is not a multiple of `alignment`; the access was made
     Image,              // a bad coordinate, or an unwritten or stale image descriptor: see `detail`
     BarrierDivergence,  // `invocation` did not reach the barrier
-    Stopped,            // Dispatch::stop ended this loop
+    Stopped,            // Dispatch::stop ended a workgroup that this loop kept running
   };
 
   Cause cause = Cause::Pointer;

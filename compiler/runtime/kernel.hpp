@@ -19,7 +19,7 @@ struct Site {
     Call,           // Kernel::calls[index]
     Barrier,        // the lanes passed did not reach it; `index` is the number of branches around it
     ChooseBarrier,  // subgroups wait at different barriers: choose the one to open
-    Stopped,
+    Stopped,        // the header of a loop that has `index` loops around it; answers whether to return
     Clock,
   };
 
@@ -34,6 +34,7 @@ struct Site {
   bool baseInSlot = false;
   bool rangeInSlot = false;
   bool validInSlot = false;
+  bool originAsRange = false;  // a pointer has no range; in its place is the pointer that it was computed from
   ir::Access access;
   LocationId location{};
   uint32_t index = 0;  // for Misaligned, a counter

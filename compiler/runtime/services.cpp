@@ -105,13 +105,30 @@ void chooseBarrier(const Request& request) {
   }
 }
 
+// The loop that is running when the stop comes may be an innocent one inside the endless one, or before it. So the
+// workgroup gets a little longer, and the outermost loop that still repeats in the second half of that is to blame.
+bool stopsAt(const Request& request) {
+  constexpr std::chrono::milliseconds kOvertime{100};
+  const auto now = std::chrono::steady_clock::now();
+  std::optional<Overtime>& overtime = request.frame.session->overtime;
+  if (!overtime) overtime = Overtime{now};
+  if (now - overtime->start < kOvertime / 2) return false;
+  if (!overtime->culprit || request.site->index < overtime->culpritDepth) {
+    overtime->culprit = request.fault(Cause::Stopped, request.firstLane());
+    overtime->culpritDepth = request.site->index;
+  }
+  if (now - overtime->start < kOvertime) return false;
+  request.frame.dispatch->observer->onFault(*overtime->culprit);
+  return true;
+}
+
 void serve(const Request& request) {
   switch (request.site->kind) {
     case Site::Kind::Access: return makeAccesses(request);
     case Site::Kind::Misaligned: return reportMisalignment(request);
     case Site::Kind::Barrier: return reportLanes(request, Cause::BarrierDivergence);
     case Site::Kind::ChooseBarrier: return chooseBarrier(request);
-    case Site::Kind::Stopped: return reportLanes(request, Cause::Stopped);
+    case Site::Kind::Stopped: return answer(request.frame, uint32_t{stopsAt(request)});
     case Site::Kind::Clock:
       return answer(request.frame,
                     std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count());

@@ -3,8 +3,10 @@
 
 #include <array>
 #include <bit>
+#include <chrono>
 #include <cstdint>
 #include <exception>
+#include <optional>
 #include <vector>
 
 #include "compiler/options.hpp"
@@ -13,12 +15,20 @@
 
 namespace scoria::compiler::runtime {
 
+// The search for the loop that keeps a stopped workgroup running.
+struct Overtime {
+  std::chrono::steady_clock::time_point start;
+  std::optional<ShaderFault> culprit;
+  uint32_t culpritDepth = 0;
+};
+
 // The state of one call of Program::run or Routine::run.
 struct Session {
   const Kernel& kernel;
   const Options& options;
   std::vector<ShaderFault> misalignments;  // the first of each counter
   std::exception_ptr failure;              // exceptions cannot pass through compiled code
+  std::optional<Overtime> overtime;
 };
 
 // The operands of a call from compiled code.

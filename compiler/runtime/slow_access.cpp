@@ -168,6 +168,8 @@ class SlowAccess {
     return lane.valid && site_.window == Op::BufferWindow ? Cause::Descriptor : Cause::Index;
   }
 
+  uint64_t blamedBase(const Lane& lane) const { return site_.originAsRange ? lane.rangeBytes : lane.base; }
+
   ShaderFault describe(Cause cause, const Lane& lane) const {
     ShaderFault fault = request_.fault(cause, lane.number);
     fault.access = site_.op == Op::Load    ? AccessKind::Load
@@ -178,7 +180,7 @@ class SlowAccess {
     if (cause == Cause::Index) {
       fault.detail = badIndexPhrase(site_.window);
     } else {
-      fault.base = DeviceAddress{lane.base};
+      fault.base = DeviceAddress{blamedBase(lane)};
       fault.address = lane.address();
       fault.rangeBytes = cause == Cause::Descriptor ? lane.rangeBytes : 0;
     }
@@ -189,7 +191,7 @@ class SlowAccess {
   void note(Cause cause, const Lane& lane) {
     for (ShaderFault& fault : faults_) {
       if (fault.cause == cause &&
-          (cause == Cause::Index || (raw(fault.base) ^ lane.base) >> memory::kGranuleShift == 0)) {
+          (cause == Cause::Index || (raw(fault.base) ^ blamedBase(lane)) >> memory::kGranuleShift == 0)) {
         ++fault.count;
         return;
       }

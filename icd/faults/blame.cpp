@@ -16,8 +16,7 @@ using memory::Tenancy;
 constexpr uint64_t kNullRegionBytes = memory::kGranuleBytes;
 
 Verdict classifyPointer(const memory::AddressSpace& space, DeviceAddress base, DeviceAddress address) {
-  if (raw(base) < kNullRegionBytes) return {FaultKind::NullPointer};
-  // A base that is near no buffer may have been biased, for indices that do not start at zero.
+  // A base that is near no buffer may have been biased, or be null with a whole address for its offset.
   for (const DeviceAddress suspect : {base, address}) {
     switch (space.tenancy(suspect)) {
       case Tenancy::None: break;
@@ -27,7 +26,7 @@ Verdict classifyPointer(const memory::AddressSpace& space, DeviceAddress base, D
       case Tenancy::Destroyed: return {FaultKind::UseAfterFree, suspect};
     }
   }
-  return {FaultKind::WildPointer};
+  return {raw(base) < kNullRegionBytes ? FaultKind::NullPointer : FaultKind::WildPointer};
 }
 
 diagnostics::AccessKind reportedAccess(compiler::AccessKind access) {

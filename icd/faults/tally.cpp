@@ -12,7 +12,7 @@ uint64_t rankOf(const std::array<uint32_t, 3>& id) { return uint64_t{id[2]} << 4
 }  // namespace
 
 bool Tally::add(const compiler::ShaderFault& fault, Verdict verdict) {
-  // Every loop that a timeout ends tells of it, but they are one fault.
+  // Every workgroup that a timeout ends tells of it, but they are one fault.
   const Key key{verdict.kind == diagnostics::FaultKind::Timeout ? compiler::LocationId::None : fault.location,
                 verdict.kind, byBuffer_ ? (raw(verdict.suspect) + memory::kGapBytes / 2) >> memory::kGranuleShift : 0};
   const uint64_t hash = static_cast<uint64_t>(key.location) + static_cast<uint64_t>(key.kind) * 37 + key.granule;
@@ -39,11 +39,7 @@ bool Tally::offer(Site& site, const compiler::ShaderFault& fault, Verdict verdic
   const uint64_t workgroup = rankOf(fault.invocation.workgroup);
   const uint64_t best = site.workgroup.load(std::memory_order_relaxed);
   if (workgroup > best) return false;
-  // For a timeout, the first loop to end is the innermost.
-  if (workgroup == best && (verdict.kind == diagnostics::FaultKind::Timeout ||
-                            rankOf(fault.invocation.local) >= rankOf(site.sample.fault.invocation.local))) {
-    return false;
-  }
+  if (workgroup == best && rankOf(fault.invocation.local) >= rankOf(site.sample.fault.invocation.local)) return false;
   site.sample.detail = fault.detail;
   site.sample.fault = fault;
   site.sample.fault.detail = {};

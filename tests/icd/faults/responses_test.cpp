@@ -89,7 +89,7 @@ TEST_F(Responses, FaultIsReportedWhileItsDispatchHangs) {
   EXPECT_EQ(onlyFault().line, 3U);
 }
 
-TEST_F(Responses, TimeoutNamesTheInnermostRunningLoopOnce) {
+TEST_F(Responses, TimeoutNamesAnEndlessInnerLoopOnce) {
   options.settings = {{"SCORIA_TIMEOUT_MS", "100"}, {"SCORIA_THREADS", "3"}};
   options.validate = false;
   EXPECT_EQ(run(withArguments(R"(void main() {
@@ -105,6 +105,18 @@ TEST_F(Responses, TimeoutNamesTheInnermostRunningLoopOnce) {
   EXPECT_EQ(fault.kind, "timeout");
   EXPECT_EQ(fault.line, 4U);
   EXPECT_EQ(fault["invocation/global/0"], "9");
+}
+
+TEST_F(Responses, TimeoutNamesAnEndlessOuterLoop) {
+  options.settings["SCORIA_TIMEOUT_MS"] = "50";
+  options.validate = false;
+  EXPECT_EQ(run(withArguments(R"(void main() {
+                  while (atomicOr(a.v[0], 0) == 0)
+                    for (uint k = 0; k < n; ++k) atomicAdd(a.v[1], k);
+                })"),
+                {.push = {buffer("a", 8), uint64_t{0}, 100U}}),
+            VK_ERROR_DEVICE_LOST);
+  EXPECT_EQ(onlyFault().line, 3U);
 }
 
 TEST_F(Responses, TimeoutEndsALoopThatTouchesNoMemory) {
