@@ -27,10 +27,7 @@ TEST_F(VkFft, BatchesOfAPowerOfTwo) { expectRightBothWays({.size = {1024, 1, 1},
 
 TEST_F(VkFft, MixedRadices) { expectRightBothWays({.size = {2 * 3 * 5 * 7, 1, 1}, .batches = 3}); }
 
-TEST_F(VkFft, APrimeLengthByBluesteinsAlgorithm) {
-  options.validate = false;  // while it makes its tables, VkFFT 1.2 binds null buffers that it does not use
-  expectRightBothWays({.size = {101, 1, 1}});
-}
+TEST_F(VkFft, APrimeLengthByBluesteinsAlgorithm) { expectRightBothWays({.size = {101, 1, 1}}); }
 
 TEST_F(VkFft, ALengthThatDoesNotFitInSharedMemory) { expectRightBothWays({.size = {32768, 1, 1}}); }
 

@@ -94,7 +94,6 @@ Fft::Fft(Gpu& gpu, const FftShape& shape)
   configuration.queue = &plan_->queue;
   configuration.commandPool = &plan_->commandPool;
   configuration.fence = &plan_->fence;
-  configuration.buffer = &data_.handle;
   configuration.bufferSize = &plan_->sizeBytes;
   const VkFFTResult result = initializeVkFFT(&plan_->application, configuration);
   if (result != VKFFT_SUCCESS) vkDestroyFence(gpu.device(), plan_->fence, nullptr);
@@ -123,7 +122,8 @@ Signal Fft::read() const {
 
 void Fft::run(Direction direction) {
   check(gpu_.submit([&](VkCommandBuffer commands) {
-    VkFFTLaunchParams launch{.commandBuffer = &commands};
+    // Given the buffer any earlier, VkFFT 1.2 writes its descriptors before the tables for prime lengths exist.
+    VkFFTLaunchParams launch{.commandBuffer = &commands, .buffer = &data_.handle};
     checkFft(VkFFTAppend(&plan_->application, static_cast<int>(direction), &launch), "VkFFTAppend");
   }));
 }
