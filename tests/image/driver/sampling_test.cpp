@@ -206,5 +206,51 @@ TEST_F(Sampling, LanesMayUseDifferentImagesAndSamplers) {
   EXPECT_THAT(out.read<float>(), areNear({4, 1, 5, 1.25, 0, 1, 5, 1.25}));
 }
 
+// The long dispatch makes enough calls to the runtime, at any vector width, for the shader to be compiled again.
+TEST_F(Sampling, AHotShaderGivesTheSameBitsAndStillReports) {
+  Words noise(6 * 64);
+  for (size_t i = 0; i < noise.size(); ++i) noise[i] = i * 0x9E3779B1;
+  const Image colors = make({.format = VK_FORMAT_R8G8B8A8_SRGB, .extent = {8, 8, 1}, .levels = 2}, {noise, noise});
+  const Image sky =
+      make({.format = VK_FORMAT_BC3_UNORM_BLOCK, .extent = {8, 8, 1}, .type = VK_IMAGE_VIEW_TYPE_CUBE, .layers = 6},
+           {noise});
+  const Binding trilinear = sampled(colors, {.minFilter = VK_FILTER_LINEAR,
+                                             .mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR,
+                                             .addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER});
+  const Buffer reach = buffer("reach", Words{7});
+  const Buffer out = buffer("out", Floats(256));
+  const Kernel kernel(gpu(), glsl(R"(layout(local_size_x = 64) in;
+      layout(binding = 0) uniform sampler2D colors;
+      layout(binding = 1) uniform samplerCube sky;
+      layout(binding = 2) buffer Reach { int reach; };
+      layout(binding = 3) buffer Out { vec4 values[]; };
+      void main() {
+        int i = int(gl_LocalInvocationIndex);
+        vec3 p = vec3(i, i % 7, i % 5) * vec3(0.037, 0.31, 0.29) - 0.4;
+        vec4 sum = p.xyzx * 1.7;
+        sum += textureLod(colors, p.xy, p.z);
+        sum += texture(sky, p) * 0.3 + textureGather(colors, p.yz, 1) * p.x;
+        sum += texelFetch(colors, ivec2(min(i, reach), 1), 0);
+        if (gl_WorkGroupID.x == 0) values[i] = sum;
+      })"),
+                      {.bindings = {trilinear, sampled(sky, kLinear), reach, out}});
+  kernel.run();
+  const Words cold = out.read();
+
+  gpu().submit([&](VkCommandBuffer commands) {
+    kernel.bind(commands);
+    vkCmdDispatch(commands, 20000, 1, 1);
+  });
+  std::fill_n(out.data(), cold.size(), 0);
+  kernel.run();
+  EXPECT_EQ(out.read(), cold);
+
+  reach.data()[0] = 8;
+  kernel.run();
+  const std::vector<Fault> faults = takeFaults();
+  ASSERT_EQ(faults.size(), 1);
+  EXPECT_EQ(faults[0].line, 12);
+}
+
 }  // namespace
 }  // namespace scoria::tests

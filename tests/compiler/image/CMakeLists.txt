@@ -1,0 +1,1 @@
+scoria_test(specialise LIBRARIES scoria_compiler)
