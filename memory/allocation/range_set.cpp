@@ -8,23 +8,23 @@ void RangeSet::insert(Range range) {
   const auto after = byPosition_.lower_bound(range);
   const bool joinsLeft = after != byPosition_.begin() && std::prev(after)->end == range.begin;
   const bool joinsRight = after != byPosition_.end() && after->begin == range.end;
-  const Range joined{joinsLeft ? std::prev(after)->begin : range.begin, joinsRight ? after->end : range.end};
-  add(joined);
-  if (joinsLeft) remove({joined.begin, range.begin});
-  if (joinsRight) remove({range.end, joined.end});
+  if (!joinsLeft && !joinsRight) return add(range);
+  const Range kept = joinsLeft ? *std::prev(after) : *after;
+  const Range joined{std::min(kept.begin, range.begin), joinsRight ? after->end : range.end};
+  if (joinsLeft && joinsRight) remove(*after);
+  replace(kept, joined);
 }
 
 void RangeSet::erase(Range range) {
   for (auto found = atOrAfter(range.begin); found && found->begin < range.end; found = atOrAfter(range.begin)) {
-    const Range left{found->begin, range.begin};
-    if (found->begin < range.begin) add(left);
-    try {
-      if (range.end < found->end) add({range.end, found->end});
-    } catch (...) {
-      if (found->begin < range.begin) remove(left);
-      throw;
+    const Range left{found->begin, std::max(found->begin, range.begin)};
+    const Range right{std::min(range.end, found->end), found->end};
+    if (left.length() == 0 && right.length() == 0) {
+      remove(*found);
+      continue;
     }
-    remove(*found);
+    if (left.length() != 0 && right.length() != 0) add(left);
+    replace(*found, right.length() != 0 ? right : left);
   }
 }
 
@@ -65,6 +65,16 @@ void RangeSet::add(Range range) {
     byPosition_.erase(added);
     throw;
   }
+}
+
+// Reuses the nodes, so that it allocates nothing.
+void RangeSet::replace(Range old, Range range) noexcept {
+  auto position = byPosition_.extract(old);
+  position.value() = range;
+  byPosition_.insert(std::move(position));
+  auto length = byLength_.extract({old.length(), old.begin});
+  length.value() = {range.length(), range.begin};
+  byLength_.insert(std::move(length));
 }
 
 void RangeSet::remove(Range range) noexcept {

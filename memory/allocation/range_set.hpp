@@ -35,6 +35,7 @@ class RangeSet {
 
  private:
   void add(Range range);
+  void replace(Range old, Range range) noexcept;
   void remove(Range range) noexcept;
 
   std::set<Range> byPosition_;

@@ -40,7 +40,8 @@ std::byte* Mappings::translateDeferred(DeviceAddress address, uint64_t sizeBytes
 }
 
 void Mappings::publishIfClear(Handle mapping) {
-  if (!table_.isClear(mapping->extent)) return;
+  // Reading entries that are about to be written would cost their page a second fault.
+  if (!retired_.empty() && !table_.isClear(mapping->extent)) return;
   table_.publish(mapping->extent, mapping->host);
   mapping->published = true;
   published_.splice(published_.end(), deferred_, mapping);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <span>
+#include <utility>
 
 #include "memory/heaps.hpp"
 
@@ -54,18 +55,19 @@ void Table::withdraw(Extent extent) {
 
 void Table::clear(Extent extent) {
   for (TableEntry& entry : entriesOf(entries_, extent)) {
-    // A page goes back to the host only when clearing has moved on from it. Otherwise a program that creates and
-    // destroys one buffer at a time would pay a page fault and a system call for each.
-    const uint64_t page = static_cast<uint64_t>(&entry - entries_) / kEntriesPerPage;
-    if (page != lastClearedPage_) decommitIfClear(lastClearedPage_);
-    lastClearedPage_ = page;
+    noteCleared(static_cast<uint64_t>(&entry - entries_) / kEntriesPerPage);
     entry.begin.store(0, std::memory_order_relaxed);
     entry.hostOffset.store(0, std::memory_order_relaxed);
   }
 }
 
-void Table::decommitIfClear(uint64_t page) {
-  if (allClear({entries_ + page * kEntriesPerPage, kEntriesPerPage})) entryPages_.decommitPage(page);
+// A page goes back to the host only long after it was last cleared, so that most programs never pay the system call.
+void Table::noteCleared(uint64_t page) {
+  if (clearedPages_[lastCleared_] == page) return;
+  lastCleared_ = (lastCleared_ + 1) % kSparePages;
+  // Page zero is below every heap, and stands for none.
+  const uint64_t oldest = std::exchange(clearedPages_[lastCleared_], page);
+  if (oldest != 0 && allClear({entries_ + oldest * kEntriesPerPage, kEntriesPerPage})) entryPages_.decommitPage(oldest);
 }
 
 void Table::setTenancy(Extent extent, Tenancy tenancy) {

@@ -1,6 +1,7 @@
 // The flat tables that readers consult without a lock. They are committed lazily, and one thread at a time writes.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
@@ -21,6 +22,8 @@ struct Extent {
 // A range's entries go from clear to published, to withdrawn, and to clear again once no reader can be using them.
 class Table {
  public:
+  static constexpr size_t kSparePages = 512;
+
   Table();
 
   const TableEntry* entries() const { return entries_; }
@@ -38,13 +41,14 @@ class Table {
   Tenancy tenancyOf(uint64_t granule) const { return tenancies_[granule].load(std::memory_order_relaxed); }
 
  private:
-  void decommitIfClear(uint64_t page);
+  void noteCleared(uint64_t page);
 
   Backing entryPages_;
   Backing tenancyPages_;
   TableEntry* entries_;
   std::atomic<Tenancy>* tenancies_;
-  uint64_t lastClearedPage_ = 0;
+  std::array<uint64_t, kSparePages> clearedPages_{};  // a ring
+  size_t lastCleared_ = 0;
 };
 
 }  // namespace scoria::memory

@@ -8,6 +8,7 @@
 #include <thread>
 #include <vector>
 
+#include "memory/translation/table.hpp"
 #include "tests/memory/space_fixture.hpp"
 
 namespace scoria::memory {
@@ -195,7 +196,7 @@ TEST_F(Space, ChurnGivesTheTablesPagesBack) {
   for (int i = 0; i < 40'000; ++i) space.release(place("frame", 0, 2 * kGiB));
   std::vector<unsigned char> resident(kTableEntries * sizeof(TableEntry) / kPageBytes);
   ASSERT_EQ(mincore(const_cast<TableEntry*>(space.table()), resident.size() * kPageBytes, resident.data()), 0);
-  EXPECT_LE(std::ranges::count_if(resident, [](unsigned char page) { return (page & 1) != 0; }), 2);
+  EXPECT_LE(std::ranges::count_if(resident, [](unsigned char page) { return (page & 1) != 0; }), Table::kSparePages);
 }
 
 TEST(AddressSpaceDeathTest, NamesTheAddressSpaceLimit) {
