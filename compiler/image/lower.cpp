@@ -1,6 +1,8 @@
 #include "compiler/image/lower.hpp"
 
+#include <algorithm>
 #include <cstddef>
+#include <utility>
 
 #include "compiler/image/sampling/sample.hpp"
 #include "compiler/image/texels/direct.hpp"
@@ -30,14 +32,22 @@ Expr hasState(const FieldReader& read, uint32_t offsetBytes, const State& state)
   return eq(difference, 0);
 }
 
+// Moves `place` to where the first active lane's is, and tells which lanes had that one.
+Expr takeFirstPlace(DescriptorPlace& place) {
+  const Expr own = select(place.isValid, place.offset, kBadDescriptorIndex);
+  place.offset = own.like(own.builder().effect(ir::Op::First, ir::Type::I64, std::array{own.value()}));
+  place.isValid = ne(place.offset, kBadDescriptorIndex);
+  return eq(own, place.offset);
+}
+
 class Site {
  public:
-  Site(const Operation& operation, const Operands& operands, const Bindings& bindings, ir::Access access)
+  Site(const Operation& operation, const Operands& operands, Bindings bindings, ir::Access access)
       : operation_(operation),
         operands_(operands),
-        bindings_(bindings),
+        bindings_(std::move(bindings)),
         access_(access),
-        builder_(bindings.view.offset.builder()) {
+        builder_(bindings_.view.offset.builder()) {
     std::vector<ir::HostCall>& calls = builder_.function().resources.calls;
     number_ = calls.size();
     calls.push_back({.kind = ir::HostCall::Kind::Image, .words = operation.words(number_)});
@@ -53,6 +63,27 @@ class Site {
       if (hint.site == number_) expected.push_back(hint.states);
     }
     return expected;
+  }
+
+  // Lanes that may have different descriptors take turns, so that a descriptor's fields are scalars, not gathers.
+  Values lowerInTurns(std::span<const ImageStates> expected) {
+    std::vector<DescriptorPlace*> indexed;
+    if (!bindings_.view.offset.value()->isConstant()) indexed.push_back(&bindings_.view);
+    if (operation_.usesSampler() && !bindings_.sampler.offset.value()->isConstant())
+      indexed.push_back(&bindings_.sampler);
+    if (indexed.empty() || expected.empty()) return lower(expected);
+
+    ir::Node* done = builder_.beginBlock();
+    builder_.beginLoop();
+    Expr hasTurn(builder_, builder_.boolean(true));
+    for (DescriptorPlace* place : indexed) hasTurn = hasTurn & takeFirstPlace(*place);
+    builder_.beginIf(hasTurn);
+    Values results = lower(expected);
+    builder_.jump(done, std::vector<ir::Value>(results.begin(), results.end()));
+    builder_.endIf();
+    builder_.endLoop();
+    std::ranges::transform(builder_.endBlock(), results.begin(), [&](ir::Value value) { return hasTurn.like(value); });
+    return results;
   }
 
   // Lanes whose texel is outside the view also go on to the runtime.
@@ -104,7 +135,7 @@ class Site {
 
   const Operation& operation_;
   const Operands& operands_;
-  const Bindings& bindings_;
+  Bindings bindings_;
   ir::Access access_;
   ir::Builder& builder_;
   uint32_t number_;
@@ -116,8 +147,8 @@ Values lowerAccess(const Operation& operation, const Operands& operands, const B
   ir::Builder& builder = bindings.view.offset.builder();
   const bool wasExact = builder.exact();
   builder.setExact(true);  // as in a routine, so that both give the same bits
-  const Site site(operation, operands, bindings, access);
-  Values results = site.lower(site.expectedStates());
+  Site site(operation, operands, bindings, access);
+  Values results = site.lowerInTurns(site.expectedStates());
   builder.setExact(wasExact);
   return results;
 }

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "compiler/maths/polynomial.hpp"
+
 namespace scoria::compiler::image {
 namespace {
 
@@ -78,16 +80,14 @@ Expr normalize(Expr integer, uint32_t bits) {
   return fma(number, high, number * (1 / greatestOf(bits) - high));
 }
 
+// The power 2.4 is a square times the power 0.8 of a root. That is a polynomial around one, so that white is exact; its
+// relative error is below 4e-6. A table would need a gather, which takes several times as long.
 Expr srgbToLinear(Expr byte) {
-  static const std::array<float, 256> kLinear = [] {
-    std::array<float, 256> table{};
-    for (size_t i = 0; i < table.size(); ++i) {
-      const double encoded = static_cast<double>(i) / 255;
-      table[i] = static_cast<float>(encoded <= 0.04045 ? encoded / 12.92 : std::pow((encoded + 0.055) / 1.055, 2.4));
-    }
-    return table;
-  }();
-  return loadItem(tableWindow(byte.builder(), std::as_bytes(std::span(kLinear))), byte, ir::Type::F32)[0];
+  const Expr number = toFloat(byte);
+  const Expr base = fma(number - 255, 1 / (255 * 1.055), 1);
+  const Expr rest = maths::polynomial(sqrt(base) - 1, {1, 0.800000668, -0.0799076185, 0.0340606086, -0.000891084608,
+                                                       0.0729184449, 0.0997434035, 0.0819309652});
+  return select(number <= 10, number * (1 / (255 * 12.92)), base * base * rest);
 }
 
 Expr halfToFloat(Expr bits) { return bits.zext(ir::Type::I16).asFloat().convert(ir::Op::FConvert, ir::Type::F32); }

@@ -1,4 +1,5 @@
 // What shaders read from each format, and write to it.
+#include <cmath>
 #include <random>
 
 #include "image/encode.hpp"
@@ -117,17 +118,26 @@ TEST_F(Formats, ShadersWriteWhatClearsWrite) {
   }
 }
 
-TEST_F(Formats, NormalisedBytesAreCorrectlyRounded) {
+TEST_F(Formats, EveryByteIsConvertedAccurately) {
   std::vector<uint8_t> bytes;
   std::vector<Vec4> texels;
-  Floats expected;
   for (const float value : counting(256)) {
     bytes.push_back(static_cast<uint8_t>(value));
     texels.push_back({value});
-    expected.push_back(value / 255);
   }
-  const Image image = make({.format = VK_FORMAT_R8_UNORM, .extent = {256, 1, 1}}, {bytes});
-  EXPECT_EQ(evaluate("uniform sampler2D t", sampled(image), "texelFetch(t, ivec2(p.xy), 0)", texels), expected);
+  const auto converted = [&](VkFormat format) {
+    return evaluate("uniform sampler2D t", sampled(make({.format = format, .extent = {256, 1, 1}}, {bytes})),
+                    "texelFetch(t, ivec2(p.xy), 0)", texels);
+  };
+  const Floats normalised = converted(VK_FORMAT_R8_UNORM);
+  const Floats linear = converted(VK_FORMAT_R8_SRGB);
+  for (const uint8_t byte : bytes) {
+    const float value = static_cast<float>(byte) / 255;
+    const double expected = value <= 0.04045 ? value / 12.92 : std::pow((value + 0.055) / 1.055, 2.4);
+    EXPECT_EQ(normalised[byte], value);
+    EXPECT_NEAR(linear[byte], expected, expected * 5e-6);
+  }
+  EXPECT_EQ(linear[255], 1);
 }
 
 TEST_F(Formats, DepthAndStencilAreSeparateAspects) {

@@ -36,6 +36,20 @@ TEST_F(Storage, WritesOneLevelOfSomeLayers) {
   EXPECT_EQ(download(image, 480).read(), Words(120));
 }
 
+TEST_F(Storage, LanesMayUseDifferentImages) {
+  Binding images = Binding::ofImages(VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, {});
+  for (const float first : {10.0F, 20.0F, 30.0F}) {
+    images.images.push_back(
+        storage(make({.extent = {2, 1, 1}, .usage = kStorage}, {Floats{first, first + 1}})).images[0]);
+  }
+  EXPECT_EQ(
+      evaluate(
+          "layout(r32f) uniform image2D t[3]", images,
+          "imageLoad(t[nonuniformEXT(int(p.z))], ivec2(p)).r, imageLoad(t[nonuniformEXT(2 - int(p.z))], ivec2(0)).rgb",
+          {{0, 0, 2}, {1, 0, 0}, {1, 0, 2}, {0, 0, 1}, {0, 0, 0}}, 2),
+      (Floats{30, 10, 11, 30, 31, 10, 20, 20, 10, 30}));
+}
+
 TEST_F(Storage, CubeFacesAreLayers) {
   const Image image = make({.type = VK_IMAGE_VIEW_TYPE_CUBE_ARRAY, .layers = 12, .usage = kStorage}, {counting(12)});
   EXPECT_EQ(evaluate("layout(r32f) uniform imageCubeArray t", storage(image), "imageLoad(t, ivec3(p)).r, imageSize(t)",
