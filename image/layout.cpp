@@ -16,8 +16,14 @@ Extent blocksCovering(const Format& format, const Extent& texels) {
           static_cast<uint32_t>(divideRoundingUp(texels[1], format.blockSide())), texels[2]};
 }
 
-Layout::Layout(const Format& format, Shape shape, const Extent& texels, uint32_t levelCount, uint32_t layerCount)
-    : format_(&format), shape_(shape), texels_(texels), levelCount_(levelCount), layerCount_(layerCount) {
+Layout::Layout(const Format& format, Shape shape, const Extent& texels, uint32_t levelCount, uint32_t layerCount,
+               uint32_t sampleCount)
+    : format_(&format),
+      shape_(shape),
+      texels_(texels),
+      levelCount_(levelCount),
+      layerCount_(layerCount),
+      sampleCount_(sampleCount) {
   for (uint32_t level = 0; level < levelCount; ++level) {
     const Extent size = blocks(level);
     levelStartBlocks_[level + 1] = levelStartBlocks_[level] + uint64_t{size[0]} * size[1] * size[2];
@@ -58,12 +64,13 @@ std::optional<Box> Layout::locate(const Range& range, const Extent& firstTexel, 
     return std::nullopt;
   }
   const uint64_t blockBytes = planeFormat(range.plane).blockBytes;
-  const uint64_t firstBlock = range.firstLayer * layerPitchBlocks() + levelStartBlocks_[range.firstLevel] +
+  const uint64_t firstBlock = range.firstLayer * layerPitchBlocks() * sampleCount_ +
+                              levelStartBlocks_[range.firstLevel] +
                               (uint64_t{first[2]} * whole[1] + first[1]) * whole[0] + first[0];
   return Box{.offsetBytes = planeStartBytes(range.plane) + firstBlock * blockBytes,
              .rowBytes = size[0] * blockBytes,
              .rows = size[1],
-             .slices = isVolume ? size[2] : range.layerCount,
+             .slices = isVolume ? size[2] : range.layerCount * sampleCount_,
              .rowPitchBytes = whole[0] * blockBytes,
              .slicePitchBytes = (isVolume ? uint64_t{whole[0]} * whole[1] : layerPitchBlocks()) * blockBytes};
 }
@@ -84,9 +91,10 @@ std::optional<ViewDescriptor> Layout::view(const Range& range, const Format& for
                       .extent = extent,
                       .layerPitchBlocks = static_cast<uint32_t>(layerPitch),
                       .levelCount = range.levelCount,
-                      .sampleCount = 1};
+                      .sampleCount = sampleCount_};
   for (uint32_t level = 0; level < range.levelCount; ++level) {
-    view.levelStartBlocks[level] = range.firstLayer * layerPitch + levelStartBlocks_[range.firstLevel + level];
+    view.levelStartBlocks[level] =
+        range.firstLayer * layerPitch * sampleCount_ + levelStartBlocks_[range.firstLevel + level];
   }
   return view;
 }

@@ -1,5 +1,5 @@
-// Where an image's texels lie in its memory. Both tilings are the same: planes, then layers, levels, slices and rows
-// of texel blocks, with no padding inside a plane.
+// Where an image's texels lie in its memory. Both tilings are the same: planes, then layers, samples, levels, slices
+// and rows of texel blocks, with no padding inside a plane.
 #pragma once
 
 #include <array>
@@ -32,22 +32,23 @@ Extent blocksCovering(const Format& format, const Extent& texels);
 
 class Layout {
  public:
-  // `levelCount` is at most kMaxLevels, and a volume has one layer.
-  Layout(const Format& format, Shape shape, const Extent& texels, uint32_t levelCount, uint32_t layerCount);
+  // `levelCount` is at most kMaxLevels, and a volume has one layer and one sample.
+  Layout(const Format& format, Shape shape, const Extent& texels, uint32_t levelCount, uint32_t layerCount,
+         uint32_t sampleCount = 1);
 
   const Format& format() const { return *format_; }
   const Format& planeFormat(uint32_t plane) const { return *findFormat(format_->planes[plane]); }
   Shape shape() const { return shape_; }
   uint32_t levelCount() const { return levelCount_; }
   uint32_t layerCount() const { return layerCount_; }
-  uint64_t planeBlocks() const { return layerPitchBlocks() * layerCount_; }
+  uint64_t planeBlocks() const { return layerPitchBlocks() * layerCount_ * sampleCount_; }
   uint64_t sizeBytes() const { return planeStartBytes(format_->planeCount()); }
 
   Extent texels(uint32_t level) const;
   Extent blocks(uint32_t level) const { return blocksCovering(*format_, texels(level)); }
 
-  // The blocks of the range's first level that begin at a texel. Its slices are the range's layers, or `size[2]` of
-  // a volume's. Nothing if they are not all in the image.
+  // The blocks of the range's first level that begin at a texel. Its slices are the samples of the range's layers, or
+  // `size[2]` of a volume's. Nothing if they are not all in the image.
   std::optional<Box> locate(const Range& range, const Extent& firstTexel, const Extent& size) const;
 
   // A view of a range, in a format with blocks of the same size. A plane's layers may be the slices of a volume.
@@ -55,6 +56,7 @@ class Layout {
   std::optional<ViewDescriptor> view(const Range& range, const Format& format, Shape shape) const;
 
  private:
+  // Each sample of a layer is stored like a layer of its own.
   uint64_t layerPitchBlocks() const { return levelStartBlocks_[levelCount_]; }
   uint64_t planeBytes(uint32_t plane) const;
   uint64_t planeStartBytes(uint32_t plane) const;
@@ -65,6 +67,7 @@ class Layout {
   Extent texels_;
   uint32_t levelCount_;
   uint32_t layerCount_;
+  uint32_t sampleCount_;
   std::array<uint64_t, kMaxLevels + 1> levelStartBlocks_{};
 };
 

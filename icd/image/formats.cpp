@@ -20,9 +20,22 @@ constexpr VkFormatFeatureFlags2 kOlderFeatures = 0x7FFFFFFF;  // those that VkFo
 constexpr VkFormatFeatureFlags2 kWithoutFormat =
     VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT | VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
 
+// Vulkan requires attachment formats whether or not a queue can draw, and programs that only compute ask for them.
+bool isAttachable(const Format& format) {
+  return format.aspect != image::Aspect::Color ||
+         (format.codec == image::Codec::Plain && std::has_single_bit(format.blockBytes) && format.wordBytes < 8);
+}
+
+VkFormatFeatureFlags2 attachmentFeatures(const Format& format) {
+  if (!isAttachable(format)) return 0;
+  if (format.aspect != image::Aspect::Color) return VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+  return VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT |
+         (format.isInteger() ? 0 : VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT);
+}
+
 VkFormatFeatureFlags2 imageFeatures(const Format& format) {
   VkFormatFeatureFlags2 features = VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
-                                   VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT;
+                                   VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT | attachmentFeatures(format);
   if (!format.isInteger()) {
     features |=
         VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
@@ -42,14 +55,21 @@ VkFormatFeatureFlags2 texelBufferFeatures(const Format& format) {
 }
 
 // With extended usage, it is enough that a view's format can have the usage. Each size of uncompressed block has a
-// writable format, apart from the sizes of three channels.
+// format that can have any, apart from the sizes of three channels.
 VkImageUsageFlags possibleUsage(const Format& format, VkImageCreateFlags flags) {
   const bool hasPlainViews = format.aspect == image::Aspect::Color &&
                              (!format.isCompressed() || (flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT) != 0);
-  const bool hasWritableViews =
+  const bool isExtended =
       (flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) != 0 && hasPlainViews && std::has_single_bit(format.blockBytes);
-  return VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_SAMPLED_BIT |
-         (format.isWritable() || hasWritableViews ? VK_IMAGE_USAGE_STORAGE_BIT : 0);
+  VkImageUsageFlags usage =
+      VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_SAMPLED_BIT;
+  if (format.isWritable() || isExtended) usage |= VK_IMAGE_USAGE_STORAGE_BIT;
+  if (isAttachable(format) || isExtended) {
+    usage |= VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT |
+             (format.aspect == image::Aspect::Color ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
+                                                    : VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT);
+  }
+  return usage;
 }
 
 bool isPossibleImage(const Format& format, const VkPhysicalDeviceImageFormatInfo2& info) {
@@ -67,13 +87,16 @@ const Format& requireFormat(const Object& parent, VkFormat format) {
   throw Error(VK_ERROR_FORMAT_NOT_SUPPORTED, parent, "VkFormat " + std::to_string(format) + " is not supported");
 }
 
-VkImageFormatProperties imageLimits(const Format& format, VkImageType type) {
+VkImageFormatProperties imageLimits(const Format& format, VkImageType type, VkImageTiling tiling,
+                                    VkImageCreateFlags flags) {
+  const bool canMultisample = isAttachable(format) && type == VK_IMAGE_TYPE_2D && tiling == VK_IMAGE_TILING_OPTIMAL &&
+                              (flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) == 0;
   const bool isVolume = type == VK_IMAGE_TYPE_3D;
   const uint32_t side = isVolume ? kMaxVolumeSide : kMaxImageSide;
   return {.maxExtent = {side, type == VK_IMAGE_TYPE_1D ? 1 : side, isVolume ? side : 1},
           .maxMipLevels = static_cast<uint32_t>(std::bit_width(side)),
           .maxArrayLayers = isVolume ? 1 : kMaxImageLayers,
-          .sampleCounts = VK_SAMPLE_COUNT_1_BIT,  // more samples are only for formats that can be attachments
+          .sampleCounts = canMultisample ? kSampleCounts : VkSampleCountFlags{VK_SAMPLE_COUNT_1_BIT},
           .maxResourceSize = image::kMaxPlaneBlocks * format.blockBytes};
 }
 
@@ -119,7 +142,7 @@ VkResult entry::vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice /*phy
           properties->pNext, VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES)) {
     answer->combinedImageSamplerDescriptorCount = 1;
   }
-  properties->imageFormatProperties = imageLimits(*format, info->type);
+  properties->imageFormatProperties = imageLimits(*format, info->type, info->tiling, info->flags);
   return VK_SUCCESS;
 }
 

@@ -1,5 +1,6 @@
 #include "icd/image/image.hpp"
 
+#include <bit>
 #include <cstring>
 
 #include "icd/base/error.hpp"
@@ -18,7 +19,7 @@ static_assert(kImageCaptureBytes == sizeof(memory::DeviceAddress));
 
 image::Layout layOutImage(const Device& device, const VkImageCreateInfo& info) {
   const image::Format& format = requireFormat(device, info.format);
-  const VkImageFormatProperties limits = imageLimits(format, info.imageType);
+  const VkImageFormatProperties limits = imageLimits(format, info.imageType, info.tiling, info.flags);
   const auto require = [&](const char* what, uint32_t value, uint32_t greatest) {
     if (value >= 1 && value <= greatest) return;
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, device,
@@ -30,13 +31,13 @@ image::Layout layOutImage(const Device& device, const VkImageCreateInfo& info) {
   require("depth", info.extent.depth, limits.maxExtent.depth);
   require("count of levels", info.mipLevels, limits.maxMipLevels);
   require("count of layers", info.arrayLayers, limits.maxArrayLayers);
-  require("count of samples", info.samples, limits.sampleCounts);
+  require("count of samples", info.samples, std::bit_floor(limits.sampleCounts));
 
   const image::Shape shape = info.imageType == VK_IMAGE_TYPE_1D   ? image::Shape::Line
                              : info.imageType == VK_IMAGE_TYPE_2D ? image::Shape::Plane
                                                                   : image::Shape::Volume;
   const image::Layout layout(format, shape, {info.extent.width, info.extent.height, info.extent.depth}, info.mipLevels,
-                             info.arrayLayers);
+                             info.arrayLayers, info.samples);
   if (layout.planeBlocks() > image::kMaxPlaneBlocks) {
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, device,
                 "the image needs " + std::to_string(layout.sizeBytes()) + " bytes, but maxResourceSize is " +

@@ -36,8 +36,7 @@ void setImageLimits(VkPhysicalDeviceLimits& l) {
   l.minTexelOffset = l.minTexelGatherOffset = -32;
   l.maxTexelOffset = l.maxTexelGatherOffset = 31;
   l.sampledImageColorSampleCounts = l.sampledImageIntegerSampleCounts = l.sampledImageDepthSampleCounts =
-      l.sampledImageStencilSampleCounts = VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_4_BIT;
-  l.storageImageSampleCounts = VK_SAMPLE_COUNT_1_BIT;
+      l.sampledImageStencilSampleCounts = l.storageImageSampleCounts = kSampleCounts;
 }
 
 void setDescriptorLimits(VkPhysicalDeviceLimits& l) {

@@ -61,6 +61,7 @@ inline constexpr Features kSupportedFeatures = [] {
   f.separateDepthStencilLayouts = true;
   f.shaderImageGatherExtended = true;
   f.shaderStorageImageExtendedFormats = true;
+  f.shaderStorageImageMultisample = true;
   f.shaderStorageImageReadWithoutFormat = true;
   f.shaderStorageImageWriteWithoutFormat = true;
   f.texelBufferAlignment = true;

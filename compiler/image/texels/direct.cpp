@@ -40,7 +40,8 @@ Values asResults(const Operation& operation, const View& view, const Values& cha
 
 Values accessTexel(const Operation& operation, const Operands& operands, const View& view, ir::Access access) {
   const Expr x = operands.position[0];
-  const Expr layer = operation.isArrayed ? operands.layer : x.like(0);
+  Expr layer = operation.isArrayed ? operands.layer : x.like(0);
+  if (operation.isMultisampled) layer = layer * view.size().sampleCount + operands.sample;
   const Spot spot = view.locate(namedLevel(operation, operands, view), operands.position, layer);
   if (operation.kind == Operation::Kind::Read) return asResults(operation, view, view.read({spot}, access)[0]);
   if (operation.kind == Operation::Kind::Atomic) {

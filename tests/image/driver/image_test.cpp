@@ -37,7 +37,7 @@ Image ImageTest::make(Image image) {
       .extent = image.extent,
       .mipLevels = image.levels,
       .arrayLayers = image.layers,
-      .samples = VK_SAMPLE_COUNT_1_BIT,
+      .samples = image.samples,
       .tiling = image.tiling,
       .usage = image.usage | VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT};
   check(vkCreateImage(device(), &info, nullptr, &image.handle), "vkCreateImage");

@@ -20,6 +20,7 @@ struct Image {
   VkImageViewType type = VK_IMAGE_VIEW_TYPE_2D;  // that of its default view
   uint32_t levels = 1;
   uint32_t layers = 1;
+  VkSampleCountFlagBits samples = VK_SAMPLE_COUNT_1_BIT;
   VkImageUsageFlags usage = VK_IMAGE_USAGE_SAMPLED_BIT;  // besides transfers
   VkImageCreateFlags flags = 0;
   VkImageAspectFlags aspects = VK_IMAGE_ASPECT_COLOR_BIT;

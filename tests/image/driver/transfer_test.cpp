@@ -60,6 +60,27 @@ TEST_F(Transfer, ClearsKeepToTheirRange) {
   EXPECT_EQ(download(image, 12, 1).read<float>(), (Floats{0, 9, 9}));
 }
 
+TEST_F(Transfer, EverySampleIsClearedAndCopied) {
+  const Image wanted{
+      .extent = {2, 1, 1},
+      .type = VK_IMAGE_VIEW_TYPE_2D_ARRAY,
+      .layers = 2,
+      .samples = VK_SAMPLE_COUNT_4_BIT,
+      .usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT};
+  const Image from = make(wanted);
+  const Image to = make(wanted);
+  clear(to, {.float32 = {9}}, to.all());
+  run(R"(layout(local_size_x = 4) in;
+         layout(binding = 0, r32f) uniform image2DMSArray t;
+         void main() { imageStore(t, ivec3(1, 0, 0), int(gl_LocalInvocationIndex), vec4(gl_LocalInvocationIndex)); })",
+      {.bindings = {storage(from)}});
+  copy(from, to, {kFirstLayer, {1, 0, 0}, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 1}, {}, {1, 1, 1}});
+  EXPECT_EQ(
+      evaluate("uniform sampler2DMSArray t", sampled(to), "texelFetch(t, ivec3(p), int(p.w)).r * textureSamples(t)",
+               {{0, 0, 1, 1}, {0, 0, 1, 3}, {1, 0, 1, 3}, {0, 0, 0, 2}}),
+      (Floats{4, 12, 36, 36}));
+}
+
 TEST_F(Transfer, TheHostFindsTexelsOfALinearImage) {
   const Image image = make({.extent = {5, 3, 1}, .tiling = VK_IMAGE_TILING_LINEAR}, {counting(15)});
   const VkImageSubresource subresource{VK_IMAGE_ASPECT_COLOR_BIT, 0, 0};
