@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <chrono>
-#include <thread>
 
 #include "icd/device/device.hpp"
+#include "icd/host/clock.hpp"
 #include "icd/queue/queue.hpp"
 
 namespace scoria::icd {
@@ -16,6 +16,10 @@ constexpr uint64_t kEndlessWaitNs = std::chrono::nanoseconds(std::chrono::hours(
 // While the program keeps running its own batches, waking the queue's thread for each would be most of their cost.
 // The thread sleeps this long instead, in case the program stops waiting. A quiet spell ends the habit.
 constexpr std::chrono::microseconds kDoze{200};
+
+constexpr uint64_t kSpinGapNs = 100'000;  // between two polls; in a longer one the program did something useful
+constexpr uint64_t kSpinPatienceNs = 300'000;
+constexpr std::chrono::microseconds kPollRest{500};
 
 }  // namespace
 
@@ -43,6 +47,7 @@ VkResult Scheduler::submit(Queue& queue, std::list<Batch> batches) {
   if (device_.isLost()) return reportLoss(lock);
   if (!queue.thread_) queue.thread_.emplace("scoria-queue", [this, &queue] { serve(queue); });
   for (Batch& batch : batches) batch.number = ++queue.submitted_;
+  lastPollNs_ = 0;
   queue.pending_.splice(queue.pending_.end(), batches);
   const bool wake = canStart(queue) && !(queue.dozing_ && queue.helped_);
   lock.unlock();
@@ -55,13 +60,6 @@ void Scheduler::update(FunctionRef<void()> change) {
   change();
   wakeQueues();
   progress_.notify_all();
-}
-
-VkResult Scheduler::inspect(FunctionRef<void()> read) {
-  Lock lock(mutex_);
-  if (device_.isLost()) return reportLoss(lock);
-  read();
-  return VK_SUCCESS;
 }
 
 VkResult Scheduler::wait(FunctionRef<bool()> done, uint64_t timeoutNs) {
@@ -100,18 +98,14 @@ VkResult Scheduler::waitAndHelp(FunctionRef<bool()> done, uint64_t timeoutNs, Ne
       endless || timeoutNs == 0 ? Clock::time_point() : Clock::now() + std::chrono::nanoseconds(timeoutNs);
 
   Lock lock(mutex_);
-  for (bool expired = timeoutNs == 0; !device_.isLost();) {
+  for (bool expired = timeoutNs == 0, rested = false; !device_.isLost();) {
     const bool finished = done();
     if (!finished && mayHelp && help(lock, needs)) continue;
     wakeQueues();
     if (finished) return VK_SUCCESS;
     if (expired) {
-      // A program that polls in a loop would otherwise take a CPU from the work that it is waiting for.
-      lock.unlock();
-      std::this_thread::yield();
-      return VK_TIMEOUT;
-    }
-    if (endless) {
+      if (timeoutNs != 0 || std::exchange(rested, true) || !restIfSpinning(lock)) return VK_TIMEOUT;
+    } else if (endless) {
       progress_.wait(lock);
     } else {
       expired = progress_.wait_until(lock, deadline) == std::cv_status::timeout;
@@ -133,6 +127,18 @@ bool Scheduler::help(Lock& lock, Needs needs) {
     return true;
   }
   return false;
+}
+
+// A program that polls in a tight loop takes a CPU from the work that it is waiting for. Once it has done so for a
+// while, each poll sleeps until a batch ends, for a moment at most.
+bool Scheduler::restIfSpinning(Lock& lock) {
+  const uint64_t nowNs = host::nowNs();
+  if (nowNs - std::exchange(lastPollNs_, nowNs) > kSpinGapNs) spinStartNs_ = nowNs;
+  const auto busy = [this](const Queue& queue) { return queue.running_ || canStart(queue); };
+  if (nowNs - spinStartNs_ < kSpinPatienceNs || std::ranges::none_of(queues_, busy)) return false;
+  progress_.wait_for(lock, kPollRest);
+  lastPollNs_ = host::nowNs();
+  return true;
 }
 
 VkResult Scheduler::reportLoss(Lock& lock) {

@@ -37,10 +37,7 @@ class Scheduler {
   // Calls `change` under the lock, and then wakes whatever it has unblocked.
   void update(FunctionRef<void()> change);
 
-  // Calls `read` under the lock, unless the device is lost.
-  VkResult inspect(FunctionRef<void()> read);
-
-  // `done` is called under the lock.
+  // `done` is called under the lock, at least once unless the device is lost.
   VkResult wait(FunctionRef<bool()> done, uint64_t timeoutNs);
   VkResult wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs);
   VkResult waitIdle(const Queue* only);  // null for every queue
@@ -55,6 +52,7 @@ class Scheduler {
 
   VkResult waitAndHelp(FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs);
   bool help(Lock& lock, Needs needs);
+  bool restIfSpinning(Lock& lock);
   VkResult reportLoss(Lock& lock);
 
   bool canStart(const Queue& queue) const;
@@ -66,6 +64,8 @@ class Scheduler {
   std::mutex mutex_;
   std::condition_variable progress_;
   std::list<Queue> queues_;
+  uint64_t spinStartNs_ = 0;  // when the present run of polls began
+  uint64_t lastPollNs_ = 0;
 };
 
 }  // namespace scoria::icd

@@ -22,7 +22,13 @@ void entry::vkDestroySemaphore(VkDevice /*device*/, VkSemaphore semaphore, const
 }
 
 VkResult entry::vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t* value) {
-  return Device::from(device)->scheduler().inspect([&] { *value = Semaphore::from(semaphore)->counter.value; });
+  // A poll that is never satisfied, since only the program knows which value it wants.
+  const auto read = [&] {
+    *value = Semaphore::from(semaphore)->counter.value;
+    return false;
+  };
+  const VkResult result = Device::from(device)->scheduler().wait(read, 0);
+  return result == VK_TIMEOUT ? VK_SUCCESS : result;
 }
 
 VkResult entry::vkSignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo* info) {
