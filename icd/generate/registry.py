@@ -85,7 +85,11 @@ class Registry:
         }
         versions = for_vulkan(self._root.findall("feature"))
         self._providers = [v for v in versions if v.get("number", "") <= chosen["core_version"]]
-        self._providers += [self._known[name] for name in self._names if name not in self._newer]
+        # A command that two extensions bring belongs to the first. A program need not enable one that is part of the
+        # core, so those come last.
+        core = {v.get("name") for v in self._providers}
+        extensions = [self._known[name] for name in self._names if name not in self._newer]
+        self._providers += sorted(extensions, key=lambda e: e.get("promotedto") in core)
 
     def extensions(self) -> list[Extension]:
         return [self._extension(name) for name in self._names]

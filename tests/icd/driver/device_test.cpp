@@ -64,7 +64,8 @@ TEST_F(Devices, ListsThatDoNotFitAreIncomplete) {
 
 TEST_F(Devices, OfferAnExtensionsCommandsOnlyWhenItIsEnabled) {
   options.validate = false;
-  options.extensions = {VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME};
+  options.extensions = {VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME, VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME};
+  EXPECT_NE(vkGetDeviceProcAddr(device(), "vkCmdPushDescriptorSetWithTemplateKHR"), nullptr);
   EXPECT_NE(vkGetDeviceProcAddr(device(), "vkGetBufferDeviceAddressKHR"), nullptr);
   EXPECT_EQ(vkGetDeviceProcAddr(device(), "vkGetBufferDeviceAddressEXT"), nullptr);
   EXPECT_EQ(vkGetDeviceProcAddr(device(), "vkGetPhysicalDeviceFeatures"), nullptr);
