@@ -72,6 +72,15 @@ TEST_F(Pipelines, ManyAreMadeInOneCallOnSeveralThreads) {
             (Words{1, 2, 3, 4, 5, 2}));
 }
 
+TEST_F(Pipelines, OneCallBehavesAsIfItWorkedInOrder) {
+  options.settings = {{"SCORIA_THREADS", "3"}};
+  VkPipelineCache cache = cacheOf();
+  const VkComputePipelineCreateInfo last = storing(3, kOnlyIfCached | VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT);
+  EXPECT_EQ(build({storing(1), storing(2), storing(1, kOnlyIfCached), last, storing(4)}, cache),
+            (Words{1, 2, 1, 0, 0}));
+  EXPECT_EQ(build({storing(4, kOnlyIfCached)}, cache), Words{0});
+}
+
 TEST_F(Pipelines, ABadModuleIsNamedAndSparesTheOthers) {
   options.validate = false;
   VkComputePipelineCreateInfo bad = pipelineInfo(shaderModule(Spirv(16, 0x12345678)), pipelineLayout());
