@@ -83,8 +83,9 @@ TEST_F(Devices, NameTheFeatureOrQueueThatTheyLack) {
   EXPECT_EQ(tryCreateDevice(gpu().physicalDevice(), &rays), VK_ERROR_FEATURE_NOT_PRESENT);
   EXPECT_THAT(takeErrors(), HasSubstr("no feature rayQuery"));
 
-  EXPECT_EQ(tryCreateDevice(gpu().physicalDevice(), nullptr, 7), VK_ERROR_INITIALIZATION_FAILED);
-  EXPECT_THAT(takeErrors(), HasSubstr("family 7"));
+  EXPECT_EQ(tryCreateDevice(gpu().physicalDevice(), nullptr, 1), VK_SUCCESS);
+  EXPECT_EQ(tryCreateDevice(gpu().physicalDevice(), nullptr, 2), VK_ERROR_INITIALIZATION_FAILED);
+  EXPECT_THAT(takeErrors(), HasSubstr("family 2"));
 }
 
 TEST_F(Devices, ABadSettingFailsTheInstanceWithAMessage) {
