@@ -14,11 +14,10 @@ import tempfile
 import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 CONFIGURATION = Path(__file__).resolve().parent.parent / ".clang-tidy"
-NAME_CLASH = re.compile(r"error: .*(redefinition|ambiguous|conflicts with).*\[clang-diagnostic-error\]")
 
 
 @dataclass(frozen=True)
@@ -37,10 +36,17 @@ def parsing_flags(entry: dict[str, str]) -> tuple[str, ...]:
     return tuple(flags)
 
 
+def sources_of(unit: Path) -> list[Path]:
+    """The file itself, or those that it includes if CMake made it for a unity build."""
+    if unit.parent.name != "Unity":
+        return [unit.resolve()]
+    return [Path(name).resolve() for name in re.findall(r'#include "(.*)"', unit.read_text(encoding="utf-8"))]
+
+
 def plan(build: Path, sources: set[Path]) -> list[Batch]:
     """Groups the sources by folder and flags, largest group first. Each must be a part of the build."""
     entries = json.loads((build / "compile_commands.json").read_text(encoding="utf-8"))
-    flags = {Path(entry["file"]).resolve(): parsing_flags(entry) for entry in entries}
+    flags = {source: parsing_flags(entry) for entry in entries for source in sources_of(Path(entry["file"]))}
     if unbuilt := sources - flags.keys():
         sys.exit("\n".join(f"{source}: error: no target compiles this file" for source in sorted(unbuilt)))
     groups = defaultdict(list)
@@ -51,7 +57,7 @@ def plan(build: Path, sources: set[Path]) -> list[Batch]:
 
 
 def findings(batch: Batch) -> str:
-    """What clang-tidy objects to. A batch whose file-local names clash is checked in halves, which takes longer."""
+    """What clang-tidy objects to. That includes file-local names which clash, as they would in a unity build."""
     with tempfile.NamedTemporaryFile("w", suffix=".cpp") as unit:
         unit.writelines(f'#include "{source}"\n' for source in batch.sources)
         unit.flush()
@@ -59,10 +65,6 @@ def findings(batch: Batch) -> str:
                                  *batch.flags], capture_output=True, text=True, errors="replace", check=False)
     if result.returncode == 0:
         return ""
-    if len(batch.sources) > 1 and (clash := NAME_CLASH.search(result.stdout)):
-        print(f"  splitting {os.path.relpath(batch.sources[0].parent)}: {clash[0]}", flush=True)
-        half = len(batch.sources) // 2
-        return "".join(findings(replace(batch, sources=part)) for part in (batch.sources[:half], batch.sources[half:]))
     return result.stdout or result.stderr or f"clang-tidy ended with status {result.returncode}\n"
 
 

@@ -35,6 +35,7 @@ foreach(package llvm-19-dev spirv-tools nlohmann-json3-dev libcli11-dev)
   install(FILES /usr/share/doc/${package}/copyright DESTINATION ${doc_folder}/third-party RENAME ${package} OPTIONAL)
 endforeach()
 
+set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME scoria)
 set(CPACK_PACKAGE_CONTACT "The Scoria project")
