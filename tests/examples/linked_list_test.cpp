@@ -74,14 +74,21 @@ TEST_F(LinkedList, OffByOneGetsItsReport) {
   EXPECT_THAT(outcome.output, HasSubstr(R"(on a GPU this would read buffer "values 1", bound next)"));
 }
 
-TEST_F(LinkedList, CleanTraceReplaysClean) {
+class Trace : public LinkedList {
+ protected:
+  void SetUp() override {
+    if (std::system("command -v gfxrecon-replay >/dev/null") != 0) GTEST_SKIP() << "GFXReconstruct is not installed";
+  }
+};
+
+TEST_F(Trace, CleanTraceReplaysClean) {
   EXPECT_THAT(captureTrace("").faults, IsEmpty());
   const Outcome replayed = replayTrace();
   EXPECT_EQ(replayed.dispatches, "1");
   EXPECT_THAT(replayed.faults, IsEmpty());
 }
 
-TEST_F(LinkedList, FaultyTraceGivesTheSameFaultAtTheSameLine) {
+TEST_F(Trace, FaultyTraceGivesTheSameFaultAtTheSameLine) {
   const Outcome captured = captureTrace("--off-by-one");
   const Outcome replayed = replayTrace();
   ASSERT_EQ(captured.faults.size(), 1U);
