@@ -1,4 +1,5 @@
-scoria_library(scoria_compiler . analysis codegen image image/sampling image/texels ir llvm maths passes runtime spirv
+scoria_library(scoria_compiler . analysis checkers checkers/race checkers/uninit
+               codegen image image/sampling image/texels ir llvm maths passes runtime spirv
                spirv/flow spirv/opcodes spirv/reader spirv/storage)
 
 # Static, so that the driver can share a process with other versions of LLVM.
@@ -11,3 +12,6 @@ endforeach()
 
 # Cached machine code is keyed by this id.
 target_link_options(scoria_compiler INTERFACE -Wl,--build-id=sha1)
+
+# The race check's loops over shadow memory are vectorised only at this level.
+set_source_files_properties(checkers/hooks.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

@@ -1,6 +1,8 @@
 // The stages of a compile, in order.
 #include "compiler/compiler.hpp"
 
+#include "compiler/checkers/mark_accesses.hpp"
+#include "compiler/checkers/uninit/track_locals.hpp"
 #include "compiler/codegen/generate.hpp"
 #include "compiler/image/specialise.hpp"
 #include "compiler/ir/print.hpp"
@@ -53,9 +55,14 @@ runtime::Kernel compileKernel(const Words& spirv, const Options& options, const 
   dump("input.spvasm", [&] { return spirv::disassemble(*spirv); });
   ir::Function function = spirv::translate(*spirv, options);
   dump("translate.ir", [&] { return ir::print(function); });
+  if (options.checks.uninit) {
+    function = checkers::trackLocals(std::move(function));
+    dump("track-locals.ir", [&] { return ir::print(function); });
+  }
   function = passes::optimize(std::move(function), [&](std::string_view pass, const ir::Function& result) {
     dump(std::string(pass) + ".ir", [&] { return ir::print(result); });
   });
+  checkers::markAccesses(function, options.checks);
 
   Code code(runtime::kKernelSymbol, options.cpu);
   codegen::Generated generated = codegen::generateCompute(function, options, code);

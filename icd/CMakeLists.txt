@@ -18,7 +18,7 @@ add_custom_target(scoria_icd_tables DEPENDS ${tables})
 scoria_library(scoria_icd_host cache host workers)
 target_link_libraries(scoria_icd_host PUBLIC Threads::Threads)
 
-set(folders base commands descriptors device faults image instance loader pipeline queue resources sync)
+set(folders base commands descriptors device faults image instance loader ordering pipeline queue resources sync)
 list(TRANSFORM folders APPEND /*.cpp)
 file(GLOB sources CONFIGURE_DEPENDS ${folders})
 add_library(vulkan_scoria MODULE ${sources})

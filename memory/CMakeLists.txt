@@ -1,1 +1,1 @@
-scoria_library(scoria_memory . allocation translation)
+scoria_library(scoria_memory . allocation shadow translation)

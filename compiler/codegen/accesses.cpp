@@ -1,4 +1,5 @@
 // A group of accesses: a guessed route if there is one, then the general route, then the runtime.
+#include "compiler/checkers/instrument.hpp"
 #include "compiler/codegen/alignment.hpp"
 #include "compiler/codegen/route.hpp"
 #include "compiler/codegen/slow_path.hpp"
@@ -116,7 +117,11 @@ class AccessEmitter {
       }
       const Row row = rowOf(member.node);
       if (member.node->operands[kWindowOperand]->op != Op::PrivateWindow) {
-        transferPart(member.node, addresses + member.constantBytes, 0, row.components, results);
+        const LaneAddresses own = addresses + member.constantBytes;
+        checkers::instrumentBeforeAccess(emitter_, member.node, own);
+        transferPart(member.node, own, 0, row.components, results);
+        checkers::instrumentAfterAccess(emitter_, member.node, own,
+                                        std::span(results).last(member.node->results.size()));
         continue;
       }
       for (uint32_t i = 0; i < row.components; ++i) {

@@ -1,4 +1,5 @@
 // Effects other than accesses: barriers, and the work that is handed to the runtime.
+#include "compiler/checkers/instrument.hpp"
 #include "compiler/codegen/emitter.hpp"
 
 namespace scoria::compiler::codegen {
@@ -18,7 +19,8 @@ void emitBarrier(Emitter& emitter, const Node* node, uint32_t branchDepth) {
     emitter.rarely(code.any(absent), [&] { emitter.callRuntime(site, absent); });
   }
   code.fence();
-  if (emitter.result.kernel.layout.subgroups == 1) return;
+  if (emitter.result.kernel.layout.subgroups == 1)
+    return checkers::instrumentOpenBarrier(emitter, code.constant(Type::I32, site));
   code.store(code.constant(Type::I32, site), barrierPlace(emitter));
   code.pause(site);
 }
@@ -55,6 +57,7 @@ Place barrierPlace(Emitter& emitter) {
 }
 
 void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
+  checkers::instrumentFence(emitter, node);
   switch (node->op) {
     case Op::Barrier: return emitBarrier(emitter, node, branchDepth);
     case Op::Call: return emitHostCall(emitter, node);

@@ -2,6 +2,7 @@
 // subgroups.
 #include "compiler/codegen/generate.hpp"
 
+#include "compiler/checkers/instrument.hpp"
 #include "compiler/codegen/emitter.hpp"
 #include "compiler/codegen/lane_count.hpp"
 #include "compiler/runtime/float_mode.hpp"
@@ -85,6 +86,7 @@ class WorkgroupLoops {
       code_.store(x, emitter_.inFrame(offsetof(Frame, groupX)));
       pollStop(emitter_, nullptr, 0);
       if (resources.zeroShared) code_.clear(emitter_.inFrame(emitter_.plan.sharedOffset), resources.sharedBytes);
+      checkers::instrumentWorkgroup(emitter_);
       if (pauses_) return emitRounds();
       forEachSubgroup([&] {
         if (!emitBody()) code_.enter(code_.label());
@@ -122,6 +124,7 @@ class WorkgroupLoops {
     Val open = code_.variable(number(0));
     Label round = code_.beginLoop();
     Val current = code_.get(open);
+    checkers::instrumentOpenBarrier(emitter_, current);
     Val inAny = code_.variable(number(0));
     Val inAll = code_.variable(number(~0U));
     forEachSubgroup([&] {

@@ -28,6 +28,11 @@ struct Access {
   bool release = false;
   bool readOnly = false;  // nothing writes this memory during the dispatch: uniform and inline blocks
   bool control = false;   // a Fence that is also the subgroup's control barrier
+
+  // For the checkers.
+  bool imageAtomic = false;       // a Fence that stands for the atomic on an image that follows it
+  bool checksOrder = false;       // the race check has to see it
+  uint8_t checkedComponents = 0;  // a bit for each result that must not come from unset memory
 };
 
 // Operand positions in Load, Store and Atomic. The offset is in bytes (I64). `valid` is false where an index was
@@ -66,7 +71,7 @@ struct Location {
 
 // Work that compiled code hands to the runtime, a vector of lanes at a time.
 struct HostCall {
-  enum class Kind : uint8_t { Print, Image };
+  enum class Kind : uint8_t { Print, Image, UnsetLocal };
 
   Kind kind = Kind::Print;
   std::vector<uint32_t> words;  // Print: each argument's Type | components << 8 | isSigned << 16. Image: its own.

@@ -118,6 +118,7 @@ class Code {
   void clear(Place place, uint32_t bytes);
   Val atomic(ir::AtomicOp op, ir::Type type, Place place, Val value = nullptr, Val comparator = nullptr);
   void fence();  // x86 keeps the order that acquire and release need, so this only restrains the compiler
+  void call(Val address, std::span<const Val> arguments);
   void callPreservingRegisters(Val address, std::span<const Val> arguments);
 
   // Variables, which end up in registers.

@@ -114,15 +114,27 @@ Val Code::atomic(AtomicOp op, Type type, Place place, Val value, Val comparator)
 
 void Code::fence() { state_->builder.CreateFence(llvm::AtomicOrdering::AcquireRelease, llvm::SyncScope::SingleThread); }
 
-void Code::callPreservingRegisters(Val address, std::span<const Val> arguments) {
-  auto& builder = state_->builder;
+namespace {
+
+void callWith(Code& code, llvm::CallingConv::ID convention, Val address, std::span<const Val> arguments) {
+  auto& builder = code.state().builder;
   llvm::SmallVector<llvm::Type*> types;
   for (Val argument : arguments) types.push_back(argument->getType());
   llvm::CallInst* call =
-      builder.CreateCall(llvm::FunctionType::get(builder.getVoidTy(), types, false), pointerTo(*this, {address}),
+      builder.CreateCall(llvm::FunctionType::get(builder.getVoidTy(), types, false), pointerTo(code, {address}),
                          llvm::ArrayRef(arguments.data(), arguments.size()));
-  call->setCallingConv(llvm::CallingConv::PreserveAll);
+  call->setCallingConv(convention);
   call->setDoesNotThrow();
+}
+
+}  // namespace
+
+void Code::call(Val address, std::span<const Val> arguments) {
+  callWith(*this, llvm::CallingConv::C, address, arguments);
+}
+
+void Code::callPreservingRegisters(Val address, std::span<const Val> arguments) {
+  callWith(*this, llvm::CallingConv::PreserveAll, address, arguments);
 }
 
 }  // namespace scoria::compiler

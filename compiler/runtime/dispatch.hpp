@@ -18,6 +18,7 @@ namespace scoria::compiler {
 
 class ImageRoutines;
 struct ImageUse;
+class RaceDetector;
 
 inline constexpr uint32_t kMaxPushConstantBytes = 256;
 inline constexpr uint32_t kMaxSharedBytes = 64 * 1024;
@@ -48,6 +49,18 @@ struct Invocation {
   std::array<uint32_t, 3> local{};
 };
 
+// The base of what the driver keeps about a command, to describe it in the report of a race.
+struct CommandNote {};
+
+// The first of a race's two accesses.
+struct EarlierAccess {
+  const CommandNote* command = nullptr;  // valid until the device's next command begins
+  AccessKind access = AccessKind::Load;
+  LocationId location{};  // this and the rest apply to a shader's access
+  Invocation invocation;
+  uint32_t sizeBytes = 0;
+};
+
 // A fault as the shader sees it. The observer works out which buffer is to blame.
 struct ShaderFault {
   enum class Cause : uint8_t {
@@ -58,6 +71,8 @@ struct ShaderFault {
     Image,              // a bad coordinate, or an unwritten or stale image descriptor: see `detail`
     BarrierDivergence,  // `invocation` did not reach the barrier
     Stopped,            // Dispatch::stop ended a workgroup that this loop kept running
+    Uninitialized,      // nothing has set what is read. `address` is zero unless that is in a buffer.
+    Race,               // nothing orders the access after `earlier`. The same holds for `address`.
   };
 
   Cause cause = Cause::Pointer;
@@ -70,7 +85,8 @@ struct ShaderFault {
   memory::DeviceAddress base{};
   memory::DeviceAddress address{};
   uint64_t rangeBytes = 0;
-  std::string_view detail;  // for Index and Image: a phrase that says what was wrong, valid during the call
+  std::string_view detail;  // a phrase that says what was wrong, valid during the call
+  EarlierAccess earlier;
 };
 
 // Called from worker threads, several at once. Within a workgroup, the order of calls is the same in every run.
@@ -93,6 +109,7 @@ struct Dispatch {
   Observer* observer = nullptr;
   ImageRoutines* imageRoutines = nullptr;  // for shaders that use images
   ImageUse* imageUses = nullptr;           // one for each site; the program supplies them
+  RaceDetector* races = nullptr;           // with Checks::race; then one thread must run all the workgroups, in order
 };
 
 }  // namespace scoria::compiler

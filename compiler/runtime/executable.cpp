@@ -78,6 +78,7 @@ class ComputeProgram : public Program, Executable {
     Session session{kernel_, options_};
     prepare(frame, session);
     frame.dispatch = &dispatch;
+    frame.hooks = checkers::hooksFor(options_.cpu);
     std::fill_n(frame.misalignments.begin(), layout.misalignmentCounters, 0);
     std::fill_n(frame.barriers.begin(), layout.subgroups, 0);
 

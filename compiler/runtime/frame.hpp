@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "compiler/checkers/hooks.hpp"
 #include "compiler/routine.hpp"
 #include "compiler/runtime/call.hpp"
 #include "compiler/runtime/dispatch.hpp"
@@ -34,6 +35,7 @@ struct alignas(64) Frame {
   const std::byte* tables;
   const void* service;  // see serviceEntry
   Session* session;
+  checkers::Hooks hooks;
 
   // A kernel runs the workgroups from firstGroup[0] up to groupEndX, in one row.
   std::array<uint32_t, 3> firstGroup;

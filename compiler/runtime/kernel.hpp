@@ -44,6 +44,10 @@ struct Site {
   int64_t laneStrideBytes = 0;
   int64_t indexScaleBytes = 0;
   int64_t baseStrideBytes = 0;
+
+  AccessKind accessKind() const {
+    return op == ir::Op::Load ? AccessKind::Load : op == ir::Op::Store ? AccessKind::Store : AccessKind::Atomic;
+  }
 };
 
 struct KernelLayout {

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <span>
 
+#include "compiler/checkers/uninit/unset_reads.hpp"
 #include "compiler/runtime/call.hpp"
 
 // One entry for each width of vector register. LLVM treats the 512-bit registers as lost under preserve_all.
@@ -134,6 +135,7 @@ void serve(const Request& request) {
                     std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count());
     case Site::Kind::Call: {
       const ir::HostCall& what = request.frame.session->kernel.calls[request.site->index];
+      if (what.kind == ir::HostCall::Kind::UnsetLocal) return checkers::reportUnsetLocal(callOf(request, what));
       return what.kind == ir::HostCall::Kind::Print ? print(callOf(request, what)) : accessImage(callOf(request, what));
     }
   }

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <cstring>
 
+#include "compiler/checkers/race/detector.hpp"
+#include "compiler/checkers/uninit/unset_reads.hpp"
 #include "compiler/ir/evaluate.hpp"
 #include "compiler/runtime/services.hpp"
 #include "memory/address_space.hpp"
@@ -127,8 +129,24 @@ class SlowAccess {
       reachable = static_cast<uint32_t>((lane.rangeBytes - lane.offsetBytes) / componentBytes_);
       host = locate(lane, uint64_t{reachable} * componentBytes_);
     }
-    if (site_.op == Op::Atomic) return makeAtomic(lane, host);
+    if (!host || reachable != site_.components) return transfer(lane, host, reachable);
 
+    const auto hostAddress = std::bit_cast<uint64_t>(host);
+    const checkers::LaneAccesses accesses{
+        .frame = frame_,
+        .site = site_,
+        .siteNumber = static_cast<uint32_t>(&site_ - frame_.session->kernel.sites.data()),
+        .laneMask = site_.uniform ? request_.laneMask : uint64_t{1} << lane.number,
+        .hosts = {hostAddress},
+        .hostOffsets = {site_.window == Op::SharedWindow ? lane.base : hostAddress - raw(lane.address())},
+        .data = data_};
+    if (site_.access.checksOrder) frame_.dispatch->races->check(accesses);
+    transfer(lane, host, reachable);
+    if (site_.access.checkedComponents != 0) checkers::checkUnsetReads(accesses);
+  }
+
+  void transfer(const Lane& lane, std::byte* host, uint32_t reachable) const {
+    if (site_.op == Op::Atomic) return makeAtomic(lane, host);
     const size_t step = size_t{componentBytes_} * (site_.window == Op::PrivateWindow ? lanes_ : 1);
     for (uint32_t component = 0; component < site_.components; ++component) {
       std::byte* const slot = slotBytes(component, lane);
@@ -172,9 +190,7 @@ class SlowAccess {
 
   ShaderFault describe(Cause cause, const Lane& lane) const {
     ShaderFault fault = request_.fault(cause, lane.number);
-    fault.access = site_.op == Op::Load    ? AccessKind::Load
-                   : site_.op == Op::Store ? AccessKind::Store
-                                           : AccessKind::Atomic;
+    fault.access = site_.accessKind();
     fault.sizeBytes = bytes_;
     fault.alignment = site_.access.alignment;
     if (cause == Cause::Index) {

@@ -51,13 +51,4 @@ void entry::vkCmdExecuteCommands(VkCommandBuffer commands, uint32_t count, const
 // A group has one device, so the only valid mask selects it.
 void entry::vkCmdSetDeviceMask(VkCommandBuffer /*commands*/, uint32_t /*deviceMask*/) {}
 
-// A queue finishes each command before it begins the next, and images have one layout, so barriers have no work.
-void entry::vkCmdPipelineBarrier(VkCommandBuffer /*commands*/, VkPipelineStageFlags /*sourceStages*/,
-                                 VkPipelineStageFlags /*destinationStages*/, VkDependencyFlags /*flags*/,
-                                 uint32_t /*memoryCount*/, const VkMemoryBarrier* /*memory*/, uint32_t /*bufferCount*/,
-                                 const VkBufferMemoryBarrier* /*buffers*/, uint32_t /*imageCount*/,
-                                 const VkImageMemoryBarrier* /*images*/) {}
-
-void entry::vkCmdPipelineBarrier2(VkCommandBuffer /*commands*/, const VkDependencyInfo* /*dependency*/) {}
-
 }  // namespace scoria::icd

@@ -7,6 +7,7 @@
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/faults/monitor.hpp"
+#include "icd/ordering/race_monitor.hpp"
 #include "icd/pipeline/shader.hpp"
 #include "icd/resources/buffer.hpp"
 #include "icd/workers/worker_pool.hpp"
@@ -57,6 +58,17 @@ compiler::Dispatch describeDispatch(const Launch& launch, const Device& device) 
   return dispatch;
 }
 
+void runOnWorkers(Executor& executor, Shader& shader, const compiler::Dispatch& dispatch, uint64_t total) {
+  const Device& device = executor.device();
+  const uint64_t workgroupNs = device.workers().run(
+      total, shader.workgroupNs.load(std::memory_order_relaxed),
+      [&](uint64_t first, uint64_t count, uint32_t seat) {
+        shader.program->run(dispatch, executor.workspace(seat), first, count);
+      },
+      &device.stopFlag());
+  shader.workgroupNs.store(workgroupNs, std::memory_order_relaxed);
+}
+
 void runDispatch(Executor& executor, const Launch& launch, const Groups& base, const Groups& counts) {
   Device& device = executor.device();
   uint64_t total = 0;
@@ -66,18 +78,19 @@ void runDispatch(Executor& executor, const Launch& launch, const Groups& base, c
   if (total == 0) return;
 
   Shader& shader = *launch.shader;
+  ordering::RaceMonitor* races = device.raceMonitor();
+  const auto turn = races != nullptr ? races->takeTurn() : std::unique_lock<std::mutex>();
   faults::DispatchWatch watch(executor, launch.shader);
   compiler::Dispatch dispatch = describeDispatch(launch, device);
   dispatch.groupBase = base;
   dispatch.groupCount = counts;
   dispatch.observer = &watch;
-  const uint64_t workgroupNs = device.workers().run(
-      total, shader.workgroupNs.load(std::memory_order_relaxed),
-      [&](uint64_t first, uint64_t count, uint32_t seat) {
-        shader.program->run(dispatch, executor.workspace(seat), first, count);
-      },
-      &device.stopFlag());
-  shader.workgroupNs.store(workgroupNs, std::memory_order_relaxed);
+  if (races != nullptr) {
+    races->beginDispatch(executor, launch.shader, watch.number(), dispatch);
+    shader.program->run(dispatch, executor.workspace(0), 0, total);
+  } else {
+    runOnWorkers(executor, shader, dispatch, total);
+  }
 
   const Groups size = shader.program->workgroupSize();
   executor.computeInvocations += total * size[0] * size[1] * size[2];
@@ -102,7 +115,8 @@ void entry::vkCmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDev
   const BufferRange range = Buffer::from(buffer)->range(offset, sizeof(VkDispatchIndirectCommand));
   commands.record([range, launch = snapshotLaunch(commands)](Executor& executor) {
     Groups counts{};
-    std::ranges::copy(executor.read(range, "vkCmdDispatchIndirect"), std::as_writable_bytes(std::span(counts)).begin());
+    std::ranges::copy(executor.read({.range = range, .command = "vkCmdDispatchIndirect", .isIndirect = true}),
+                      std::as_writable_bytes(std::span(counts)).begin());
     runDispatch(executor, launch, {}, counts);
   });
 }

@@ -7,29 +7,38 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/monitor.hpp"
+#include "icd/ordering/queue_order.hpp"
+#include "icd/ordering/race_monitor.hpp"
 #include "icd/queue/scheduler.hpp"
 #include "icd/workers/worker_pool.hpp"
 
 namespace scoria::icd {
 namespace {
 
-std::span<std::byte> checkedBytes(const Executor& executor, const BufferRange& range, compiler::AccessKind access,
-                                  std::string_view command) {
+std::span<std::byte> checkedBytes(const Executor& executor, const Transfer& transfer, compiler::AccessKind access) {
+  const BufferRange& range = transfer.range;
   if (range.sizeBytes == 0) return {};
   // Translating from the buffer's start keeps a wild offset from landing in another buffer.
   const uint64_t endBytes = range.offsetBytes + range.sizeBytes;
   if (endBytes > range.offsetBytes) {
     if (std::byte* start = executor.device().addressSpace().translate(range.buffer, endBytes)) {
-      return {start + range.offsetBytes, range.sizeBytes};
+      const std::span bytes(start + range.offsetBytes, range.sizeBytes);
+      ordering::RaceMonitor* races = executor.device().raceMonitor();
+      if (races != nullptr && !memory::isImageAddress(range.buffer))
+        races->checkTransfer(executor, transfer, access, bytes);
+      return bytes;
     }
   }
-  faults::reportTransfer(executor, range, access, command);
+  faults::reportTransfer(executor, range, access, transfer.command);
   return {};
 }
 
 }  // namespace
 
-Executor::Executor(Device& device) : device_(device), workspace_(std::make_unique<compiler::Workspace>()) {}
+Executor::Executor(Device& device, uint32_t family, uint32_t indexInFamily)
+    : device_(device), workspace_(std::make_unique<compiler::Workspace>()) {
+  if (device.raceMonitor() != nullptr) order_ = std::make_unique<ordering::QueueOrder>(family, indexInFamily);
+}
 
 Executor::~Executor() = default;
 
@@ -55,12 +64,18 @@ compiler::Workspace& Executor::workspace(uint32_t seat) const {
   return seat == 0 ? *workspace_ : device_.workerWorkspace(seat);
 }
 
-std::span<const std::byte> Executor::read(const BufferRange& range, std::string_view command) const {
-  return checkedBytes(*this, range, compiler::AccessKind::Load, command);
+std::span<const std::byte> Executor::read(const Transfer& transfer) const {
+  return checkedBytes(*this, transfer, compiler::AccessKind::Load);
 }
 
-std::span<std::byte> Executor::write(const BufferRange& range, std::string_view command) const {
-  return checkedBytes(*this, range, compiler::AccessKind::Store, command);
+std::span<std::byte> Executor::write(const Transfer& transfer) const {
+  return checkedBytes(*this, transfer, compiler::AccessKind::Store);
+}
+
+std::vector<std::string> Executor::labels() const {
+  std::vector<std::string> all = queueLabels;
+  all.insert(all.end(), commandLabels.begin(), commandLabels.end());
+  return all;
 }
 
 void Executor::forEachRun(uint64_t total, uint64_t bytesPerItem, FunctionRef<void(uint64_t, uint64_t)> body) const {

@@ -7,11 +7,10 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "icd/base/function_ref.hpp"
-#include "icd/resources/buffer_range.hpp"
+#include "icd/commands/transfer.hpp"
 #include "memory/address_space.hpp"
 
 namespace scoria::compiler {
@@ -20,13 +19,16 @@ class Workspace;
 
 namespace scoria::icd {
 
+namespace ordering {
+class QueueOrder;
+}
 class CommandBuffer;
 class Device;
 
 // What lasts from one command to the next on a queue. One thread at a time uses it.
 class Executor {
  public:
-  explicit Executor(Device& device);
+  Executor(Device& device, uint32_t family, uint32_t indexInFamily);
   ~Executor();
 
   Device& device() const { return device_; }
@@ -38,9 +40,9 @@ class Executor {
   compiler::Workspace& workspace(uint32_t seat) const;
 
   // The host bytes of a range, valid until the command returns. If the range is not wholly inside its buffer, or the
-  // buffer is unbound or gone, the user is told (`command` is its API name) and the result is empty.
-  std::span<const std::byte> read(const BufferRange& range, std::string_view command) const;
-  std::span<std::byte> write(const BufferRange& range, std::string_view command) const;
+  // buffer is unbound or gone, the user is told and the result is empty.
+  std::span<const std::byte> read(const Transfer& transfer) const;
+  std::span<std::byte> write(const Transfer& transfer) const;
 
   // Calls body(first, count) for runs of items that cover [0, total), on several threads if the items add up to
   // enough bytes of traffic to be worth it.
@@ -49,6 +51,11 @@ class Executor {
   // Blocks until `done`, which is called under the scheduler's lock, or until the device is lost.
   void waitUntil(FunctionRef<bool()> done);
 
+  // Null unless races are checked.
+  ordering::QueueOrder* order() const { return order_.get(); }
+
+  std::vector<std::string> labels() const;  // the queue's, and then the command buffer's
+
   std::vector<std::string> queueLabels;    // those open when the running batch was submitted, outermost first
   std::vector<std::string> commandLabels;  // outermost first
   uint64_t computeInvocations = 0;         // since the queue was made; queries take differences
@@ -56,6 +63,7 @@ class Executor {
  private:
   Device& device_;
   std::unique_ptr<compiler::Workspace> workspace_;
+  std::unique_ptr<ordering::QueueOrder> order_;
   std::optional<memory::AddressSpace::WorkGuard> guard_;
 };
 

@@ -26,8 +26,8 @@ void recordBufferCopies(VkCommandBuffer commands, VkBuffer source, VkBuffer dest
     const BufferRange from = Buffer::from(source)->range(region.srcOffset, region.size);
     const BufferRange to = Buffer::from(destination)->range(region.dstOffset, region.size);
     CommandBuffer::from(commands)->record([from, to, name](Executor& executor) {
-      const std::span<const std::byte> in = executor.read(from, name);
-      const std::span<std::byte> out = executor.write(to, name);
+      const std::span<const std::byte> in = executor.read({from, name});
+      const std::span<std::byte> out = executor.write({.range = to, .command = name, .values = in});
       forEachPiece(executor, std::min(in.size(), out.size()), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
         std::memmove(&out[offsetBytes], &in[offsetBytes], sizeBytes);
       });
@@ -68,7 +68,8 @@ void entry::vkCmdFillBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceS
   BufferRange range = Buffer::from(buffer)->range(offset, size);
   range.sizeBytes -= range.sizeBytes % sizeof(word);
   CommandBuffer::from(commands)->record([range, word](Executor& executor) {
-    const std::span<std::byte> out = executor.write(range, "vkCmdFillBuffer");
+    const std::span<std::byte> out =
+        executor.write({.range = range, .command = "vkCmdFillBuffer", .values = std::as_bytes(std::span(&word, 1))});
     forEachPiece(executor, out.size(), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
       fillWords(out.subspan(offsetBytes, sizeBytes), word);
     });
@@ -80,7 +81,7 @@ void entry::vkCmdUpdateBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceS
   CommandBuffer& commands = *CommandBuffer::from(handle);
   commands.record([range = Buffer::from(buffer)->range(offset, size),
                    in = commands.keep(static_cast<const std::byte*>(data), size)](Executor& executor) {
-    const std::span<std::byte> out = executor.write(range, "vkCmdUpdateBuffer");
+    const std::span<std::byte> out = executor.write({.range = range, .command = "vkCmdUpdateBuffer", .values = in});
     std::copy_n(in.begin(), out.size(), out.begin());
   });
 }

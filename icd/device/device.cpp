@@ -10,9 +10,11 @@
 #include "icd/instance/features.hpp"
 #include "icd/instance/instance.hpp"
 #include "icd/instance/physical_device.hpp"
+#include "icd/ordering/race_monitor.hpp"
 #include "icd/queue/scheduler.hpp"
 #include "icd/workers/worker_pool.hpp"
 #include "memory/address_space.hpp"
+#include "memory/shadow/unset_pattern.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -65,6 +67,8 @@ Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const
   diskCache_ = std::make_unique<DiskCache>(settings().cacheFolder);
   imageRoutines_ = std::make_unique<compiler::ImageRoutines>();
   workerWorkspaces_ = std::make_unique<compiler::Workspace[]>(threadCount - 1);
+  if (settings().checks.uninit) unsetPages_ = std::make_unique<memory::UnsetPages>();
+  if (settings().checks.race) raceMonitor_ = std::make_unique<ordering::RaceMonitor>();
   workers_ = std::make_unique<WorkerPool>(threadCount);
   scheduler_ = std::make_unique<Scheduler>(*this, queues);
 }

@@ -16,7 +16,8 @@ class Workspace;
 }  // namespace scoria::compiler
 namespace scoria::memory {
 class AddressSpace;
-}
+class UnsetPages;
+}  // namespace scoria::memory
 namespace scoria::settings {
 struct Settings;
 }
@@ -25,6 +26,9 @@ namespace scoria::icd {
 
 namespace faults {
 class Monitor;
+}
+namespace ordering {
+class RaceMonitor;
 }
 class DiskCache;
 class PhysicalDevice;
@@ -50,6 +54,10 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   compiler::Workspace& workerWorkspace(uint32_t seat) const;  // for seats other than zero
   Scheduler& scheduler() const { return *scheduler_; }
 
+  // Each is null unless its check is on.
+  memory::UnsetPages* unsetPages() const { return unsetPages_.get(); }
+  ordering::RaceMonitor* raceMonitor() const { return raceMonitor_.get(); }
+
   // Stops running shaders, drops queued work and ends every wait. Any thread may call it, any number of times.
   void lose() noexcept;
   bool isLost() const { return lost_; }
@@ -74,6 +82,8 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   std::unique_ptr<DiskCache> diskCache_;
   std::unique_ptr<compiler::ImageRoutines> imageRoutines_;
   std::unique_ptr<compiler::Workspace[]> workerWorkspaces_;
+  std::unique_ptr<memory::UnsetPages> unsetPages_;
+  std::unique_ptr<ordering::RaceMonitor> raceMonitor_;
   std::unique_ptr<WorkerPool> workers_;
   std::unique_ptr<Scheduler> scheduler_;
 };

@@ -29,11 +29,6 @@ Verdict classifyPointer(const memory::AddressSpace& space, DeviceAddress base, D
   return {raw(base) < kNullRegionBytes ? FaultKind::NullPointer : FaultKind::WildPointer};
 }
 
-diagnostics::AccessKind reportedAccess(compiler::AccessKind access) {
-  if (access == compiler::AccessKind::Load) return diagnostics::AccessKind::Load;
-  return access == compiler::AccessKind::Store ? diagnostics::AccessKind::Store : diagnostics::AccessKind::Atomic;
-}
-
 diagnostics::Place reportedPlace(const memory::Resource& resource, std::optional<int64_t> offsetBytes) {
   return {memory::isImageAddress(resource.address), resource.name, raw(resource.address), resource.sizeBytes,
           offsetBytes};
@@ -74,6 +69,11 @@ void explainNeighbour(const memory::AddressSpace& space, const memory::Resource&
 
 }  // namespace
 
+diagnostics::AccessKind reportedAccess(compiler::AccessKind access) {
+  if (access == compiler::AccessKind::Load) return diagnostics::AccessKind::Load;
+  return access == compiler::AccessKind::Store ? diagnostics::AccessKind::Store : diagnostics::AccessKind::Atomic;
+}
+
 Verdict classify(const memory::AddressSpace& space, const compiler::ShaderFault& fault) noexcept {
   switch (fault.cause) {
     case Cause::Pointer: return classifyPointer(space, fault.base, fault.address);
@@ -83,6 +83,8 @@ Verdict classify(const memory::AddressSpace& space, const compiler::ShaderFault&
     case Cause::Misaligned: return {FaultKind::Misaligned, fault.address};
     case Cause::BarrierDivergence: return {FaultKind::BarrierDivergence};
     case Cause::Stopped: return {FaultKind::Timeout};
+    case Cause::Uninitialized: return {FaultKind::UninitializedRead, fault.address};
+    case Cause::Race: return {FaultKind::DataRace, fault.address};
   }
   return {};
 }
@@ -92,7 +94,9 @@ void explain(const memory::AddressSpace& space, const compiler::ShaderFault& fau
   record.detail = fault.detail;
   if (fault.cause == Cause::BarrierDivergence || fault.cause == Cause::Stopped) return;
 
-  const bool hasAddress = fault.cause != Cause::Index && fault.cause != Cause::Image;
+  const bool isChecked = fault.cause == Cause::Uninitialized || fault.cause == Cause::Race;
+  const bool hasAddress =
+      isChecked ? raw(fault.address) != 0 : fault.cause != Cause::Index && fault.cause != Cause::Image;
   record.access = {reportedAccess(fault.access), sizeBytes};
   if (hasAddress) record.access->address = raw(fault.address);
   if (fault.cause == Cause::Misaligned) record.alignmentBytes = fault.alignment;
@@ -109,7 +113,8 @@ void explain(const memory::AddressSpace& space, const compiler::ShaderFault& fau
   record.buffer = reportedPlace(*owner, hasAddress ? std::optional(offsetBytes) : std::nullopt);
   if (fault.cause == Cause::Descriptor) record.descriptor = {raw(fault.base) - raw(owner->address), fault.rangeBytes};
   explainState(*owner, record);
-  if (hasAddress && fault.cause != Cause::Misaligned) explainNeighbour(space, *owner, offsetBytes, record);
+  if (hasAddress && !isChecked && fault.cause != Cause::Misaligned)
+    explainNeighbour(space, *owner, offsetBytes, record);
 }
 
 }  // namespace scoria::icd::faults

@@ -12,6 +12,8 @@ struct Verdict {
   memory::DeviceAddress suspect{};  // in or near the buffer to blame; zero if there is none
 };
 
+diagnostics::AccessKind reportedAccess(compiler::AccessKind access);
+
 // Takes no lock and allocates nothing, since it runs for every fault.
 Verdict classify(const memory::AddressSpace& space, const compiler::ShaderFault& fault) noexcept;
 

@@ -7,6 +7,7 @@
 #include "diagnostics/text.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/device/device.hpp"
+#include "icd/faults/command_note.hpp"
 #include "icd/faults/monitor.hpp"
 #include "icd/faults/reporter.hpp"
 #include "icd/faults/tally.hpp"
@@ -18,22 +19,6 @@ namespace scoria::icd::faults {
 namespace {
 
 using Cause = compiler::ShaderFault::Cause;
-
-constexpr size_t kModuleIdBytes = 8;
-
-std::string moduleId(const compiler::Digest& digest) {
-  std::string id;
-  for (const uint8_t byte : std::span(digest).first(kModuleIdBytes)) {
-    for (const int nibble : {byte >> 4, byte & 15}) id += "0123456789abcdef"[nibble];
-  }
-  return id;
-}
-
-diagnostics::Invocation locate(const compiler::Invocation& invocation, const std::array<uint32_t, 3>& workgroupSize) {
-  diagnostics::Invocation id{.workgroup = invocation.workgroup, .local = invocation.local};
-  for (size_t axis = 0; axis < 3; ++axis) id.global[axis] = id.workgroup[axis] * workgroupSize[axis] + id.local[axis];
-  return id;
-}
 
 // Ends with a newline, and holds no other control characters than newlines and tabs.
 std::string printableLines(std::string_view text) {
@@ -130,12 +115,9 @@ void DispatchWatch::flush() noexcept {
   try {
     for (Tally::Sample& sample : tally->take()) {
       compiler::ShaderFault& fault = sample.fault;
-      diagnostics::Origin origin{.command = "dispatch", .number = number_, .pipeline = shader_.pipelineName()};
-      origin.shader = {"compute", shader_.entryPoint, moduleId(shader_.moduleDigest),
-                       reporter.describe(shader_.program, fault.location)};
-      if (fault.cause != Cause::Stopped || loopStopped_) {
-        origin.invocation = locate(fault.invocation, shader_.program->workgroupSize());
-      }
+      const bool hasInvocation = fault.cause != Cause::Stopped || loopStopped_;
+      diagnostics::Origin origin = originInShader(reporter, shader_, number_, fault.location,
+                                                  hasInvocation ? std::optional(fault.invocation) : std::nullopt);
       if (fault.cause == Cause::Stopped) {
         sample.detail = "the dispatch ran for more than " + std::to_string(device.settings().timeoutMs) +
                         " ms (SCORIA_TIMEOUT_MS), and the device is lost";

@@ -28,6 +28,8 @@ class DispatchWatch final : public compiler::Observer {
   DispatchWatch(const DispatchWatch&) = delete;
   DispatchWatch& operator=(const DispatchWatch&) = delete;
 
+  uint64_t number() const { return number_; }
+
   void onFault(const compiler::ShaderFault& fault) noexcept override;
   void onPrint(compiler::LocationId location, const compiler::Invocation& invocation,
                std::string_view text) noexcept override;

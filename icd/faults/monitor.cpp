@@ -36,9 +36,14 @@ void checkReportPath(const std::string& path) {
 }
 
 void reportTransfer(const Executor& executor, const BufferRange& range, compiler::AccessKind access,
-                    std::string_view command) noexcept {
+                    std::string_view command, const compiler::EarlierAccess& earlier) noexcept {
+  using Cause = compiler::ShaderFault::Cause;
   Device& device = executor.device();
-  const compiler::ShaderFault fault{.access = access, .base = range.buffer, .address = range.address()};
+  const compiler::ShaderFault fault{.cause = earlier.command != nullptr ? Cause::Race : Cause::Pointer,
+                                    .access = access,
+                                    .base = range.buffer,
+                                    .address = range.address(),
+                                    .earlier = earlier};
   try {
     const Response response = device.monitor().reporter().report({.executor = executor,
                                                                   .fault = fault,

@@ -46,7 +46,8 @@ void reportBinding(const Device& device, const Object& object, memory::DeviceAdd
                    bool bound) noexcept;
 
 // A range that `command` (its API name) reads or writes is not wholly inside its buffer, or the buffer is gone.
+// Given `earlier`, the range is sound, and races with that access.
 void reportTransfer(const Executor& executor, const BufferRange& range, compiler::AccessKind access,
-                    std::string_view command) noexcept;
+                    std::string_view command, const compiler::EarlierAccess& earlier = {}) noexcept;
 
 }  // namespace scoria::icd::faults

@@ -12,20 +12,23 @@
 #include "diagnostics/source_text.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/device/device.hpp"
+#include "icd/faults/command_note.hpp"
 #include "icd/instance/instance.hpp"
 
 namespace scoria::icd::faults {
 namespace {
 
-diagnostics::Fault recordOf(const memory::AddressSpace& space, Incident& incident) {
+void completeSource(diagnostics::Origin& origin) {
+  if (origin.shader && origin.shader->location.source) diagnostics::completeSourceText(*origin.shader->location.source);
+}
+
+diagnostics::Fault recordOf(const memory::AddressSpace& space, Incident& incident,
+                            std::optional<diagnostics::Conflict> conflict) {
   diagnostics::Fault record{.kind = incident.verdict.kind, .origin = std::move(incident.origin)};
-  const Executor& executor = incident.executor;
-  std::vector<std::string>& labels = record.origin.labels;
-  labels = executor.queueLabels;
-  labels.insert(labels.end(), executor.commandLabels.begin(), executor.commandLabels.end());
-  if (record.origin.shader && record.origin.shader->location.source) {
-    diagnostics::completeSourceText(*record.origin.shader->location.source);
-  }
+  record.origin.labels = incident.executor.labels();
+  completeSource(record.origin);
+  record.conflict = std::move(conflict);
+  if (record.conflict) completeSource(record.conflict->origin);
   explain(space, incident.fault, incident.sizeBytes, incident.verdict, record);
   return record;
 }
@@ -39,6 +42,7 @@ Reporter::Reporter(Device& device) : device_(device) {
 }
 
 Response Reporter::report(Incident incident) {
+  std::optional<diagnostics::Conflict> conflict = conflictOf(*this, incident.fault);
   auto key = diagnostics::FaultKey::of(incident.verdict.kind, incident.origin);
   key.suppressedBy = suppressionFor(key, incident.verdict);
   // A dispatch that has been stopped is incomplete, so no suppression can save the device from a timeout.
@@ -47,7 +51,7 @@ Response Reporter::report(Incident incident) {
 
   std::unique_lock lock(mutex_);
   if (ledger_.countRepeats(key, incident.count)) return Response::Continue;
-  const diagnostics::Fault record = recordOf(device_.addressSpace(), incident);
+  const diagnostics::Fault record = recordOf(device_.addressSpace(), incident, std::move(conflict));
   const uint64_t id = ledger_.enter(key, incident.count);
   if (file_) append(diagnostics::faultJson(record, {getpid(), id, key.suppressedBy}));
   if (!fatalFault_ && (response == Response::LoseDevice || key.kind == diagnostics::FaultKind::Timeout)) {

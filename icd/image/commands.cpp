@@ -17,15 +17,15 @@ struct PlacedBox {
   memory::DeviceAddress owner;
   image::Box box;
 
-  BufferRange range() const { return {owner, box.offsetBytes, box.spanBytes()}; }
+  Transfer transfer(const char* command) const { return {{owner, box.offsetBytes, box.spanBytes()}, command, box}; }
 };
 
 enum class CopyDirection : uint8_t { ToImage, ToBuffer };
 
 void recordBoxCopy(VkCommandBuffer commands, const char* name, const PlacedBox& from, const PlacedBox& to) {
   CommandBuffer::from(commands)->record([=](Executor& executor) {
-    const std::span<const std::byte> source = executor.read(from.range(), name);
-    const std::span<std::byte> destination = executor.write(to.range(), name);
+    const std::span<const std::byte> source = executor.read(from.transfer(name));
+    const std::span<std::byte> destination = executor.write(to.transfer(name));
     if (source.empty() || destination.empty()) return;
     executor.forEachRun(to.box.totalRows(), to.box.rowBytes, [&](uint64_t firstRow, uint64_t rowCount) {
       image::copyRows(from.box, source.data(), to.box, destination.data(), firstRow, rowCount);
@@ -88,7 +88,7 @@ void recordImageCopy(VkCommandBuffer commands, const Image& source, const Image&
 void recordBoxFill(VkCommandBuffer commands, const PlacedBox& to, const image::Format& format,
                    const image::Color& color) {
   CommandBuffer::from(commands)->record([=, &format](Executor& executor) {
-    const std::span<std::byte> destination = executor.write(to.range(), "vkCmdClearColorImage");
+    const std::span<std::byte> destination = executor.write(to.transfer("vkCmdClearColorImage"));
     if (destination.empty()) return;
     const auto texel = image::encodeTexel(format, color);
     executor.forEachRun(to.box.totalRows(), to.box.rowBytes, [&](uint64_t firstRow, uint64_t rowCount) {

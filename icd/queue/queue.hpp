@@ -17,7 +17,7 @@ namespace scoria::icd {
 class Queue : public DeviceChild<Queue, VkQueue, VK_OBJECT_TYPE_QUEUE> {
  public:
   Queue(Device& owner, uint32_t familyIndex, uint32_t indexInFamily)
-      : DeviceChild(owner), family(familyIndex), index(indexInFamily), executor_(owner) {}
+      : DeviceChild(owner), family(familyIndex), index(indexInFamily), executor_(owner, familyIndex, indexInFamily) {}
 
   const uint32_t family;
   const uint32_t index;

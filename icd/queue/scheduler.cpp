@@ -5,6 +5,7 @@
 
 #include "icd/device/device.hpp"
 #include "icd/host/clock.hpp"
+#include "icd/ordering/queue_order.hpp"
 #include "icd/queue/queue.hpp"
 
 namespace scoria::icd {
@@ -46,7 +47,10 @@ VkResult Scheduler::submit(Queue& queue, std::list<Batch> batches) {
   Lock lock(mutex_);
   if (device_.isLost()) return reportLoss(lock);
   if (!queue.thread_) queue.thread_.emplace("scoria-queue", [this, &queue] { serve(queue); });
-  for (Batch& batch : batches) batch.number = ++queue.submitted_;
+  for (Batch& batch : batches) {
+    batch.number = ++queue.submitted_;
+    if (queue.executor_.order() != nullptr) batch.after = hostClock_;
+  }
   lastPollNs_ = 0;
   queue.pending_.splice(queue.pending_.end(), batches);
   const bool wake = canStart(queue) && !(queue.dozing_ && queue.helped_);
@@ -67,27 +71,41 @@ VkResult Scheduler::wait(FunctionRef<bool()> done, uint64_t timeoutNs) {
 }
 
 VkResult Scheduler::wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs) {
-  if (!forAll && values.size() > 1) {
-    return wait([&] { return std::ranges::any_of(values, &CounterValue::reached); }, timeoutNs);
-  }
+  const auto done = [&] {
+    const auto reached = static_cast<size_t>(std::ranges::count_if(values, &CounterValue::reached));
+    if (reached < values.size() && (forAll || reached == 0)) return false;
+    for (const CounterValue& value : values) noteSeen(value);
+    return true;
+  };
+  if (!forAll && values.size() > 1) return wait(done, timeoutNs);
   // A batch that signals a higher value is not needed: something else may yet signal the awaited one sooner.
-  return waitAndHelp([&] { return std::ranges::all_of(values, &CounterValue::reached); }, timeoutNs,
-                     [&](const Queue& /*queue*/, const Batch& batch) {
-                       return std::ranges::find_first_of(batch.signals, values) != batch.signals.end();
-                     });
+  return waitAndHelp(done, timeoutNs, [&](const Queue& /*queue*/, const Batch& batch) {
+    return std::ranges::find_first_of(batch.signals, values) != batch.signals.end();
+  });
 }
 
 VkResult Scheduler::waitIdle(const Queue* only) {
   const auto awaited = [only](const Queue& queue) { return only == nullptr || only == &queue; };
-  return waitAndHelp(
-      [&] { return std::ranges::none_of(queues_, [&](const Queue& q) { return awaited(q) && !q.pending_.empty(); }); },
-      UINT64_MAX,
-      [&](const Queue& queue, const Batch& batch) { return awaited(queue) && batch.number == queue.submitted_; });
+  const auto done = [&] {
+    if (std::ranges::any_of(queues_, [&](const Queue& q) { return awaited(q) && !q.pending_.empty(); })) return false;
+    for (const Queue& queue : queues_) {
+      const ordering::QueueOrder* order = queue.executor_.order();
+      if (order != nullptr && awaited(queue)) hostClock_.join(order->source(ordering::kAllStages));
+    }
+    return true;
+  };
+  return waitAndHelp(done, UINT64_MAX, [&](const Queue& queue, const Batch& batch) {
+    return awaited(queue) && batch.number == queue.submitted_;
+  });
 }
 
 void Scheduler::waitInCommand(FunctionRef<bool()> done) {
   Lock lock(mutex_);
   progress_.wait(lock, [&] { return device_.isLost() || done(); });
+}
+
+void Scheduler::noteSeen(const CounterValue& value) {
+  if (value.counter->signals && value.reached()) hostClock_.join(value.counter->signals->at(value.value));
 }
 
 VkResult Scheduler::waitAndHelp(FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs) {
@@ -154,7 +172,10 @@ bool Scheduler::canStart(const Queue& queue) const {
 // The caller follows this with another batch or with wakeQueues, since the signals may have unblocked any queue.
 void Scheduler::runNext(Lock& lock, Queue& queue) {
   Batch& batch = queue.pending_.front();
+  ordering::QueueOrder* order = queue.executor_.order();
+  if (order != nullptr) order->follow(batch.after, ordering::kAllStages);
   for (const CounterValue& wait : batch.waits) {
+    if (order != nullptr) order->follow(wait.counter->signals->at(wait.value), ordering::kAllStages);
     if (wait.counter->resetByWait) wait.counter->value = 0;
   }
   if (!batch.commandBuffers.empty()) {
@@ -169,6 +190,7 @@ void Scheduler::runNext(Lock& lock, Queue& queue) {
   if (!device_.isLost()) {
     for (const CounterValue& signal : batch.signals) {
       signal.counter->value = std::max(signal.counter->value, signal.value);
+      if (order != nullptr) signal.counter->signals->add(signal.counter->value, order->source(ordering::kAllStages));
     }
   }
   queue.pending_.pop_front();

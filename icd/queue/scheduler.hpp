@@ -45,6 +45,10 @@ class Scheduler {
   // For a running command. It returns at once when the device is lost.
   void waitInCommand(FunctionRef<bool()> done);
 
+  // For the race check, and only under the lock: the work that the program is known to have waited for.
+  ordering::Clock& hostClock() { return hostClock_; }
+  void noteSeen(const CounterValue& value);
+
  private:
   using Lock = std::unique_lock<std::mutex>;
   // Whether a wait cannot end before this batch has.
@@ -66,6 +70,7 @@ class Scheduler {
   std::list<Queue> queues_;
   uint64_t spinStartNs_ = 0;  // when the present run of polls began
   uint64_t lastPollNs_ = 0;
+  ordering::Clock hostClock_;
 };
 
 }  // namespace scoria::icd

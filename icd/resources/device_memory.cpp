@@ -5,7 +5,9 @@
 #include "icd/entry_points.hpp"
 #include "icd/instance/limits.hpp"
 #include "icd/instance/physical_device.hpp"
+#include "icd/ordering/race_monitor.hpp"
 #include "memory/address_space.hpp"
+#include "memory/shadow/unset_pattern.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -31,7 +33,11 @@ std::shared_ptr<memory::Backing> makeBacking(const Device& device, const VkMemor
                 "an allocation of " + std::to_string(info.allocationSize) + " bytes is beyond maxMemoryAllocationSize");
   }
   const VkImportMemoryHostPointerInfoEXT* import = hostImportOf(info);
-  if (import == nullptr) return std::make_shared<memory::Backing>(info.allocationSize);
+  if (import == nullptr) {
+    auto backing = std::make_shared<memory::Backing>(info.allocationSize);
+    if (memory::UnsetPages* unset = device.unsetPages()) unset->cover(*backing);
+    return backing;
+  }
   if (!isImportable(import->handleType, import->pHostPointer) ||
       !memory::isHostMapped(reinterpret_cast<uint64_t>(import->pHostPointer) + info.allocationSize - 1)) {
     throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, device, "imported host memory must be mapped, and begin on a page");
@@ -68,6 +74,7 @@ DeviceMemory::DeviceMemory(Device& owner, const VkMemoryAllocateInfo& info)
 DeviceMemory::~DeviceMemory() {
   device().physicalDevice().heapUsageBytes[typeIndex_] -= sizeBytes_;
   device().addressSpace().unbindAll(*backing_);
+  if (ordering::RaceMonitor* races = device().raceMonitor()) races->forget({backing_->data(), sizeBytes_});
   device().addressSpace().release(memory::DeviceAddress{opaqueAddress_});
 }
 

@@ -9,7 +9,8 @@ namespace scoria::icd {
 class Fence : public DeviceChild<Fence, VkFence, VK_OBJECT_TYPE_FENCE> {
  public:
   Fence(Device& owner, const VkFenceCreateInfo& info)
-      : DeviceChild(owner), counter_{(info.flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0 ? 1U : 0U} {}
+      : DeviceChild(owner),
+        counter_(makeCounter(owner, (info.flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0 ? 1 : 0, false)) {}
 
   CounterValue signalled() { return {&counter_, 1}; }
   void reset() { counter_.value = 0; }  // under the scheduler's lock

@@ -171,7 +171,10 @@ void entry::vkCmdCopyQueryPoolResults(VkCommandBuffer handle, VkQueryPool pool, 
   const BufferRange range = Buffer::from(buffer)->range(offset, format.sizeBytes(count));
   commands.record([queries, format, range](Executor& executor) {
     if (format.waits()) executor.waitUntil([&] { return allAvailable(queries); });
-    const std::span<std::byte> out = executor.write(range, "vkCmdCopyQueryPoolResults");
+    const image::Box rows{.rowBytes = format.sizeBytes(1),
+                          .rows = static_cast<uint32_t>(queries.size()),
+                          .rowPitchBytes = format.strideBytes};
+    const std::span<std::byte> out = executor.write({range, "vkCmdCopyQueryPoolResults", rows});
     if (!out.empty()) executor.device().scheduler().update([&] { format.write(queries, out.data()); });
   });
 }

@@ -9,7 +9,7 @@ namespace scoria::icd {
 Semaphore::Semaphore(Device& owner, const VkSemaphoreCreateInfo& info) : DeviceChild(owner) {
   const auto* type = findIn<VkSemaphoreTypeCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
   const bool timeline = type != nullptr && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
-  counter = {.value = timeline ? type->initialValue : 0, .resetByWait = !timeline};
+  counter = makeCounter(owner, timeline ? type->initialValue : 0, !timeline);
 }
 
 VkResult entry::vkCreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo* info,
@@ -22,17 +22,24 @@ void entry::vkDestroySemaphore(VkDevice /*device*/, VkSemaphore semaphore, const
 }
 
 VkResult entry::vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t* value) {
+  Scheduler& scheduler = Device::from(device)->scheduler();
   // A poll that is never satisfied, since only the program knows which value it wants.
   const auto read = [&] {
     *value = Semaphore::from(semaphore)->counter.value;
+    scheduler.noteSeen(Semaphore::from(semaphore)->at(*value));
     return false;
   };
-  const VkResult result = Device::from(device)->scheduler().wait(read, 0);
+  const VkResult result = scheduler.wait(read, 0);
   return result == VK_TIMEOUT ? VK_SUCCESS : result;
 }
 
 VkResult entry::vkSignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo* info) {
-  Device::from(device)->scheduler().update([&] { Semaphore::from(info->semaphore)->counter.value = info->value; });
+  Scheduler& scheduler = Device::from(device)->scheduler();
+  Counter& counter = Semaphore::from(info->semaphore)->counter;
+  scheduler.update([&] {
+    counter.value = info->value;
+    if (counter.signals) counter.signals->add(info->value, scheduler.hostClock());
+  });
   return VK_SUCCESS;
 }
 

@@ -1,0 +1,23 @@
+// What the code generator calls at each event that the checkers watch. With their checks off, none emits anything.
+#pragma once
+
+#include <span>
+
+#include "compiler/codegen/lane_memory.hpp"
+
+namespace scoria::compiler::checkers {
+
+void instrumentWorkgroup(codegen::Emitter& emitter);
+
+// A Fence or a Barrier, as a subgroup reaches it.
+void instrumentFence(codegen::Emitter& emitter, const ir::Node* node);
+
+// Once for the workgroup, when all of its subgroups have reached the barrier with this site number.
+void instrumentOpenBarrier(codegen::Emitter& emitter, Val site);
+
+// Around an access that has passed its bounds check.
+void instrumentBeforeAccess(codegen::Emitter& emitter, const ir::Node* access, const codegen::LaneAddresses& addresses);
+void instrumentAfterAccess(codegen::Emitter& emitter, const ir::Node* access, const codegen::LaneAddresses& addresses,
+                           std::span<const Val> results);
+
+}  // namespace scoria::compiler::checkers

@@ -1,0 +1,12 @@
+// Decides which accesses and fences the checkers have to see.
+#pragma once
+
+#include "compiler/ir/function.hpp"
+#include "compiler/options.hpp"
+
+namespace scoria::compiler::checkers {
+
+// Sets ir::Access::checksOrder and checkedComponents, in a function that has been through the passes.
+void markAccesses(ir::Function& function, const Checks& checks);
+
+}  // namespace scoria::compiler::checkers

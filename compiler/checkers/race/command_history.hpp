@@ -1,0 +1,86 @@
+// The recent commands of a device, so that the time of an access can be traced to its command and its workgroup.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "compiler/checkers/race/stamp.hpp"
+
+namespace scoria::compiler::runtime {
+struct Kernel;
+}
+
+namespace scoria::compiler::checkers {
+
+// A command as the driver describes it. Commands belong to tracks, such as the transfers of one queue. Whatever is
+// ordered after one command of a track is ordered after all of the track's earlier ones.
+struct Command {
+  uint32_t track = 0;
+  std::span<const uint64_t> ordered;  // for each track, how many of its commands are ordered before this one
+  std::shared_ptr<const CommandNote> note;
+  std::array<uint32_t, 3> groupBase{};
+  std::array<uint32_t, 3> groupCount{};
+};
+
+class PastCommand {
+ public:
+  struct Workgroup {
+    uint64_t number = 0;
+    Time start = 0;
+  };
+
+  PastCommand(const Command& command, Time time)
+      : start(time), note(command.note), groupBase_(command.groupBase), groupCount_(command.groupCount) {}
+
+  // Workgroups begin in the order of their numbers.
+  void addWorkgroup(Time time);
+  Workgroup workgroupAt(Stamp stamp) const;
+  Invocation invocationOf(Stamp stamp) const;
+
+  Time start;
+  Time end = UINT64_MAX;
+  std::shared_ptr<const CommandNote> note;  // keeps `kernel` alive
+  const runtime::Kernel* kernel = nullptr;  // null for a transfer
+
+ private:
+  // Workgroups that each took the same time.
+  struct Run {
+    Workgroup first;
+    Time step = 0;
+    uint64_t count = 1;
+  };
+
+  std::array<uint32_t, 3> groupBase_;
+  std::array<uint32_t, 3> groupCount_;
+  std::vector<Run> runs_;
+};
+
+class CommandHistory {
+ public:
+  // Returns the start of the oldest command that is not ordered before the new one, which may be itself.
+  Time begin(const Command& command, Time time);
+
+  PastCommand& current() { return *current_; }
+
+  // The command that made an access, unless it is ordered before the current one or is too old to be remembered.
+  const PastCommand* unorderedAt(Stamp stamp) const;
+
+  // Makes every earlier command too old.
+  void clear();
+
+ private:
+  struct Track {
+    std::deque<PastCommand> commands;
+    uint64_t dropped = 0;
+    size_t firstUnordered = 0;
+  };
+
+  std::deque<Track> tracks_;
+  PastCommand* current_ = nullptr;
+};
+
+}  // namespace scoria::compiler::checkers

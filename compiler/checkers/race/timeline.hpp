@@ -1,0 +1,70 @@
+// Follows the commands, workgroups, barriers and fences that run, and says whether an earlier access is ordered before
+// the present one.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "compiler/checkers/race/command_history.hpp"
+#include "compiler/checkers/race/handshakes.hpp"
+#include "compiler/runtime/frame.hpp"
+
+namespace scoria::compiler::checkers {
+
+// The times that settle most questions of order at once.
+struct Horizon {
+  Time floor = 0;  // everything earlier is ordered before the present command, or is another workgroup's shared memory
+  Time exact = 0;  // from here on, an access that surelyOrders leaves open is unordered
+  Time workgroup = 0;
+  Time barrier = 0;  // the workgroup's latest, or its start
+
+  // Has no branches, so that loops over cells can be vectorised.
+  bool surelyOrders(Stamp earlier, Stamp later) const {
+    return (earlier < floor) |
+           ((earlier >= workgroup) & ((earlier < barrier) | (((earlier ^ later) & kLocalMask) == 0)));
+  }
+};
+
+class Timeline {
+ public:
+  Time now() const { return now_; }
+  const Horizon& horizon(bool shared) const { return horizons_[shared ? 1 : 0]; }
+
+  // Time has to start again before it overflows, and then the shadow memory must be cleared.
+  bool isRunningOut() const { return now_ > UINT64_MAX / 2; }
+  void restart();
+
+  void beginCommand(const Command& command);
+  void beginWorkgroup(const runtime::Kernel& kernel);
+  void openBarrier(LocationId location);
+  void passFence(const ir::Access& access, uint32_t firstLocal, uint64_t laneMask);
+
+  // An atomic calls these around its own check, if `takesPart` says so.
+  bool takesPart(const ir::Access& atomic) const { return atomic.release || !handshakes_.isIdle(); }
+  void beginAtomic(const ir::Access& atomic, uint32_t local, uint64_t address);
+  void endAtomic(const ir::Access& atomic, uint32_t local, uint64_t address);
+
+  // For an access that Horizon::surelyOrders leaves open: its command, unless it is ordered after all.
+  const PastCommand* unordered(Stamp earlier, uint32_t local, bool bypassesCaches) const;
+
+  // Whether an access that has already run comes later in the shader than the present one, which is at `location`.
+  // Invocations take turns only because they share a thread.
+  bool isFurtherOn(Stamp earlier, LocationId earlierLocation, LocationId location, uint32_t local) const;
+
+ private:
+  void setExact(bool exact);
+  Time tick() { return now_ += kTick; }
+  Actor actorOf(uint32_t local) const { return {horizons_[0].workgroup, local / lanes_, local}; }
+  Progress progressOf(uint32_t local) const { return {now_, subgroupBarriers_[local / lanes_], horizons_[0].barrier}; }
+
+  Time now_ = 0;
+  Time commandStart_ = 0;
+  LocationId barrier_{};  // the workgroup's latest
+  std::array<Horizon, 2> horizons_{};
+  uint32_t lanes_ = 1;
+  std::array<Time, runtime::kMaxSubgroups> subgroupBarriers_{};
+  CommandHistory commands_;
+  Handshakes handshakes_;
+};
+
+}  // namespace scoria::compiler::checkers

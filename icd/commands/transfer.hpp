@@ -1,0 +1,24 @@
+// What a command other than a shader reads or writes.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "icd/resources/buffer_range.hpp"
+#include "image/transfer.hpp"
+
+namespace scoria::icd {
+
+struct Transfer {
+  BufferRange range;
+  std::string_view command;  // its API name, which lasts for ever
+
+  // For the race check.
+  std::optional<image::Box> rows;     // counted from the start of the range, if the command skips some of its bytes
+  std::span<const std::byte> values;  // what a write repeats over the range, if that is known
+  bool isIndirect = false;            // the arguments of an indirect command
+};
+
+}  // namespace scoria::icd

@@ -1,0 +1,50 @@
+#include "icd/faults/command_note.hpp"
+
+#include "icd/faults/reporter.hpp"
+#include "icd/pipeline/shader.hpp"
+
+namespace scoria::icd::faults {
+namespace {
+
+constexpr size_t kModuleIdBytes = 8;
+
+std::string moduleId(const compiler::Digest& digest) {
+  std::string id;
+  for (const uint8_t byte : std::span(digest).first(kModuleIdBytes)) {
+    for (const int nibble : {byte >> 4, byte & 15}) id += "0123456789abcdef"[nibble];
+  }
+  return id;
+}
+
+diagnostics::Invocation locate(const compiler::Invocation& invocation, const std::array<uint32_t, 3>& workgroupSize) {
+  diagnostics::Invocation id{.workgroup = invocation.workgroup, .local = invocation.local};
+  for (size_t axis = 0; axis < 3; ++axis) id.global[axis] = id.workgroup[axis] * workgroupSize[axis] + id.local[axis];
+  return id;
+}
+
+}  // namespace
+
+diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number,
+                                   compiler::LocationId location,
+                                   const std::optional<compiler::Invocation>& invocation) {
+  diagnostics::Origin origin{.command = "dispatch", .number = number, .pipeline = shader.pipelineName()};
+  origin.shader = {"compute", shader.entryPoint, moduleId(shader.moduleDigest),
+                   reporter.describe(shader.program, location)};
+  if (invocation) origin.invocation = locate(*invocation, shader.program->workgroupSize());
+  return origin;
+}
+
+std::optional<diagnostics::Conflict> conflictOf(Reporter& reporter, const compiler::ShaderFault& fault) {
+  const compiler::EarlierAccess& earlier = fault.earlier;
+  if (earlier.command == nullptr) return std::nullopt;
+  const auto& note = static_cast<const CommandNote&>(*earlier.command);
+  diagnostics::Conflict conflict{{reportedAccess(earlier.access), note.shader ? earlier.sizeBytes : note.sizeBytes},
+                                 {.command = std::string(note.command)}};
+  if (note.shader) {
+    conflict.origin = originInShader(reporter, *note.shader, note.number, earlier.location, earlier.invocation);
+  }
+  conflict.origin.labels = note.labels;
+  return conflict;
+}
+
+}  // namespace scoria::icd::faults

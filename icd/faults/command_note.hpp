@@ -1,0 +1,38 @@
+// What a report says about a command, which for the earlier half of a data race may have ended long ago.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "compiler/runtime/dispatch.hpp"
+#include "diagnostics/fault.hpp"
+
+namespace scoria::icd {
+class Shader;
+}
+
+namespace scoria::icd::faults {
+
+class Reporter;
+
+struct CommandNote : compiler::CommandNote {
+  std::string_view command;
+  uint64_t number = 0;
+  std::shared_ptr<const Shader> shader;  // null for a transfer
+  uint64_t sizeBytes = 0;                // of a transfer
+  std::vector<std::string> labels;
+};
+
+// Without labels.
+diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number,
+                                   compiler::LocationId location,
+                                   const std::optional<compiler::Invocation>& invocation);
+
+// Empty unless the fault is a race.
+std::optional<diagnostics::Conflict> conflictOf(Reporter& reporter, const compiler::ShaderFault& fault);
+
+}  // namespace scoria::icd::faults

@@ -1,0 +1,72 @@
+#include "icd/ordering/race_monitor.hpp"
+
+#include "compiler/checkers/race/detector.hpp"
+#include "icd/commands/executor.hpp"
+#include "icd/faults/command_note.hpp"
+#include "icd/faults/monitor.hpp"
+#include "icd/ordering/queue_order.hpp"
+
+namespace scoria::icd::ordering {
+namespace {
+
+compiler::checkers::Command commandOf(const Executor& executor, Stage stage, faults::CommandNote note) {
+  note.labels = executor.labels();
+  auto kept = std::make_shared<faults::CommandNote>(std::move(note));
+  QueueOrder& order = *executor.order();
+  return {.track = order.track(stage), .ordered = order.begin(stage).counts, .note = std::move(kept)};
+}
+
+}  // namespace
+
+RaceMonitor::RaceMonitor() : detector_(std::make_unique<compiler::RaceDetector>()) {}
+RaceMonitor::~RaceMonitor() = default;
+
+std::unique_lock<std::mutex> RaceMonitor::takeTurn() {
+  std::unique_lock turn(turn_);
+  const std::lock_guard lock(freedMutex_);
+  for (const auto bytes : freed_) detector_->forget(std::bit_cast<uint64_t>(bytes.data()), bytes.size());
+  freed_.clear();
+  if (std::exchange(lostTrack_, false)) detector_->forget(0, UINT64_MAX);
+  return turn;
+}
+
+void RaceMonitor::beginDispatch(const Executor& executor, const std::shared_ptr<Shader>& shader, uint64_t number,
+                                compiler::Dispatch& dispatch) {
+  compiler::checkers::Command command = commandOf(executor, Stage::Compute, {{}, "dispatch", number, shader});
+  command.groupBase = dispatch.groupBase;
+  command.groupCount = dispatch.groupCount;
+  detector_->beginCommand(command);
+  dispatch.races = detector_.get();
+}
+
+void RaceMonitor::checkTransfer(const Executor& executor, const Transfer& transfer, compiler::AccessKind access,
+                                std::span<const std::byte> bytes) {
+  const std::unique_lock turn = takeTurn();
+  const Stage stage = transfer.isIndirect ? Stage::Indirect : Stage::Transfer;
+  const image::Box rows = transfer.rows.value_or(image::Box{.rowBytes = bytes.size()});
+  detector_->beginCommand(commandOf(executor, stage, {{}, transfer.command, 0, nullptr, rows.rowBytes}));
+  bool reported = false;
+  for (uint64_t row = 0; row < rows.totalRows(); ++row) {
+    const uint64_t start = row / rows.rows * rows.slicePitchBytes + row % rows.rows * rows.rowPitchBytes;
+    const auto race = detector_->check(bytes.subspan(start, rows.rowBytes), access, transfer.values);
+    if (!race || std::exchange(reported, true)) continue;
+    const BufferRange& range = transfer.range;
+    const BufferRange raced{range.buffer, range.offsetBytes + start + race->offsetBytes,
+                            rows.rowBytes - race->offsetBytes};
+    faults::reportTransfer(executor, raced, access, transfer.command, race->earlier);
+  }
+}
+
+void RaceMonitor::forget(std::span<const std::byte> bytes) noexcept {
+  if (const std::unique_lock turn(turn_, std::try_to_lock); turn) {
+    return detector_->forget(std::bit_cast<uint64_t>(bytes.data()), bytes.size());
+  }
+  const std::lock_guard lock(freedMutex_);
+  try {
+    freed_.push_back(bytes);
+  } catch (const std::bad_alloc&) {
+    lostTrack_ = true;
+  }
+}
+
+}  // namespace scoria::icd::ordering

@@ -1,0 +1,89 @@
+#include "memory/shadow/unset_pattern.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <bit>
+#include <cerrno>
+#include <cstring>
+#include <string>
+#include <system_error>
+
+#include "memory/errors.hpp"
+
+namespace scoria::memory {
+namespace {
+
+constexpr uint64_t kWordBytes = sizeof(uint32_t);
+constexpr uint64_t kLargestFilledBytes = uint64_t{1} << 20;
+
+// Each stretch of this size is one mapping, and a process may have only 65,530 of those.
+constexpr uint64_t kPatternFileBytes = 4 * kUnsetPeriodBytes;
+
+[[noreturn]] void refusePattern(int error) {
+  throw OutOfMemory("the host refused the pages that mark memory as uninitialised: " +
+                    std::generic_category().message(error));
+}
+
+void fillAs(std::span<std::byte> bytes, uint64_t address) {
+  for (size_t offset = 0; offset < bytes.size(); offset += kWordBytes) {
+    const uint32_t word = unsetWord(address + offset);
+    std::memcpy(&bytes[offset], &word, kWordBytes);
+  }
+}
+
+int makePatternFile() {
+  const int file = memfd_create("scoria-unset", MFD_CLOEXEC);
+  if (file < 0) refusePattern(errno);
+  void* mapped = ftruncate(file, kPatternFileBytes) == 0
+                     ? mmap(nullptr, kPatternFileBytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, file, 0)
+                     : MAP_FAILED;
+  if (mapped == MAP_FAILED) {
+    const int error = errno;
+    close(file);
+    refusePattern(error);
+  }
+  fillAs({static_cast<std::byte*>(mapped), kPatternFileBytes}, 0);
+  munmap(mapped, kPatternFileBytes);
+  return file;
+}
+
+}  // namespace
+
+void fillUnset(std::span<std::byte> bytes) { fillAs(bytes, std::bit_cast<uint64_t>(bytes.data())); }
+
+// The reach forward spans the padding of a 16-byte structure. Neither way leaves the page.
+bool isUnsetAround(const std::byte* byte) {
+  constexpr uint64_t kLineBytes = 64;
+  constexpr uint64_t kReachBytes = 20;
+  const uint64_t word = std::bit_cast<uint64_t>(byte) / kWordBytes * kWordBytes;
+  const uint64_t end = std::min(word + kReachBytes, (word / kPageBytes + 1) * kPageBytes);
+  for (uint64_t address = word % kLineBytes == 0 ? word : word - kWordBytes; address < end; address += kWordBytes) {
+    if (__atomic_load_n(std::bit_cast<const uint32_t*>(address), __ATOMIC_RELAXED) != unsetWord(address)) return false;
+  }
+  return true;
+}
+
+UnsetPages::~UnsetPages() {
+  if (file_ >= 0) close(file_);
+}
+
+void UnsetPages::cover(const Backing& backing) {
+  std::span<std::byte> rest(backing.data(), (backing.sizeBytes() + kPageBytes - 1) / kPageBytes * kPageBytes);
+  if (rest.size() <= kLargestFilledBytes) return fillUnset(rest);
+
+  const std::lock_guard lock(mutex_);
+  if (file_ < 0) file_ = makePatternFile();
+  while (!rest.empty()) {
+    const uint64_t offsetBytes = std::bit_cast<uint64_t>(rest.data()) % kUnsetPeriodBytes;
+    const uint64_t sizeBytes = std::min(rest.size(), kPatternFileBytes - offsetBytes);
+    if (mmap(rest.data(), sizeBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_FIXED | MAP_NORESERVE, file_,
+             static_cast<off_t>(offsetBytes)) == MAP_FAILED) {
+      refusePattern(errno);
+    }
+    rest = rest.subspan(sizeBytes);
+  }
+}
+
+}  // namespace scoria::memory
