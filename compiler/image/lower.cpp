@@ -7,6 +7,7 @@
 #include "compiler/image/sampling/sample.hpp"
 #include "compiler/image/texels/direct.hpp"
 #include "compiler/image/variant.hpp"
+#include "compiler/runtime/descriptor_place.hpp"
 
 namespace scoria::compiler::image {
 namespace {
@@ -18,8 +19,8 @@ FieldReader fieldsOf(const Bindings& bindings, const DescriptorPlace& place) {
 }
 
 Expr placeArgument(const DescriptorPlace& place) {
-  const Expr packed = place.slot.zext(ir::Type::I64) << kSlotShift | place.offset;
-  return select(place.isValid & ult(place.offset, uint64_t{1} << kSlotShift), packed, kBadDescriptorIndex);
+  const Expr packed = place.slot.zext(ir::Type::I64) << runtime::kSlotShift | place.offset;
+  return select(place.isValid & ult(place.offset, uint64_t{1} << runtime::kSlotShift), packed, kBadDescriptorIndex);
 }
 
 template <class State>
@@ -108,9 +109,7 @@ class Site {
 
   Values callRuntime() const {
     const Expr view = placeArgument(bindings_.view);
-    // An operation without a sampler names the slot that holds none.
-    const Expr sampler =
-        operation_.usesSampler() ? placeArgument(bindings_.sampler) : view.like(uint64_t{kDynamicSlot} << kSlotShift);
+    const Expr sampler = operation_.usesSampler() ? placeArgument(bindings_.sampler) : view.like(runtime::kNoPlace);
     std::vector<ir::Value> arguments{view, sampler};
     forEachOperand(operation_, operands_, [&](Expr operand, ir::Type) { arguments.push_back(operand); });
     const std::vector<ir::Type> types(operation_.resultCount(), operation_.type);

@@ -78,11 +78,10 @@ struct Operands {
   Texel texel;     // to write. An atomic's value and comparator are the first two.
 };
 
-// A call's first two arguments are I64s that locate descriptors: a set's slot, and a byte offset in the bits below.
+// A call's first two arguments are I64s that locate descriptors: see runtime/descriptor_place.hpp.
 inline constexpr uint32_t kViewArgument = 0;
 inline constexpr uint32_t kSamplerArgument = 1;
 inline constexpr uint32_t kFirstOperandArgument = 2;
-inline constexpr uint32_t kSlotShift = 56;
 inline constexpr uint64_t kBadDescriptorIndex = ~uint64_t{0};
 
 // Calls visit(operand, type) in the order of the call's other arguments. `Record` is Operands, perhaps const.

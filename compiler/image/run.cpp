@@ -7,6 +7,7 @@
 #include "compiler/image/routines.hpp"
 #include "compiler/image/variant.hpp"
 #include "compiler/runtime/call.hpp"
+#include "compiler/runtime/descriptor_place.hpp"
 #include "memory/address_space.hpp"
 
 namespace scoria::compiler::runtime {
@@ -26,10 +27,8 @@ T laneValue(const LaneSlot& slot, uint32_t lane) {
 template <class Descriptor>
 Descriptor readDescriptor(const Dispatch& dispatch, uint64_t place) {
   static constexpr Descriptor kNull{};
-  const uint64_t slot = place >> image::kSlotShift;
-  const uint64_t offsetBytes = place - (slot << image::kSlotShift);
-  const bool exists = slot < kMaxSets && offsetBytes + sizeof(Descriptor) <= dispatch.sets[slot].sizeBytes;
-  const void* bytes = exists ? dispatch.sets[slot].data + offsetBytes : static_cast<const void*>(&kNull);
+  const void* bytes = findDescriptor(dispatch, place, sizeof(Descriptor));
+  if (bytes == nullptr) bytes = &kNull;
   return std::bit_cast<Descriptor>(*static_cast<const std::array<std::byte, sizeof(Descriptor)>*>(bytes));
 }
 
@@ -76,7 +75,8 @@ class LaneGroup {
       return refuse("the index is outside the array of descriptors", ShaderFault::Cause::Index);
     }
     if (view.state.shape == Shape::Null) {
-      return !call_.options.robustness.nullDescriptors && refuse("the descriptor is null, or was never written");
+      const bool defined = call_.options.robustness.nullDescriptors && !isViewMissing();
+      return !defined && refuse("the descriptor is null, or was never written");
     }
     if (operation_.kind == Operation::Kind::Query) return true;
 
@@ -103,6 +103,10 @@ class LaneGroup {
     return true;
   }
 
+  bool isViewMissing() const {
+    return findDescriptor(call_.dispatch, viewPlace_, sizeof(image::ViewDescriptor)) == nullptr;
+  }
+
   bool refuse(std::string_view detail, ShaderFault::Cause cause = ShaderFault::Cause::Image) const {
     report(cause, lanes_, detail);
     return false;
@@ -111,17 +115,21 @@ class LaneGroup {
   void report(ShaderFault::Cause cause, uint64_t lanes, std::string_view detail) const {
     if (!call_.options.checks.bounds) return;
     const image::Format* format = scoria::image::findFormat(parameters_.view.state.format);
-    call_.dispatch.observer->onFault({.cause = cause,
-                                      .location = call_.location,
-                                      .invocation = call_.invocation(std::countr_zero(lanes)),
-                                      .count = static_cast<uint32_t>(std::popcount(lanes)),
-                                      .access = operation_.kind == Operation::Kind::Write    ? AccessKind::Store
-                                                : operation_.kind == Operation::Kind::Atomic ? AccessKind::Atomic
-                                                                                             : AccessKind::Load,
-                                      .sizeBytes = format != nullptr ? format->blockBytes : 0U,
-                                      .base = memory::DeviceAddress{parameters_.view.address},
-                                      .rangeBytes = parameters_.view.sizeBytes,
-                                      .detail = detail});
+    ShaderFault fault{.cause = cause,
+                      .location = call_.location,
+                      .invocation = call_.invocation(std::countr_zero(lanes)),
+                      .count = static_cast<uint32_t>(std::popcount(lanes)),
+                      .access = operation_.kind == Operation::Kind::Write    ? AccessKind::Store
+                                : operation_.kind == Operation::Kind::Atomic ? AccessKind::Atomic
+                                                                             : AccessKind::Load,
+                      .sizeBytes = format != nullptr ? format->blockBytes : 0U,
+                      .base = memory::DeviceAddress{parameters_.view.address},
+                      .rangeBytes = parameters_.view.sizeBytes,
+                      .detail = detail};
+    if (cause == ShaderFault::Cause::Image && isViewMissing()) {
+      blameMissingDescriptor(call_.dispatch, viewPlace_, sizeof(image::ViewDescriptor), fault);
+    }
+    call_.dispatch.observer->onFault(fault);
   }
 
   // The arguments come in the order of forEachOperand.

@@ -37,6 +37,7 @@ struct BufferDescriptor {
 struct SetView {
   const std::byte* data = nullptr;
   uint64_t sizeBytes = 0;
+  memory::DeviceAddress address{};  // zero unless the set lies in a descriptor buffer
 };
 
 // An index into a program's locations: one SPIR-V instruction, reached through one chain of calls.

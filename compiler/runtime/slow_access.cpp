@@ -2,10 +2,13 @@
 // address may lie in another buffer than its base pointer, and the fast check also covers inactive lanes.
 #include <cmath>
 #include <cstring>
+#include <optional>
+#include <utility>
 
 #include "compiler/checkers/race/detector.hpp"
 #include "compiler/checkers/uninit/unset_reads.hpp"
 #include "compiler/ir/evaluate.hpp"
+#include "compiler/runtime/descriptor_place.hpp"
 #include "compiler/runtime/services.hpp"
 #include "memory/address_space.hpp"
 
@@ -83,6 +86,7 @@ class SlowAccess {
     uint64_t offsetBytes;
     uint64_t rangeBytes;
     bool valid;
+    std::optional<uint64_t> missingDescriptor;  // its place
 
     DeviceAddress address() const { return DeviceAddress{base + offsetBytes}; }
   };
@@ -97,6 +101,10 @@ class SlowAccess {
     if (site_.indexType != ir::Type::Void) {
       const int64_t index = ir::signExtend(laneOf(slots[kIndexSlot], site_.indexType, number), site_.indexType);
       lane.offsetBytes += static_cast<uint64_t>(index) * static_cast<uint64_t>(site_.indexScaleBytes);
+    }
+    if (site_.window == Op::BufferWindow && (lane.base & kNullDescriptorBit) != 0 && lane.rangeBytes == 0) {
+      const uint64_t place = std::exchange(lane.base, 0) & ~kNullDescriptorBit;
+      if (!findDescriptor(*frame_.dispatch, place, sizeof(BufferDescriptor))) lane.missingDescriptor = place;
     }
     return lane;
   }
@@ -177,7 +185,8 @@ class SlowAccess {
   // Whether an access that cannot be made is still no fault.
   bool isDefined(const Lane& lane) const {
     if (site_.window == Op::HostWindow || !options_.checks.bounds) return true;
-    if (site_.window != Op::BufferWindow || !lane.valid || isInRange(lane, bytes_)) return false;
+    if (site_.window != Op::BufferWindow || !lane.valid || lane.missingDescriptor || isInRange(lane, bytes_))
+      return false;
     return lane.base == 0 ? options_.robustness.nullDescriptors : options_.robustness.buffers;
   }
 
@@ -199,6 +208,9 @@ class SlowAccess {
       fault.base = DeviceAddress{blamedBase(lane)};
       fault.address = lane.address();
       fault.rangeBytes = cause == Cause::Descriptor ? lane.rangeBytes : 0;
+    }
+    if (cause == Cause::Descriptor && lane.missingDescriptor) {
+      blameMissingDescriptor(*frame_.dispatch, *lane.missingDescriptor, sizeof(BufferDescriptor), fault);
     }
     return fault;
   }

@@ -116,7 +116,7 @@ void entry::vkCmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer handle, VkPipelin
     const uint64_t sizeBytes = setOfLayout(commands, layout, firstSet + index).layout->sizeBytes();
     const memory::DeviceAddress address = commands.bound().descriptorBuffers.at(bufferIndices[index]) + offsets[index];
     bindPointOf(commands, which)
-        .descriptors.bind(firstSet + index, raw(address) != 0 ? BoundSet{{nullptr, sizeBytes}, address} : BoundSet{});
+        .descriptors.bind(firstSet + index, raw(address) != 0 ? BoundSet{{nullptr, sizeBytes, address}} : BoundSet{});
   }
 }
 

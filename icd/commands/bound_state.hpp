@@ -16,9 +16,7 @@ class SetLayout;
 class Shader;
 
 struct BoundSet {
-  compiler::SetView view;
-  // Where the set lies in a descriptor buffer. If this is not zero, `view` has only a size until the command runs.
-  memory::DeviceAddress address{};
+  compiler::SetView view;                   // that of a set in a descriptor buffer has no `data` until the command runs
   const SetLayout* pushedLayout = nullptr;  // null unless the descriptors were pushed
 };
 

@@ -34,13 +34,13 @@ Launch snapshotLaunch(CommandBuffer& commands) {
 
 // A set in a descriptor buffer may hang over the buffer's end, or be left bound after the buffer has gone. Neither is a
 // fault until a shader uses one of the missing descriptors.
-compiler::SetView viewOfSet(const BoundSet& set, const memory::AddressSpace& space) {
-  if (raw(set.address) == 0) return set.view;
+compiler::SetView viewOfSet(const compiler::SetView& set, const memory::AddressSpace& space) {
+  if (raw(set.address) == 0) return set;
   const uint64_t end =
       space.table()[std::min(raw(set.address) >> memory::kGranuleShift, memory::kTableEntries - 1)].end;
-  const uint64_t sizeBytes = end > raw(set.address) ? std::min(end - raw(set.address), set.view.sizeBytes) : 0;
+  const uint64_t sizeBytes = end > raw(set.address) ? std::min(end - raw(set.address), set.sizeBytes) : 0;
   const std::byte* data = sizeBytes != 0 ? space.translate(set.address, sizeBytes) : nullptr;
-  return {data, data != nullptr ? sizeBytes : 0};
+  return {data, data != nullptr ? sizeBytes : 0, set.address};
 }
 
 compiler::Dispatch describeDispatch(const Launch& launch, const Device& device) {
@@ -48,7 +48,7 @@ compiler::Dispatch describeDispatch(const Launch& launch, const Device& device) 
   compiler::Dispatch dispatch;
   std::ranges::copy(launch.pushConstants, dispatch.pushConstants.begin());
   std::ranges::transform(launch.descriptors.sets, dispatch.sets.begin(),
-                         [&](const BoundSet& set) { return viewOfSet(set, space); });
+                         [&](const BoundSet& set) { return viewOfSet(set.view, space); });
   const std::span<const std::byte> dynamicBuffers = std::as_bytes(launch.descriptors.dynamicBuffers);
   dispatch.sets[compiler::kDynamicSlot] = {dynamicBuffers.data(), dynamicBuffers.size()};
   dispatch.table = space.table();

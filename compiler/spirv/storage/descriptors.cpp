@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/runtime/descriptor_place.hpp"
 #include "compiler/spirv/storage/variables.hpp"
 #include "image/descriptor.hpp"
 
@@ -116,7 +117,9 @@ Pointer advanceDescriptor(Translator& translator, Pointer pointer, Expr count, c
   const DescriptorReference reference{translator.expr(at.slot), descriptorOffset(translator, pointer),
                                       translator.expr(pointer.valid)};
   pointer.space = Space::Buffer;
-  pointer.base = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, address));
+  const Expr address = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, address));
+  const uint64_t nullInSlot = runtime::kNullDescriptorBit | uint64_t{binding.slot} << runtime::kSlotShift;
+  pointer.base = select(eq(address, 0), reference.offset + nullInSlot, address);
   pointer.range = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, rangeBytes));
   return pointer;
 }

@@ -150,7 +150,7 @@ TEST_F(Descriptors, AVariableCountIsUpdatedAfterBindAndChecked) {
     write(set, 0, 0, {holding(7), holding(8)});
   };
   EXPECT_EQ(results(pipeline(kGatherArray, layout), layout, 3, bindThenWrite), (Words{7, 8, 0}));
-  EXPECT_THAT(takeFaults(), ElementsAre(Field(&Fault::line, 4)));
+  EXPECT_THAT(takeFaults(), ElementsAre(Field(&Fault::kind, "out-of-bounds")));
 }
 
 TEST_F(Descriptors, TemplatesWriteBuffersAndInlineBlocks) {
@@ -213,6 +213,24 @@ TEST_F(Descriptors, ANullDescriptorReadsZeroAndIsNoFaultWithItsFeature) {
   write(set, 0, 0, {holding(4), holding(5)});
   write(set, 0, 1, {{VK_NULL_HANDLE, 0, VK_WHOLE_SIZE}});
   EXPECT_EQ(results(kGatherArray, layout, set, 2), (Words{4, 0}));
+  EXPECT_EQ(takeFaults().size(), 0U);
+
+  // The feature does not cover a set that was never bound.
+  restart();
+  options.validate = false;
+  VkPipelineLayout unbound = pipelineLayout({setLayout(
+      {{0, kStorageBuffer, 1, kComputeStage}, {1, VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER, 1, kComputeStage}})});
+  VkPipeline reader = pipeline(kPrelude + R"(
+    layout(binding = 0) buffer In { uint value; };
+    layout(binding = 1) uniform usamplerBuffer texels;
+    void main() {
+      result.v[0] = value;
+      result.v[0] += texelFetch(texels, 0).x;
+    })",
+                               unbound);
+  EXPECT_EQ(results(reader, unbound, 1, [](VkCommandBuffer /*commands*/) {}), Words{0});
+  const auto saysUnbound = Field(&Fault::json, testing::HasSubstr("set is not bound"));
+  EXPECT_THAT(takeFaults(), ElementsAre(saysUnbound, saysUnbound));
 }
 
 TEST_F(Descriptors, APoolRunsOutOfSetsUntilOneIsFreed) {
@@ -283,9 +301,12 @@ TEST_F(DescriptorBuffers, AreCheckedAtTheirEndAndAfterTheirDeath) {
   options.validate = false;
   const Buffer table = describe({addressOf(1), addressOf(2)});
   EXPECT_EQ(gather(table, kDescriptorBytes, 2), (Words{2, 0}));
-  EXPECT_EQ(takeFaults().size(), 1U);
   gpu().destroy(table);
   EXPECT_EQ(gather(table, 0, 1), Words{0});
+  const std::vector<Fault> faults = takeFaults();
+  ASSERT_THAT(faults, ElementsAre(Field(&Fault::kind, "out-of-bounds"), Field(&Fault::kind, "use-after-free")));
+  EXPECT_THAT(faults, testing::Each(Field(&Fault::buffer, "table")));
+  EXPECT_EQ(faults[0]["buffer/offset"], "32");
 }
 
 TEST_F(DescriptorBuffers, AForgedDescriptorCannotReachTheHost) {
