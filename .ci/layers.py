@@ -31,7 +31,7 @@ INCLUDE = re.compile(r'\s*#\s*include\s*[<"]([^>"]+)[>"]')
 
 def objection(folder: str, header: str) -> str | None:
     """Says why a file in `folder` may not include `header`, if it may not."""
-    owner = header.partition("/")[0]
+    owner = header.split("/")[0] if "/" in header else None
     if ".." in header.split("/"):
         return "includes are relative to the project's root"
     if owner in LIBRARY_USERS and folder not in LIBRARY_USERS[owner]:

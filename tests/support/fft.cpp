@@ -9,6 +9,9 @@
 
 #define VKFFT_BACKEND 0
 
+#if __has_include(<vkFFT/vkFFT_Structs/vkFFT_Structs.h>)  // version 1.3 and later
+#include <vkFFT.h>
+#else
 // VkFFT 1.2 lists glslang's limits by position, as they were before version 12 added more, and so does not compile.
 // This takes the old list, and gives glslang its default limits in its place.
 struct OldGlslangResources {
@@ -21,6 +24,7 @@ struct OldGlslangResources {
 #define glslang_resource_t OldGlslangResources
 #include <vkFFT.h>
 #undef glslang_resource_t
+#endif
 
 namespace scoria::tests {
 namespace {
