@@ -21,9 +21,11 @@ std::vector<Target> eachCpuLevel();
 // Every subgroup size on the best CPU level, and each lower level at its own width and at a wider one.
 std::vector<Target> eachSubgroupSize();
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the name of a class cannot be put in parentheses
 #define SCORIA_SHADER_SUITE(name, targets) \
   class name : public ShaderTest {};       \
   INSTANTIATE_TEST_SUITE_P(, name, testing::ValuesIn(targets), testing::PrintToStringParamName())
+// NOLINTEND(bugprone-macro-parentheses)
 
 // {element(0), element(1), ...}
 Words tabulate(uint32_t count, const std::function<uint32_t(uint32_t)>& element);
