@@ -1,5 +1,7 @@
 #include "tests/support/kernel.hpp"
 
+#include <algorithm>
+
 #include <utility>
 
 namespace scoria::tests {
@@ -68,11 +70,14 @@ void Kernel::createLayout() {
                                             .pBindings = bindings.data()};
   check(vkCreateDescriptorSetLayout(gpu_.device(), &set, nullptr, &setLayout_), "vkCreateDescriptorSetLayout");
 
-  const VkPushConstantRange push{VK_SHADER_STAGE_COMPUTE_BIT, 0, static_cast<uint32_t>(launch_.push.bytes().size())};
+  // The range must hold the shader's whole block, of which a test may give only the members that it uses.
+  constexpr size_t kLeastPushLimitBytes = 128;
+  const size_t pushBytes = std::max(launch_.push.bytes().size(), kLeastPushLimitBytes);
+  const VkPushConstantRange push{VK_SHADER_STAGE_COMPUTE_BIT, 0, static_cast<uint32_t>(pushBytes)};
   const VkPipelineLayoutCreateInfo layout{.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
                                           .setLayoutCount = 1,
                                           .pSetLayouts = &setLayout_,
-                                          .pushConstantRangeCount = push.size == 0 ? 0U : 1U,
+                                          .pushConstantRangeCount = launch_.push.bytes().empty() ? 0U : 1U,
                                           .pPushConstantRanges = &push};
   check(vkCreatePipelineLayout(gpu_.device(), &layout, nullptr, &layout_), "vkCreatePipelineLayout");
 }

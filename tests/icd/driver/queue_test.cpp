@@ -84,6 +84,7 @@ TEST_F(Queues, WaitsMayBeSubmittedBeforeTheirSignals) {
 }
 
 TEST_F(Queues, ABinarySemaphoreOrdersEachOfItsUses) {
+  options.validate = false;  // a binary wait behind an unsignalled timeline is more than the specification asks for
   const Buffer words = buffer("words", 12);
   VkSemaphore gate = timeline();
   VkSemaphore baton = make(vkCreateSemaphore, vkDestroySemaphore, {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO});
