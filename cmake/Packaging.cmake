@@ -19,7 +19,7 @@ install(CODE "
 file(RELATIVE_PATH SCORIA_LIBRARY_PATH ${CMAKE_INSTALL_FULL_DATADIR}/scoria
      ${CMAKE_INSTALL_FULL_LIBDIR}/scoria/libvulkan_scoria.so)
 configure_file(icd/loader/manifest.json.in packaging/scoria_icd.json @ONLY)
-install(FILES ${PROJECT_BINARY_DIR}/packaging/scoria_icd.json tools/cts/expected-failures.txt
+install(FILES ${PROJECT_BINARY_DIR}/packaging/scoria_icd.json tools/cts/expected-failures.txt tools/debug/scoria_gdb.py
         DESTINATION ${data_folder})
 
 configure_file(tools/man/scoria.1.in packaging/scoria.1 @ONLY)

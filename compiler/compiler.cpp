@@ -127,6 +127,7 @@ Digest cacheKey(std::span<const uint32_t> spirv, const Options& options) {
 }
 
 std::shared_ptr<const Program> load(std::span<const std::byte> bytes, const Words& spirv, const Options& options) {
+  if (options.debug) return nullptr;
   std::optional<runtime::Kernel> kernel = runtime::restoreKernel(bytes, cacheKey(*spirv, options));
   return kernel ? programOf(std::move(*kernel), spirv, resolved(options)) : nullptr;
 }

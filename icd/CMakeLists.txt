@@ -31,5 +31,9 @@ set(exports ${CMAKE_CURRENT_SOURCE_DIR}/loader/exports.map)
 target_link_options(vulkan_scoria PRIVATE LINKER:--version-script=${exports} LINKER:--no-undefined LINKER:--as-needed)
 set_target_properties(vulkan_scoria PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} LINK_DEPENDS ${exports})
 
+# Newer versions of gdb look for this variable only among global symbols. It still is not exported.
+add_custom_command(TARGET vulkan_scoria POST_BUILD COMMAND ${CMAKE_OBJCOPY} --globalize-symbol=__jit_debug_descriptor
+                                                           $<TARGET_FILE:vulkan_scoria>)
+
 set(SCORIA_LIBRARY_PATH ./libvulkan_scoria.so)
 configure_file(loader/manifest.json.in ${PROJECT_BINARY_DIR}/scoria_icd.json @ONLY)

@@ -19,6 +19,7 @@ void AddressSpace::State::end(Record& record, Tenancy tenancy) {
   if (record.resource.tenancy == Tenancy::Bound) unbind(record);
   record.resource.tenancy = tenancy;
   record.resource.ended = {ticks.load(), std::chrono::steady_clock::now()};
+  list(record.resource);
 }
 
 Mappings::List AddressSpace::State::collect() {
@@ -27,7 +28,9 @@ Mappings::List AddressSpace::State::collect() {
   return mappings.collect(oldestEpoch);
 }
 
-AddressSpace::AddressSpace() : state_(std::make_unique<State>()) {}
+AddressSpace::AddressSpace() : state_(std::make_unique<State>()) {
+  if (Listing::isWanted()) state_->listing.emplace();
+}
 
 AddressSpace::~AddressSpace() = default;
 
@@ -42,6 +45,7 @@ DeviceAddress AddressSpace::reserve(Heap heap, uint64_t sizeBytes, DeviceAddress
     throw;
   }
   state_->table.setTenancy({address, sizeBytes}, Tenancy::Unbound);
+  state_->list({.address = address, .sizeBytes = sizeBytes});
   return address;
 }
 
@@ -82,6 +86,7 @@ void AddressSpace::bind(DeviceAddress address, std::shared_ptr<Backing> backing,
   resource.memoryOffsetBytes = offsetBytes;
   resource.tenancy = Tenancy::Bound;
   state_->table.setTenancy(record.extent(), Tenancy::Bound);
+  state_->list(resource);
 }
 
 void AddressSpace::unbindAll(const Backing& backing) noexcept {
@@ -97,7 +102,9 @@ void AddressSpace::unbindAll(const Backing& backing) noexcept {
 void AddressSpace::setName(DeviceAddress address, std::string_view name) {
   const std::lock_guard lock(state_->mutex);
   const auto found = state_->records.find(address);
-  if (found != state_->records.end()) found->second.resource.name = name;
+  if (found == state_->records.end()) return;
+  found->second.resource.name = name;
+  state_->list(found->second.resource);
 }
 
 const TableEntry* AddressSpace::table() const { return state_->table.entries(); }

@@ -9,6 +9,7 @@
 #include "memory/address_space.hpp"
 #include "memory/allocation/heap_set.hpp"
 #include "memory/history.hpp"
+#include "memory/listing.hpp"
 #include "memory/translation/mappings.hpp"
 
 namespace scoria::memory {
@@ -30,6 +31,9 @@ struct AddressSpace::State {
     auto operator<=>(const Placement&) const = default;
   };
 
+  void list(const Resource& resource) {
+    if (listing) listing->update(resource);
+  }
   void unbind(Record& record);
   void end(Record& record, Tenancy tenancy);
   Mappings::List collect();
@@ -43,6 +47,7 @@ struct AddressSpace::State {
   std::map<DeviceAddress, Record> records;  // of the buffers and images that exist
   std::set<Placement> placements;
   History history;
+  std::optional<Listing> listing;
   WorkGuard* newestGuard = nullptr;
 };
 

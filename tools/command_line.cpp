@@ -87,6 +87,18 @@ CLI::App* declare(CLI::App& root, RunOptions& options) {
   return &app;
 }
 
+CLI::App* declare(CLI::App& root, DebugOptions& options) {
+  CLI::App& app = *root.add_subcommand("debug", "Run a command on Scoria in gdb, to step through its shaders");
+  app.prefix_command();
+  app.formatter(std::make_shared<UsageWithTail>("-- COMMAND [ARGUMENT...]"));
+  addPath(app, "--gdb", options.gdb, "The debugger to start (gdb)")->type_name("PROGRAM");
+  addRepeatable(app, "--ex", options.gdbCommands, "Have gdb run this command first")->type_name("COMMAND");
+  app.add_flag("--batch", options.batch, "Leave gdb after those commands");
+  app.add_flag("--print-helper", options.printHelper, "Print only the path of the helper script for gdb");
+  addSettings(app, options.settings, {"debug", "cache"});
+  return &app;
+}
+
 CLI::App* declare(CLI::App& root, InfoOptions& options) {
   CLI::App& app = *root.add_subcommand("info", "Print the version, the manifest and how shaders run on this machine");
   app.add_flag("--manifest", options.manifestOnly, "Print only the manifest's path, for VK_ICD_FILENAMES");
@@ -135,13 +147,16 @@ CLI::App* declare(CLI::App& root, CtsOptions& options) {
 }
 
 // The command starts at `--` or at the first word that is no option; a `--` after that word is the command's own.
-Words commandOf(Words leftOver, const Words& fromDashes) {
+Words commandOf(const CLI::App& app, const Words& fromDashes) {
+  Words leftOver = app.remaining();
   if (!leftOver.empty() && leftOver.front().starts_with('-')) {
     throw CLI::ValidationError("there is no option " + leftOver.front());
   }
   const bool dropDashes = leftOver.empty() && !fromDashes.empty();
   leftOver.insert(leftOver.end(), fromDashes.begin() + (dropDashes ? 1 : 0), fromDashes.end());
-  if (leftOver.empty()) throw CLI::ValidationError("there is nothing to run: scoria run [OPTIONS] -- COMMAND...");
+  if (leftOver.empty()) {
+    throw CLI::ValidationError("there is nothing to run: scoria " + app.get_name() + " [OPTIONS] -- COMMAND...");
+  }
   return leftOver;
 }
 
@@ -153,23 +168,30 @@ Command parseCommandLine(std::vector<std::string> arguments) {
   root.require_subcommand(0, 1);
   root.footer("scoria SUBCOMMAND --help describes each one; so does man scoria.");
   RunOptions runOptions;
+  DebugOptions debugOptions;
   InfoOptions infoOptions;
   CompileOptions compileOptions;
   CtsOptions ctsOptions;
   const CLI::App* run = declare(root, runOptions);
+  const CLI::App* debug = declare(root, debugOptions);
   const CLI::App* info = declare(root, infoOptions);
   const CLI::App* compile = declare(root, compileOptions);
   const CLI::App* cts = declare(root, ctsOptions);
 
   // What belongs to another program is kept from CLI11, which gives meanings to words such as "++" and "[a,b]".
-  const bool passesOn = !arguments.empty() && (arguments[0] == run->get_name() || arguments[0] == cts->get_name());
+  const auto isChosen = [&](const CLI::App* app) { return !arguments.empty() && arguments[0] == app->get_name(); };
+  const bool passesOn = isChosen(run) || isChosen(debug) || isChosen(cts);
   const auto dashes = passesOn ? std::ranges::find(arguments, "--") : arguments.end();
   const Words fromDashes(dashes, arguments.end());
   try {
     root.parse(Words(std::make_reverse_iterator(dashes), arguments.rend()));
     if (*run) {
-      runOptions.command = commandOf(run->remaining(), fromDashes);
+      runOptions.command = commandOf(*run, fromDashes);
       return runOptions;
+    }
+    if (*debug) {
+      if (!debugOptions.printHelper) debugOptions.command = commandOf(*debug, fromDashes);
+      return debugOptions;
     }
     if (*info) return infoOptions;
     if (*compile) return compileOptions;

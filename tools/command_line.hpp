@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "tools/cts/cts.hpp"
+#include "tools/debug/debug.hpp"
 #include "tools/inspect/compile.hpp"
 #include "tools/inspect/info.hpp"
 #include "tools/run/run.hpp"
@@ -20,7 +21,7 @@ struct Finished {
 inline int run(const Finished& finished) { return finished.status; }
 
 // A command is a struct of options, with an overload of `run` that gives the exit status.
-using Command = std::variant<Finished, RunOptions, InfoOptions, CompileOptions, CtsOptions>;
+using Command = std::variant<Finished, RunOptions, DebugOptions, InfoOptions, CompileOptions, CtsOptions>;
 
 // `arguments` is without the program's name.
 Command parseCommandLine(std::vector<std::string> arguments);

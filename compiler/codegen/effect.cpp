@@ -62,6 +62,8 @@ void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
     case Op::Barrier: return emitBarrier(emitter, node, branchDepth);
     case Op::Call: return emitHostCall(emitter, node);
     case Op::Output: return emitOutput(emitter, node);
+    case Op::Mark:
+    case Op::Note: return emitDebugEffect(emitter, node);
     case Op::Clock:
       emitter.callRuntime(emitter.addSite({.kind = Site::Kind::Clock}), emitter.mask);
       return emitter.define(node, emitter.takeFromSlot(runtime::kResultSlot, {Type::I64}));

@@ -101,6 +101,7 @@ void emitInput(Emitter& emitter, const ir::Node* node);
 void emitSubgroupOperation(Emitter& emitter, const ir::Node* node);
 void emitAccesses(Emitter& emitter, const analysis::AccessGroup& group);
 void emitEffect(Emitter& emitter, const ir::Node* node, uint32_t branchDepth);
+void emitDebugEffect(Emitter& emitter, const ir::Node* node);
 
 // Returns from the kernel if Dispatch::stop is set, and names `loop` unless it is null.
 void pollStop(Emitter& emitter, const ir::Node* loop, uint32_t loopDepth);

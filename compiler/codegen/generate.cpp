@@ -50,6 +50,7 @@ void describeKernel(Emitter& emitter) {
                             (resources.roundToZero ? runtime::ScopedFloatMode::kRoundToZero : 0);
   kernel.calls = resources.calls;
   kernel.locations = resources.locations;
+  kernel.debugMap = resources.debugMap;
 }
 
 // for (i = first; i != end; ++i), at least once.

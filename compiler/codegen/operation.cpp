@@ -57,10 +57,8 @@ void emitOperation(Emitter& emitter, const Node* node) {
     if (inOtherMode && operand->isConstant()) operands[i] = disguised(emitter, operands[i]);
   }
   Code& code = emitter.code;
-  code.allowFusing(!node->exact);
   const bool onHalves = computes && (source == Type::F16 || node->type == Type::F16);
   emitter.define(node, onHalves ? applyToHalves(code, node, operands) : apply(code, node->op, node->type, operands));
-  code.allowFusing(false);
 }
 
 }  // namespace scoria::compiler::codegen

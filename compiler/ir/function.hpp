@@ -13,6 +13,10 @@
 #include "compiler/ir/ops.hpp"
 #include "compiler/runtime/dispatch.hpp"
 
+namespace scoria::compiler::debug {
+struct Map;
+}
+
 namespace scoria::compiler::ir {
 
 struct Node;
@@ -98,6 +102,7 @@ struct Resources {
   std::vector<std::vector<std::byte>> tables;  // constant data
   std::vector<HostCall> calls;
   std::vector<Location> locations{Location{}};
+  std::shared_ptr<const debug::Map> debugMap;  // only under Options::debug
 };
 
 // The invocation ends at the end of `body()`.

@@ -68,7 +68,7 @@ enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, V
   X(TrailingZeros, "ctz", Integer)                                                                         \
   X(BitReverse, "bitreverse", Integer)                                                                     \
   X(Select, "select", Integer) /* a ? b : c, of any scalar type */                                         \
-  X(FAdd, "fadd", Float)       /* may fuse with a multiplication unless either is `exact` */               \
+  X(FAdd, "fadd", Float)       /* a pass fuses it with a product unless either is `exact` */               \
   X(FSub, "fsub", Float)                                                                                   \
   X(FMul, "fmul", Float)                                                                                   \
   X(FDiv, "fdiv", Float)                                                                                   \
@@ -126,6 +126,8 @@ enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, V
   X(Clock, "clock", Effect)     /* I64 nanoseconds */                                                      \
   X(Call, "call", Effect)       /* imm: an index into Function::calls */                                   \
   X(Output, "output", Effect)   /* a routine's result number imm is a, in the active lanes */              \
+  X(Mark, "mark", Effect)       /* for a debugger: a line begins; imm: an index into debug::Map::marks */  \
+  X(Note, "note", Effect)       /* for a debugger: if b, the invocation's record has c at byte a (I64) */  \
   X(Result, "result", Control)  /* result number imm of `target`; not listed in any region */              \
   X(If, "if", Control)                                                                                     \
   X(Block, "block", Control) /* left by Break; its results are the Break's operands */                     \
@@ -153,6 +155,7 @@ inline constexpr OpInfo kOpInfo[] = {
 constexpr Family familyOf(Op op) { return kOpInfo[static_cast<uint8_t>(op)].family; }
 constexpr bool isPure(Op op) { return familyOf(op) <= Family::Window; }
 constexpr bool isJump(Op op) { return op == Op::Break || op == Op::Continue; }
+constexpr bool isForDebugger(Op op) { return op == Op::Mark || op == Op::Note; }
 constexpr bool isAccess(Op op) { return op == Op::Load || op == Op::Store || op == Op::Atomic; }
 
 // The three members of a vector built-in are consecutive.

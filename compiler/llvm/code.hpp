@@ -94,7 +94,6 @@ class Code {
   Val resize(Val a, ir::Type type);  // an integer, with its sign
   Val fromHalf(Val bits);            // to F32
   Val toHalf(Val number);
-  void allowFusing(bool allowed);
 
   // Vectors.
   Val splat(Val value, uint32_t count);   // leaves a vector as it is

@@ -188,6 +188,4 @@ Val Code::toHalf(Val number) {
                  builder.CreateFPTrunc(number, number->getType()->getWithNewType(builder.getHalfTy())));
 }
 
-void Code::allowFusing(bool allowed) { state_->builder.getFastMathFlags().setAllowContract(allowed); }
-
 }  // namespace scoria::compiler

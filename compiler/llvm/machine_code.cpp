@@ -103,11 +103,15 @@ llvm::SmallVector<char, 0> generate(llvm::Module& module, CpuLevel cpu, llvm::Co
 
 }  // namespace
 
-uint32_t finishCode(Code& code) {
+void setTarget(Code& code) {
   Code::State& state = code.state();
   state.module.setTargetTriple(kTriple);
   state.module.setDataLayout(MachineLease(state.cpu)->createDataLayout());
+}
 
+uint32_t finishCode(Code& code) {
+  setTarget(code);
+  Code::State& state = code.state();
   llvm::Function& function = *state.function;
   llvm::FunctionAnalysisManager analyses;
   analyses.registerPass([] { return llvm::PassInstrumentationAnalysis(); });

@@ -10,6 +10,8 @@
 
 namespace scoria::compiler {
 
+void setTarget(Code& code);  // finishCode does this itself
+
 // Runs the few passes that pay for their time, and splits the coroutine. Returns the bytes that each of its
 // instances needs.
 uint32_t finishCode(Code& code);

@@ -12,7 +12,7 @@ ir::Function closeScopes(ir::Function function);
 ir::Function promoteMemory(ir::Function function);
 ir::Function promoteVariables(ir::Function function);
 ir::Function removeDeadCode(ir::Function function);
-ir::Function pinFusion(ir::Function function);
+ir::Function fuseMultiplies(ir::Function function);
 ir::Function unrollLoops(ir::Function function);
 ir::Function boundCounters(ir::Function function);
 ir::Function flattenBranches(ir::Function function);

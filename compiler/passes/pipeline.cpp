@@ -25,7 +25,7 @@ ir::Function optimize(ir::Function function, const PassObserver& observer) {
 
   apply("close-scopes", closeScopes);
   promote();
-  if (ir::usesImages(function.resources.calls)) apply("pin-fusion", pinFusion);
+  if (contains(function, ir::Op::FMul)) apply("fuse-multiplies", fuseMultiplies);
   if (contains(function, ir::Op::Loop)) apply("unroll-loops", unrollLoops);
   promote();  // indices that were variables or loop counters may be constants by now
   if (contains(function, ir::Op::Loop)) apply("bound-counters", boundCounters);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <new>
 
+#include "compiler/debug/follower.hpp"
 #include "compiler/llvm/linked_code.hpp"
 #include "compiler/llvm/perf_map.hpp"
 #include "compiler/runtime/float_mode.hpp"
@@ -70,6 +71,7 @@ class ComputeProgram : public Program, Executable {
   ComputeProgram(Kernel kernel, Words spirv, Options options)
       : Executable(std::move(kernel), std::move(options)), spirv_(std::move(spirv)) {
     if (isUnderPerf()) nameForPerf(code_.address(), kernel_.object, profileName());
+    if (kernel_.debugMap) standIns_ = std::make_unique<debug::StandIns>(*kernel_.debugMap);
   }
 
   void run(const Dispatch& dispatch, Workspace& workspace, uint64_t first, uint64_t count) const override {
@@ -81,16 +83,19 @@ class ComputeProgram : public Program, Executable {
     frame.hooks = checkers::hooksFor(options_.cpu);
     std::fill_n(frame.misalignments.begin(), layout.misalignmentCounters, 0);
     std::fill_n(frame.barriers.begin(), layout.subgroups, 0);
+    const auto follower = standIns_ ? std::make_unique<debug::Follower>(kernel_, *standIns_, frame) : nullptr;
+    session.follower = follower.get();
 
     const ScopedFloatMode mode(layout.floatMode);
     const auto& groups = dispatch.groupCount;
     for (const uint64_t end = first + count; first < end && !isStopped(dispatch);) {
       const uint64_t row = first / groups[0];
       const auto x = static_cast<uint32_t>(first % groups[0]);
-      const auto length = static_cast<uint32_t>(std::min<uint64_t>(groups[0] - x, end - first));
+      const auto length = static_cast<uint32_t>(std::min<uint64_t>(groups[0] - x, follower ? 1 : end - first));
       frame.firstGroup = {dispatch.groupBase[0] + x, dispatch.groupBase[1] + static_cast<uint32_t>(row % groups[1]),
                           dispatch.groupBase[2] + static_cast<uint32_t>(row / groups[1])};
       frame.groupEndX = frame.firstGroup[0] + length;
+      if (follower) follower->beginWorkgroup();
       code_(&frame);
       first += length;
     }
@@ -121,6 +126,7 @@ class ComputeProgram : public Program, Executable {
   }
 
   Words spirv_;
+  std::unique_ptr<debug::StandIns> standIns_;
 };
 
 class CompiledRoutine : public Routine, Executable {

@@ -43,6 +43,10 @@ struct alignas(64) Frame {
   uint32_t groupX;
   uint32_t firstLocalIndex;  // of the subgroup that is running
 
+  // For a debugger.
+  std::byte* debugRecords;
+  uint32_t followedIndex;  // the local index of the invocation that it follows, if that is in this workgroup
+
   // A routine's.
   const void* parameters;
   const LaneSlot* arguments;

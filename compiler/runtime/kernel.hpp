@@ -21,6 +21,8 @@ struct Site {
     ChooseBarrier,  // subgroups wait at different barriers: choose the one to open
     Stopped,        // the header of a loop that has `index` loops around it; answers whether to return
     Clock,
+    Mark,  // the followed invocation's subgroup has come to mark `index`
+    Note,  // at the offsets in kIndexSlot
   };
 
   Kind kind = Kind::Access;
@@ -66,6 +68,7 @@ struct Kernel {
   std::vector<ir::HostCall> calls;
   std::vector<ir::Location> locations;
   std::vector<std::byte> object;
+  std::shared_ptr<const debug::Map> debugMap;  // not stored
 };
 
 inline constexpr const char* kKernelSymbol = "shader";

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "compiler/checkers/uninit/unset_reads.hpp"
+#include "compiler/debug/follower.hpp"
 #include "compiler/runtime/call.hpp"
 
 // One entry for each width of vector register. LLVM treats the 512-bit registers as lost under preserve_all.
@@ -130,6 +131,9 @@ void serve(const Request& request) {
     case Site::Kind::Barrier: return reportLanes(request, Cause::BarrierDivergence);
     case Site::Kind::ChooseBarrier: return chooseBarrier(request);
     case Site::Kind::Stopped: return answer(request.frame, uint32_t{stopsAt(request)});
+    case Site::Kind::Mark: return request.frame.session->follower->reach(request.site->index, request.laneMask);
+    case Site::Kind::Note:
+      return request.frame.session->follower->note(ir::byteSize(request.site->type), request.laneMask);
     case Site::Kind::Clock:
       return answer(request.frame,
                     std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count());

@@ -13,6 +13,10 @@
 #include "compiler/runtime/frame.hpp"
 #include "compiler/runtime/kernel.hpp"
 
+namespace scoria::compiler::debug {
+class Follower;
+}
+
 namespace scoria::compiler::runtime {
 
 // The search for the loop that keeps a stopped workgroup running.
@@ -29,6 +33,7 @@ struct Session {
   std::vector<ShaderFault> misalignments;  // the first of each counter
   std::exception_ptr failure;              // exceptions cannot pass through compiled code
   std::optional<Overtime> overtime;
+  debug::Follower* follower = nullptr;
 };
 
 // The operands of a call from compiled code.

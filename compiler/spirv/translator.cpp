@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/spirv/debug/annotator.hpp"
 #include "compiler/spirv/limits.hpp"
 #include "compiler/spirv/storage/variables.hpp"
 
@@ -39,7 +40,8 @@ Translator::Translator(const Module& module, const Instruction& entryPoint, cons
       builder_(function),
       types_(module.idLimit()),
       objects_(module.idLimit()),
-      variables_(std::make_unique<Variables>(*this)) {}
+      variables_(std::make_unique<Variables>(*this)),
+      annotator_(options.debug ? std::make_unique<Annotator>(*this) : nullptr) {}
 
 Translator::~Translator() = default;
 

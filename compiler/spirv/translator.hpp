@@ -19,6 +19,7 @@ namespace scoria::compiler::spirv {
 using maths::Expr;
 using Scalars = std::vector<ir::Value>;
 
+class Annotator;
 class Variables;
 
 // A SPIR-V value, as its scalars. It stays valid for the whole translation.
@@ -44,6 +45,7 @@ class Translator {
   ir::Builder& builder() { return builder_; }
   ir::Resources& resources() { return builder_.function().resources; }
   Variables& variables() { return *variables_; }
+  Annotator* annotator() { return annotator_.get(); }  // null unless compiling for a debugger
 
   const Type& type(Id id) const;
   const Type& resultType(const Instruction& instruction) const { return type(instruction.resultType()); }
@@ -98,6 +100,7 @@ class Translator {
   std::vector<std::unique_ptr<Type>> types_;  // by id
   std::vector<Object> objects_;               // by id; shaders cannot recurse, so each call overwrites the last
   std::unique_ptr<Variables> variables_;
+  std::unique_ptr<Annotator> annotator_;
 };
 
 }  // namespace scoria::compiler::spirv

@@ -180,9 +180,10 @@ class TextWriter {
   }
 
   void calls(const ShaderLocation& location) {
+    const auto nameOf = [](std::string_view name) { return printable(name.empty() ? "an unnamed function" : name); };
     std::string_view callee = location.function;
     for (const CallSite& site : location.callers) {
-      note({"in ", printable(callee), ", called from ", printable(site.function), site.source ? " at " : "",
+      note({"in ", nameOf(callee), ", called from ", nameOf(site.function), site.source ? " at " : "",
             site.source ? fileAndLine(*site.source) : ""});
       callee = site.function;
     }

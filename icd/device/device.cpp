@@ -45,8 +45,8 @@ std::span<const VkDeviceQueueCreateInfo> requestedQueues(const PhysicalDevice& p
 
 uint32_t threadCountFor(const settings::Settings& settings) {
   if (settings.threads != 0) return settings.threads;
-  // One thread traps at the same invocation in every run.
-  if (settings.onFault == settings::OnFault::Trap) return 1;
+  // One thread traps at the same invocation in every run, and lets a debugger go on to any later workgroup.
+  if (settings.onFault == settings::OnFault::Trap || settings.debug) return 1;
   return std::min(host::usableCpuCount(), settings::kMaxThreads);
 }
 

@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <thread>
 
+#include "compiler/debug/follower.hpp"
 #include "diagnostics/text.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/device/device.hpp"
@@ -127,7 +128,7 @@ void DispatchWatch::flush() noexcept {
 
       const Response response =
           reporter.report({executor_, fault, fault.sizeBytes, sample.verdict, sample.count, std::move(origin)});
-      if (response == Response::Trap) trap();
+      if (response == Response::Trap && !compiler::debug::stopAtFault(fault)) trap();
       if (response == Response::LoseDevice) fatal_ = true;
     }
   } catch (const std::exception& error) {

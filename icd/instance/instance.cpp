@@ -1,14 +1,17 @@
 #include "icd/instance/instance.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "compiler/compiler.hpp"
+#include "compiler/debug/control.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "icd/base/error.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/faults/monitor.hpp"
 #include "icd/instance/physical_device.hpp"
 #include "icd/pipeline/dump.hpp"
+#include "memory/listing.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -18,6 +21,14 @@ std::vector<VkDebugUtilsLabelEXT> asLabels(std::span<const std::string> names) {
   labels.reserve(names.size());
   for (const std::string& name : names) labels.push_back({VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, {}, name.c_str()});
   return labels;
+}
+
+// Under gdb, a fault stops the program unless the user has asked for something else.
+void prepareForDebugger(settings::Settings& settings) {
+  memory::Listing::want();
+  if (secure_getenv("SCORIA_ON_FAULT") == nullptr && compiler::debug::debuggerIsAttached()) {
+    settings.onFault = settings::OnFault::Trap;
+  }
 }
 
 }  // namespace
@@ -47,6 +58,7 @@ Instance::~Instance() = default;
 void Instance::readSettings() {
   try {
     settings_ = settings::readEnvironment();
+    if (settings_.debug) prepareForDebugger(settings_);
     if (!compiler::cpuSupports(settings_.cpu)) {
       throw settings::BadSetting("SCORIA_CPU is \"" + std::string(settings::nameOf(settings_.cpu)) +
                                  "\", but on this CPU it accepts native, or a level up to " +

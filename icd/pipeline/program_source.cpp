@@ -26,7 +26,7 @@ ObtainedProgram obtainProgram(const Device& device, PipelineCache* cache, const 
   if (!mayCompile) return {};
 
   std::shared_ptr<const compiler::Program> program = compiler::compile(spirv, options, dump);
-  if (cache != nullptr || disk.enabled()) {
+  if (!options.debug && (cache != nullptr || disk.enabled())) {
     const std::vector<std::byte> code = program->serialize();
     if (cache != nullptr) cache->code.store(key, code);
     disk.write(key, code);

@@ -36,7 +36,7 @@ class Installed(LauncherTest):
                                                      and name.startswith(("__jit_", "scoria_"))])
 
         manual = gzip.decompress((prefix / "share/man/man1/scoria.1.gz").read_bytes()).decode().replace("\\-", "-")
-        for command in ("run", "info", "compile", "cts"):
+        for command in ("run", "debug", "info", "compile", "cts"):
             for word in re.findall(r"--[a-z][a-z-]+|SCORIA_\w+", self.scoria(command, "--help").out):
                 self.assertIn(word, manual)
 

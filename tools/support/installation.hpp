@@ -9,6 +9,7 @@ struct Installation {
   std::string manifest;
   std::string library;
   std::string expectedFailures;
+  std::string gdbHelper;
 };
 
 // Looks relative to the executable, so the whole installation can be moved. Throws std::runtime_error.

@@ -34,7 +34,7 @@ class LocalTracker : public passes::Rewriter {
         uint32_t& scale = shadows_[window->imm].scale;
         scale = std::max(scale, kTaintBytes / byteSize(componentType(node)));
       }
-      if (isPure(node->op)) return;
+      if (isPure(node->op) || isForDebugger(node->op)) return;
       if (previous && previous->op == Op::Store && node->op == Op::Store && previous->location == node->location) {
         continued_.insert(previous);
       }

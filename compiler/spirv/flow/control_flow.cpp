@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <ranges>
 
+#include "compiler/spirv/debug/annotator.hpp"
 #include "compiler/spirv/flow/call_graph.hpp"
 #include "compiler/spirv/limits.hpp"
 #include "compiler/spirv/opcodes/families.hpp"
@@ -34,6 +35,8 @@ class Activation {
       : inlining_(inlining),
         translator_(inlining.translator),
         builder_(translator_.builder()),
+        annotator_(translator_.annotator()),
+        function_(function),
         graph_(inlining.functions.function(function)),
         resultType_(translator_.resultType(translator_.module().definition(function))),
         caller_(caller) {}
@@ -43,9 +46,12 @@ class Activation {
     for (size_t i = 0; i < std::min(arguments.size(), graph_.parameters().size()); ++i) {
       translator_.define(*graph_.parameters()[i], arguments[i]);
     }
+    if (annotator_) annotator_->enter(function_, graph_.parameters());
     end_ = builder_.beginBlock();
     follow({graph_.blocks().data()});
-    return builder_.endBlock();
+    Scalars result = builder_.endBlock();
+    if (annotator_) annotator_->leave(result);
+    return result;
   }
 
  private:
@@ -105,11 +111,15 @@ class Activation {
       translator_.define(*phi, values.first(size));
       values = values.subspan(size);
     }
+    if (annotator_) annotator_->beginBlock(block);
     for (const Instruction* instruction : block.body) {
+      if (annotator_) annotator_->before(*instruction);
       translateInstruction(*instruction);
       translator_.enforceOperationLimit();
       if (!builder_.reachable()) return {};
+      if (annotator_) annotator_->after(*instruction);
     }
+    if (annotator_) annotator_->before(*block.terminator);
     return translateTerminator(block);
   }
 
@@ -250,6 +260,8 @@ class Activation {
   Inlining& inlining_;
   Translator& translator_;
   ir::Builder& builder_;
+  Annotator* annotator_;
+  Id function_;
   const FlowGraph& graph_;
   const Type& resultType_;
   LocationId caller_;
@@ -265,6 +277,7 @@ void translateEntryPoint(Translator& translator) {
   inlining.invocationEnd = translator.builder().beginBlock();
   Activation(inlining, entry, LocationId::None).run({});
   translator.builder().endBlock();
+  if (translator.annotator()) translator.annotator()->finish();
 }
 
 }  // namespace scoria::compiler::spirv

@@ -32,7 +32,69 @@ DebugInfo::DebugInfo(const Module& module) : module_(module) {
     } else if (debug.kind == NonSemanticShaderDebugInfo100DebugSourceContinued) {
       extend(text(debug[0]));
     }
+    readName(instruction);
   }
+}
+
+// OpName comes first in a module, and so counts where there is one.
+void DebugInfo::readName(const Instruction& instruction) {
+  const auto name = [&](Id id, std::string given) { names_.try_emplace({id, Module::kWhole}, std::move(given)); };
+  const Record debug = record(&instruction);
+  if (instruction.op() == spv::Op::OpName && instruction.size() > 1) {
+    name(instruction.id(0), instruction.string(1));
+  } else if (instruction.op() == spv::Op::OpMemberName && instruction.size() > 2) {
+    names_.try_emplace({instruction.id(0), instruction.literal(1)}, instruction.string(2));
+  } else if (debug.kind == NonSemanticShaderDebugInfo100DebugLocalVariable) {
+    name(instruction.result(), text(debug[0]));
+  } else if (debug.kind == NonSemanticShaderDebugInfo100DebugGlobalVariable) {
+    name(debug[7], text(debug[0]));
+  } else if (debug.kind == NonSemanticShaderDebugInfo100DebugDeclare ||
+             debug.kind == NonSemanticShaderDebugInfo100DebugFunctionDefinition) {
+    name(debug[1], text(record(debug[0])[0]));
+  }
+}
+
+std::string DebugInfo::nameOf(Id id, uint32_t member) const {
+  const auto found = names_.find({id, member});
+  return found != names_.end() ? found->second : std::string();
+}
+
+std::string DebugInfo::functionName(Id id) const { return withoutSignature(nameOf(id)); }
+
+std::string DebugInfo::fileText(const std::string& file) const {
+  std::string found;
+  for (const SourceText& source : sources_) {
+    if (found.empty()) found = findFile(source, file);
+  }
+  return found;
+}
+
+std::optional<DebugInfo::Binding> DebugInfo::bindingOf(const Instruction& instruction) const {
+  const Record debug = record(&instruction);
+  const bool isValue = debug.kind == NonSemanticShaderDebugInfo100DebugValue && debug[3] == Id::None;
+  if (!isValue && debug.kind != NonSemanticShaderDebugInfo100DebugDeclare) return std::nullopt;
+  return Binding{debug[0], debug[1], isValue};
+}
+
+DebugInfo::Line DebugInfo::lineOf(const Instruction& marker) const {
+  if (marker.op() == spv::Op::OpLine) return marker.size() < 3 ? Line{} : Line{marker.id(0), marker.literal(1), true};
+  const Record line = record(&marker);
+  if (line.kind != NonSemanticShaderDebugInfo100DebugLine || number(line[1]) == 0) return {};
+  return {record(line[0])[0], number(line[1]), true};
+}
+
+std::vector<DebugInfo::Line> DebugInfo::linesOf(std::span<const Instruction> function) const {
+  std::vector<Line> lines;
+  Line current = lineOf(function.data()[-1]);  // a valid module never begins with a function
+  for (const Instruction& instruction : function) {
+    if (const Line stated = lineOf(instruction); stated.number != 0) current = stated;
+    if (instruction.op() == spv::Op::OpLabel || instruction.op() == spv::Op::OpNoLine ||
+        record(&instruction).kind == NonSemanticShaderDebugInfo100DebugNoLine) {
+      current.isInOwnBlock = false;
+    }
+    lines.push_back(current);
+  }
+  return lines;
 }
 
 DebugInfo::Record DebugInfo::record(const Instruction* instruction) const {
@@ -108,7 +170,7 @@ std::vector<diagnostics::CallSite> DebugInfo::framesAt(const Instruction& instru
        call = record(call[2])) {
     frames.push_back({functionOfScope(call[1]), sourceLine(fileOfScope(call[1]), number(call[0]), 0)});
   }
-  if (const std::string name = module_.name(function); !name.empty()) frames.back().function = withoutSignature(name);
+  if (std::string name = functionName(function); !name.empty()) frames.back().function = std::move(name);
   return frames;
 }
 

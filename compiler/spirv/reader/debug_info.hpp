@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,6 +22,27 @@ class DebugInfo {
   // inlined on the way to it, innermost first.
   std::vector<diagnostics::CallSite> framesAt(const Instruction& instruction) const;
 
+  struct Line {
+    Id file = Id::None;   // an OpString
+    uint32_t number = 0;  // zero if there is none
+    bool isInOwnBlock = false;
+  };
+  std::vector<Line> linesOf(std::span<const Instruction> function) const;  // one for each instruction
+
+  // A DebugDeclare, or a DebugValue of a whole variable.
+  struct Binding {
+    Id variable = Id::None;  // the DebugLocalVariable
+    Id object = Id::None;
+    bool isValue = false;
+  };
+  std::optional<Binding> bindingOf(const Instruction& instruction) const;
+
+  // Each of these is empty if the module does not say.
+  std::string nameOf(Id id, uint32_t member = Module::kWhole) const;
+  std::string functionName(Id id) const;
+  std::string fileText(const std::string& file) const;
+  std::string text(Id id) const;
+
  private:
   // A debug instruction. Operands that it does not have read as Id::None.
   struct Record {
@@ -32,8 +54,9 @@ class DebugInfo {
 
   Record record(const Instruction* instruction) const;
   Record record(Id id) const { return record(module_.find(id)); }
-  std::string text(Id id) const;
   uint32_t number(Id id) const;
+  Line lineOf(const Instruction& marker) const;
+  void readName(const Instruction& instruction);
 
   std::optional<diagnostics::SourceLine> sourceLine(Id file, uint32_t line, uint32_t column) const;
   std::optional<diagnostics::SourceLine> sourceLine(const Instruction& marker) const;
@@ -42,6 +65,7 @@ class DebugInfo {
 
   const Module& module_;
   std::vector<SourceText> sources_;
+  std::map<std::pair<Id, uint32_t>, std::string> names_;  // by id and member
 };
 
 }  // namespace scoria::compiler::spirv

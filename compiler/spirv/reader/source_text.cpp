@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <charconv>
+#include <vector>
 
 namespace scoria::compiler::spirv {
 namespace {
+
+constexpr uint32_t kMostLines = 1 << 20;  // in a file that is put together; #line can name any number
 
 struct LineDirective {
   uint32_t line = 0;
@@ -30,10 +33,9 @@ std::optional<LineDirective> parseLineDirective(std::string_view text) {
   return directive;
 }
 
-}  // namespace
-
-std::optional<std::string> findLine(const SourceText& source, std::string_view file, uint32_t line) {
-  std::optional<std::string> found;
+// Calls `visit(number, text)` for the lines that belong to `file`.
+template <class Visit>
+void forEachLine(const SourceText& source, std::string_view file, Visit visit) {
   std::string_view currentFile = source.file;
   uint32_t currentLine = 1;
   for (std::string_view rest = source.text; !rest.empty();) {
@@ -43,11 +45,32 @@ std::optional<std::string> findLine(const SourceText& source, std::string_view f
     if (const auto directive = parseLineDirective(text)) {
       currentLine = directive->line;
       currentFile = directive->file.value_or(currentFile);
-    } else if (currentLine++ == line && currentFile == file) {
-      found = text;
+    } else if (const uint32_t number = currentLine++; currentFile == file) {
+      visit(number, text);
     }
   }
+}
+
+}  // namespace
+
+std::optional<std::string> findLine(const SourceText& source, std::string_view file, uint32_t line) {
+  std::optional<std::string> found;
+  forEachLine(source, file, [&](uint32_t number, std::string_view text) {
+    if (number == line) found = text;
+  });
   return found;
+}
+
+std::string findFile(const SourceText& source, std::string_view file) {
+  std::vector<std::string_view> lines;
+  forEachLine(source, file, [&](uint32_t number, std::string_view text) {
+    if (number == 0 || number > kMostLines) return;
+    if (number > lines.size()) lines.resize(number);
+    lines[number - 1] = text;
+  });
+  std::string joined;
+  for (const std::string_view line : lines) joined.append(line).push_back('\n');
+  return joined;
 }
 
 }  // namespace scoria::compiler::spirv

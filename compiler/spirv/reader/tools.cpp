@@ -110,6 +110,11 @@ void validate(const Module& module) {
   }
 }
 
+std::string disassembleCode(const Module& module) {
+  return runDisassembler(withoutCommentary(module, module.instructions()), SPV_BINARY_TO_TEXT_OPTION_INDENT)
+      .value_or("");
+}
+
 // The global declarations give the names and types. The rest of the code is not needed.
 std::string disassemble(const Module& module, const Instruction& instruction) {
   std::span<const Instruction> context = module.globals();

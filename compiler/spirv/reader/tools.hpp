@@ -10,6 +10,9 @@ namespace scoria::compiler::spirv {
 // Throws a CompileError with the validator's message.
 void validate(const Module& module);
 
+// The module without its debug information. Each instruction of a function takes one line.
+std::string disassembleCode(const Module& module);
+
 // One instruction's text, with the module's names.
 std::string disassemble(const Module& module, const Instruction& instruction);
 

@@ -118,7 +118,7 @@ Pointer advanceDescriptor(Translator& translator, Pointer pointer, Expr count, c
                                       translator.expr(pointer.valid)};
   pointer.space = Space::Buffer;
   const Expr address = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, address));
-  const uint64_t nullInSlot = runtime::kNullDescriptorBit | uint64_t{binding.slot} << runtime::kSlotShift;
+  const Expr nullInSlot = reference.slot.zext(ir::Type::I64) << runtime::kSlotShift | runtime::kNullDescriptorBit;
   pointer.base = select(eq(address, 0), reference.offset + nullInSlot, address);
   pointer.range = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, rangeBytes));
   return pointer;

@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 
+#include "compiler/spirv/debug/annotator.hpp"
 #include "compiler/spirv/storage/descriptors.hpp"
 #include "compiler/spirv/storage/inputs.hpp"
 
@@ -117,6 +118,8 @@ void storeValue(Translator& translator, const Pointer& pointer, const Object& va
   }
   const auto store = [&](const ir::Address& address, ir::Type, uint32_t components, ir::Access each) {
     builder.store(address, rest.first(components), each);
+    if (Annotator* annotator = translator.annotator())
+      annotator->variables().noteStore(address, rest.first(components));
     rest = rest.subspan(components);
   };
   AccessSplitter(builder, access, store).split(pointer);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "compiler/spirv/debug/annotator.hpp"
 #include "compiler/spirv/limits.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 #include "compiler/spirv/storage/constant_arrays.hpp"
@@ -69,7 +70,14 @@ void Variables::initialize(const Instruction& variable, const Pointer& pointer) 
   translator_.enforceOperationLimit();
 }
 
-Pointer Variables::globalPointer(const Instruction& variable) {
+Pointer Variables::announced(const Instruction& variable, const Pointer& pointer) {
+  if (Annotator* annotator = translator_.annotator()) annotator->variables().place(variable, pointer);
+  return pointer;
+}
+
+Pointer Variables::globalPointer(const Instruction& variable) { return announced(variable, findGlobal(variable)); }
+
+Pointer Variables::findGlobal(const Instruction& variable) {
   ir::Builder& builder = translator_.builder();
   switch (variable.as<spv::StorageClass>(0)) {
     case spv::StorageClass::Private: return privatePointer(variable, true);
@@ -88,7 +96,8 @@ Pointer Variables::globalPointer(const Instruction& variable) {
 }
 
 Pointer Variables::declareLocal(const Instruction& variable) {
-  const Pointer pointer = privatePointer(variable, typeOf(variable).packedBytes > kLargestPerCallBytes);
+  const Pointer pointer =
+      announced(variable, privatePointer(variable, typeOf(variable).packedBytes > kLargestPerCallBytes));
   initialize(variable, pointer);
   return pointer;
 }

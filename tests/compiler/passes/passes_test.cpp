@@ -42,6 +42,14 @@ TEST(Algebra, DecidesAComparisonOnlyWhenTheBoundProvesIt) {
   EXPECT_EQ(compared("63:i32"), ir::Op::ULt);
 }
 
+TEST(FuseMultiplies, CountsOnlyTheUsesThatAreNotTheDebuggers) {
+  const std::string product = "%a:f32 = argument\n%b:f32 = argument.1\n%p:f32 = fmul %a, %b\n";
+  const std::string noted = product + "note 8:i64, true, %p\nmark.2\n";
+  expectPass(passes::fuseMultiplies, noted + "%s:f32 = fsub %p, %b\noutput %s",
+             noted + "%n:f32 = fneg %b\n%s:f32 = fma %a, %b, %n\noutput %s");
+  expectUnchanged(passes::fuseMultiplies, product + "output.1 %p\n%s:f32 = fsub %p, %b\noutput %s");
+}
+
 TEST(CloseScopes, SendsAValueThatOutlivesItsLoopThroughAVariable) {
   expectPass(passes::closeScopes, R"(
     %a:i32 = argument
