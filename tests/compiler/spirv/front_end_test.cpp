@@ -246,6 +246,27 @@ TEST_P(Location, ALoopHasItsOwnLine) {
   EXPECT_EQ(describe(module, function.resources.locations, loop).source.value().line, 3);
 }
 
+TEST(Describe, RecoversCallsThatAnOptimiserInlined) {
+  const Spirv module = tests::optimise(glsl(R"(#version 450
+layout(binding = 0) buffer Data { uint v[]; };
+void put(uint i) {
+  v[i] = 7;
+}
+void main() {
+  put(gl_WorkGroupID.x);
+})",
+                                            {.debug = DebugInfo::Full}));
+  ASSERT_THAT(disassemble(module), testing::Not(HasSubstr("OpFunctionCall")));
+  const ir::Function function = translate(module, someOptions());
+  const LocationId store = accessesOf(function, ir::Op::Store, ir::Op::BufferWindow).at(0)->location;
+  const auto location = describe(module, function.resources.locations, store);
+  EXPECT_EQ(location.function, "put");
+  EXPECT_EQ(location.source.value().line, 4);
+  ASSERT_EQ(location.callers.size(), 1);
+  EXPECT_EQ(location.callers[0].function, "main");
+  EXPECT_EQ(location.callers[0].source.value().line, 7);
+}
+
 TEST(Describe, FallsBackOnTheInstruction) {
   const auto location = whereItStores(glsl(kData + "void main() { data.v[0] = 7; }", {.debug = DebugInfo::None}));
   EXPECT_FALSE(location.source);
