@@ -192,10 +192,9 @@ void Follower::reach(uint32_t mark, uint64_t laneMask) {
 bool Follower::stopAt(const ShaderFault& fault) {
   const uint32_t index = localIndexOf(fault.invocation);
   if (index == kNobody) return false;
-  // An invocation that skips a barrier is somewhere else, but the barrier is what the report names.
+  // The line that the report names. The invocation may be past it, as when it skips a barrier or uses an unset value.
   const auto location = static_cast<size_t>(fault.location);
-  const bool isElsewhere = fault.cause == ShaderFault::Cause::BarrierDivergence;
-  const uint32_t mark = isElsewhere ? map_.markOfLocation[location] : view_.headOf(index, kMarkOffset);
+  const uint32_t mark = location < map_.markOfLocation.size() ? map_.markOfLocation[location] : kNoMark;
   if (mark < kFirstMark) return false;
   if (!fiber_) fiber_.emplace();
   view_.show(index, mark);

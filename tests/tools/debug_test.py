@@ -206,6 +206,22 @@ class Others(GdbTest):
             ("info locals", r"_\d+ = 133\n"),
         ])
 
+    def test_a_checkers_fault_stops_at_the_line_that_it_names(self):
+        self.session([self.compile("unset.comp", "-g")], [
+            ("run", "error: uninitialized-read", "SIGTRAP", shown("unset")),
+            ("print id", value("3")),
+        ], "--checks", "all")
+
+    def test_variables_that_an_optimiser_removed(self):
+        module = self.compile("unset.comp", "-gVS")
+        subprocess.run(["spirv-opt", "-O", module, "-o", module], cwd=self.folder, check=True)
+        self.session([module], [
+            ("scoria invocation 2",),
+            (f"break unset.comp:{line_of('unset.comp', 'store')}",),
+            ("run", shown("store")),
+            ("print sum", value("6")),
+        ])
+
     def test_an_installed_stripped_driver_beside_another_llvm(self):
         subprocess.run([os.environ.get("CMAKE", "cmake"), "--install", BUILD, "--prefix", self.folder, "--strip"],
                        check=True, capture_output=True)
