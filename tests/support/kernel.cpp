@@ -1,7 +1,6 @@
 #include "tests/support/kernel.hpp"
 
 #include <algorithm>
-
 #include <utility>
 
 namespace scoria::tests {
