@@ -104,7 +104,7 @@ class Sampling {
     const Expr depth = clamp(lod, 0, toFloat(view_.size().levelCount - 1));
     if (sampler_.mipFilter == Filter::Nearest) return filterLevel((depth - 0.5).apply(ir::Op::Ceil));
     const Expr finer = floor(depth);
-    const Values first = filterLevel(finer);
+    Values first = filterLevel(finer);
     return branch(
         depth > finer, [&] { return reduce(first, filterLevel(finer + 1), depth - finer); }, [&] { return first; });
   }

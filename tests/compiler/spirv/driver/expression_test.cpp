@@ -92,8 +92,8 @@ TEST_F(Expression, VectorsAndMatrices) {
   expectTrue(
       {
           "cross(f(1, 2, 3), vec3(4, 5, 6)) == vec3(-3, 6, -3) && dot(f(1, 2, 3), vec3(4, 5, 6)) == 32",
-          "length(f(2, 3, 6)) == 7 && distance(f(3, 4, 7), vec3(1)) == 7 && near(normalize(f(0, 3, 4)), vec3(0, 0.6, "
-          "0.8))",
+          "length(f(2, 3, 6)) == 7 && distance(f(3, 4, 7), vec3(1)) == 7",
+          "near(normalize(f(0, 3, 4)), vec3(0, 0.6, 0.8))",
           "reflect(f(1, -1, 0), vec3(0, 1, 0)) == vec3(1, 1, 0) && faceforward(f(1), f(1), f(1)) == -1",
           "near(refract(f(0.6, -0.8, 0), vec3(0, 1, 0), 4.0 / 3), vec3(0.8, -0.6, 0))",
           "refract(f(0.6, -0.8, 0), vec3(0, 1, 0), 2) == vec3(0)",
