@@ -50,7 +50,7 @@ size_t View::positionOf(uint32_t localIndex, uint64_t offsetBytes, uint32_t size
   return (localIndex - lane) * map_.recordBytes() + offsetBytes * layout_.lanes + lane * sizeBytes;
 }
 
-void View::beginWorkgroup() { std::ranges::fill(records_, std::byte{}); }
+void View::beginWorkgroup() { std::memset(records_.data(), 0, records_.size()); }
 
 uint32_t View::headOf(uint32_t localIndex, uint32_t offsetBytes) const {
   uint32_t value = 0;
