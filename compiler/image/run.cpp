@@ -94,10 +94,9 @@ class LaneGroup {
       return refuse("the descriptor's texels are not in live memory");
 
     use.routine->run(&parameters_, call_.arguments, call_.results, lanes_);
-    const Robustness& robustness = call_.options.robustness;
     if (missedLanes_ == 0) {
       ++use.calls;
-    } else if (!(operation_.shape == Shape::Buffer ? robustness.buffers : robustness.images)) {
+    } else if (!missesAreDefined()) {
       report(ShaderFault::Cause::Image, missedLanes_, describeMiss(std::countr_zero(missedLanes_)));
     }
     return true;
@@ -105,6 +104,14 @@ class LaneGroup {
 
   bool isViewMissing() const {
     return findDescriptor(call_.dispatch, viewPlace_, sizeof(image::ViewDescriptor)) == nullptr;
+  }
+
+  // A store outside an image has no effect on any device ("Texel Output Validation Operations"), and programs that
+  // round their dispatches up rely on that.
+  bool missesAreDefined() const {
+    const Robustness& robustness = call_.options.robustness;
+    if (operation_.shape == Shape::Buffer) return robustness.buffers;
+    return robustness.images || operation_.kind == Operation::Kind::Write;
   }
 
   bool refuse(std::string_view detail, ShaderFault::Cause cause = ShaderFault::Cause::Image) const {

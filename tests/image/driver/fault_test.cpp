@@ -35,20 +35,26 @@ class ImageFaults : public ImageTest {
                                                      nullptr, VK_TRUE, VK_TRUE, VK_TRUE};
 };
 
-TEST_F(ImageFaults, AStorePastARowIsDroppedAndReported) {
+TEST_F(ImageFaults, AStorePastARowIsDroppedAndIsNoFault) {
   const Image image = heights();
   run(R"(layout(local_size_x = 5) in;
          layout(binding = 0, r32f) uniform image2D t;
          void main() { imageStore(t, ivec2(gl_LocalInvocationID), vec4(-1)); })",
       {.bindings = {storage(image)}});
+  EXPECT_THAT(takeFaults(), testing::IsEmpty());
+  EXPECT_EQ(download(image, 32).read<float>(), (Floats{-1, -1, -1, -1, 4, 5, 6, 7}));
+}
+
+TEST_F(ImageFaults, ALoadPastARowGivesZeroAndIsReported) {
+  EXPECT_EQ(evaluate("layout(r32f) uniform image2D t", storage(heights()), "imageLoad(t, ivec2(p))", {{3}, {4}}),
+            (Floats{3, 0}));
   const Fault fault = onlyFault();
   EXPECT_EQ(fault.kind, "out-of-bounds");
-  EXPECT_EQ(fault.access, "store");
-  EXPECT_EQ(fault.line, 3);
+  EXPECT_EQ(fault.access, "load");
+  EXPECT_EQ(fault.line, 2);
   EXPECT_EQ(fault["image/name"], "heights");
-  EXPECT_EQ(fault["invocation/global/0"], "4");
+  EXPECT_EQ(fault["invocation/global/0"], "1");
   EXPECT_EQ(fault["detail"], "texel (4, 0) is outside a view of 4x2 texels");
-  EXPECT_EQ(download(image, 32).read<float>(), (Floats{-1, -1, -1, -1, 4, 5, 6, 7}));
 }
 
 TEST_F(ImageFaults, FetchesNameTheBadCoordinate) {
