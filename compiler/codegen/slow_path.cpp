@@ -1,7 +1,10 @@
 #include "compiler/codegen/slow_path.hpp"
 
+#include <algorithm>
+
 #include "compiler/codegen/route.hpp"
 #include "compiler/ir/access.hpp"
+#include "compiler/runtime/bad_index.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
@@ -15,6 +18,22 @@ struct Description {
   Site site;
   std::array<Val, 3> baseOffsetRange{};
 };
+
+bool comparesIndexWithLength(const Node* test) {
+  return test->op == Op::ULt && test->operands[0]->type == Type::I32 && test->operands[1]->isConstant();
+}
+
+// The indices themselves take no more code than the flag, and let the report name the one that is wrong.
+void passValidity(Emitter& emitter, const Node* valid, Site& site) {
+  std::vector<const Node*> tests{valid};
+  if (valid->op == Op::And) tests.assign(valid->operands.begin(), valid->operands.end());
+  site.validInSlot = !std::ranges::all_of(tests, comparesIndexWithLength);
+  if (site.validInSlot) return emitter.putInSlot(runtime::kValidSlot, Type::Bool, emitter.operand(valid));
+  for (size_t i = 0; i < tests.size(); ++i) {
+    site.arrayLengths[i] = static_cast<uint32_t>(tests[i]->operands[1]->imm);
+    emitter.code.store(emitter.vector(tests[i]->operands[0]), emitter.inFrame(runtime::arrayIndexOffset(i)));
+  }
+}
 
 Description describeAddresses(Emitter& emitter, const AccessGroup& group) {
   Code& code = emitter.code;
@@ -31,8 +50,7 @@ Description describeAddresses(Emitter& emitter, const AccessGroup& group) {
     site.indexScaleBytes = varying.size() == 1 ? varying[0].scale : 1;
     emitter.putInSlot(runtime::kIndexSlot, site.indexType, index);
   }
-  site.validInSlot = !valid->isConstant(1);
-  if (site.validInSlot) emitter.putInSlot(runtime::kValidSlot, Type::Bool, emitter.operand(valid));
+  if (!valid->isConstant(1)) passValidity(emitter, valid, site);
   const auto pass = [&](Val value, uint32_t slot, bool& inSlot) {
     inSlot = value && Code::countOf(value) > 1;
     if (inSlot) emitter.putInSlot(slot, Type::I64, value);

@@ -37,6 +37,7 @@ struct Site {
   bool rangeInSlot = false;
   bool validInSlot = false;
   bool originAsRange = false;  // a pointer has no range; in its place is the pointer that it was computed from
+  std::array<uint32_t, 2> arrayLengths{};  // in place of `valid`, where it only compares indices with these
   ir::Access access;
   LocationId location{};
   uint32_t index = 0;  // for Misaligned, a counter

@@ -8,6 +8,7 @@
 #include "compiler/checkers/race/detector.hpp"
 #include "compiler/checkers/uninit/unset_reads.hpp"
 #include "compiler/ir/evaluate.hpp"
+#include "compiler/runtime/bad_index.hpp"
 #include "compiler/runtime/descriptor_place.hpp"
 #include "compiler/runtime/services.hpp"
 #include "memory/address_space.hpp"
@@ -44,17 +45,6 @@ uint64_t applyAtomic(std::byte* host, AtomicOp op, ir::Type type, uint64_t value
   return old;
 }
 
-std::string_view badIndexPhrase(Op window) {
-  switch (window) {
-    case Op::SharedWindow: return "the index is outside a shared array";
-    case Op::PrivateWindow: return "the index is outside a local array";
-    case Op::TableWindow: return "the index is outside a constant array";
-    case Op::PushWindow: return "the index is outside a push-constant array";
-    case Op::SetWindow: return "the index is outside an inline uniform block";
-    default: return "the index is outside an array of descriptors";
-  }
-}
-
 // One site's access, for all lanes.
 class SlowAccess {
  public:
@@ -77,7 +67,7 @@ class SlowAccess {
     }
   }
 
-  ShaderFault misalignment() const { return describe(Cause::Misaligned, laneAt(request_.firstLane())); }
+  ShaderFault misalignment() { return describe(Cause::Misaligned, laneAt(request_.firstLane())); }
 
  private:
   struct Lane {
@@ -96,6 +86,7 @@ class SlowAccess {
     Lane lane{number, request_.base + number * static_cast<uint64_t>(site_.baseStrideBytes),
               request_.offsetBytes + site_.constantBytes + number * static_cast<uint64_t>(site_.laneStrideBytes),
               request_.rangeBytes, !site_.validInSlot || laneOf(slots[kValidSlot], ir::Type::Bool, number) != 0};
+    if (findBadIndex(frame_, site_, number)) lane.valid = false;
     if (site_.baseInSlot) lane.base = laneOf(slots[kBaseSlot], ir::Type::I64, number);
     if (site_.rangeInSlot) lane.rangeBytes = laneOf(slots[kRangeSlot], ir::Type::I64, number);
     if (site_.indexType != ir::Type::Void) {
@@ -197,13 +188,14 @@ class SlowAccess {
 
   uint64_t blamedBase(const Lane& lane) const { return site_.originAsRange ? lane.rangeBytes : lane.base; }
 
-  ShaderFault describe(Cause cause, const Lane& lane) const {
+  ShaderFault describe(Cause cause, const Lane& lane) {
     ShaderFault fault = request_.fault(cause, lane.number);
     fault.access = site_.accessKind();
     fault.sizeBytes = bytes_;
     fault.alignment = site_.access.alignment;
     if (cause == Cause::Index) {
-      fault.detail = badIndexPhrase(site_.window);
+      indexPhrase_ = badIndexPhrase(site_.window, findBadIndex(frame_, site_, lane.number));
+      fault.detail = indexPhrase_;
     } else {
       fault.base = DeviceAddress{blamedBase(lane)};
       fault.address = lane.address();
@@ -236,6 +228,7 @@ class SlowAccess {
   uint32_t componentBytes_;
   uint32_t bytes_;
   std::vector<ShaderFault> faults_;
+  std::string indexPhrase_;  // of the one Index fault among them
 };
 
 }  // namespace

@@ -95,6 +95,19 @@ TEST(AccessGroups, JoinLoadsThatDifferByAConstant) {
             (std::vector<size_t>{2, 1}));
 }
 
+TEST(AccessGroups, ReuseAnEarlierLoadUnlessMemoryMayHaveChanged) {
+  const auto repeats = [](const std::string& between) {
+    const Analysed f(
+        "%p:i64 = push.8\n%w:window = pointer %p\n%c:bool = eq %lane, %n\n%a:i32 = load %w, 0:i64, true\n" + between +
+        "\nif %c {\n%b:i32 = load %w, 0:i64, true\n}");
+    const compiler::analysis::AccessGroups groups(f.parsed.function, f.divergence);
+    return groups.at(f["%b"]->target)->members[0].repeats == f["%a"]->target;
+  };
+  EXPECT_TRUE(repeats(""));
+  EXPECT_FALSE(repeats("barrier"));
+  EXPECT_FALSE(repeats("if %c {\nstore %w, 8:i64, true, %n\n}"));
+}
+
 TEST(AccessGroups, NeverMoveAnAccessPastAStore) {
   EXPECT_EQ(groupSizes("%a:i32 = load %w, %here, true\nstore %w, %other, true, %a\n%c:i32 = load %w, %next, true"),
             (std::vector<size_t>{1, 1, 1}));

@@ -34,12 +34,12 @@ TEST(Algebra, MovesConstantsOutwardsAndMergesEqualValues) {
 }
 
 TEST(Algebra, DecidesAComparisonOnlyWhenTheBoundProvesIt) {
-  const auto compared = [](const std::string& limit) {
-    return parseIr("%i:i32 = builtin.9\n%c:bool = ult %i, " + limit, {.workgroupSize = {8, 8, 1}}).names["%c"]->op;
+  const auto isProven = [](const std::string& limit) {
+    const auto parsed = parseIr("%i:i32 = builtin.9\n%c:bool = ult %i, " + limit, {.workgroupSize = {8, 8, 1}});
+    return parsed.names.at("%c")->isConstant(1);
   };
-  const ParsedFunction inside = parseIr("%i:i32 = builtin.9\n%c:bool = ult %i, 64:i32", {.workgroupSize = {8, 8, 1}});
-  EXPECT_TRUE(inside.names.at("%c")->isConstant(1));
-  EXPECT_EQ(compared("63:i32"), ir::Op::ULt);
+  EXPECT_TRUE(isProven("64:i32"));
+  EXPECT_FALSE(isProven("63:i32"));
 }
 
 TEST(FuseMultiplies, CountsOnlyTheUsesThatAreNotTheDebuggers) {
@@ -206,6 +206,30 @@ TEST(UnrollLoops, UnrollsAShortCountedLoop) {
 TEST(UnrollLoops, LeavesLongAndUnknownCounts) {
   expectUnchanged(passes::unrollLoops, countingLoop("1000:i32"));
   expectUnchanged(passes::unrollLoops, countingLoop("%n"));
+}
+
+TEST(BoundCounters, ProvesIndicesInRangeOnlyUpToTheCountersLastValue) {
+  const auto isProven = [](const std::string& length) {
+    const ir::Function function = passes::boundCounters(parseIr(R"(
+      %w:window = shared
+      block ^out {
+        %i:i32 = loop ^again 1:i32 {
+          %more:bool = slt %i, 100:i32
+          if %more {
+          } else {
+            break ^out
+          }
+          %valid:bool = ult %i, )" + length + R"(
+          store %w, 0:i64, %valid, %i
+          %next:i32 = add %i, 4:i32
+          continue ^again %next
+        }
+      })")
+                                                            .function);
+    return ir::print(function).find("0:i64, true") != std::string::npos;
+  };
+  EXPECT_TRUE(isProven("98:i32"));
+  EXPECT_FALSE(isProven("97:i32"));
 }
 
 std::string choiceWith(const std::string& statement) {

@@ -16,6 +16,23 @@ class Reports : public FaultTest {
   }
 };
 
+TEST_F(Reports, NameTheIndexThatIsOutsideItsArray) {
+  const Buffer results = buffer("results", Words{0});
+  run(R"(layout(local_size_x = 8) in;
+         layout(push_constant) uniform Push { Uints a; };
+         shared uint s[4][6];
+         void main() {
+           int i = int(gl_LocalInvocationIndex), j = int(a.v[0]);
+           s[j][i] = 1;
+           s[j - 1][j] = 2;
+         })",
+      {.push = {results}});
+  const std::vector<Fault> faults = takeFaults();
+  ASSERT_EQ(faults.size(), 2U);
+  EXPECT_EQ(faults[0]["detail"], "index 6 is outside a shared array of length 6");
+  EXPECT_EQ(faults[1]["detail"], "index -1 is outside a shared array of length 4");
+}
+
 TEST_F(Reports, NameTheLineTheBufferTheNeighbourAndThePass) {
   const Buffer memory = allocate(4096);
   const Buffer results = place("results", memory, 0, 256);
