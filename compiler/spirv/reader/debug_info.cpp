@@ -38,7 +38,7 @@ DebugInfo::DebugInfo(const Module& module) : module_(module) {
 
 // OpName comes first in a module, and so counts where there is one.
 void DebugInfo::readName(const Instruction& instruction) {
-  const auto name = [&](Id id, std::string given) { names_.try_emplace({id, Module::kWhole}, std::move(given)); };
+  const auto name = [&](Id id, const std::string& given) { names_.try_emplace({id, Module::kWhole}, given); };
   const Record debug = record(&instruction);
   if (instruction.op() == spv::Op::OpName && instruction.size() > 1) {
     name(instruction.id(0), instruction.string(1));
