@@ -33,6 +33,8 @@ class AccessSplitter {
     if (type.kind == Type::Kind::Scalar || (type.kind == Type::Kind::Vector && pointer.componentStrideBytes == 0)) {
       return emit(pointer, type.scalar, static_cast<uint32_t>(type.scalarCount));
     }
+    // glslang gives a column of a row-major matrix the matrix's alignment, which only the first column can have.
+    if (type.kind == Type::Kind::Vector) access_ = stepped(access_, ir::byteSize(type.scalar));
     Pointer field = pointer;
     for (const ir::Type scalar : type.fields) {
       emit(field, scalar, 1);

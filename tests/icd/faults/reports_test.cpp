@@ -33,6 +33,16 @@ TEST_F(Reports, NameTheIndexThatIsOutsideItsArray) {
   EXPECT_EQ(faults[1]["detail"], "index -1 is outside a shared array of length 4");
 }
 
+TEST_F(Reports, LeaveAloneAColumnOfARowMajorMatrix) {
+  const Buffer matrix = buffer("matrix", Words{1, 2, 3, 4, 5, 6, 7, 8});
+  run(R"(layout(buffer_reference, std430, row_major) buffer Matrix { mat4x2 m; };
+         layout(push_constant) uniform Push { Matrix a; };
+         void main() { a.m[1] = a.m[2]; })",
+      {.push = {matrix}});
+  EXPECT_EQ(matrix.read(), (Words{1, 3, 3, 4, 5, 7, 7, 8}));
+  EXPECT_TRUE(takeFaults().empty());
+}
+
 TEST_F(Reports, NameTheLineTheBufferTheNeighbourAndThePass) {
   const Buffer memory = allocate(4096);
   const Buffer results = place("results", memory, 0, 256);
