@@ -27,6 +27,15 @@ int64_t wrappingSum(int64_t a, int64_t b) {
   return static_cast<int64_t>(static_cast<uint64_t>(a) + static_cast<uint64_t>(b));
 }
 
+Val sumOfTerms(Emitter& emitter, std::span<const Term> terms, Val (Emitter::*valueOf)(const Node*), Type type) {
+  Code& code = emitter.code;
+  Val sum = code.zero({type});
+  for (const Term& term : terms) {
+    sum = code.add(sum, code.mul(code.resize((emitter.*valueOf)(term.index), type), term.scale));
+  }
+  return sum;
+}
+
 class Router {
  public:
   Router(Emitter& emitter, const AccessGroup& group)
@@ -149,9 +158,13 @@ class Router {
     return code_.select(alignedForAllLanes(emitter_, group_), code_.subtractOrZero(window.spanBytes, extent - 1), 0);
   }
 
+  // Private memory holds a copy of each byte for every lane.
+  Val hostAddress(const Window& window, Val offset) {
+    return code_.add(window.origin, code_.mul(offset, windowNode_->op == Op::PrivateWindow ? emitter_.lanes : 1));
+  }
+
   Route linear(const Window& window, Val offset, int64_t stride) {
-    const bool interleaved = windowNode_->op == Op::PrivateWindow;
-    const Place place{code_.add(window.origin, code_.mul(offset, interleaved ? emitter_.lanes : 1))};
+    const Place place{hostAddress(window, offset)};
     const LaneAddresses addresses{.kind = Kind::Linear, .places = {place}, .strideBytes = stride};
     if (isProvenInside()) return {addresses, code_.constant(Type::Bool, 1)};
     if (skipsCheck(stride)) return {addresses, code_.op(Op::Ne, limitFor(window, 1), 0)};
@@ -207,8 +220,7 @@ class Router {
     }
 
     Val offset = sumOfShared(emitter_, terms_);
-    const Place place{
-        code_.add(window_.origin, code_.mul(offset, windowNode_->op == Op::PrivateWindow ? emitter_.lanes : 1))};
+    const Place place{hostAddress(window_, offset)};
     LaneAddresses addresses{.kind = Kind::Indexed, .places = {place, code_.mul(tested, factor), unit}};
     if (isProvenInside()) return {addresses, code_.constant(Type::Bool, 1)};
 
@@ -242,9 +254,8 @@ class Router {
   Route scattered() {
     Val offset = code_.add(sumOfShared(emitter_, terms_), sumOfVarying(emitter_, terms_));
     if (laneStride_ != 0) offset = code_.add(offset, code_.series({Type::I64, emitter_.lanes}, laneStride_));
-    Val scaled = code_.mul(offset, windowNode_->op == Op::PrivateWindow ? emitter_.lanes : 1);
     const LaneAddresses addresses{.kind = Kind::Scattered,
-                                  .places = {{code_.splat(code_.add(window_.origin, scaled), emitter_.lanes)}}};
+                                  .places = {{code_.splat(hostAddress(window_, offset), emitter_.lanes)}}};
     if (skipsCheck(std::nullopt))
       return {addresses, emitter_.inAllActiveLanes(code_.op(Op::Ne, limitFor(window_, 1), 0))};
     if (Code::countOf(window_.base) > 1 && Code::known(window_.biasBytes) == 0 && hasShortOffsets()) {
@@ -286,19 +297,11 @@ std::optional<Route> guessedRoute(Emitter& emitter, const AccessGroup& group) {
 }
 
 Val sumOfShared(Emitter& emitter, const analysis::OffsetTerms& terms, Type type) {
-  Code& code = emitter.code;
-  Val sum = code.zero({type});
-  for (const Term& term : terms.shared)
-    sum = code.add(sum, code.mul(code.resize(emitter.held(term.index), type), term.scale));
-  return sum;
+  return sumOfTerms(emitter, terms.shared, &Emitter::held, type);
 }
 
 Val sumOfVarying(Emitter& emitter, const analysis::OffsetTerms& terms, Type type) {
-  Code& code = emitter.code;
-  Val sum = code.zero({type});
-  for (const Term& term : terms.varying)
-    sum = code.add(sum, code.mul(code.resize(emitter.vector(term.index), type), term.scale));
-  return sum;
+  return sumOfTerms(emitter, terms.varying, &Emitter::vector, type);
 }
 
 Row rowOf(const Node* access) {
