@@ -41,6 +41,7 @@ class Layout {
   Shape shape() const { return shape_; }
   uint32_t levelCount() const { return levelCount_; }
   uint32_t layerCount() const { return layerCount_; }
+  uint32_t sampleCount() const { return sampleCount_; }
   uint64_t planeBlocks() const { return layerPitchBlocks() * layerCount_ * sampleCount_; }
   uint64_t sizeBytes() const { return planeStartBytes(format_->planeCount()); }
 

@@ -110,7 +110,7 @@ class Registry:
                 extension=provider.get("name") if provider.tag == "extension" else None,
                 result=definition.findtext("proto/type", ""),
                 parameters=tuple(read_member(p) for p in for_vulkan(definition.findall("param"))),
-                needs_graphics=queues == {"graphics"},
+                needs_graphics=queues == {"graphics"} and "Image" not in target,
             )
             commands.setdefault(name, command)
         return sorted(commands.values(), key=lambda c: c.name)

@@ -5,20 +5,12 @@
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/image/image.hpp"
+#include "icd/image/placed_box.hpp"
 #include "icd/resources/buffer.hpp"
 #include "image/encode.hpp"
 
 namespace scoria::icd {
 namespace {
-
-// A box in the image or buffer at an address.
-struct PlacedBox {
-  memory::DeviceAddress owner;
-  image::Box box;
-
-  Transfer transfer(const char* command) const { return {{owner, box.offsetBytes, box.spanBytes()}, command, box}; }
-};
 
 enum class CopyDirection : uint8_t { ToImage, ToBuffer };
 
@@ -31,10 +23,6 @@ void recordBoxCopy(VkCommandBuffer commands, const char* name, const PlacedBox& 
       image::copyRows(from.box, source.data(), to.box, destination.data(), firstRow, rowCount);
     });
   });
-}
-
-image::Range layersOf(const Image& owner, const VkImageSubresourceLayers& layers, VkImageAspectFlags aspect) {
-  return owner.range({aspect, layers.mipLevel, 1, layers.baseArrayLayer, layers.layerCount});
 }
 
 image::Extent blocksOf(const Image& owner, const VkExtent3D& texels) {
@@ -71,8 +59,7 @@ void recordImageCopy(VkCommandBuffer commands, const Image& source, const Image&
                      std::span<const Region> regions) {
   for (const Region& region : regions) {
     const image::Extent blocks = blocksOf(source, region.extent);
-    for (VkImageAspectFlags rest = region.srcSubresource.aspectMask; rest != 0; rest &= rest - 1) {
-      const VkImageAspectFlags aspect = rest & -rest;
+    forEachAspect(region.srcSubresource.aspectMask, [&](VkImageAspectFlags aspect) {
       const image::Box from = source.locate(layersOf(source, region.srcSubresource, aspect), region.srcOffset, blocks);
       const image::Box to = destination.locate(layersOf(destination, region.dstSubresource, aspect), region.dstOffset,
                                                {blocks[0], blocks[1], from.slices});
@@ -81,20 +68,25 @@ void recordImageCopy(VkCommandBuffer commands, const Image& source, const Image&
                     "the two sides of a copy differ in their size of texel block or their count of layers");
       }
       recordBoxCopy(commands, "vkCmdCopyImage", {source.address(), from}, {destination.address(), to});
-    }
+    });
   }
 }
 
-void recordBoxFill(VkCommandBuffer commands, const PlacedBox& to, const image::Format& format,
-                   const image::Color& color) {
-  CommandBuffer::from(commands)->record([=, &format](Executor& executor) {
-    const std::span<std::byte> destination = executor.write(to.transfer("vkCmdClearColorImage"));
-    if (destination.empty()) return;
-    const auto texel = image::encodeTexel(format, color);
-    executor.forEachRun(to.box.totalRows(), to.box.rowBytes, [&](uint64_t firstRow, uint64_t rowCount) {
-      image::fillRows(to.box, destination.data(), std::span(texel).first(format.blockBytes), firstRow, rowCount);
+// `given` has one aspect.
+void recordImageClear(VkCommandBuffer commands, const char* name, const Image& owner,
+                      const VkImageSubresourceRange& given, const image::Color& color) {
+  const image::Format& format = owner.layout().planeFormat(owner.plane(given.aspectMask));
+  for (image::Range rest = owner.range(given); rest.levelCount > 0; --rest.levelCount, ++rest.firstLevel) {
+    const PlacedBox to{owner.address(), owner.locate(rest, {}, owner.layout().blocks(rest.firstLevel))};
+    CommandBuffer::from(commands)->record([=, &format](Executor& executor) {
+      const std::span<std::byte> destination = executor.write(to.transfer(name));
+      if (destination.empty()) return;
+      const auto texel = image::encodeTexel(format, color);
+      executor.forEachRun(to.box.totalRows(), to.box.rowBytes, [&](uint64_t firstRow, uint64_t rowCount) {
+        image::fillRows(to.box, destination.data(), std::span(texel).first(format.blockBytes), firstRow, rowCount);
+      });
     });
-  });
+  }
 }
 
 }  // namespace
@@ -140,10 +132,26 @@ void entry::vkCmdClearColorImage(VkCommandBuffer commands, VkImage image, VkImag
                 "an image of format " + std::string(format.name) + " cannot be cleared to a colour");
   }
   for (const VkImageSubresourceRange& given : std::span(ranges, count)) {
-    for (image::Range rest = owner.range(given); rest.levelCount > 0; --rest.levelCount, ++rest.firstLevel) {
-      const image::Box box = owner.locate(rest, {}, owner.layout().blocks(rest.firstLevel));
-      recordBoxFill(commands, {owner.address(), box}, format, std::to_array(color->uint32));
-    }
+    recordImageClear(commands, "vkCmdClearColorImage", owner, given, std::to_array(color->uint32));
+  }
+}
+
+void entry::vkCmdClearDepthStencilImage(VkCommandBuffer commands, VkImage image, VkImageLayout /*layout*/,
+                                        const VkClearDepthStencilValue* value, uint32_t count,
+                                        const VkImageSubresourceRange* ranges) {
+  const Image& owner = *Image::from(image);
+  const image::Format& format = owner.layout().format();
+  if (format.aspect == image::Aspect::Color) {
+    throw Error(VK_ERROR_UNKNOWN, owner,
+                "an image of format " + std::string(format.name) + " has no depth or stencil to clear");
+  }
+  for (VkImageSubresourceRange given : std::span(ranges, count)) {
+    forEachAspect(given.aspectMask, [&](VkImageAspectFlags aspect) {
+      given.aspectMask = aspect;
+      const uint32_t word =
+          aspect == VK_IMAGE_ASPECT_STENCIL_BIT ? value->stencil : std::bit_cast<uint32_t>(value->depth);
+      recordImageClear(commands, "vkCmdClearDepthStencilImage", owner, given, {word});
+    });
   }
 }
 

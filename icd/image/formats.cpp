@@ -5,6 +5,7 @@
 
 #include "icd/base/error.hpp"
 #include "icd/entry_points.hpp"
+#include "image/blit.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -41,6 +42,8 @@ VkFormatFeatureFlags2 imageFeatures(const Format& format) {
         VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
     if (format.aspect != image::Aspect::Color) features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT;
   }
+  if (image::canBlitFrom(format)) features |= VK_FORMAT_FEATURE_2_BLIT_SRC_BIT;
+  if (image::canBlitTo(format)) features |= VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
   if (format.isWritable()) features |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormat;
   if (format.hasAtomics()) features |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT;
   return features;

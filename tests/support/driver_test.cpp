@@ -21,6 +21,12 @@ void DriverTest::closeGpu() {
   gpu_.reset();
 }
 
+std::string DriverTest::refusal(const std::function<void()>& action) {
+  EXPECT_THROW(action(), VulkanError);
+  const std::vector<Message> messages = takeMessages();
+  return messages.empty() ? "" : messages.back().text;
+}
+
 VkResult DriverTest::run(const Spirv& module, const Launch& launch) { return Kernel(gpu(), module, launch).run(); }
 
 VkResult DriverTest::run(const std::string& glslSource, const Launch& launch) { return run(glsl(glslSource), launch); }

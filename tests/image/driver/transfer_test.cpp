@@ -13,13 +13,6 @@ class Transfer : public ImageTest {
       vkCmdCopyImage(commands, from.handle, VK_IMAGE_LAYOUT_GENERAL, to.handle, VK_IMAGE_LAYOUT_GENERAL, 1, &region);
     });
   }
-
-  // What the driver says when `action` fails.
-  std::string refusal(const std::function<void()>& action) {
-    EXPECT_THROW(action(), VulkanError);
-    const std::vector<Message> messages = takeMessages();
-    return messages.empty() ? "" : messages.back().text;
-  }
 };
 
 constexpr VkImageSubresourceLayers kFirstLayer{VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};

@@ -1,0 +1,26 @@
+// What the commands that move texels share: the boxes that their regions name.
+#pragma once
+
+#include "icd/commands/transfer.hpp"
+#include "icd/image/image.hpp"
+
+namespace scoria::icd {
+
+// A box in the image or buffer at an address.
+struct PlacedBox {
+  memory::DeviceAddress owner;
+  image::Box box;
+
+  Transfer transfer(const char* command) const { return {{owner, box.offsetBytes, box.spanBytes()}, command, box}; }
+};
+
+inline image::Range layersOf(const Image& owner, const VkImageSubresourceLayers& layers, VkImageAspectFlags aspect) {
+  return owner.range({aspect, layers.mipLevel, 1, layers.baseArrayLayer, layers.layerCount});
+}
+
+template <class Visit>
+void forEachAspect(VkImageAspectFlags aspects, const Visit& visit) {
+  for (VkImageAspectFlags rest = aspects; rest != 0; rest &= rest - 1) visit(rest & -rest);
+}
+
+}  // namespace scoria::icd
