@@ -53,7 +53,7 @@ def entry_points_header(commands: list[Command]) -> str:
         for c in commands
         if c.name == c.implementation and not c.needs_graphics
     )
-    return header(['"icd/base/vulkan.hpp"'], "scoria::icd::entry", declarations)
+    return header(['"icd/base/window_types.hpp"'], "scoria::icd::entry", declarations)
 
 
 def command_row(command: Command) -> str:

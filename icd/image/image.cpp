@@ -10,6 +10,7 @@
 #include "icd/image/descriptors.hpp"
 #include "icd/image/formats.hpp"
 #include "icd/resources/device_memory.hpp"
+#include "icd/wsi/swapchain.hpp"
 #include "memory/address_space.hpp"
 
 namespace scoria::icd {
@@ -70,8 +71,8 @@ Image::~Image() {
   device().addressSpace().release(address_);
 }
 
-void Image::bind(const DeviceMemory& memory, VkDeviceSize offset) {
-  device().addressSpace().bind(address_, memory.backing(), offset);
+void Image::bind(const std::shared_ptr<memory::Backing>& backing, VkDeviceSize offset) {
+  device().addressSpace().bind(address_, backing, offset);
   bound_ = true;
   faults::reportBinding(device(), *this, address_, layout_.sizeBytes(), true);
 }
@@ -105,13 +106,19 @@ void entry::vkDestroyImage(VkDevice /*device*/, VkImage image, const VkAllocatio
 }
 
 VkResult entry::vkBindImageMemory(VkDevice /*device*/, VkImage image, VkDeviceMemory memory, VkDeviceSize offset) {
-  Image::from(image)->bind(*DeviceMemory::from(memory), offset);
+  Image::from(image)->bind(DeviceMemory::from(memory)->backing(), offset);
   return VK_SUCCESS;
 }
 
 VkResult entry::vkBindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo* infos) {
   for (const VkBindImageMemoryInfo& info : std::span(infos, count)) {
-    vkBindImageMemory(device, info.image, info.memory, info.memoryOffset);
+    const auto* alias =
+        findIn<VkBindImageMemorySwapchainInfoKHR>(info.pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
+    if (alias != nullptr && alias->swapchain != VK_NULL_HANDLE) {
+      Image::from(info.image)->bind(Swapchain::from(alias->swapchain)->backing(alias->imageIndex), 0);
+    } else {
+      vkBindImageMemory(device, info.image, info.memory, info.memoryOffset);
+    }
   }
   return VK_SUCCESS;
 }

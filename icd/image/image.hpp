@@ -1,13 +1,14 @@
 // VkImage. Like a buffer, it owns a range of device addresses, through which every access to it is checked.
 #pragma once
 
+#include <memory>
+
 #include "icd/base/object.hpp"
 #include "icd/resources/buffer_range.hpp"
 #include "image/layout.hpp"
+#include "memory/backing.hpp"
 
 namespace scoria::icd {
-
-class DeviceMemory;
 
 class Image : public DeviceChild<Image, VkImage, VK_OBJECT_TYPE_IMAGE> {
  public:
@@ -17,7 +18,7 @@ class Image : public DeviceChild<Image, VkImage, VK_OBJECT_TYPE_IMAGE> {
   const image::Layout& layout() const { return layout_; }
   memory::DeviceAddress address() const { return address_; }
 
-  void bind(const DeviceMemory& memory, VkDeviceSize offset);
+  void bind(const std::shared_ptr<memory::Backing>& backing, VkDeviceSize offset);
 
   // The plane of the first of some aspects, and a range with its "remaining" counts resolved.
   uint32_t plane(VkImageAspectFlags aspects) const;

@@ -7,7 +7,7 @@
 #include "icd/loader/tool_interface.hpp"
 
 namespace {
-constexpr uint32_t kOldestLoaderInterface = 2;
+constexpr uint32_t kOldestLoaderInterface = 3;  // the first in which a driver makes its own surfaces
 constexpr uint32_t kNewestLoaderInterface = 7;
 }  // namespace
 

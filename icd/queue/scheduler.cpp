@@ -66,6 +66,13 @@ void Scheduler::update(FunctionRef<void()> change) {
   progress_.notify_all();
 }
 
+void Scheduler::signal(const CounterValue& value) {
+  update([&] {
+    value.counter->value = value.value;
+    if (value.counter->signals) value.counter->signals->add(value.value, hostClock_);
+  });
+}
+
 VkResult Scheduler::wait(FunctionRef<bool()> done, uint64_t timeoutNs) {
   return waitAndHelp(done, timeoutNs, [](const Queue& /*queue*/, const Batch& /*batch*/) { return false; });
 }

@@ -37,6 +37,9 @@ class Scheduler {
   // Calls `change` under the lock, and then wakes whatever it has unblocked.
   void update(FunctionRef<void()> change);
 
+  // A signal from the host.
+  void signal(const CounterValue& value);
+
   // `done` is called under the lock, at least once unless the device is lost.
   VkResult wait(FunctionRef<bool()> done, uint64_t timeoutNs);
   VkResult wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs);

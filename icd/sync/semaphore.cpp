@@ -34,12 +34,7 @@ VkResult entry::vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphor
 }
 
 VkResult entry::vkSignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo* info) {
-  Scheduler& scheduler = Device::from(device)->scheduler();
-  Counter& counter = Semaphore::from(info->semaphore)->counter;
-  scheduler.update([&] {
-    counter.value = info->value;
-    if (counter.signals) counter.signals->add(info->value, scheduler.hostClock());
-  });
+  Device::from(device)->scheduler().signal({&Semaphore::from(info->semaphore)->counter, info->value});
   return VK_SUCCESS;
 }
 

@@ -47,11 +47,11 @@ class Guest(LauncherTest):
                               ["vk_icdGetInstanceProcAddr", "vk_icdGetPhysicalDeviceProcAddr",
                                "vk_icdNegotiateLoaderICDInterfaceVersion"])
 
-    def test_nothing_of_llvm_or_the_build_tree_is_needed(self):
+    def test_nothing_of_llvm_or_x_or_the_build_tree_is_needed(self):
         for binary in (DRIVER, self.launcher):
             dynamic = output_of("readelf", "--dynamic", binary)
             self.assertIn("libc.so", dynamic)
-            self.assertNotRegex(dynamic, "LLVM|SPIRV|libz3|libxml|libedit|libtinfo|RPATH|RUNPATH")
+            self.assertNotRegex(dynamic, "LLVM|SPIRV|libxcb|libX11|libz3|libxml|libedit|libtinfo|RPATH|RUNPATH")
 
     def test_it_works_beside_a_shared_llvm(self):
         result = self.scoria("run", "--", "env", f"LD_PRELOAD={os.environ['LLVM_LIBRARY']}", EXAMPLE)

@@ -1,0 +1,35 @@
+// VkSurfaceKHR: an X window, or nothing at all.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "icd/base/object.hpp"
+#include "icd/wsi/x11_window.hpp"
+
+namespace scoria::icd {
+
+class Swapchain;
+
+inline constexpr uint32_t kMinSwapchainImages = 2;
+inline constexpr uint32_t kMaxSwapchainImages = 32;
+
+class Surface : public Handled<Surface, VkSurfaceKHR, VK_OBJECT_TYPE_SURFACE_KHR> {
+ public:
+  Surface(Instance& owner, const std::optional<wsi::XWindow>& shown) : Handled(owner), window(shown) {}
+
+  // These two ask the server, and throw an Error if the window is gone. A headless surface has the extent that stands
+  // for "whatever the swapchain has".
+  wsi::XWindow::Geometry geometry() const;
+  bool isPresentable() const;
+
+  std::span<const VkFormat> formats() const;
+
+  const std::optional<wsi::XWindow> window;  // none if it is headless
+
+  // The one that is not retired, or null. Swapchains share this, since programs do destroy the surface first.
+  const std::shared_ptr<const Swapchain*> swapchain = std::make_shared<const Swapchain*>();
+};
+
+}  // namespace scoria::icd
