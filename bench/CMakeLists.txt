@@ -4,7 +4,7 @@ if(NOT BUILD_TESTING)
 endif()
 find_package(CLI11 CONFIG REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp cases/*.cpp report/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp cases/*.cpp report/*.cpp scenes/*.cpp)
 add_executable(scoria_bench EXCLUDE_FROM_ALL ${sources})
 scoria_configure(scoria_bench)
 # All the time that is measured is spent in the driver.

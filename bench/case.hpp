@@ -27,6 +27,8 @@ struct Case {
 
 // The groups `kernel` and `vkfft`, which are the ones that means and the chart cover.
 std::vector<Case> workloadCases();
+// The group `scene`, which draws, and has a mean of its own.
+std::vector<Case> sceneCases();
 std::vector<Case> costCases();
 std::vector<Case> scalingCases();
 

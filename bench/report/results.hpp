@@ -17,6 +17,7 @@ struct Row {
   // The best of the other drivers' values, divided by the first driver's.
   std::optional<double> advantage() const;
   bool isWorkload() const { return name.starts_with("kernel.") || name.starts_with("vkfft."); }
+  bool isScene() const { return name.starts_with("scene."); }
 };
 
 // To about three significant digits.
@@ -25,7 +26,7 @@ std::string figureText(double value);
 // The table is Markdown. Its rows are written as they are measured.
 void writeHeader(std::ostream& out, const std::vector<std::string>& drivers);
 void writeRow(std::ostream& out, const std::vector<std::string>& drivers, const Row& row);
-// The geometric mean and the worst of the first driver's advantage over the workloads, in each unit.
+// The geometric mean and the worst of the first driver's advantage over the workloads, and the scenes, in each unit.
 void writeSummary(std::ostream& out, const std::vector<Row>& rows);
 
 // An SVG bar chart of the workloads' run times.

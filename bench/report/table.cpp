@@ -60,15 +60,17 @@ void writeRow(std::ostream& out, const std::vector<std::string>& drivers, const 
 }
 
 void writeSummary(std::ostream& out, const std::vector<Row>& rows) {
-  std::map<std::string, std::vector<double>> advantages;
+  std::map<std::pair<std::string, std::string>, std::vector<double>> advantages;  // by what they are, and unit
   for (const Row& row : rows) {
     const std::optional<double> advantage = row.advantage();
-    if (row.isWorkload() && advantage) advantages[row.unit].push_back(*advantage);
+    if (!advantage || !(row.isWorkload() || row.isScene())) continue;
+    advantages[{row.isScene() ? "scenes" : "workloads", row.unit}].push_back(*advantage);
   }
-  for (const auto& [unit, values] : advantages) {
+  for (const auto& [key, values] : advantages) {
+    const auto& [kind, unit] = key;
     double logarithms = 0;
     for (const double value : values) logarithms += std::log(value);
-    out << "\nAdvantage in " << unit << " over " << values.size() << " workloads: geometric mean "
+    out << "\nAdvantage in " << unit << " over " << values.size() << ' ' << kind << ": geometric mean "
         << figureText(std::exp(logarithms / static_cast<double>(values.size()))) << "x, least "
         << figureText(std::ranges::min(values)) << "x\n";
   }

@@ -7,7 +7,8 @@ add_library(scoria_test_spirv STATIC spirv.cpp)
 target_link_libraries(scoria_test_spirv PRIVATE glslang::SPIRV glslang::glslang-default-resource-limits SPIRV-Tools-opt)
 
 # A Vulkan client for any driver, which the benchmarks use too.
-add_library(scoria_test_client STATIC environment.cpp fault.cpp gpu.cpp gpu_buffers.cpp isolation.cpp kernel.cpp)
+add_library(scoria_test_client STATIC arguments.cpp environment.cpp fault.cpp gpu.cpp gpu_buffers.cpp gpu_images.cpp
+                                      isolation.cpp kernel.cpp painter.cpp pass.cpp)
 target_link_libraries(scoria_test_client PUBLIC scoria_test_spirv Vulkan::Vulkan PRIVATE nlohmann_json::nlohmann_json)
 set_source_files_properties(environment.cpp PROPERTIES COMPILE_DEFINITIONS
                                                        SCORIA_BUILD_MANIFEST="${PROJECT_BINARY_DIR}/scoria_icd.json")
@@ -18,7 +19,7 @@ target_link_libraries(scoria_test_fft PUBLIC scoria_test_client
                                       PRIVATE glslang::SPIRV glslang::glslang-default-resource-limits)
 
 # The GoogleTest fixture, and main().
-add_library(scoria_test_fixture STATIC driver_test.cpp main.cpp)
+add_library(scoria_test_fixture STATIC driver_test.cpp graphics_test.cpp main.cpp)
 target_link_libraries(scoria_test_fixture PUBLIC scoria_test_client GTest::gmock)
 
 foreach(target scoria_test_spirv scoria_test_client scoria_test_fft scoria_test_fixture)

@@ -21,6 +21,12 @@ void DriverTest::closeGpu() {
   gpu_.reset();
 }
 
+Fault DriverTest::onlyFault() {
+  const std::vector<Fault> faults = takeFaults();
+  EXPECT_EQ(faults.size(), 1U) << testing::PrintToString(faults);
+  return faults.empty() ? Fault{} : faults.front();
+}
+
 std::string DriverTest::refusal(const std::function<void()>& action) {
   EXPECT_THROW(action(), VulkanError);
   const std::vector<Message> messages = takeMessages();

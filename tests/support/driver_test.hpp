@@ -54,6 +54,9 @@ class DriverTest : public testing::Test {
   std::vector<Fault> takeFaults() { return gpu().takeFaults(); }
   std::vector<Message> takeMessages() { return gpu().takeMessages(); }
 
+  // The one fault since the last call.
+  Fault onlyFault();
+
   // What the driver says when `action` fails.
   std::string refusal(const std::function<void()>& action);
 

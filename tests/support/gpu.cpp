@@ -34,7 +34,7 @@ Gpu::Gpu(const GpuOptions& options) {
   reportPath_ = settings["SCORIA_REPORT"];
   const ScopedEnvironment environment(settings);
   try {
-    createInstance(options.validate);
+    createInstance(options);
     createDevice(options);
     createCommandState();
   } catch (...) {
@@ -48,7 +48,9 @@ Gpu::~Gpu() { close(); }
 void Gpu::close() {
   if (device_ != VK_NULL_HANDLE) {
     vkDeviceWaitIdle(device_);
-    while (!buffers_.empty()) destroy({.handle = buffers_.begin()->first, .memory = buffers_.begin()->second});
+    for (; !cleanUps_.empty(); cleanUps_.pop_back()) cleanUps_.back()();
+    while (!images_.empty()) destroy(Image{.handle = images_.begin()->first});
+    while (!buffers_.empty()) destroy(Buffer{.handle = buffers_.begin()->first, .memory = buffers_.begin()->second});
     vkDestroyFence(device_, fence_, nullptr);
     vkDestroyCommandPool(device_, commandPool_, nullptr);
     vkDestroyDevice(std::exchange(device_, VK_NULL_HANDLE), nullptr);
@@ -75,9 +77,11 @@ VkBool32 Gpu::receive(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUt
   return VK_FALSE;
 }
 
-void Gpu::createInstance(bool validate) {
+void Gpu::createInstance(const GpuOptions& options) {
+  const bool validate = options.validate;
   const char* layer = "VK_LAYER_KHRONOS_validation";
-  std::vector<const char*> extensions{VK_EXT_DEBUG_UTILS_EXTENSION_NAME};
+  std::vector<const char*> extensions = options.instanceExtensions;
+  extensions.push_back(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
   if (validate) extensions.push_back(VK_EXT_VALIDATION_FEATURES_EXTENSION_NAME);
   // The layer would keep that cache in the user's home folder.
   const VkValidationFeatureDisableEXT noCache = VK_VALIDATION_FEATURE_DISABLE_SHADER_VALIDATION_CACHE_EXT;

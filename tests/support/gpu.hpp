@@ -14,6 +14,7 @@
 #include "tests/support/buffer.hpp"
 #include "tests/support/environment.hpp"
 #include "tests/support/fault.hpp"
+#include "tests/support/image.hpp"
 
 namespace scoria::tests {
 
@@ -35,6 +36,7 @@ struct Features {
 struct GpuOptions {
   Settings settings;  // SCORIA_CACHE is `off` and SCORIA_REPORT a scratch file, unless they are given
   std::vector<const char*> extensions;
+  std::vector<const char*> instanceExtensions;
   // Edits the features to enable, which begin as all that the device has, apart from robust access.
   std::function<void(Features&)> features;
   void* extensionFeatures = nullptr;  // a pNext chain for VkDeviceCreateInfo
@@ -82,7 +84,7 @@ class Gpu {
   // The first host-visible, coherent memory type among `typeBits`.
   uint32_t hostMemoryType(uint32_t typeBits) const;
 
-  // A buffer of zeros in memory of its own, fit for every use in compute and transfer commands.
+  // A buffer of zeros in memory of its own, fit for every use in core commands.
   Buffer buffer(const std::string& name, size_t sizeBytes, VkBufferUsageFlags extraUsage = 0);
 
   template <class T>
@@ -93,6 +95,22 @@ class Gpu {
   }
 
   void destroy(const Buffer& buffer);
+
+  // Makes the image that `image` describes, in memory of its own.
+  Image image(Image image);
+  void destroy(const Image& image);
+  void upload(const Image& image, const Buffer& texels, const VkBufferImageCopy& region);
+  Buffer download(const Image& image, size_t sizeBytes, uint32_t level = 0);
+
+  // `edit` changes a view of the whole image.
+  VkImageView view(const Image& image, const std::function<void(VkImageViewCreateInfo&)>& edit = {});
+  VkBufferView view(const Buffer& texels, VkFormat format, VkDeviceSize offset = 0, VkDeviceSize range = VK_WHOLE_SIZE);
+
+  // Fills in the structure's type, and lifts a `maxLod` of zero unless the coordinates are unnormalised.
+  VkSampler sampler(VkSamplerCreateInfo info = {});
+
+  // For destroying other objects. The latest is called first.
+  void onClose(std::function<void()> cleanUp) { cleanUps_.push_back(std::move(cleanUp)); }
 
   // Records commands, runs them and makes their writes visible to the host. Gives VK_SUCCESS or VK_ERROR_DEVICE_LOST.
   VkResult submit(const std::function<void(VkCommandBuffer)>& record);
@@ -108,7 +126,7 @@ class Gpu {
   static VKAPI_ATTR VkBool32 VKAPI_CALL receive(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                                                 VkDebugUtilsMessageTypeFlagsEXT types,
                                                 const VkDebugUtilsMessengerCallbackDataEXT* data, void* self);
-  void createInstance(bool validate);
+  void createInstance(const GpuOptions& options);
   void createDevice(const GpuOptions& options);
   void createCommandState();
   void setObjectName(VkObjectType type, uint64_t handle, const std::string& name) const;
@@ -131,6 +149,8 @@ class Gpu {
   VkCommandBuffer commands_ = VK_NULL_HANDLE;
   VkFence fence_ = VK_NULL_HANDLE;
   std::map<VkBuffer, VkDeviceMemory> buffers_;
+  std::map<VkImage, VkDeviceMemory> images_;
+  std::vector<std::function<void()>> cleanUps_;
 };
 
 // Orders every earlier command's memory accesses before those of later commands and of the host.

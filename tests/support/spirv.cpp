@@ -19,6 +19,8 @@ constexpr const char* kPreamble = R"(
 #extension GL_EXT_buffer_reference2 : require
 #extension GL_EXT_buffer_reference_uvec2 : require
 #extension GL_EXT_control_flow_attributes : require
+#extension GL_EXT_demote_to_helper_invocation : require
+#extension GL_EXT_multiview : require
 #extension GL_EXT_nonuniform_qualifier : require
 #extension GL_EXT_scalar_block_layout : require
 #extension GL_EXT_shader_16bit_storage : require
@@ -67,11 +69,14 @@ Spirv glsl(const std::string& source, const GlslOptions& options) {
   constexpr int kVersion = 460;
   const char* text = source.c_str();
   const char* name = options.fileName.c_str();
+  const EShLanguage stage = options.fileName.ends_with(".vert")   ? EShLangVertex
+                            : options.fileName.ends_with(".frag") ? EShLangFragment
+                                                                  : EShLangCompute;
 
-  glslang::TShader shader(EShLangCompute);
+  glslang::TShader shader(stage);
   shader.setStringsWithLengthsAndNames(&text, nullptr, &name, 1);
   if (source.find("#version") == std::string::npos) shader.setPreamble(kPreamble);
-  shader.setEnvInput(glslang::EShSourceGlsl, EShLangCompute, glslang::EShClientVulkan, 100);
+  shader.setEnvInput(glslang::EShSourceGlsl, stage, glslang::EShClientVulkan, 100);
   shader.setEnvClient(glslang::EShClientVulkan, clientFor(options.spirvMinor));
   shader.setEnvTarget(glslang::EShTargetSpv, static_cast<glslang::EShTargetLanguageVersion>(glslang::EShTargetSpv_1_0 |
                                                                                             options.spirvMinor << 8));
@@ -91,7 +96,7 @@ Spirv glsl(const std::string& source, const GlslOptions& options) {
   spvOptions.emitNonSemanticShaderDebugInfo = options.debug == DebugInfo::Full;
   spvOptions.emitNonSemanticShaderDebugSource = options.debug == DebugInfo::Full;
   Spirv module;
-  glslang::GlslangToSpv(*program.getIntermediate(EShLangCompute), module, &spvOptions);
+  glslang::GlslangToSpv(*program.getIntermediate(stage), module, &spvOptions);
   return module;
 }
 

@@ -21,7 +21,8 @@ struct GlslOptions {
   uint32_t spirvMinor = 5;
 };
 
-// Compiles a compute shader. Source without a #version line is GLSL 4.60 with the extensions for pointers, sized
+// Compiles a compute shader, or a vertex or fragment shader if the file's name ends in .vert or .frag.
+// Source without a #version line is GLSL 4.60 with the extensions for pointers, sized
 // types, layouts, atomics and subgroups enabled, and with these pointer types, each a block of `T v[]`:
 // Uints, Ints, Floats and Vec4s. Line 1 is the first line of `source` either way.
 Spirv glsl(const std::string& source, const GlslOptions& options = {});

@@ -70,13 +70,6 @@ class FaultTest : public DriverTest {
     vkFreeMemory(device(), whole.memory, nullptr);
   }
 
-  // The one fault since the last call.
-  Fault onlyFault() {
-    const std::vector<Fault> faults = takeFaults();
-    EXPECT_THAT(faults, testing::SizeIs(1));
-    return faults.empty() ? Fault{} : faults.front();
-  }
-
  private:
   std::vector<VkBuffer> placed_;
   std::vector<VkDeviceMemory> allocated_;

@@ -24,12 +24,6 @@ class ImageFaults : public ImageTest {
     return image;
   }
 
-  Fault onlyFault() {
-    const std::vector<Fault> faults = takeFaults();
-    EXPECT_EQ(faults.size(), 1);
-    return faults.empty() ? Fault{} : faults[0];
-  }
-
  private:
   VkPhysicalDeviceRobustness2FeaturesEXT robustness_{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT,
                                                      nullptr, VK_TRUE, VK_TRUE, VK_TRUE};
