@@ -1,12 +1,6 @@
 // The linked-list example, on its own and under GFXReconstruct. Its buffers hold pointers, so a replay that moved any
 // buffer would fault.
-#include <gmock/gmock.h>
-
-#include <cstdlib>
-#include <fstream>
-#include <sstream>
-
-#include "tests/support/driver_test.hpp"
+#include "tests/examples/example_test.hpp"
 
 namespace scoria::tests {
 namespace {
@@ -14,54 +8,15 @@ namespace {
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-struct Outcome {
-  std::string output;
-  std::vector<Fault> faults;
-  std::string dispatches;
-};
-
-class LinkedList : public testing::Test {
+class LinkedList : public ExampleTest {
  protected:
-  // Runs a shell command in the scratch folder. It must succeed.
-  Outcome execute(const std::string& command, Settings settings = {}) {
-    const std::string stem = folder_.path() + "/" + std::to_string(++runs_);
-    settings.insert({{"SCORIA_REPORT", stem + ".jsonl"},
-                     {"EXAMPLE", SCORIA_EXAMPLE},
-                     {"FOLDER", folder_.path()},
-                     {"LOG", stem + ".log"}});
-    const ScopedEnvironment environment(settings);
-    const int status = std::system((R"(cd "$FOLDER" && )" + command + R"( >"$LOG" 2>&1)").c_str());
-    std::ostringstream output;
-    output << std::ifstream(stem + ".log").rdbuf();
-    EXPECT_EQ(status, 0) << command << "\n" << output.str();
-
-    Outcome outcome{output.str(), readReport(stem + ".jsonl")};
-    for (const Fault& summary : readReport(stem + ".jsonl", "summary")) outcome.dispatches += summary["dispatches"];
-    return outcome;
-  }
-
-  Outcome example(const std::string& arguments, const Settings& settings = {}) {
-    return execute(R"("$EXAMPLE" )" + arguments, settings);
-  }
-
-  Outcome captureTrace(const std::string& arguments) {
-    return example(arguments, {{"VK_INSTANCE_LAYERS", "VK_LAYER_LUNARG_gfxreconstruct"},
-                               {"GFXRECON_CAPTURE_FILE", "trace.gfxr"},
-                               {"GFXRECON_CAPTURE_FILE_TIMESTAMP", "false"}});
-  }
-
-  Outcome replayTrace() { return execute("gfxrecon-replay trace.gfxr"); }
-
- private:
-  ScratchFolder folder_;
-  int runs_ = 0;
+  LinkedList() : ExampleTest(SCORIA_LINKED_LIST) {}
 };
 
 TEST_F(LinkedList, ReplaysItsOwnCaptureWithinTheRules) {
-  const Settings validated{{"VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation"}, {"XDG_CACHE_HOME", "."}};
-  const Outcome captured = example("--capture list", validated);
+  const Outcome captured = example("--capture list", kValidated);
   EXPECT_THAT(captured.output, testing::MatchesRegex("the list at 0x2[0-9a-f]+ adds up to 73920: right\n"));
-  const Outcome replayed = example("--replay list", validated);
+  const Outcome replayed = example("--replay list", kValidated);
   EXPECT_EQ(replayed.output, captured.output);
   EXPECT_THAT(replayed.faults, IsEmpty());
 }
@@ -77,7 +32,7 @@ TEST_F(LinkedList, OffByOneGetsItsReport) {
 class Trace : public LinkedList {
  protected:
   void SetUp() override {
-    if (std::system("command -v gfxrecon-replay >/dev/null") != 0) GTEST_SKIP() << "GFXReconstruct is not installed";
+    if (!canTrace()) GTEST_SKIP() << "GFXReconstruct is not installed";
   }
 };
 

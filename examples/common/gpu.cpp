@@ -1,23 +1,20 @@
-#include "gpu.hpp"
+#include "examples/common/gpu.hpp"
 
+#include <bit>
 #include <stdexcept>
 
 namespace example {
 namespace {
 
-void check(VkResult result, const char* call) {
-  if (result != VK_SUCCESS) throw std::runtime_error(std::string(call) + " returned " + std::to_string(result));
-}
-
-uint32_t findComputeQueueFamily(VkPhysicalDevice physicalDevice) {
+uint32_t findQueueFamily(VkPhysicalDevice physicalDevice, VkQueueFlagBits kind) {
   uint32_t count = 0;
   vkGetPhysicalDeviceQueueFamilyProperties(physicalDevice, &count, nullptr);
   std::vector<VkQueueFamilyProperties> families(count);
   vkGetPhysicalDeviceQueueFamilyProperties(physicalDevice, &count, families.data());
   for (uint32_t family = 0; family < count; ++family) {
-    if ((families[family].queueFlags & VK_QUEUE_COMPUTE_BIT) != 0) return family;
+    if ((families[family].queueFlags & kind) != 0) return family;
   }
-  throw std::runtime_error("the device has no compute queue");
+  throw std::runtime_error("the device has no queue of the kind that is needed");
 }
 
 uint32_t findHostMemoryType(VkPhysicalDevice physicalDevice) {
@@ -32,24 +29,28 @@ uint32_t findHostMemoryType(VkPhysicalDevice physicalDevice) {
 
 }  // namespace
 
+void check(VkResult result, const char* call) {
+  if (result != VK_SUCCESS) throw std::runtime_error(std::string(call) + " returned " + std::to_string(result));
+}
+
 Gpu::Cleanup::~Cleanup() {
   for (auto step = steps.rbegin(); step != steps.rend(); ++step) (*step)();
 }
 
-Gpu::Gpu(bool captureReplay) : captureReplay_(captureReplay) {
-  createInstance();
-  createDevice();
+Gpu::Gpu(const Needs& needs) : captureReplay_(needs.captureReplay) {
+  createInstance(needs.instanceExtensions);
+  createDevice(needs);
 }
 
-void Gpu::createInstance() {
-  const char* const extension = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;  // for the names that reports show
-  const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_2};
+void Gpu::createInstance(std::vector<const char*> extensions) {
+  extensions.push_back(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);  // for the names that reports show
+  const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_3};
   const VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
                                   .pApplicationInfo = &application,
-                                  .enabledExtensionCount = 1,
-                                  .ppEnabledExtensionNames = &extension};
+                                  .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
+                                  .ppEnabledExtensionNames = extensions.data()};
   check(vkCreateInstance(&info, nullptr, &instance_), "vkCreateInstance");
-  cleanup_.steps.emplace_back([this] { vkDestroyInstance(instance_, nullptr); });
+  atEnd([this] { vkDestroyInstance(instance_, nullptr); });
 
   uint32_t count = 0;
   check(vkEnumeratePhysicalDevices(instance_, &count, nullptr), "vkEnumeratePhysicalDevices");
@@ -59,23 +60,29 @@ void Gpu::createInstance() {
   physicalDevice_ = devices.front();
 }
 
-void Gpu::createDevice() {
-  queueFamily_ = findComputeQueueFamily(physicalDevice_);
+void Gpu::createDevice(const Needs& needs) {
+  queueFamily_ = findQueueFamily(physicalDevice_, needs.queue);
   const float priority = 1;
   const VkDeviceQueueCreateInfo queue{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
                                       .queueFamilyIndex = queueFamily_,
                                       .queueCount = 1,
                                       .pQueuePriorities = &priority};
+  VkPhysicalDeviceDynamicRenderingFeatures rendering{
+      .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES,
+      .dynamicRendering = needs.queue == VK_QUEUE_GRAPHICS_BIT ? VK_TRUE : VK_FALSE};
   const VkPhysicalDeviceBufferDeviceAddressFeatures features{
       .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_FEATURES,
+      .pNext = &rendering,
       .bufferDeviceAddress = VK_TRUE,
       .bufferDeviceAddressCaptureReplay = captureReplay_ ? VK_TRUE : VK_FALSE};
   const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
                                 .pNext = &features,
                                 .queueCreateInfoCount = 1,
-                                .pQueueCreateInfos = &queue};
+                                .pQueueCreateInfos = &queue,
+                                .enabledExtensionCount = static_cast<uint32_t>(needs.deviceExtensions.size()),
+                                .ppEnabledExtensionNames = needs.deviceExtensions.data()};
   check(vkCreateDevice(physicalDevice_, &info, nullptr, &device_), "vkCreateDevice");
-  cleanup_.steps.emplace_back([this] { vkDestroyDevice(device_, nullptr); });
+  atEnd([this] { vkDestroyDevice(device_, nullptr); });
   vkGetDeviceQueue(device_, queueFamily_, 0, &queue_);
 }
 
@@ -94,7 +101,7 @@ Memory Gpu::allocate(VkDeviceSize sizeBytes, uint64_t opaqueAddress) {
                                   .memoryTypeIndex = findHostMemoryType(physicalDevice_)};
   VkDeviceMemory handle = VK_NULL_HANDLE;
   check(vkAllocateMemory(device_, &info, nullptr, &handle), "vkAllocateMemory");
-  cleanup_.steps.emplace_back([this, handle] { vkFreeMemory(device_, handle, nullptr); });
+  own(handle, vkFreeMemory);
 
   void* mapping = nullptr;
   check(vkMapMemory(device_, handle, 0, VK_WHOLE_SIZE, 0, &mapping), "vkMapMemory");
@@ -111,14 +118,15 @@ Buffer Gpu::createBuffer(const std::string& name, const Memory& memory, VkDevice
       .sType = VK_STRUCTURE_TYPE_BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO, .opaqueCaptureAddress = opaqueAddress};
   VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
                           .size = sizeBytes,
-                          .usage = VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
+                          .usage = VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
+                                   VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
   if (captureReplay_) {
     info.flags = VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
     info.pNext = &request;
   }
   VkBuffer handle = VK_NULL_HANDLE;
   check(vkCreateBuffer(device_, &info, nullptr, &handle), "vkCreateBuffer");
-  cleanup_.steps.emplace_back([this, handle] { vkDestroyBuffer(device_, handle, nullptr); });
+  own(handle, vkDestroyBuffer);
   setName(VK_OBJECT_TYPE_BUFFER, handle, name);
 
   VkMemoryRequirements requirements{};
@@ -127,24 +135,30 @@ Buffer Gpu::createBuffer(const std::string& name, const Memory& memory, VkDevice
   check(vkBindBufferMemory(device_, handle, memory.handle, offsetBytes), "vkBindBufferMemory");
 
   const VkBufferDeviceAddressInfo query{.sType = VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, .buffer = handle};
-  return {.address = vkGetBufferDeviceAddress(device_, &query),
+  return {.handle = handle,
+          .address = vkGetBufferDeviceAddress(device_, &query),
           .opaqueAddress = captureReplay_ ? vkGetBufferOpaqueCaptureAddress(device_, &query) : 0};
 }
 
-void Gpu::run(const std::string& name, std::span<const uint32_t> spirv, std::span<const VkDeviceAddress> pointers) {
-  const auto pushBytes = static_cast<uint32_t>(pointers.size_bytes());
-  VkPipelineLayout layout = createLayout(pushBytes);
-  VkPipeline pipeline = createPipeline(spirv, layout);
-  setName(VK_OBJECT_TYPE_PIPELINE, pipeline, name);
+void Gpu::bindMemory(VkImage image) {
+  VkMemoryRequirements requirements{};
+  vkGetImageMemoryRequirements(device_, image, &requirements);
+  const VkMemoryAllocateInfo info{
+      .sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+      .allocationSize = requirements.size,
+      .memoryTypeIndex = static_cast<uint32_t>(std::countr_zero(requirements.memoryTypeBits))};
+  VkDeviceMemory memory = VK_NULL_HANDLE;
+  check(vkAllocateMemory(device_, &info, nullptr, &memory), "vkAllocateMemory");
+  check(vkBindImageMemory(device_, image, own(memory, vkFreeMemory), 0), "vkBindImageMemory");
+}
 
+void Gpu::run(const std::function<void(VkCommandBuffer)>& record) {
   VkCommandBuffer commands = beginCommands();
-  vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
-  vkCmdPushConstants(commands, layout, VK_SHADER_STAGE_COMPUTE_BIT, 0, pushBytes, pointers.data());
-  vkCmdDispatch(commands, 1, 1, 1);
+  record(commands);
   const VkMemoryBarrier toHost{.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
-                               .srcAccessMask = VK_ACCESS_SHADER_WRITE_BIT,
+                               .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
                                .dstAccessMask = VK_ACCESS_HOST_READ_BIT};
-  vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &toHost, 0,
+  vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &toHost, 0,
                        nullptr, 0, nullptr);
   check(vkEndCommandBuffer(commands), "vkEndCommandBuffer");
 
@@ -154,34 +168,22 @@ void Gpu::run(const std::string& name, std::span<const uint32_t> spirv, std::spa
   check(vkQueueWaitIdle(queue_), "vkQueueWaitIdle");
 }
 
-VkPipelineLayout Gpu::createLayout(uint32_t pushBytes) {
-  const VkPushConstantRange range{.stageFlags = VK_SHADER_STAGE_COMPUTE_BIT, .size = pushBytes};
+VkPipelineLayout Gpu::createLayout(VkShaderStageFlags stages, uint32_t pushBytes) {
+  const VkPushConstantRange range{.stageFlags = stages, .size = pushBytes};
   const VkPipelineLayoutCreateInfo info{.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
                                         .pushConstantRangeCount = 1,
                                         .pPushConstantRanges = &range};
   VkPipelineLayout layout = VK_NULL_HANDLE;
   check(vkCreatePipelineLayout(device_, &info, nullptr, &layout), "vkCreatePipelineLayout");
-  cleanup_.steps.emplace_back([this, layout] { vkDestroyPipelineLayout(device_, layout, nullptr); });
-  return layout;
+  return own(layout, vkDestroyPipelineLayout);
 }
 
-VkPipeline Gpu::createPipeline(std::span<const uint32_t> spirv, VkPipelineLayout layout) {
+VkShaderModule Gpu::createShader(std::span<const uint32_t> spirv) {
   const VkShaderModuleCreateInfo moduleInfo{
       .sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, .codeSize = spirv.size_bytes(), .pCode = spirv.data()};
   VkShaderModule shader = VK_NULL_HANDLE;
   check(vkCreateShaderModule(device_, &moduleInfo, nullptr, &shader), "vkCreateShaderModule");
-  cleanup_.steps.emplace_back([this, shader] { vkDestroyShaderModule(device_, shader, nullptr); });
-
-  const VkComputePipelineCreateInfo info{.sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
-                                         .stage = {.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
-                                                   .stage = VK_SHADER_STAGE_COMPUTE_BIT,
-                                                   .module = shader,
-                                                   .pName = "main"},
-                                         .layout = layout};
-  VkPipeline pipeline = VK_NULL_HANDLE;
-  check(vkCreateComputePipelines(device_, VK_NULL_HANDLE, 1, &info, nullptr, &pipeline), "vkCreateComputePipelines");
-  cleanup_.steps.emplace_back([this, pipeline] { vkDestroyPipeline(device_, pipeline, nullptr); });
-  return pipeline;
+  return own(shader, vkDestroyShaderModule);
 }
 
 VkCommandBuffer Gpu::beginCommands() {
@@ -189,7 +191,7 @@ VkCommandBuffer Gpu::beginCommands() {
                                          .queueFamilyIndex = queueFamily_};
   VkCommandPool pool = VK_NULL_HANDLE;
   check(vkCreateCommandPool(device_, &poolInfo, nullptr, &pool), "vkCreateCommandPool");
-  cleanup_.steps.emplace_back([this, pool] { vkDestroyCommandPool(device_, pool, nullptr); });
+  own(pool, vkDestroyCommandPool);
 
   const VkCommandBufferAllocateInfo info{
       .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, .commandPool = pool, .commandBufferCount = 1};
