@@ -53,21 +53,27 @@ constexpr auto kWorthwhilePasses = std::to_array<std::string_view>({
 constexpr std::string_view kHoistingPass = "early-machinelicm";
 constexpr unsigned kMostInstructionsToHoistFrom = 4000;
 
+std::string_view argumentOf(const llvm::Pass& pass) {
+  const llvm::PassInfo* info = llvm::Pass::lookupPassInfo(pass.getPassID());
+  return info ? std::string_view(info->getPassArgument()) : std::string_view();
+}
+
 }  // namespace
 
 bool CodeGeneratorPasses::isWanted(llvm::Pass& pass) const {
-  const llvm::PassInfo* info = llvm::Pass::lookupPassInfo(pass.getPassID());
-  if (!info || pass.getAsImmutablePass()) return true;
-  const auto isIn = [&](const auto& list) {
-    return std::ranges::find(list, std::string_view(info->getPassArgument())) != list.end();
-  };
-  if (std::string_view(info->getPassArgument()) == kHoistingPass) return instructions_ <= kMostInstructionsToHoistFrom;
+  const std::string_view name = argumentOf(pass);
+  if (name.empty() || pass.getAsImmutablePass()) return true;
+  const auto isIn = [&](const auto& list) { return std::ranges::find(list, name) != list.end(); };
+  if (name == kHoistingPass) return instructions_ <= kMostInstructionsToHoistFrom;
   return isIn(kNeededPasses) || isIn(kWorthwhilePasses);
 }
 
 void CodeGeneratorPasses::add(llvm::Pass* pass) {
   std::unique_ptr<llvm::Pass> owned(pass);
-  if (isWanted(*owned)) PassManager::add(owned.release());
+  if (!isWanted(*owned)) return;
+  const bool endsSelection = argumentOf(*owned) == "finalize-isel";
+  PassManager::add(owned.release());
+  if (endsSelection && cpu_ == CpuLevel::V4) PassManager::add(createPreserveWideRegisters());
 }
 
 }  // namespace scoria::compiler

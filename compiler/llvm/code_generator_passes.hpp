@@ -4,11 +4,13 @@
 #include <llvm/IR/LegacyPassManager.h>
 #include <llvm/IR/Module.h>
 
+#include "compiler/options.hpp"
+
 namespace scoria::compiler {
 
 class CodeGeneratorPasses : public llvm::legacy::PassManager {
  public:
-  explicit CodeGeneratorPasses(llvm::Module& module) : instructions_(module.getInstructionCount()) {}
+  CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu) : instructions_(module.getInstructionCount()), cpu_(cpu) {}
 
   void add(llvm::Pass* pass) override;
 
@@ -16,6 +18,10 @@ class CodeGeneratorPasses : public llvm::legacy::PassManager {
   bool isWanted(llvm::Pass& pass) const;
 
   unsigned instructions_;
+  CpuLevel cpu_;
 };
+
+// Runs after instruction selection. The caller owns the result.
+llvm::Pass* createPreserveWideRegisters();
 
 }  // namespace scoria::compiler

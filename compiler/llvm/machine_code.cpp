@@ -95,7 +95,7 @@ llvm::SmallVector<char, 0> generate(llvm::Module& module, CpuLevel cpu, llvm::Co
   const MachineLease machine(cpu);
   llvm::SmallVector<char, 0> output;
   llvm::raw_svector_ostream stream(output);
-  CodeGeneratorPasses passes(module);
+  CodeGeneratorPasses passes(module, cpu);
   if (machine->addPassesToEmitFile(passes, stream, nullptr, type)) throw CompileError("LLVM cannot emit machine code");
   passes.run(module);
   return output;

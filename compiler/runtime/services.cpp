@@ -9,9 +9,20 @@
 #include "compiler/debug/follower.hpp"
 #include "compiler/runtime/call.hpp"
 
-// One entry for each width of vector register. LLVM treats the 512-bit registers as lost under preserve_all.
+// One entry for each width of vector register.
 __asm__(R"(
-  .macro scoria_service_entry name, move, register, leave_avx
+  .macro scoria_move_registers saves, move, register, bytes, count, start
+  .irp n, 0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31
+  .if \n < \count
+  .if \saves
+  \move %\register\n, \start + \bytes * \n(%rsp)
+  .else
+  \move \start + \bytes * \n(%rsp), %\register\n
+  .endif
+  .endif
+  .endr
+  .endm
+  .macro scoria_service_entry name, move, register, bytes, vectors, masks, leave_avx
   .pushsection .text
   .globl \name
   .hidden \name
@@ -27,16 +38,14 @@ __asm__(R"(
   .irp saved, rax, rcx, rdx, rsi, rdi, r8, r9, r10
   push %\saved
   .endr
-  sub $512, %rsp
-  and $-32, %rsp
-  .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
-  \move %\register\n, 32 * \n(%rsp)
-  .endr
+  sub $(64 + \bytes * \vectors), %rsp
+  and $-64, %rsp
+  scoria_move_registers 1, \move, \register, \bytes, \vectors, 64
+  scoria_move_registers 1, kmovq, k, 8, \masks, 0
   \leave_avx
   call scoriaServe
-  .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
-  \move 32 * \n(%rsp), %\register\n
-  .endr
+  scoria_move_registers 0, kmovq, k, 8, \masks, 0
+  scoria_move_registers 0, \move, \register, \bytes, \vectors, 64
   lea -64(%rbp), %rsp
   .irp saved, r10, r9, r8, rdi, rsi, rdx, rcx, rax, rbp
   pop %\saved
@@ -47,13 +56,16 @@ __asm__(R"(
   .size \name, . - \name
   .popsection
   .endm
-  scoria_service_entry scoriaServiceSse, movaps, xmm, nop
-  scoria_service_entry scoriaServiceAvx, vmovaps, ymm, vzeroupper
+  scoria_service_entry scoriaServiceSse, movaps, xmm, 16, 16, 0, nop
+  scoria_service_entry scoriaServiceAvx, vmovaps, ymm, 32, 16, 0, vzeroupper
+  scoria_service_entry scoriaServiceAvx512, vmovaps, zmm, 64, 32, 8, vzeroupper
+  .purgem scoria_move_registers
   .purgem scoria_service_entry
 )");
 
 extern "C" void scoriaServiceSse();
 extern "C" void scoriaServiceAvx();
+extern "C" void scoriaServiceAvx512();
 
 namespace scoria::compiler::runtime {
 namespace {
@@ -165,6 +177,7 @@ ShaderFault Request::fault(Cause cause, uint32_t lane) const {
 }
 
 const void* serviceEntry(CpuLevel cpu) {
+  if (cpu == CpuLevel::V4) return reinterpret_cast<const void*>(&scoriaServiceAvx512);
   return reinterpret_cast<const void*>(cpu == CpuLevel::V2 ? &scoriaServiceSse : &scoriaServiceAvx);
 }
 

@@ -51,8 +51,8 @@ struct Request {
   ShaderFault fault(ShaderFault::Cause cause, uint32_t lane) const;
 };
 
-// Takes (frame, site number, lane mask, base, offset, range) and follows LLVM's preserve_all convention, so that a
-// rare call costs the code around it no registers.
+// Takes (frame, site number, lane mask, base, offset, range) and follows LLVM's preserve_all convention, extended to
+// AVX-512's registers, so that a rare call costs the code around it none.
 const void* serviceEntry(CpuLevel cpu);
 
 void makeAccesses(const Request& request);

@@ -52,6 +52,14 @@ const std::vector<Shape> kPointerShapes{
      [](uint32_t) { return kWords * (kWords + 1) / 2; }},
     {"SecondOfTwoNeighbours", kLoad, 30, "",
      "if (i <= 30) {\n x = a.v[2 * i - min(i, 1)];\n x += a.v[2 * i]; // bug\n}"},
+    {"WithEveryRegisterInUse", kLoad, 60, "",
+     "uint t[30];\n for (uint k = 0; k < 30; ++k) t[k] = a.v[(i + k) % 60];\n"
+     "if (i % 3 != 1) {\n x = a.v[i]; // bug\n for (uint k = 0; k < 30; ++k) x = 3 * x + t[k];\n}",
+     [](uint32_t i) {
+       uint32_t x = wordAt(i);
+       for (uint32_t k = 0; k < 30; ++k) x = 3 * x + wordAt((i + k) % 60);
+       return i % 3 != 1 ? x : 0;
+     }},
     {"InACalledFunction", kLoad, 60, "uint at(Uints p, uint k) { return p.v[k]; } // bug", "x = at(a, i);", wordAt},
     {"UnusedLoad", kLoad, 60, "", "uint unused = a.v[i]; // bug"},
     {"Bytes", kStore, 60, "layout(buffer_reference, buffer_reference_align = 1) buffer Bytes { uint8_t v[]; };",
