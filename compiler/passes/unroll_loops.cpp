@@ -21,8 +21,8 @@ using Known = std::optional<uint64_t>;
 
 constexpr uint64_t kMaxIterations = 64;
 constexpr uint64_t kUnrollBudget = 500;      // in the units of `costOf`
-constexpr uint64_t kPromotionBudget = 6000;  // when unrolling can free a local array
-constexpr uint64_t kPromotableBytes = 1024;  // a larger array gains nothing from living in registers
+constexpr uint64_t kPromotionBudget = 2000;  // when unrolling can free a local array
+constexpr uint64_t kPromotableBytes = 128;   // a larger array would be spilled from the registers again
 constexpr uint64_t kFunctionGrowthBudget = 40000;
 constexpr int kEvaluationDepth = 5;
 
