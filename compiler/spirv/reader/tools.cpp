@@ -32,6 +32,18 @@ WordList withoutCommentary(const Module& module, std::span<const Instruction> in
   return words;
 }
 
+// Some versions of glslang convert a number to its own type where a shader has only 16- or 8-bit storage. The
+// validator rejects that, but other drivers take it as a copy, and so does the translation.
+bool convertsToOwnType(const Module& module, const Instruction& instruction) {
+  const spv::Op op = instruction.op();
+  if ((op != spv::Op::OpFConvert && op != spv::Op::OpSConvert && op != spv::Op::OpUConvert) ||
+      instruction.size() != 1) {
+    return false;
+  }
+  const Instruction* operand = module.find(instruction.id(0));
+  return operand && operand->resultType() == instruction.resultType();
+}
+
 // The validator's time grows with the square of a function's blocks, so it is shown a long function as one block.
 // Translation checks as much of the control flow as it depends on.
 WordList withLongFunctionsFlattened(const Module& module) {
@@ -52,6 +64,12 @@ WordList withLongFunctionsFlattened(const Module& module) {
     if (flattens && op == spv::Op::OpFunctionEnd) words.push_back(header(1, spv::Op::OpUnreachable));
     if (flattens && op == spv::Op::OpPhi) {
       words.insert(words.end(), {header(3, spv::Op::OpUndef), instruction.words()[1], instruction.words()[2]});
+      continue;
+    }
+    if (convertsToOwnType(module, instruction)) {
+      const auto copied = instruction.words().subspan(1);
+      words.push_back(header(4, spv::Op::OpCopyObject));
+      words.insert(words.end(), copied.begin(), copied.end());
       continue;
     }
     const bool isFlow = op == spv::Op::OpLabel ? std::exchange(hasLabel, true)

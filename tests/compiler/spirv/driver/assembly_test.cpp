@@ -236,6 +236,17 @@ TEST_F(Assembly, QuantisingFlushesWhatAHalfCannotHoldAsNormal) {
   EXPECT_EQ(evaluate(pieces, {0x3F800001, 0xB7000000, 0x48000000}), (Words{0x3F800000, 0x80000000, 0x7F800000}));
 }
 
+// Invalid, but glslang 11 writes it, as in ggml's rope shaders.
+TEST_F(Assembly, AConversionToTheSameTypeIsACopy) {
+  const Pieces pieces{.code = R"(
+    %u = OpUConvert %uint %x
+    %s = OpSConvert %uint %u
+    %f = OpBitcast %float %s
+    %same = OpFConvert %float %f
+    %result = OpBitcast %uint %same)"};
+  EXPECT_EQ(evaluate(pieces, {0x3F800001, 0xC2F6E979}), (Words{0x3F800001, 0xC2F6E979}));
+}
+
 // Each case takes %a and %b from %x, which holds one float or two halves, and defines %r.
 class FloatModes : public Assembly {
  protected:
