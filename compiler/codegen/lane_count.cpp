@@ -32,6 +32,23 @@ bool gainsFromTwoRegisters(const Function& function) {
   return nodes <= kSmallFunctionNodes && carried <= kFewCarriedValues && (repeats || arithmetic > 16 * accesses);
 }
 
+// Whether the time goes on loops that touch no memory, so that it matters little how the lanes' addresses lie.
+bool loopsOnlyCompute(const Function& function) {
+  bool loops = false;
+  bool touches = false;
+  forEachNode(function.body(), [&](const Node* node) {
+    touches = touches || node->op == Op::Barrier;
+    if (node->op != Op::Loop || touches) return;
+    loops = true;
+    forEachNode(node->body, [&](const Node* inner) {
+      if (familyOf(inner->op) != Family::Effect) return;
+      const Op window = isAccess(inner->op) ? inner->operands[kWindowOperand]->op : inner->op;
+      touches = touches || (window != Op::PrivateWindow && window != Op::TableWindow && window != Op::PushWindow);
+    });
+  });
+  return loops && !touches;
+}
+
 }  // namespace
 
 uint32_t chooseLaneCount(const Function& function, const Options& options) {
@@ -40,7 +57,7 @@ uint32_t chooseLaneCount(const Function& function, const Options& options) {
   uint32_t lanes = defaultSubgroupSize(options.cpu);
 
   // Half a register that stays in one row is faster than a whole one that has to gather from two.
-  const uint32_t width = resources.workgroupSize[0];
+  const uint32_t width = loopsOnlyCompute(function) ? invocationsOf(resources) : resources.workgroupSize[0];
   if (width % lanes != 0 && width % 8 == 0) lanes = 8;
   if (width % (2 * lanes) == 0 && gainsFromTwoRegisters(function)) lanes *= 2;
   return std::clamp(std::bit_ceil(invocationsOf(resources)), runtime::kMinLanes, lanes);
