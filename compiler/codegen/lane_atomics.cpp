@@ -17,6 +17,7 @@ class AtomicEmitter {
         addresses_(addresses),
         op_(node->access.atomic),
         type_(node->results[0]->type),
+        releases_(node->access.release),
         values_(emitter.operand(node->operands[kDataOperand])),
         comparators_(emitter.operand(node->operands[kDataOperand + 1])) {}
 
@@ -25,13 +26,43 @@ class AtomicEmitter {
     if (addresses_.isUniform() && op_ == AtomicOp::Load) return applyAt(place, nullptr, nullptr);
     if (addresses_.isUniform() && op_ >= AtomicOp::Add && isInteger(type_)) {
       const Op op = operationOf(op_);
-      Val old = applyAt(place, reduceLanes(emitter_, {op}, type_, values_), nullptr);
+      Val total = reduceLanes(emitter_, {op}, type_, values_);
+      const auto apply = [&](Val /*changes*/) { return applyAt(place, total, nullptr); };
+      Val old = settles() ? unlessUnchanged(code_.constant(Type::Bool, 1), total, apply) : apply(nullptr);
       return code_.op(op, old, scanLanes(emitter_, op, type_, values_, false));
     }
-    return emitter_.allLanesActive() && emitter_.lanes <= kUnrolledLanes ? emitUnrolled() : emitLoop();
+    if (settles() && addresses_.kind != LaneAddresses::Kind::Linear) {
+      return unlessUnchanged(emitter_.mask, values_, [&](Val changes) { return emitLoop(changes); });
+    }
+    return emitter_.allLanesActive() && emitter_.lanes <= kUnrolledLanes ? emitUnrolled() : emitLoop(emitter_.mask);
   }
 
  private:
+  // Minima, maxima and flags soon stop changing their memory. One that changes nothing is only a load, which needs no
+  // lock and leaves the line in the other cores' caches, unless it must also publish earlier stores.
+  bool settles() const {
+    const bool idempotent = op_ >= AtomicOp::And && op_ <= AtomicOp::SMax && op_ != AtomicOp::Xor;
+    return idempotent && !releases_ && !addresses_.isOwn && byteSize(type_) >= 4;
+  }
+
+  // Gives the old values, and leaves to `apply` those of the `active` lanes in which `values` would change them.
+  template <class Apply>
+  Val unlessUnchanged(Val active, Val values, Apply apply) {
+    code_.fence();
+    Val seen = loadLanes(emitter_, addresses_, {type_})[0];
+    Val changes = code_.both(active, code_.op(Op::Ne, code_.op(operationOf(op_), seen, values), seen));
+    Val old = code_.variable(seen);
+    Label write = code_.label();
+    Label done = code_.label();
+    code_.branch(code_.any(changes), write, done);
+    code_.enter(write);
+    code_.set(old, code_.select(changes, apply(changes), seen));
+    code_.jump(done);
+    code_.enter(done);
+    code_.fence();
+    return code_.get(old);
+  }
+
   // One thread runs a whole workgroup, so its own memory needs no lock.
   Val applyAt(Place place, Val value, Val comparator) {
     if (!addresses_.isOwn) return code_.atomic(op_, type_, place, value, comparator);
@@ -52,13 +83,13 @@ class AtomicEmitter {
     return results;
   }
 
-  Val emitLoop() {
+  Val emitLoop(Val lanes) {
     using runtime::kDataSlot;
     using runtime::kIndexSlot;
     emitter_.putInSlot(kIndexSlot, Type::I64, addressVector(emitter_, addresses_));
     emitter_.putInSlot(kDataSlot, type_, values_);
     if (op_ == AtomicOp::CompareExchange) emitter_.putInSlot(kDataSlot + 1, type_, comparators_);
-    Val remaining = code_.variable(code_.bitsOf(emitter_.mask));
+    Val remaining = code_.variable(code_.bitsOf(lanes));
     Label header = code_.beginLoop();
     Val bits = code_.get(remaining);
     const auto inSlot = [&](uint32_t slot, Type type) {
@@ -82,6 +113,7 @@ class AtomicEmitter {
   const LaneAddresses& addresses_;
   AtomicOp op_;
   Type type_;
+  bool releases_;
   Val values_;
   Val comparators_;
 };

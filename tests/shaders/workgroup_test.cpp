@@ -210,6 +210,27 @@ TEST_P(Workgroup, EveryAtomicOperationCombines) {
   EXPECT_THAT(wide.read<int64_t>(), testing::ElementsAre(20 * 0x80000001L, -19 * (1L << 33)));
 }
 
+// Most of these change nothing, and so take no lock.
+TEST_P(Workgroup, ScatteredFlagsAndMaximaHaveOneWinner) {
+  const Buffer flags = buffer("flags", Words(7));
+  const Buffer winners = buffer("winners", Words(7));
+  const Buffer highest = buffer("highest", std::vector<uint64_t>(7));
+  run(R"(layout(local_size_x = 50) in;
+         layout(buffer_reference, buffer_reference_align = 8) buffer Long { uint64_t value; };
+         layout(push_constant) uniform Push { Uints flags; Uints winners; uint64_t highest; };
+         void main() {
+           const uint i = gl_GlobalInvocationID.x, slot = i % 7, bit = 1u << i % 5;
+           if (slot == 3) return;
+           if ((atomicOr(flags.v[slot], bit) & bit) == 0) atomicAdd(winners.v[slot], 1);
+           atomicMax(Long(highest + 8 * slot).value, uint64_t(i % 700) << 32);
+         })",
+      {.groups = {200}, .push = {flags, winners, highest}});
+  EXPECT_EQ(flags.read(), (Words{31, 31, 31, 0, 31, 31, 31}));
+  EXPECT_EQ(winners.read(), (Words{5, 5, 5, 0, 5, 5, 5}));
+  for (uint64_t slot = 0; slot < 7; ++slot)
+    EXPECT_EQ(highest.data<uint64_t>()[slot], slot == 3 ? 0 : (693 + slot) << 32);
+}
+
 TEST_P(Workgroup, ExchangesLoseNoValue) {
   const Buffer data = buffer("data", iota(91));
   run(R"(layout(local_size_x = 30) in;
