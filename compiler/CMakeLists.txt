@@ -13,5 +13,5 @@ endforeach()
 # Cached machine code is keyed by this id.
 target_link_options(scoria_compiler INTERFACE -Wl,--build-id=sha1)
 
-# The race check's loops over shadow memory are vectorised only at this level.
-set_source_files_properties(checkers/hooks.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+# Its AVX2 vectors are passed only to functions that are inlined, so their calling convention does not matter.
+set_source_files_properties(checkers/race/order_hooks.cpp PROPERTIES COMPILE_OPTIONS -Wno-psabi)

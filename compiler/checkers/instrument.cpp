@@ -1,6 +1,12 @@
 #include "compiler/checkers/instrument.hpp"
 
+#include <algorithm>
+#include <bit>
+
 #include "compiler/checkers/hooks.hpp"
+#include "compiler/checkers/lane_accesses.hpp"
+#include "compiler/checkers/race/footprint.hpp"
+#include "compiler/checkers/race/stamp.hpp"
 #include "compiler/ir/access.hpp"
 #include "memory/shadow/unset_pattern.hpp"
 
@@ -12,39 +18,138 @@ using codegen::Emitter;
 using codegen::LaneAddresses;
 using runtime::Site;
 
-void callHook(Emitter& emitter, Hook hook, Operand site, Val laneMask, Val host, Val hostOffset) {
-  Code& code = emitter.code;
+using Members = std::span<const analysis::AccessGroup::Member>;
+
+Val hookAddress(Emitter& emitter, Hook hook) {
   const size_t member = offsetof(runtime::Frame, hooks) + static_cast<size_t>(hook) * sizeof(HookFunction);
-  code.call(code.load({Type::I64}, emitter.inFrame(member)),
-            std::array{code.argument(), site.value ? site.value : code.constant(Type::I32, site.number), laneMask, host,
-                       hostOffset});
+  return emitter.code.load({Type::I64}, emitter.inFrame(member));
 }
 
-void callAccessHook(Emitter& emitter, Hook hook, const Node* access, const LaneAddresses& addresses,
-                    std::span<const Val> data) {
+void callHook(Emitter& emitter, Val hook, Operand site, Val laneMask, Val host, Val hostOffset, AccessForm form = {}) {
   Code& code = emitter.code;
-  const Node* windowNode = access->operands[kWindowOperand];
-  Site site{.op = access->op,
-            .window = windowNode->op,
-            .type = componentType(access),
-            .components = static_cast<uint8_t>(componentsOf(access).size()),
-            .access = access->access,
-            .location = access->location};
-  for (uint32_t i = 0; i < data.size(); ++i) emitter.putInSlot(runtime::kDataSlot + i, site.type, data[i]);
+  code.call(hook, std::array{code.argument(), site.value ? site.value : code.constant(Type::I32, site.number), laneMask,
+                             host, hostOffset, code.i64(std::bit_cast<int64_t>(form))});
+}
 
-  Val host = code.i64(0);
-  if (addresses.kind == LaneAddresses::Kind::Linear) {
-    host = emitter.addressOf(addresses.places.place);
-    site.laneStrideBytes = addresses.strideBytes;
-  } else {
-    site.indexType = Type::I64;
-    emitter.putInSlot(runtime::kIndexSlot, Type::I64, addressVector(emitter, addresses));
+void callHook(Emitter& emitter, Hook hook, Operand site, Val laneMask, Val host, Val hostOffset) {
+  callHook(emitter, hookAddress(emitter, hook), site, laneMask, host, hostOffset);
+}
+
+// Hands an access's addresses to a hook.
+class AccessCall {
+ public:
+  AccessCall(Emitter& emitter, const Node* access, const LaneAddresses& addresses, bool isListed)
+      : emitter_(emitter), host_(emitter.code.i64(0)) {
+    const Node* windowNode = access->operands[kWindowOperand];
+    common_.window = windowNode->op;
+    if (isListed) {
+      common_.indexType = Type::I64;
+      emitter.putInSlot(runtime::kIndexSlot, Type::I64, addressVector(emitter, addresses));
+    } else {
+      host_ = emitter.addressOf(addresses.places.place);
+      common_.laneStrideBytes = addresses.strideBytes;
+    }
+    const codegen::Window& window = emitter.windows.at(windowNode);
+    hostOffset_ =
+        common_.window == Op::SharedWindow ? window.origin : emitter.code.op(Op::Sub, window.origin, window.base);
+    common_.baseInSlot = Code::countOf(hostOffset_) > 1;
+    if (common_.baseInSlot) emitter.putInSlot(runtime::kBaseSlot, Type::I64, hostOffset_);
   }
-  const codegen::Window& window = emitter.windows.at(windowNode);
-  Val hostOffset = site.window == Op::SharedWindow ? window.origin : code.op(Op::Sub, window.origin, window.base);
-  site.baseInSlot = Code::countOf(hostOffset) > 1;
-  if (site.baseInSlot) emitter.putInSlot(runtime::kBaseSlot, Type::I64, std::exchange(hostOffset, code.i64(0)));
-  callHook(emitter, hook, emitter.addSite(site), code.bitsOf(emitter.mask), host, hostOffset);
+
+  Site siteOf(const Node* access) const {
+    Site site = common_;
+    site.op = access->op;
+    site.type = componentType(access);
+    site.components = static_cast<uint8_t>(componentsOf(access).size());
+    site.access = access->access;
+    site.location = access->location;
+    return site;
+  }
+
+  void make(Val hook, uint32_t site, AccessForm form = {}) const {
+    Code& code = emitter_.code;
+    callHook(emitter_, hook, site, code.bitsOf(emitter_.mask), host_, code.extract(hostOffset_, 0), form);
+  }
+
+ private:
+  Emitter& emitter_;
+  Site common_;
+  Val host_;
+  Val hostOffset_ = nullptr;
+};
+
+bool checksOrder(const analysis::AccessGroup::Member& member) {
+  return member.node->access.checksOrder && member.repeats == nullptr;
+}
+
+uint32_t siteStampOf(const Node* access, size_t site) {
+  return static_cast<uint32_t>(makeStamp(0, site, access->op == Op::Atomic, 0));
+}
+
+// For members whose sites will be the next to be added.
+std::optional<uint32_t> footprintOf(Emitter& emitter, Members members, const LaneAddresses& addresses) {
+  const Op op = members[0].node->op;
+  if (addresses.kind != LaneAddresses::Kind::Linear || op == Op::Atomic) return std::nullopt;
+  runtime::Kernel& kernel = emitter.result.kernel;
+  std::vector<FootprintMember> parts;
+  for (const auto& member : members) {
+    parts.push_back({member.constantBytes - members[0].constantBytes, accessBytes(member.node),
+                     siteStampOf(member.node, kernel.sites.size() + parts.size())});
+  }
+  return addFootprint(parts, addresses.strideBytes, emitter.lanes, op == Op::Store, kernel.tables);
+}
+
+// The leading members whose lanes interleave.
+Members interleavedOf(const Emitter& emitter, Members members, const LaneAddresses& addresses) {
+  const auto end = std::ranges::find_if_not(members.subspan(1), [&](const auto& member) {
+    return checksOrder(member) &&
+           std::abs(member.constantBytes - members[0].constantBytes) < addresses.strideBytes * emitter.lanes;
+  });
+  return {members.begin(), end};
+}
+
+Pattern patternOf(const Site& site, bool hasFootprint) {
+  if (hasFootprint) return site.followers == 0 && isRow(site) ? Pattern::Row : Pattern::Footprint;
+  if (site.op == Op::Atomic && (site.access.atomic == AtomicOp::Load || site.access.release)) return Pattern::Any;
+  if (site.indexType != Type::Void) return Pattern::Listed;
+  return site.op == Op::Load && site.laneStrideBytes == 0 && std::has_single_bit(site.components) ? Pattern::Uniform
+                                                                                                  : Pattern::Any;
+}
+
+// There is one member unless they have a footprint.
+void checkOrder(Emitter& emitter, Members members, const LaneAddresses& addresses, std::optional<uint32_t> footprint) {
+  Code& code = emitter.code;
+  const Node* access = members[0].node;
+  const bool staysLinear =
+      footprint || addresses.isUniform() ||
+      (addresses.kind == LaneAddresses::Kind::Linear && addresses.strideBytes == accessBytes(access));
+  const AccessCall call(emitter, access, addresses + members[0].constantBytes, !staysLinear);
+  const auto number = static_cast<uint32_t>(emitter.result.kernel.sites.size());
+  uint32_t slot = runtime::kDataSlot;
+  for (const auto& member : members) {
+    Site site = call.siteOf(member.node);
+    site.followers = static_cast<uint8_t>(&members.back() - &member);
+    site.constantBytes = member.constantBytes - members[0].constantBytes;
+    site.index = footprint.value_or(0);
+    emitter.addSite(site);
+    if (site.op != Op::Store) continue;
+    for (const Node* data : componentsOf(member.node)) emitter.putInSlot(slot++, site.type, emitter.operand(data));
+  }
+
+  const Site& site = emitter.result.kernel.sites[number];
+  const Pattern pattern = patternOf(site, footprint.has_value());
+  Val hook = hookAddress(emitter, orderHook(site.accessKind(), pattern));
+  if (footprint && !emitter.allLanesActive()) {
+    hook = code.select(code.any(code.complement(emitter.mask)),
+                       hookAddress(emitter, orderHook(site.accessKind(), Pattern::Any)), hook);
+  }
+  const auto shiftOf = [](uint32_t bytes) { return static_cast<uint8_t>(std::countr_zero(bytes)); };
+  const uint32_t sizeBytes = accessBytes(access);
+  call.make(hook, number,
+            {siteStampOf(access, number),
+             {shiftOf(pattern == Pattern::Row ? sizeBytes * emitter.lanes : sizeBytes), shiftOf(sizeBytes)},
+             static_cast<uint8_t>(sizeBytes),
+             site.window == Op::SharedWindow});
 }
 
 // Whether a word, or the upper half of a wider value, begins as those of unset memory do.
@@ -83,13 +188,16 @@ void instrumentOpenBarrier(Emitter& emitter, Val site) {
   callHook(emitter, Hook::OpenBarrier, site, zero, zero, zero);
 }
 
-void instrumentBeforeAccess(Emitter& emitter, const Node* access, const LaneAddresses& addresses) {
-  if (!access->access.checksOrder) return;
-  std::vector<Val> data;
-  if (access->op == Op::Store) {
-    for (const Node* component : componentsOf(access)) data.push_back(emitter.operand(component));
+size_t instrumentBeforeAccesses(Emitter& emitter, Members members, const LaneAddresses& addresses) {
+  if (!checksOrder(members[0])) return 1;
+  members = interleavedOf(emitter, members, addresses);
+  std::optional<uint32_t> footprint = footprintOf(emitter, members, addresses);
+  if (!footprint && members.size() > 1) {
+    members = members.first(1);
+    footprint = footprintOf(emitter, members, addresses);
   }
-  callAccessHook(emitter, Hook::CheckOrder, access, addresses, data);
+  checkOrder(emitter, members, addresses, footprint);
+  return members.size();
 }
 
 void instrumentAfterAccess(Emitter& emitter, const Node* access, const LaneAddresses& addresses,
@@ -98,7 +206,9 @@ void instrumentAfterAccess(Emitter& emitter, const Node* access, const LaneAddre
   if (components == 0) return;
   Code& code = emitter.code;
   const auto check = [&] {
-    callAccessHook(emitter, Hook::CheckValue, access, addresses, results.first(access->op == Op::Atomic ? 1 : 0));
+    if (access->op == Op::Atomic) emitter.putInSlot(runtime::kDataSlot, componentType(access), results[0]);
+    const AccessCall call(emitter, access, addresses, addresses.kind != LaneAddresses::Kind::Linear);
+    call.make(hookAddress(emitter, Hook::CheckValue), emitter.addSite(call.siteOf(access)));
   };
   const Type type = componentType(access);
   if (bitWidth(type) < 32) return check();

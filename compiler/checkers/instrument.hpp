@@ -15,8 +15,11 @@ void instrumentFence(codegen::Emitter& emitter, const ir::Node* node);
 // Once for the workgroup, when all of its subgroups have reached the barrier with this site number.
 void instrumentOpenBarrier(codegen::Emitter& emitter, Val site);
 
-// Around an access that has passed its bounds check.
-void instrumentBeforeAccess(codegen::Emitter& emitter, const ir::Node* access, const codegen::LaneAddresses& addresses);
+// Before the first of these members of a group that has passed its bounds check. `addresses` leaves out their
+// constants. Returns how many of them it has dealt with.
+size_t instrumentBeforeAccesses(codegen::Emitter& emitter, std::span<const analysis::AccessGroup::Member> members,
+                                const codegen::LaneAddresses& addresses);
+
 void instrumentAfterAccess(codegen::Emitter& emitter, const ir::Node* access, const codegen::LaneAddresses& addresses,
                            std::span<const Val> results);
 

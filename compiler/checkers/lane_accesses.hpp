@@ -45,6 +45,38 @@ struct LaneAccesses {
   }
 };
 
+// From the arguments of a hook.
+inline LaneAccesses accessesOf(runtime::Frame& frame, uint32_t siteNumber, uint64_t laneMask, uint64_t host,
+                               uint64_t hostOffset) {
+  const runtime::Site& site = frame.session->kernel.sites[siteNumber];
+  const auto listIf = [&](bool present, uint32_t slot) {
+    return present ? reinterpret_cast<const uint64_t*>(frame.slots[slot].bytes) : nullptr;
+  };
+  return {.frame = frame,
+          .site = site,
+          .siteNumber = siteNumber,
+          .laneMask = laneMask,
+          .hosts = {host, site.laneStrideBytes, listIf(site.indexType != ir::Type::Void, runtime::kIndexSlot)},
+          .hostOffsets = {hostOffset, 0, listIf(site.baseInSlot, runtime::kBaseSlot)},
+          .data = &frame.slots[runtime::kDataSlot]};
+}
+
+// Whether the lanes' elements are adjacent, with a size that is a power of two.
+inline bool isRow(const runtime::Site& site) {
+  const uint32_t sizeBytes = ir::byteSize(site.type) * site.components;
+  return site.indexType == ir::Type::Void && site.laneStrideBytes == sizeBytes && std::has_single_bit(sizeBytes);
+}
+
+// Exceptions cannot pass through compiled code.
+template <class Body>
+void keepingFailure(runtime::Frame& frame, Body body) noexcept {
+  try {
+    body();
+  } catch (...) {
+    frame.session->failure = std::current_exception();
+  }
+}
+
 template <class Visit>
 void forEachLane(uint64_t laneMask, Visit visit) {
   for (; laneMask != 0; laneMask &= laneMask - 1) visit(static_cast<uint32_t>(std::countr_zero(laneMask)));

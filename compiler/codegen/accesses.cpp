@@ -110,7 +110,11 @@ class AccessEmitter {
 
   Results transfer(const LaneAddresses& addresses) {
     Results results;
+    std::span<const AccessGroup::Member> unwatched = group_.members;
     for (const AccessGroup::Member& member : group_.members) {
+      if (&member == unwatched.data()) {
+        unwatched = unwatched.subspan(checkers::instrumentBeforeAccesses(emitter_, unwatched, addresses));
+      }
       if (member.repeats) {
         for (const Node* result : member.repeats->results) results.push_back(emitter_.held(result));
         continue;
@@ -118,7 +122,6 @@ class AccessEmitter {
       const Row row = rowOf(member.node);
       if (member.node->operands[kWindowOperand]->op != Op::PrivateWindow) {
         const LaneAddresses own = addresses + member.constantBytes;
-        checkers::instrumentBeforeAccess(emitter_, member.node, own);
         transferPart(member.node, own, 0, row.components, results);
         checkers::instrumentAfterAccess(emitter_, member.node, own,
                                         std::span(results).last(member.node->results.size()));

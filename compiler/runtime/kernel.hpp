@@ -40,7 +40,7 @@ struct Site {
   std::array<uint32_t, 2> arrayLengths{};  // in place of `valid`, where it only compares indices with these
   ir::Access access;
   LocationId location{};
-  uint32_t index = 0;  // for Misaligned, a counter
+  uint32_t index = 0;  // for Misaligned, a counter; for the race check, the place of a footprint in Kernel::tables
 
   // A lane's offset is the call's offset + constantBytes + lane * laneStrideBytes + its index * indexScaleBytes.
   int64_t constantBytes = 0;

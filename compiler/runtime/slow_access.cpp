@@ -139,7 +139,7 @@ class SlowAccess {
         .hosts = {hostAddress},
         .hostOffsets = {site_.window == Op::SharedWindow ? lane.base : hostAddress - raw(lane.address())},
         .data = data_};
-    if (site_.access.checksOrder) frame_.dispatch->races->check(accesses);
+    if (site_.access.checksOrder) frame_.dispatch->races->check(accesses, accesses.laneMask);
     transfer(lane, host, reachable);
     if (site_.access.checkedComponents != 0) checkers::checkUnsetReads(accesses);
   }

@@ -1,50 +1,81 @@
 #include "memory/shadow/shadow_memory.hpp"
 
-#include <array>
+#include <algorithm>
 #include <bit>
 
 namespace scoria::memory {
 
-void ShadowPage::refine(uint64_t edges) {
+void ShadowPage::refine(StampPool& pool, uint64_t edges) {
   const auto shift = static_cast<uint32_t>(std::countr_zero(edges));
-  const std::array arrays{&reads.first, &reads.other, &writes.first, &writes.other};
-  std::array<std::unique_ptr<Stamp[]>, arrays.size()> finer;  // kept apart until nothing more can fail
-  for (size_t i = 0; i < arrays.size(); ++i) {
-    if (!*arrays[i]) continue;
-    finer[i] = std::make_unique_for_overwrite<Stamp[]>(kPageBytes >> shift);
-    for (size_t cell = 0; cell < kPageBytes >> shift; ++cell)
-      finer[i][cell] = (*arrays[i])[cell >> (cellShift_ - shift)];
+  ShadowPage finer;  // kept apart until nothing more can fail
+  finer.reads.latest = reads.latest;
+  finer.writes.latest = writes.latest;
+  finer.shape_.cellShift = shift;
+  if (shape_.elementShift != kUndecided) finer.setElementShift(shape_.elementShift);
+  try {
+    for (size_t i = 0; i < arrays().size(); ++i) {
+      const Stamp* const coarse = *arrays()[i];
+      if (coarse == nullptr) continue;
+      Stamp* const fine = finer.cells(pool, *finer.arrays()[i]);
+      for (uint64_t offset = 0; offset < kPageBytes; offset += uint64_t{1} << shift) {
+        const Stamp whole = coarse[offset >> shape_.cellShift];
+        fine[offset >> shift] =
+            whole == 0 ? 0 : whole + (offset % (uint64_t{1} << shape_.cellShift) >> shape_.elementShift);
+      }
+    }
+  } catch (...) {
+    finer.clear(pool);
+    throw;
   }
-  for (size_t i = 0; i < arrays.size(); ++i) *arrays[i] = std::move(finer[i]);
-  cellShift_ = shift;
+  clear(pool);
+  *this = finer;
 }
 
-void ShadowPage::allocate(std::unique_ptr<Stamp[]>& stamps) const {
-  stamps = std::make_unique<Stamp[]>(kPageBytes >> cellShift_);
+void ShadowPage::refineForElement(StampPool& pool, uint64_t edges) {
+  fitRange(pool, edges | uint64_t{1} << shape_.elementShift);
+  setElementShift(shape_.cellShift);
 }
 
-ShadowPage& ShadowMemory::lookUp(uint64_t number) {
-  ShadowPage& page = pages_[number];
-  cache_[number & cacheMask_] = {number, &page};
-  return page;
+void ShadowPage::refineForRow(StampPool& pool, uint64_t edges, uint32_t elementShift) {
+  if (shape_.elementShift != kUndecided && shape_.elementShift != elementShift) {
+    return refineForElement(pool, edges | uint64_t{1} << elementShift);
+  }
+  fitRange(pool, edges);
+  setElementShift(elementShift);
+}
+
+void ShadowPage::setElementShift(uint32_t shift) {
+  shape_.elementShift = std::min<uint8_t>(shift, shape_.cellShift);
+  elementEdges_ = hasRows() ? kAnyEdge : (1U << shape_.cellShift) - 1;
+}
+
+void ShadowPage::clear(StampPool& pool) noexcept {
+  for (Stamp** stamps : arrays()) {
+    if (*stamps != nullptr) pool.giveBack(*stamps, kPageBytes >> shape_.cellShift);
+  }
+  *this = {};
+}
+
+ShadowMemory::Block& ShadowMemory::lookUp(uint64_t number) {
+  Block& block = blocks_[number];
+  cache_[number % kCachedBlocks] = {number, &block};
+  return block;
 }
 
 void ShadowMemory::forget(uint64_t address, uint64_t sizeBytes) noexcept {
   if (sizeBytes == 0) return;
   const uint64_t first = address / kPageBytes;
   const uint64_t last = (address + (sizeBytes - 1)) / kPageBytes;
-  const auto drop = [&](auto entry) {
-    cache_[entry->first & cacheMask_] = {};
-    return pages_.erase(entry);
-  };
-  if (last - first < pages_.size()) {
-    for (uint64_t number = first; number <= last; ++number) {
-      if (const auto found = pages_.find(number); found != pages_.end()) drop(found);
+  auto entry = blocks_.lower_bound(first / kBlockPages);
+  while (entry != blocks_.end() && entry->first <= last / kBlockPages) {
+    auto& [number, block] = *entry;
+    const uint64_t start = number * kBlockPages;
+    for (uint64_t page = std::max(first, start); page <= last && page < start + kBlockPages; ++page) {
+      block[page - start].clear(pool_);
     }
-    return;
-  }
-  for (auto entry = pages_.begin(); entry != pages_.end();) {
-    entry = entry->first >= first && entry->first <= last ? drop(entry) : std::next(entry);
+    const bool isEmpty = std::ranges::all_of(block, &ShadowPage::isEmpty);
+    if (isEmpty) cache_[number % kCachedBlocks] = {};
+    entry = isEmpty ? blocks_.erase(entry) : std::next(entry);
   }
 }
 

@@ -2,81 +2,112 @@
 // Only pages that have been accessed take any memory. One thread at a time uses it.
 #pragma once
 
+#include <array>
 #include <cstdint>
-#include <memory>
-#include <unordered_map>
-#include <vector>
+#include <map>
 
-#include "memory/backing.hpp"
+#include "memory/shadow/cell_shape.hpp"
+#include "memory/shadow/stamp_pool.hpp"
 
 namespace scoria::memory {
 
-// One access, in a form that the race detector chooses. Later accesses have greater stamps, and zero means none.
-using Stamp = uint64_t;
-
 // The stamps of one page's loads, or of its stores. Each array is made when it is first needed.
 struct StampPair {
-  std::unique_ptr<Stamp[]> first;
-  std::unique_ptr<Stamp[]> other;  // of an access that could not take the place of the first
-  Stamp latest = 0;                // no stamp here has a later time
+  Stamp* first = nullptr;
+  Stamp* other = nullptr;  // of an access that could not take the place of the first
+  Stamp latest = 0;        // no stamp here has a later time
 };
 
 // A page is divided into cells of one size: the largest that no access has yet split.
-class ShadowPage {
+//
+// Most pages see only rows, in which consecutive invocations access adjacent elements. A cell of such a page holds
+// several elements, and its stamp is that of the first. So a vector of lanes costs one stamp, not one for each lane.
+class alignas(64) ShadowPage {
  public:
-  uint32_t cellShift() const { return cellShift_; }
+  CellShape shape() const { return shape_; }
+  bool hasRows() const { return shape_.elementShift < shape_.cellShift; }
 
-  // Makes the cells small enough for an access. `edges` is its offset ORed with its size.
-  void fit(uint64_t edges) {
-    if ((edges & ((uint64_t{1} << cellShift_) - 1)) != 0) [[unlikely]] {
-      refine(edges);
-    }
+  // Whether the cells suit one invocation's access, whose offset ORed with its size is `edges`.
+  bool suitsElement(uint64_t edges) const { return (edges & elementEdges_) == 0; }
+
+  // Each of these makes them suit an access. A range is accessed by no invocation, as in a copy.
+  void fitRange(StampPool& pool, uint64_t edges) {
+    if (splitsCells(edges)) refine(pool, edges);
+  }
+  void fitElement(StampPool& pool, uint64_t edges) {
+    if (!suitsElement(edges)) refineForElement(pool, edges);
+  }
+  void fitRow(StampPool& pool, uint64_t edges, uint32_t elementShift) {
+    const bool suits = elementShift == shape_.elementShift || (elementShift > shape_.elementShift && !hasRows());
+    if (!suits || splitsCells(edges)) refineForRow(pool, edges, elementShift);
   }
 
-  // One of the four arrays, made if need be. It is valid until the next call of fit().
-  Stamp* cells(std::unique_ptr<Stamp[]>& stamps) const {
-    if (!stamps) [[unlikely]] {
-      allocate(stamps);
-    }
-    return stamps.get();
+  // One of the four arrays, made if need be. It is valid until the page is next fitted.
+  Stamp* cells(StampPool& pool, Stamp*& stamps) const {
+    return stamps != nullptr ? stamps : stamps = pool.take(kPageBytes >> shape_.cellShift);
   }
+
+  bool isEmpty() const { return reads.first == nullptr && writes.first == nullptr; }
+  void clear(StampPool& pool) noexcept;
 
   StampPair reads;
   StampPair writes;
 
  private:
-  void refine(uint64_t edges);
-  void allocate(std::unique_ptr<Stamp[]>& stamps) const;
+  static constexpr uint8_t kPageShift = 12;
+  static constexpr uint8_t kUndecided = 63;
+  static constexpr uint32_t kAnyEdge = UINT32_MAX;
+  static_assert(kPageBytes == 1 << kPageShift);
 
-  uint32_t cellShift_ = 12;
-  static_assert(kPageBytes == 1 << 12);
+  bool splitsCells(uint64_t edges) const { return (edges & ((uint64_t{1} << shape_.cellShift) - 1)) != 0; }
+  void refine(StampPool& pool, uint64_t edges);
+  void refineForElement(StampPool& pool, uint64_t edges);
+  void refineForRow(StampPool& pool, uint64_t edges, uint32_t elementShift);
+  void setElementShift(uint32_t shift);
+  std::array<Stamp**, 4> arrays() { return {&reads.first, &reads.other, &writes.first, &writes.other}; }
+
+  CellShape shape_{kPageShift, kUndecided};  // until an invocation accesses the page
+  uint32_t elementEdges_ = kAnyEdge;         // those that do not suit one invocation
 };
 
 class ShadowMemory {
  public:
-  // `cachedPages` is a power of two.
-  explicit ShadowMemory(size_t cachedPages) : cache_(cachedPages), cacheMask_(cachedPages - 1) {}
+  // Null unless the page, or a neighbour, has been looked up recently.
+  ShadowPage* cachedPageAt(uint64_t address) const {
+    const Cached& cached = cache_[address / kBlockBytes % kCachedBlocks];
+    return cached.number == address / kBlockBytes ? &(*cached.block)[address % kBlockBytes / kPageBytes] : nullptr;
+  }
 
   ShadowPage& pageAt(uint64_t address) {
-    const uint64_t number = address / kPageBytes;
-    const Cached& cached = cache_[number & cacheMask_];
-    return cached.number == number ? *cached.page : lookUp(number);
+    ShadowPage* cached = cachedPageAt(address);
+    return cached != nullptr ? *cached : lookUp(address / kBlockBytes)[address % kBlockBytes / kPageBytes];
   }
 
   // Drops every page that the range touches.
   void forget(uint64_t address, uint64_t sizeBytes) noexcept;
 
+  // What the pages and their stamps take.
+  uint64_t sizeBytes() const { return blocks_.size() * sizeof(Block) + pool_.takenBytes(); }
+
+  StampPool& pool() { return pool_; }
+
  private:
+  // Neighbouring pages lie together, so that a stream of accesses finds the next one in the CPU's cache.
+  static constexpr uint64_t kBlockPages = 64;
+  static constexpr uint64_t kBlockBytes = kBlockPages * kPageBytes;
+  static constexpr uint64_t kCachedBlocks = 4096;
+  using Block = std::array<ShadowPage, kBlockPages>;
+
   struct Cached {
     uint64_t number = UINT64_MAX;
-    ShadowPage* page = nullptr;
+    Block* block = nullptr;
   };
 
-  ShadowPage& lookUp(uint64_t number);
+  [[gnu::cold]] Block& lookUp(uint64_t number);
 
-  std::vector<Cached> cache_;
-  uint64_t cacheMask_;
-  std::unordered_map<uint64_t, ShadowPage> pages_;
+  std::array<Cached, kCachedBlocks> cache_{};
+  std::map<uint64_t, Block> blocks_;
+  StampPool pool_;
 };
 
 }  // namespace scoria::memory

@@ -8,26 +8,66 @@ namespace scoria::memory {
 namespace {
 
 TEST(ShadowPage, KeepsItsStampsWhenCellsAreSplit) {
+  StampPool pool;
   ShadowPage page;
-  page.fit(1024 | 2048);
-  ASSERT_EQ(page.cellShift(), 10U);
-  page.cells(page.writes.first)[1] = 42;
-  page.fit(8 | 4);
-  ASSERT_EQ(page.cellShift(), 2U);
-  const Stamp* stamps = page.writes.first.get();
+  page.fitRange(pool, 1024 | 2048);
+  ASSERT_EQ(page.shape().cellShift, 10U);
+  page.cells(pool, page.writes.first)[1] = 42;
+  page.fitElement(pool, 8 | 4);
+  ASSERT_EQ(page.shape().cellShift, 2U);
+  const Stamp* stamps = page.writes.first;
   EXPECT_EQ((std::vector{stamps[255], stamps[256], stamps[511], stamps[512]}), (std::vector<Stamp>{0, 42, 42, 0}));
   EXPECT_EQ(page.reads.first, nullptr);
+  EXPECT_EQ(pool.takenBytes(), 1024 * sizeof(Stamp));
+}
+
+TEST(ShadowPage, GivesEachInvocationOfARowItsOwnStampWhenSplit) {
+  StampPool pool;
+  ShadowPage page;
+  page.fitRow(pool, 32, 3);
+  ASSERT_TRUE(page.hasRows());
+  page.cells(pool, page.reads.first)[1] = 100;
+  page.fitElement(pool, 4);
+  EXPECT_FALSE(page.hasRows());
+  EXPECT_EQ(std::vector(page.reads.first + 7, page.reads.first + 17),
+            (std::vector<Stamp>{0, 100, 100, 101, 101, 102, 102, 103, 103, 0}));
+}
+
+void stampWord(ShadowMemory& shadow, uint64_t address) {
+  ShadowPage& page = shadow.pageAt(address);
+  page.fitElement(shadow.pool(), 4);
+  page.cells(shadow.pool(), page.reads.first)[0] = address;
 }
 
 TEST(ShadowMemory, ForgetsOnlyTheFreedPages) {
   for (const uint64_t freedPages : {1, 1000}) {
-    ShadowMemory shadow(2);
-    for (const uint64_t page : {4UL, 5UL, 5 + freedPages}) shadow.pageAt(page * kPageBytes).reads.latest = page;
+    ShadowMemory shadow;
+    for (const uint64_t page : {4UL, 5UL, 5 + freedPages}) stampWord(shadow, page * kPageBytes);
     shadow.forget(5 * kPageBytes, freedPages * kPageBytes);
-    EXPECT_EQ(shadow.pageAt(4 * kPageBytes).reads.latest, 4U);
-    EXPECT_EQ(shadow.pageAt(5 * kPageBytes).reads.latest, 0U);
-    EXPECT_EQ(shadow.pageAt((5 + freedPages) * kPageBytes).reads.latest, 5 + freedPages);
+    EXPECT_EQ(shadow.pageAt(4 * kPageBytes).reads.first[0], 4 * kPageBytes);
+    EXPECT_TRUE(shadow.pageAt(5 * kPageBytes).isEmpty());
+    EXPECT_EQ(shadow.pageAt((5 + freedPages) * kPageBytes).reads.first[0], (5 + freedPages) * kPageBytes);
   }
+}
+
+TEST(ShadowMemory, GrowsWithThePagesTouchedHoweverFarApart) {
+  for (const uint64_t strideBytes : {kPageBytes, uint64_t{1} << 32}) {
+    ShadowMemory shadow;
+    for (uint64_t page = 0; page < 1000; ++page) stampWord(shadow, page * strideBytes);
+    EXPECT_LE(shadow.sizeBytes(), 1000 * 3 * kPageBytes);
+    shadow.forget(0, UINT64_MAX);
+    EXPECT_EQ(shadow.sizeBytes(), 0U);
+  }
+}
+
+TEST(StampPool, GivesZerosAgain) {
+  StampPool pool;
+  pool.take(1);
+  Stamp* const first = pool.take(4);
+  std::fill_n(first, 4, 7);
+  pool.giveBack(first, 4);
+  ASSERT_EQ(pool.take(4), first);
+  EXPECT_EQ(std::vector(first, first + 4), std::vector<Stamp>(4));
 }
 
 TEST(UnsetPages, GiveEachBlockItsOwnCopy) {

@@ -19,6 +19,7 @@ struct Visit {
   Stamp stamp = 0;
   bool writes = false;
   bool bypassesCaches = false;  // atomic, coherent or volatile
+  bool isTransfer = false;
 };
 
 struct Collision {
@@ -46,18 +47,25 @@ class CellVisitor {
       const uint64_t offset = (visit_.address + done) % memory::kPageBytes;
       const uint64_t size = std::min(visit_.sizeBytes - done, memory::kPageBytes - offset);
       memory::ShadowPage& page = shadow.pageAt(visit_.address + done);
-      page.fit(offset | size);
-      const uint32_t shift = page.cellShift();
+      fit(shadow.pool(), page, offset | size);
+      const uint32_t shift = page.shape().cellShift;
       for (uint64_t cell = offset >> shift; cell < (offset + size) >> shift; ++cell, done += uint64_t{1} << shift) {
         if (!found_) inspect(page.writes, true, cell, done, uint64_t{1} << shift);
         if (!found_ && visit_.writes) inspect(page.reads, false, cell, done, 0);
-        enter(page, visit_.writes ? page.writes : page.reads, cell);
+        enter(shadow.pool(), page, visit_.writes ? page.writes : page.reads, cell);
       }
     }
     return found_;
   }
 
  private:
+  // A transfer leaves rows whole, unless it may have to name one of their invocations.
+  void fit(memory::StampPool& pool, memory::ShadowPage& page, uint64_t edges) const {
+    const Stamp latest = std::max(page.writes.latest, visit_.writes ? page.reads.latest : 0);
+    const bool mayCollide = page.hasRows() && latest >= horizon_.floor;
+    visit_.isTransfer && !mayCollide ? page.fitRange(pool, edges) : page.fitElement(pool, edges);
+  }
+
   const PastCommand* unordered(Stamp earlier) const {
     if (horizon_.surelyOrders(earlier, visit_.stamp)) return nullptr;
     return timeline_.unordered(earlier, localIndexOf(visit_.stamp), visit_.bypassesCaches);
@@ -65,7 +73,7 @@ class CellVisitor {
 
   void inspect(const memory::StampPair& pair, bool areWrites, uint64_t cell, uint64_t offsetBytes, uint64_t sizeBytes) {
     if (pair.latest < horizon_.floor) return;
-    for (const Stamp* stamps : {pair.first.get(), pair.other.get()}) {
+    for (const Stamp* stamps : {pair.first, pair.other}) {
       if (stamps == nullptr || isAtomic(stamps[cell] & visit_.stamp)) continue;
       const PastCommand* command = unordered(stamps[cell]);
       if (command == nullptr) continue;
@@ -76,10 +84,10 @@ class CellVisitor {
     }
   }
 
-  void enter(memory::ShadowPage& page, memory::StampPair& pair, uint64_t cell) const {
-    Stamp& first = page.cells(pair.first)[cell];
+  void enter(memory::StampPool& pool, memory::ShadowPage& page, memory::StampPair& pair, uint64_t cell) const {
+    Stamp& first = page.cells(pool, pair.first)[cell];
     const bool replaces = !outlastsAtomic(horizon_, first, visit_.stamp) && unordered(first) == nullptr;
-    (replaces ? first : page.cells(pair.other)[cell]) = visit_.stamp;
+    (replaces ? first : page.cells(pool, pair.other)[cell]) = visit_.stamp;
     pair.latest = visit_.stamp;
   }
 

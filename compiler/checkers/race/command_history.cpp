@@ -39,25 +39,26 @@ Invocation PastCommand::invocationOf(Stamp stamp) const {
   return runtime::invocationAt(id, kernel->layout.workgroupSize, localIndexOf(stamp));
 }
 
-Time CommandHistory::begin(const Command& command, Time time) {
+CommandHistory::Unordered CommandHistory::begin(const Command& command, Time time) {
   if (current_ != nullptr) current_->end = time;
   if (command.track >= tracks_.size()) tracks_.resize(command.track + 1);
   Track& own = tracks_[command.track];
-  current_ = &own.commands.emplace_back(command, time);
+  current_ = &own.commands.emplace_back(command, begun_++, time);
   if (own.commands.size() > kCommandsPerTrack) {
     own.commands.pop_front();
     ++own.dropped;
   }
 
-  Time oldest = time;
+  const PastCommand* oldest = current_;
+  uint64_t unordered = 0;
   for (size_t index = 0; index < tracks_.size(); ++index) {
     Track& track = tracks_[index];
     track.firstUnordered = std::max(command.ordered[index], track.dropped) - track.dropped;
-    if (track.firstUnordered < track.commands.size()) {
-      oldest = std::min(oldest, track.commands[track.firstUnordered].start);
-    }
+    if (track.firstUnordered >= track.commands.size()) continue;
+    unordered += track.commands.size() - track.firstUnordered;
+    if (const PastCommand& first = track.commands[track.firstUnordered]; first.start < oldest->start) oldest = &first;
   }
-  return oldest;
+  return {oldest->start, unordered == begun_ - oldest->number};
 }
 
 const PastCommand* CommandHistory::unorderedAt(Stamp stamp) const {

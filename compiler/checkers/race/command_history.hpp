@@ -33,14 +33,19 @@ class PastCommand {
     Time start = 0;
   };
 
-  PastCommand(const Command& command, Time time)
-      : start(time), note(command.note), groupBase_(command.groupBase), groupCount_(command.groupCount) {}
+  PastCommand(const Command& command, uint64_t place, Time time)
+      : number(place),
+        start(time),
+        note(command.note),
+        groupBase_(command.groupBase),
+        groupCount_(command.groupCount) {}
 
   // Workgroups begin in the order of their numbers.
   void addWorkgroup(Time time);
   Workgroup workgroupAt(Stamp stamp) const;
   Invocation invocationOf(Stamp stamp) const;
 
+  uint64_t number;  // among all of the device's commands
   Time start;
   Time end = UINT64_MAX;
   std::shared_ptr<const CommandNote> note;  // keeps `kernel` alive
@@ -61,8 +66,12 @@ class PastCommand {
 
 class CommandHistory {
  public:
-  // Returns the start of the oldest command that is not ordered before the new one, which may be itself.
-  Time begin(const Command& command, Time time);
+  struct Unordered {
+    Time start = 0;          // of the oldest command that is not ordered before the new one, which may be itself
+    bool isUnbroken = true;  // nor is any command since
+  };
+
+  Unordered begin(const Command& command, Time time);
 
   PastCommand& current() { return *current_; }
 
@@ -81,6 +90,7 @@ class CommandHistory {
 
   std::deque<Track> tracks_;
   PastCommand* current_ = nullptr;
+  uint64_t begun_ = 0;
 };
 
 }  // namespace scoria::compiler::checkers

@@ -11,8 +11,6 @@ using namespace checkers;
 
 namespace {
 
-constexpr size_t kCachedBufferPages = 1 << 14;
-
 // Whether a lane's store changes these of its bytes. The lanes below it count as having stored already.
 bool storeChanges(const LaneAccesses& accesses, uint32_t lane, uint64_t offsetBytes, uint64_t sizeBytes) {
   const uint32_t componentBytes = accesses.componentBytes();
@@ -46,32 +44,30 @@ EarlierAccess checkers::describeEarlier(const PastCommand& command, Stamp stamp,
   return earlier;
 }
 
-RaceDetector::RaceDetector() : buffers_(kCachedBufferPages), shared_(kMaxSharedBytes / memory::kPageBytes) {}
-
 void RaceDetector::beginCommand(const Command& command) {
   if (timeline_.isRunningOut()) {
-    for (memory::ShadowMemory* shadow : {&buffers_, &shared_}) shadow->forget(0, UINT64_MAX);
+    shadow_.forget(0, UINT64_MAX);
     timeline_.restart();
   }
   timeline_.beginCommand(command);
 }
 
-void RaceDetector::checkClosely(LaneAccesses accesses, uint64_t lanes) {
+void RaceDetector::check(const LaneAccesses& accesses, uint64_t lanes) {
   const runtime::Site& site = accesses.site;
   const bool atomic = site.op == ir::Op::Atomic;
   const bool shakesHands = atomic && timeline_.takesPart(site.access);
   Visit visit{.sizeBytes = accesses.sizeBytes(),
               .writes = accesses.writes(),
               .bypassesCaches = atomic || site.access.scope != ir::Scope::Invocation};
+  noteWindow(accesses.siteNumber, accesses.hostOffsets[std::countr_zero(lanes)]);
   forEachLane(lanes, [&](uint32_t lane) {
     const uint32_t local = accesses.frame.firstLocalIndex + lane;
     visit.address = accesses.hosts[lane] - accesses.shadowOrigin();
-    visit.stamp = stampOf(accesses) + lane;
+    visit.stamp = makeStamp(timeline_.now(), accesses.siteNumber, atomic, local);
     if (shakesHands) timeline_.beginAtomic(site.access, local, visit.address);
     const auto changes = [&](uint64_t offset, uint64_t size) { return storeChanges(accesses, lane, offset, size); };
     const std::optional<Collision> collision =
-        CellVisitor(timeline_, timeline_.horizon(accesses.isShared()), visit, changes)
-            .run(accesses.isShared() ? shared_ : buffers_);
+        CellVisitor(timeline_, timeline_.horizon(accesses.isShared()), visit, changes).run(shadow_);
     if (shakesHands) timeline_.endAtomic(site.access, local, visit.address);
     if (collision) report(accesses, lane, *collision);
   });
@@ -100,7 +96,8 @@ std::optional<RaceDetector::TransferRace> RaceDetector::check(std::span<const st
   const Visit visit{.address = std::bit_cast<uint64_t>(bytes.data()),
                     .sizeBytes = bytes.size(),
                     .stamp = timeline_.now(),
-                    .writes = kind == AccessKind::Store};
+                    .writes = kind == AccessKind::Store,
+                    .isTransfer = true};
   const auto changes = [&](uint64_t offsetBytes, uint64_t sizeBytes) {
     for (uint64_t offset = offsetBytes; offset < offsetBytes + sizeBytes; ++offset) {
       if (values.empty() || bytes[offset] != values[offset % values.size()]) return true;
@@ -108,7 +105,7 @@ std::optional<RaceDetector::TransferRace> RaceDetector::check(std::span<const st
     return false;
   };
   const std::optional<Collision> collision =
-      CellVisitor(timeline_, timeline_.horizon(false), visit, changes).run(buffers_);
+      CellVisitor(timeline_, timeline_.horizon(false), visit, changes).run(shadow_);
   if (!collision) return std::nullopt;
   return TransferRace{collision->offsetBytes, collision->earlier};
 }

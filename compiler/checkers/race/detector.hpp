@@ -9,7 +9,7 @@
 #include <span>
 
 #include "compiler/checkers/lane_accesses.hpp"
-#include "compiler/checkers/race/sweep.hpp"
+#include "compiler/checkers/race/cells.hpp"
 
 namespace scoria::compiler {
 
@@ -20,27 +20,18 @@ class RaceDetector {
     EarlierAccess earlier;
   };
 
-  RaceDetector();
-
   // Every access belongs to the command that began last.
   void beginCommand(const checkers::Command& command);
   checkers::Timeline& timeline() { return timeline_; }
 
-  // For accesses that a shader is about to make. Races go to the dispatch's observer.
-  void check(const checkers::LaneAccesses& accesses) {
-    using namespace checkers;
-    const runtime::Site& site = accesses.site;
-    uint64_t lanes = accesses.laneMask;
-    hostOffsets_[accesses.siteNumber % hostOffsets_.size()] = accesses.hostOffsets[std::countr_zero(lanes)];
-    if (site.op != ir::Op::Atomic || !timeline_.takesPart(site.access)) {
-      const bool shared = accesses.isShared();
-      memory::ShadowMemory& shadow = shared ? shared_ : buffers_;
-      const Horizon& horizon = timeline_.horizon(shared);
-      lanes = accesses.writes() ? Sweep<true>(shadow, horizon, accesses, stampOf(accesses)).run(lanes)
-                                : Sweep<false>(shadow, horizon, accesses, stampOf(accesses)).run(lanes);
-    }
-    if (lanes != 0) checkClosely(accesses, lanes);
-  }
+  // For these lanes of the accesses that a shader is about to make. Races go to the dispatch's observer.
+  void check(const checkers::LaneAccesses& accesses, uint64_t lanes);
+
+  // For a Sweep, which does the same more quickly where it can.
+  memory::ShadowMemory& shadow() { return shadow_; }
+
+  // A site's latest LaneAccesses::hostOffsets tells a report which buffer it went through.
+  void noteWindow(uint32_t site, uint64_t hostOffset) { hostOffsets_[site % hostOffsets_.size()] = hostOffset; }
 
   // For a transfer that is about to happen. A store writes `values` over and over, or something unknown if that is
   // empty. Returns its first race.
@@ -48,22 +39,14 @@ class RaceDetector {
                                     std::span<const std::byte> values);
 
   // The memory has been freed, and its addresses may come back.
-  void forget(uint64_t hostAddress, uint64_t sizeBytes) noexcept { buffers_.forget(hostAddress, sizeBytes); }
+  void forget(uint64_t hostAddress, uint64_t sizeBytes) noexcept { shadow_.forget(hostAddress, sizeBytes); }
 
  private:
-  // That of lane zero.
-  memory::Stamp stampOf(const checkers::LaneAccesses& accesses) const {
-    return checkers::makeStamp(timeline_.now(), accesses.siteNumber, accesses.site.op == ir::Op::Atomic,
-                               accesses.frame.firstLocalIndex);
-  }
-
-  void checkClosely(checkers::LaneAccesses accesses, uint64_t lanes);
   void report(const checkers::LaneAccesses& accesses, uint32_t lane, const checkers::Collision& collision);
 
-  memory::ShadowMemory buffers_;
-  memory::ShadowMemory shared_;  // by offset
   checkers::Timeline timeline_;
-  std::array<uint64_t, 256> hostOffsets_{};  // the latest of each site, which tells the buffer that it went through
+  memory::ShadowMemory shadow_;  // shared memory is known by its offsets, where the host maps nothing
+  std::array<uint64_t, 256> hostOffsets_{};
 };
 
 }  // namespace scoria::compiler

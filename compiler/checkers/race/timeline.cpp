@@ -17,8 +17,9 @@ void Timeline::restart() {
 }
 
 void Timeline::beginCommand(const Command& command) {
-  const Time floor = commands_.begin(command, tick());
+  const auto [floor, isUnbroken] = commands_.begin(command, tick());
   commandStart_ = now_;
+  unorderedSince_ = isUnbroken ? floor : now_;
   horizons_.fill({floor, now_, now_, now_});
   floor == now_ ? handshakes_.clear() : handshakes_.beginWorkgroup();
 }
@@ -86,7 +87,11 @@ bool Timeline::isFurtherOn(Stamp earlier, LocationId earlierLocation, LocationId
 }
 
 void Timeline::setExact(bool exact) {
-  for (Horizon& horizon : horizons_) horizon.exact = exact ? commandStart_ : UINT64_MAX;
+  for (Horizon& horizon : horizons_) {
+    horizon.exact = exact ? unorderedSince_ : UINT64_MAX;
+    horizon.covering = commandStart_;
+    horizon.coveringSpan = exact ? horizon.workgroup - commandStart_ : 0;
+  }
 }
 
 const PastCommand* Timeline::unordered(Stamp earlier, uint32_t local, bool bypassesCaches) const {

@@ -18,7 +18,10 @@ struct Horizon {
   Time workgroup = 0;
   Time barrier = 0;  // the workgroup's latest, or its start
 
-  // Has no branches, so that loops over cells can be vectorised.
+  // The command's earlier workgroups, as long as nothing can be ordered after any of them.
+  Time covering = 0;
+  Time coveringSpan = 0;
+
   bool surelyOrders(Stamp earlier, Stamp later) const {
     return (earlier < floor) |
            ((earlier >= workgroup) & ((earlier < barrier) | (((earlier ^ later) & kLocalMask) == 0)));
@@ -31,7 +34,7 @@ class Timeline {
   const Horizon& horizon(bool shared) const { return horizons_[shared ? 1 : 0]; }
 
   // Time has to start again before it overflows, and then the shadow memory must be cleared.
-  bool isRunningOut() const { return now_ > UINT64_MAX / 2; }
+  bool isRunningOut() const { return now_ > UINT64_MAX / 4; }
   void restart();
 
   void beginCommand(const Command& command);
@@ -40,7 +43,8 @@ class Timeline {
   void passFence(const ir::Access& access, uint32_t firstLocal, uint64_t laneMask);
 
   // An atomic calls these around its own check, if `takesPart` says so.
-  bool takesPart(const ir::Access& atomic) const { return atomic.release || !handshakes_.isIdle(); }
+  bool takesPart(const ir::Access& atomic) const { return atomic.release || hasHandshakes(); }
+  bool hasHandshakes() const { return !handshakes_.isIdle(); }
   void beginAtomic(const ir::Access& atomic, uint32_t local, uint64_t address);
   void endAtomic(const ir::Access& atomic, uint32_t local, uint64_t address);
 
@@ -59,7 +63,8 @@ class Timeline {
 
   Time now_ = 0;
   Time commandStart_ = 0;
-  LocationId barrier_{};  // the workgroup's latest
+  Time unorderedSince_ = 0;  // no command from here on is ordered before the present one
+  LocationId barrier_{};     // the workgroup's latest
   std::array<Horizon, 2> horizons_{};
   uint32_t lanes_ = 1;
   std::array<Time, runtime::kMaxSubgroups> subgroupBarriers_{};
