@@ -1,6 +1,6 @@
 scoria_library(scoria_compiler . analysis checkers checkers/race checkers/uninit
-               codegen debug image image/sampling image/texels ir llvm llvm/debug maths passes runtime spirv
-               spirv/debug spirv/flow spirv/opcodes spirv/reader spirv/storage)
+               codegen debug graphics image image/sampling image/texels ir llvm llvm/debug maths passes runtime spirv
+               spirv/debug spirv/flow spirv/opcodes spirv/reader spirv/stage spirv/storage)
 
 # Static, so that the driver can share a process with other versions of LLVM.
 llvm_map_components_to_libnames(llvm_libraries orcjit x86codegen x86desc x86info scalaropts transformutils)

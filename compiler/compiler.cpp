@@ -65,7 +65,7 @@ runtime::Kernel compileKernel(const Words& spirv, const Options& options, const 
   checkers::markAccesses(function, options.checks);
 
   Code code(runtime::kKernelSymbol, options.cpu);
-  codegen::Generated generated = codegen::generateCompute(function, options, code);
+  codegen::Generated generated = codegen::generateShader(function, options, code);
   assemble(code, generated.kernel, dump);
   dump("remarks.txt", [&] { return remarksText(generated, *spirv); });
   return std::move(generated.kernel);
@@ -104,6 +104,21 @@ std::unique_ptr<Routine> compileRoutine(ir::Function function, CpuLevel cpu, uin
   return runtime::makeRoutine(std::move(kernel), std::move(options));
 }
 
+// Every output is kept, and every attribute and attachment is four floats.
+Options withoutPipeline(std::span<const uint32_t> spirv, Options options) {
+  constexpr uint32_t kFourFloats = 109;  // VK_FORMAT_R32G32B32A32_SFLOAT
+  options.stage = spirv::stageOf(spirv, options.entryPoint);
+  options.checks.race &= options.stage == Stage::Compute;
+  for (uint16_t location = 0; location < graphics::kMaxLocations; ++location) {
+    options.vertex.attributes[location] = {.format = kFourFloats, .strideBytes = 4 * sizeof(float), .binding = location};
+  }
+  options.vertex.keepsAllOutputs = true;
+  options.fragment.colors.fill({.format = kFourFloats});
+  return options;
+}
+
+Words emptyFragmentShader() { return std::make_shared<const std::vector<uint32_t>>(spirv::emptyFragmentShader()); }
+
 Digest cacheKey(std::span<const uint32_t> spirv, const Options& options) {
   const CpuLevel cpu = resolve(options.cpu);
   runtime::ByteWriter writer;
@@ -115,6 +130,8 @@ Digest cacheKey(std::span<const uint32_t> spirv, const Options& options) {
                           static_cast<uint32_t>(options.specialization.size())});
   writer.value(options.checks);
   writer.value(options.robustness);
+  if (options.stage == Stage::Vertex) writer.value(options.vertex);
+  if (options.stage == Stage::Fragment) writer.value(options.fragment);
   writer.value(std::array{options.stoppable, options.debug, options.bindings.has_value()});
   for (const auto& [id, value] : options.specialization) writer.value(std::array{uint64_t{id}, value});
   if (options.bindings) {

@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include "compiler/graphics/batch.hpp"
 #include "compiler/options.hpp"
 #include "compiler/runtime/dispatch.hpp"
 #include "diagnostics/shader_location.hpp"
@@ -44,7 +45,11 @@ class Program {
   // floating-point mode does not matter, and is left as it was. Throws std::bad_alloc.
   virtual void run(const Dispatch& dispatch, Workspace& workspace, uint64_t first, uint64_t count) const = 0;
 
+  // The same for a vertex or fragment shader, and a batch of its work.
+  virtual void shade(const Dispatch& dispatch, Workspace& workspace, const graphics::Batch& batch) const = 0;
+
   virtual std::array<uint32_t, 3> workgroupSize() const = 0;
+  virtual const graphics::Linkage& linkage() const = 0;
 
   // Reads the module's debug information, so it is too slow to call for every fault.
   virtual diagnostics::ShaderLocation describe(LocationId location) const = 0;
@@ -66,6 +71,13 @@ Digest cacheKey(std::span<const uint32_t> spirv, const Options& options);
 std::shared_ptr<const Program> load(std::span<const std::byte> bytes, const Words& spirv, const Options& options);
 
 Digest digest(std::span<const std::byte> bytes);
+
+// Completes the options for compiling an entry point outside any pipeline: it finds the stage, and makes up the state.
+// Throws CompileError.
+Options withoutPipeline(std::span<const uint32_t> spirv, Options options);
+
+// For a pipeline that has no fragment shader of its own, but still tests and counts fragments.
+Words emptyFragmentShader();
 
 // None of these starts LLVM.
 bool cpuSupports(CpuLevel level);

@@ -10,7 +10,9 @@
 #include <utility>
 #include <vector>
 
+#include "compiler/graphics/state.hpp"
 #include "compiler/image/hint.hpp"
+#include "compiler/stage.hpp"
 
 namespace scoria::compiler {
 
@@ -20,7 +22,6 @@ class CompileError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-enum class Stage : uint8_t { Compute };
 enum class CpuLevel : uint8_t { Native, V2, V3, V4 };
 
 struct Checks {
@@ -66,6 +67,8 @@ struct Options {
   CpuLevel cpu = CpuLevel::Native;
   Checks checks;
   Robustness robustness;
+  graphics::VertexState vertex;  // each of these two applies only to its own stage
+  graphics::FragmentState fragment;
   std::vector<ImageHint> imageHints;  // set only by a program that compiles itself again; not part of a cache key
   bool stoppable = false;             // loops poll Dispatch::stop
   bool debug = false;                 // compile for a debugger

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "diagnostics/shader_location.hpp"
@@ -44,11 +45,27 @@ struct Access {
   std::optional<uint64_t> address;  // absent for memory that has no device address
 };
 
-struct Invocation {
+struct ComputeInvocation {
   std::array<uint32_t, 3> global{};
   std::array<uint32_t, 3> workgroup{};
   std::array<uint32_t, 3> local{};
 };
+
+struct VertexInvocation {
+  uint32_t vertex = 0;
+  uint32_t instance = 0;
+  uint32_t view = 0;
+};
+
+struct FragmentInvocation {
+  std::array<uint32_t, 2> pixel{};
+  uint32_t sample = 0;  // zero unless samples are shaded one by one
+  uint32_t primitive = 0;
+  uint32_t instance = 0;
+  uint32_t view = 0;
+};
+
+using Invocation = std::variant<ComputeInvocation, VertexInvocation, FragmentInvocation>;
 
 struct ShaderInfo {
   std::string stage;

@@ -18,14 +18,14 @@ add_custom_target(scoria_icd_tables DEPENDS ${tables})
 scoria_library(scoria_icd_host cache host workers)
 target_link_libraries(scoria_icd_host PUBLIC Threads::Threads)
 
-set(folders base commands descriptors device faults image instance loader ordering pipeline queue resources sync wsi)
+set(folders base commands descriptors device faults graphics image instance loader ordering pipeline queue resources sync wsi)
 list(TRANSFORM folders APPEND /*.cpp)
 file(GLOB sources CONFIGURE_DEPENDS ${folders})
 add_library(vulkan_scoria MODULE ${sources})
 scoria_configure(vulkan_scoria)
 add_dependencies(vulkan_scoria scoria_icd_tables)
 target_link_libraries(vulkan_scoria PRIVATE scoria_compiler scoria_diagnostics scoria_icd_host scoria_image
-                                            scoria_memory scoria_settings Vulkan::Headers ${CMAKE_DL_LIBS})
+                                            scoria_memory scoria_raster scoria_settings Vulkan::Headers ${CMAKE_DL_LIBS})
 
 # Only their headers: the X libraries are loaded when they are needed.
 find_path(XCB_HEADERS_DIR xcb/shm.h REQUIRED)

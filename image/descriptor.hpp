@@ -12,6 +12,7 @@ namespace scoria::image {
 inline constexpr uint32_t kMaxLevels = 15;
 inline constexpr uint32_t kCubeFaces = 6;
 inline constexpr float kMaxLodBias = 16;
+inline constexpr float kMaxAnisotropy = 16;
 
 // Arrays and cubes are layers of one of these.
 enum class Shape : uint8_t { Null, Buffer, Line, Plane, Volume };
@@ -53,7 +54,7 @@ struct SamplerState {
   Reduction reduction = Reduction::WeightedAverage;
   uint8_t unnormalized = 0;
   uint8_t seamless = 0;
-  uint8_t unused = 0;
+  uint8_t anisotropic = 0;
 };
 
 struct SamplerDescriptor {
@@ -62,7 +63,8 @@ struct SamplerDescriptor {
   float minLod = 0;
   float maxLod = 0;
   std::array<uint32_t, 4> border{};  // the bits of floats or of integers
-  std::array<uint32_t, 2> unused{};
+  float maxAnisotropy = 0;
+  uint32_t unused = 0;
 };
 
 static_assert(sizeof(ViewDescriptor) % 16 == 0 && sizeof(SamplerDescriptor) % 16 == 0);

@@ -38,7 +38,8 @@ uint64_t encodeUnsignedFloat(double value, uint32_t mantissaBits) {
 uint64_t encodeChannel(Numeric numeric, uint32_t bits, uint32_t word) {
   const auto number = std::bit_cast<float>(word);
   switch (numeric) {
-    case Numeric::Unorm: return std::llround(clampNumber(number, 0, 1) * static_cast<double>(lowBits(bits)));
+    case Numeric::Unorm:  // rounded as a shader does it, so that a drawn depth can equal a cleared one
+      return std::llrint(static_cast<float>(clampNumber(number, 0, 1)) * static_cast<float>(lowBits(bits)));
     case Numeric::Snorm: return std::llround(clampNumber(number, -1, 1) * static_cast<double>(lowBits(bits - 1)));
     case Numeric::Srgb:
       return std::llround(linearToSrgb(clampNumber(number, 0, 1)) * static_cast<double>(lowBits(bits)));

@@ -96,7 +96,7 @@ void Divergence::visitJump(const Node* jump) {
 
 void Divergence::visitEffect(const Node* node) {
   facts_[node->id].shape = Shape::uniform();
-  Shape result = Shape::varying();
+  Shape result = node->access.isMostlyUniform ? Shape{Shape::Kind::Likely} : Shape::varying();
   const bool reads = node->op == Op::Load || (node->op == Op::Atomic && node->access.atomic == AtomicOp::Load);
   if (reads && node->operands[kWindowOperand]->op != Op::PrivateWindow &&
       shape(node->operands[kWindowOperand]).isUniform() && shape(node->operands[kValidOperand]).isUniform()) {

@@ -89,7 +89,7 @@ void checkLaneAlignment(Emitter& emitter, const AccessGroup& group) {
   const auto lanesWith = [&](Val bits) { return code.both(emitter.mask, code.op(Op::Ne, bits, 0)); };
   emitter.rarely(code.any(lanesWith(allBits)), [&] {
     for (const auto& check : checks) {
-      Val lanes = lanesWith(check.second);
+      Val lanes = emitter.withoutHelpers(lanesWith(check.second));
       emitter.rarely(code.any(lanes), [&] { reportOrCount(emitter, group, *check.first, lanes); });
     }
   });

@@ -62,6 +62,9 @@ void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
     case Op::Barrier: return emitBarrier(emitter, node, branchDepth);
     case Op::Call: return emitHostCall(emitter, node);
     case Op::Output: return emitOutput(emitter, node);
+    case Op::LoadLanes:
+    case Op::StoreLanes:
+    case Op::Helpers: return emitBatchEffect(emitter, node);
     case Op::Mark:
     case Op::Note: return emitDebugEffect(emitter, node);
     case Op::Clock:

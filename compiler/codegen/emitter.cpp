@@ -28,6 +28,18 @@ Val Emitter::inAllActiveLanes(Val condition) {
   return code.complement(code.any(code.both(mask, code.complement(condition))));
 }
 
+Val Emitter::maskFromBits(Val bits) {
+  const Type type = lanes > 32 ? Type::I64 : Type::I32;
+  Val laneBits = code.op(ir::Op::Shl, code.constant(type, 1), code.series({type, lanes}, 1));
+  return code.op(ir::Op::Eq, code.both(laneBits, code.resize(bits, type)), laneBits);
+}
+
+Val Emitter::withoutHelpers(Val laneMask) {
+  if (options.stage != Stage::Fragment) return laneMask;
+  return code.both(
+      laneMask, code.complement(maskFromBits(code.load({Type::I64}, inFrame(offsetof(runtime::Frame, helperLanes))))));
+}
+
 Place Emitter::inDispatch(size_t offsetBytes) {
   return {loadAddress(inFrame(offsetof(runtime::Frame, dispatch))), static_cast<int64_t>(offsetBytes)};
 }

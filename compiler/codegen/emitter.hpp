@@ -41,6 +41,8 @@ class Emitter {
   Val firstActiveLane() { return code.op(ir::Op::TrailingZeros, code.bitsOf(mask)); }
   Val lastActiveLane() { return code.op(ir::Op::Xor, code.op(ir::Op::LeadingZeros, code.bitsOf(mask)), 63); }
   Val inAllActiveLanes(Val condition);
+  Val maskFromBits(Val bits);
+  Val withoutHelpers(Val laneMask);
 
   // A Bool takes four bytes in memory and in slots.
   static ir::Type storedType(ir::Type type) { return type == ir::Type::Bool ? ir::Type::I32 : type; }
@@ -101,6 +103,7 @@ void emitInput(Emitter& emitter, const ir::Node* node);
 void emitSubgroupOperation(Emitter& emitter, const ir::Node* node);
 void emitAccesses(Emitter& emitter, const analysis::AccessGroup& group);
 void emitEffect(Emitter& emitter, const ir::Node* node, uint32_t branchDepth);
+void emitBatchEffect(Emitter& emitter, const ir::Node* node);
 void emitDebugEffect(Emitter& emitter, const ir::Node* node);
 
 // Returns from the kernel if Dispatch::stop is set, and names `loop` unless it is null.

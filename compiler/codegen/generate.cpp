@@ -46,6 +46,7 @@ void describeKernel(Emitter& emitter) {
   runtime::Kernel& kernel = emitter.result.kernel;
   kernel.layout.workgroupSize = resources.workgroupSize;
   kernel.layout.lanes = emitter.lanes;
+  kernel.layout.linkage = resources.linkage;
   kernel.layout.floatMode = (resources.flushDenormals ? runtime::ScopedFloatMode::kFlushDenormals : 0) |
                             (resources.roundToZero ? runtime::ScopedFloatMode::kRoundToZero : 0);
   kernel.calls = resources.calls;
@@ -161,16 +162,9 @@ class WorkgroupLoops {
   bool pauses_ = false;
 };
 
-Val maskFromBits(Emitter& emitter, Val bits) {
-  Code& code = emitter.code;
-  const Type type = emitter.lanes > 32 ? Type::I64 : Type::I32;
-  Val laneBits = code.op(Op::Shl, code.constant(type, 1), code.series({type, emitter.lanes}, 1));
-  return code.op(Op::Eq, code.both(laneBits, code.resize(bits, type)), laneBits);
-}
-
 }  // namespace
 
-Generated generateCompute(const Function& function, const Options& options, Code& code) {
+Generated generateShader(const Function& function, const Options& options, Code& code) {
   Emitter emitter(function, options, chooseLaneCount(function, options), code);
   describeKernel(emitter);
   WorkgroupLoops(emitter).emit();
@@ -182,7 +176,7 @@ Generated generateRoutine(const Function& function, const Options& options, Code
   describeKernel(emitter);
   planWorkspace(emitter, false);
   emitter.subgroup = code.constant(Type::I32, 0);
-  emitter.entryMask = maskFromBits(emitter, emitter.loadAddress(emitter.inFrame(offsetof(Frame, laneMask))));
+  emitter.entryMask = emitter.maskFromBits(emitter.loadAddress(emitter.inFrame(offsetof(Frame, laneMask))));
   emitter.mask = emitter.entryMask;
   if (emitControlFlow(emitter)) code.leave();
   return std::move(emitter.result);

@@ -23,7 +23,7 @@ struct Generated {
 };
 
 // Both build a function of a runtime::Frame in `code`. The options have their CPU level and subgroup size resolved.
-Generated generateCompute(const ir::Function& function, const Options& options, Code& code);
+Generated generateShader(const ir::Function& function, const Options& options, Code& code);
 Generated generateRoutine(const ir::Function& function, const Options& options, Code& code);
 
 }  // namespace scoria::compiler::codegen

@@ -48,6 +48,7 @@ void emitInput(Emitter& emitter, const Node* node) {
     case Op::Builtin: return emitter.define(node, builtinValue(emitter, static_cast<Builtin>(node->imm)));
     case Op::Descriptor: return emitter.define(node, descriptorWord(emitter, node));
     case Op::PushConstant: return read(emitter.inDispatch(offsetof(Dispatch, pushConstants) + node->imm));
+    case Op::Peek: return read({emitter.held(node->operands[0]), imm});
     case Op::Parameter: return read({emitter.loadAddress(emitter.inFrame(offsetof(Frame, parameters))), imm});
     default:
       return read({emitter.loadAddress(emitter.inFrame(offsetof(Frame, arguments))), imm * int64_t{sizeof(LaneSlot)}});

@@ -1,4 +1,6 @@
 #include "compiler/debug/follower.hpp"
+#include "compiler/runtime/lanes.hpp"
+#include "compiler/runtime/services.hpp"
 
 #include <algorithm>
 #include <cstdio>
@@ -44,8 +46,8 @@ Follower::Follower(const runtime::Kernel& kernel, const StandIns& standIns, runt
 Follower::~Follower() { runningFollower = outer_; }
 
 Invocation Follower::split(const Id3& global) const {
-  Invocation invocation;
-  for (size_t axis = 0; axis < 3; ++axis) {
+  Invocation invocation{.workgroup = global, .stage = frame_.session->options.stage};
+  for (size_t axis = 0; invocation.stage == Stage::Compute && axis < 3; ++axis) {
     invocation.workgroup[axis] = global[axis] / layout_.workgroupSize[axis];
     invocation.local[axis] = global[axis] % layout_.workgroupSize[axis];
   }
@@ -53,12 +55,20 @@ Invocation Follower::split(const Id3& global) const {
 }
 
 uint32_t Follower::localIndexOf(const Invocation& invocation) const {
+  if (invocation.stage != Stage::Compute) {
+    const auto lanes = runtime::Lanes::of(frame_);
+    for (uint32_t lane = 0; lane < layout_.lanes; ++lane) {
+      if (lanes.hasInvocation(lane) && lanes.invocation(lane).workgroup == invocation.workgroup) return lane;
+    }
+    return kNobody;
+  }
   if (invocation.workgroup != frame_.firstGroup) return kNobody;
   const Id3& size = layout_.workgroupSize;
   return invocation.local[0] + size[0] * (invocation.local[1] + size[1] * invocation.local[2]);
 }
 
 std::optional<Outcome> Follower::whyNeverRuns(const Invocation& invocation) const {
+  if (invocation.stage != Stage::Compute) return std::nullopt;  // any later primitive or draw may have it
   const Dispatch& dispatch = *frame_.dispatch;
   for (size_t axis = 0; axis < 3; ++axis) {
     if (invocation.workgroup[axis] - dispatch.groupBase[axis] >= dispatch.groupCount[axis]) return Outcome::Outside;

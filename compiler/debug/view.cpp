@@ -90,6 +90,9 @@ void View::show(uint32_t localIndex, uint32_t mark) {
     builtins_.globalId[axis] = invocation.workgroup[axis] * layout_.workgroupSize[axis] + invocation.local[axis];
   }
 
+  if (const auto lanes = runtime::Lanes::of(frame_); lanes.batch)
+    builtins_.globalId = lanes.invocation(localIndex).workgroup;
+
   // A parameter refers to the variable that was passed in the end, so the order does not matter.
   while (mark != kNoMark) {
     const Activation& activation = map_.activations[map_.marks[mark].activation];

@@ -30,7 +30,7 @@ using Texel = std::array<Expr, 4>;
 
 struct Operation {
   // Read is also OpImageFetch. A Query only checks its descriptor, since shaders read sizes for themselves.
-  enum class Kind : uint8_t { Query, Read, Write, Atomic, Sample, Gather };
+  enum class Kind : uint8_t { Query, Read, Write, Atomic, Sample, Gather, QueryLod };
   enum class Lod : uint8_t { Zero, Explicit, Gradients };
 
   Kind kind = Kind::Query;
@@ -51,6 +51,7 @@ struct Operation {
   uint32_t positionSize() const { return isCube ? 3 : dimensions(); }
   uint32_t resultCount() const {
     if (kind == Kind::Query || kind == Kind::Write) return 0;
+    if (kind == Kind::QueryLod) return 2;
     return kind == Kind::Atomic || (kind == Kind::Sample && compares) ? 1 : 4;
   }
 

@@ -96,8 +96,8 @@ class LaneGroup {
     use.routine->run(&parameters_, call_.arguments, call_.results, lanes_);
     if (missedLanes_ == 0) {
       ++use.calls;
-    } else if (!missesAreDefined()) {
-      report(ShaderFault::Cause::Image, missedLanes_, describeMiss(std::countr_zero(missedLanes_)));
+    } else if (const uint64_t missed = call_.withoutHelpers(missedLanes_); missed != 0 && !missesAreDefined()) {
+      report(ShaderFault::Cause::Image, missed, describeMiss(std::countr_zero(missed)));
     }
     return true;
   }
@@ -120,7 +120,8 @@ class LaneGroup {
   }
 
   void report(ShaderFault::Cause cause, uint64_t lanes, std::string_view detail) const {
-    if (!call_.options.checks.bounds) return;
+    lanes = call_.withoutHelpers(lanes);
+    if (!call_.options.checks.bounds || lanes == 0) return;
     const image::Format* format = scoria::image::findFormat(parameters_.view.state.format);
     ShaderFault fault{.cause = cause,
                       .location = call_.location,

@@ -32,9 +32,19 @@ class SpecialisingProgram : public Program {
     for (uint64_t done = 0; done < count; done += step) {
       current_.load(std::memory_order_acquire)->run(watched, workspace, first + done, std::min(step, count - done));
       if (dispatch.stop != nullptr && dispatch.stop->load(std::memory_order_relaxed) != 0) return;
-      if (specialiser_.callsPerCompile != 0 && std::ranges::any_of(uses, &ImageUse::calls)) review(uses);
+      review(uses);
     }
   }
+
+  void shade(const Dispatch& dispatch, Workspace& workspace, const graphics::Batch& batch) const override {
+    std::vector<ImageUse> uses(specialiser_.siteCount);
+    Dispatch watched = dispatch;
+    watched.imageUses = uses.data();
+    current_.load(std::memory_order_acquire)->shade(watched, workspace, batch);
+    review(uses);
+  }
+
+  const graphics::Linkage& linkage() const override { return general_->linkage(); }
 
   std::array<uint32_t, 3> workgroupSize() const override { return general_->workgroupSize(); }
   diagnostics::ShaderLocation describe(LocationId location) const override { return general_->describe(location); }
@@ -48,6 +58,7 @@ class SpecialisingProgram : public Program {
 
   // While one thread compiles, the others go on with the code that there is.
   void review(std::vector<ImageUse>& uses) const {
+    if (specialiser_.callsPerCompile == 0 || std::ranges::none_of(uses, &ImageUse::calls)) return;
     const std::unique_lock lock(mutex_, std::try_to_lock);
     if (!lock) return;
     for (uint32_t site = 0; site < uses.size(); ++site) {

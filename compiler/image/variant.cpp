@@ -22,7 +22,7 @@ bool isWellFormed(const SamplerState& sampler) {
          std::max({sampler.magFilter, sampler.minFilter, sampler.mipFilter}) <= Filter::Linear &&
          std::ranges::max(sampler.addressModes) <= AddressMode::MirrorClampToEdge &&
          sampler.compareOp <= CompareOp::Always && sampler.reduction <= Reduction::Max &&
-         std::max(sampler.unnormalized, sampler.seamless) <= 1 && sampler.unused == 0;
+         std::max({sampler.unnormalized, sampler.seamless, sampler.anisotropic}) <= 1;
 }
 
 Values directAccess(const Operation& operation, const Operands& operands, const View& view, Expr missedLanes) {
@@ -59,7 +59,11 @@ Variant simplified(Variant variant) {
   SamplerState& sampler = variant.states.sampler;
   const bool isSample = operation.kind == Operation::Kind::Sample;
   if (!isSample && operation.lod == Operation::Lod::Zero) variant.states.view.mipmapped = 0;
-  if (!isSample || findFormat(variant.states.view.format)->isInteger()) {
+  if (operation.lod != Operation::Lod::Gradients || operation.shape != Shape::Plane ||
+      findFormat(variant.states.view.format)->isInteger())
+    sampler.anisotropic = 0;
+  if (operation.kind != Operation::Kind::QueryLod &&
+      (!isSample || findFormat(variant.states.view.format)->isInteger())) {
     sampler.magFilter = sampler.minFilter = sampler.mipFilter = Filter::Nearest;
     sampler.reduction = Reduction::WeightedAverage;
   }

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "compiler/graphics/state.hpp"
 #include "compiler/ir/ops.hpp"
 #include "compiler/runtime/dispatch.hpp"
 
@@ -32,6 +33,9 @@ struct Access {
   bool release = false;
   bool readOnly = false;  // nothing writes this memory during the dispatch: uniform and inline blocks
   bool control = false;   // a Fence that is also the subgroup's control barrier
+
+  bool isVertexFetch = false;
+  bool isMostlyUniform = false;  // of LoadLanes: its lanes tend to get the same value
 
   // For the checkers.
   bool imageAtomic = false;       // a Fence that stands for the atomic on an image that follows it
@@ -97,6 +101,7 @@ struct Resources {
   bool zeroShared = false;      // shared memory starts as zeros
   bool flushDenormals = false;  // in 32- and 64-bit arithmetic
   bool roundToZero = false;     // the same
+  graphics::Linkage linkage;
   std::vector<Type> variables;
   std::vector<uint32_t> privateBytes;          // per invocation. A byte is always accessed as part of the same type.
   std::vector<std::vector<std::byte>> tables;  // constant data

@@ -37,102 +37,106 @@ constexpr Type floatType(uint32_t bits) { return bits == 16 ? Type::F16 : bits =
 enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, Variable, Subgroup, Effect, Control };
 
 // X(name, text, family). `imm` is Node::imm; a, b and c are the operands.
-#define SCORIA_IR_OPS(X)                                                                                   \
-  X(Constant, "const", Input)        /* imm: the bits, zero-extended */                                    \
-  X(Builtin, "builtin", Input)       /* I32; imm: a Builtin */                                             \
-  X(PushConstant, "push", Input)     /* imm: a byte offset that is in range */                             \
-  X(Descriptor, "descriptor", Input) /* I32 or I64 at byte offset a (I64) of set slot imm; 0 if outside */ \
-  X(Argument, "argument", Input)     /* of a routine, per lane; imm: its index */                          \
-  X(Parameter, "parameter", Input)   /* of a routine, the same for all lanes; imm: a byte offset */        \
-  X(Add, "add", Integer)                                                                                   \
-  X(Sub, "sub", Integer)                                                                                   \
-  X(Mul, "mul", Integer)                                                                                   \
-  X(UMulHigh, "umulhigh", Integer)                                                                         \
-  X(SMulHigh, "smulhigh", Integer)                                                                         \
-  X(UDiv, "udiv", Integer) /* a divisor of zero counts as one, here and in the next three */               \
-  X(SDiv, "sdiv", Integer)                                                                                 \
-  X(URem, "urem", Integer)                                                                                 \
-  X(SRem, "srem", Integer)                                                                                 \
-  X(And, "and", Integer) /* And, Or and Xor also take Bool */                                              \
-  X(Or, "or", Integer)                                                                                     \
-  X(Xor, "xor", Integer)                                                                                   \
-  X(Shl, "shl", Integer) /* b has a's type, and is taken modulo the width */                               \
-  X(LShr, "lshr", Integer)                                                                                 \
-  X(AShr, "ashr", Integer)                                                                                 \
-  X(UMin, "umin", Integer)                                                                                 \
-  X(UMax, "umax", Integer)                                                                                 \
-  X(SMin, "smin", Integer)                                                                                 \
-  X(SMax, "smax", Integer)                                                                                 \
-  X(PopCount, "popcount", Integer)                                                                         \
-  X(LeadingZeros, "clz", Integer) /* the width, for zero; the same for the next */                         \
-  X(TrailingZeros, "ctz", Integer)                                                                         \
-  X(BitReverse, "bitreverse", Integer)                                                                     \
-  X(Select, "select", Integer) /* a ? b : c, of any scalar type */                                         \
-  X(FAdd, "fadd", Float)       /* a pass fuses it with a product unless either is `exact` */               \
-  X(FSub, "fsub", Float)                                                                                   \
-  X(FMul, "fmul", Float)                                                                                   \
-  X(FDiv, "fdiv", Float)                                                                                   \
-  X(Fma, "fma", Float) /* fused only where the CPU can */                                                  \
-  X(FNeg, "fneg", Float)                                                                                   \
-  X(FAbs, "fabs", Float)                                                                                   \
-  X(FMin, "fmin", Float) /* a < b ? a : b */                                                               \
-  X(FMax, "fmax", Float) /* a > b ? a : b */                                                               \
-  X(Sqrt, "sqrt", Float)                                                                                   \
-  X(InverseSqrt, "rsqrt", Float)                                                                           \
-  X(Floor, "floor", Float)                                                                                 \
-  X(Ceil, "ceil", Float)                                                                                   \
-  X(Trunc, "trunc", Float)                                                                                 \
-  X(RoundEven, "roundeven", Float)                                                                         \
-  X(Eq, "eq", Compare) /* Eq and Ne also take Bool */                                                      \
-  X(Ne, "ne", Compare)                                                                                     \
-  X(ULt, "ult", Compare)                                                                                   \
-  X(ULe, "ule", Compare)                                                                                   \
-  X(SLt, "slt", Compare)                                                                                   \
-  X(SLe, "sle", Compare)                                                                                   \
-  X(FEq, "feq", Compare) /* ordered, like the next two; negate them for the unordered forms */             \
-  X(FLt, "flt", Compare)                                                                                   \
-  X(FLe, "fle", Compare)                                                                                   \
-  X(FUnordered, "funordered", Compare)                                                                     \
-  X(ZExt, "zext", Convert)                                                                                 \
-  X(SExt, "sext", Convert)                                                                                 \
-  X(Narrow, "narrow", Convert) /* to a smaller integer */                                                  \
-  X(Bitcast, "bitcast", Convert)                                                                           \
-  X(FConvert, "fconvert", Convert) /* rounds to nearest even */                                            \
-  X(FToU, "ftou", Convert)         /* out of range gives some value, never a trap */                       \
-  X(FToS, "ftos", Convert)                                                                                 \
-  X(UToF, "utof", Convert)                                                                                 \
-  X(SToF, "stof", Convert)                                                                                 \
-  X(PointerWindow, "pointer", Window) /* offsets count from the device address a */                        \
-  X(BufferWindow, "buffer", Window)   /* a buffer descriptor: device address a, b bytes */                 \
-  X(SetWindow, "set", Window)         /* the bytes of set slot imm, for inline uniform blocks */           \
-  X(PushWindow, "pushes", Window)                                                                          \
-  X(SharedWindow, "shared", Window)   /* all of the workgroup's memory */                                  \
-  X(PrivateWindow, "private", Window) /* imm: an index into Function::privateBytes */                      \
-  X(TableWindow, "table", Window)     /* imm: an index into Function::tables */                            \
-  X(HostWindow, "host", Window)       /* in routines: host pointer a, b bytes; misses are silent */        \
-  X(Get, "get", Variable)             /* imm: a variable; zero before any Set */                           \
-  X(Set, "put", Variable)                                                                                  \
-  X(Ballot, "ballot", Subgroup)   /* I64: the active lanes in which a is true */                           \
-  X(First, "first", Subgroup)     /* a in the lowest active lane */                                        \
-  X(Shuffle, "shuffle", Subgroup) /* a in lane b (I32), modulo the subgroup size */                        \
-  X(Reduce, "reduce", Subgroup)   /* imm: a Reduction */                                                   \
-  X(InclusiveScan, "scan", Subgroup)                                                                       \
-  X(ExclusiveScan, "prescan", Subgroup)                                                                    \
-  X(Load, "load", Effect)       /* window, offset, valid; one result per component */                      \
-  X(Store, "store", Effect)     /* window, offset, valid, components */                                    \
-  X(Atomic, "atomic", Effect)   /* window, offset, valid, value, comparator; one result */                 \
-  X(Fence, "fence", Effect)     /* a memory barrier, or a control barrier within a subgroup */             \
-  X(Barrier, "barrier", Effect) /* a workgroup's control barrier */                                        \
-  X(Clock, "clock", Effect)     /* I64 nanoseconds */                                                      \
-  X(Call, "call", Effect)       /* imm: an index into Function::calls */                                   \
-  X(Output, "output", Effect)   /* a routine's result number imm is a, in the active lanes */              \
-  X(Mark, "mark", Effect)       /* for a debugger: a line begins; imm: an index into debug::Map::marks */  \
-  X(Note, "note", Effect)       /* for a debugger: if b, the invocation's record has c at byte a (I64) */  \
-  X(Result, "result", Control)  /* result number imm of `target`; not listed in any region */              \
-  X(If, "if", Control)                                                                                     \
-  X(Block, "block", Control) /* left by Break; its results are the Break's operands */                     \
-  X(Loop, "loop", Control)   /* results: the operands at first, then those of each Continue */             \
-  X(Break, "break", Control)                                                                               \
+#define SCORIA_IR_OPS(X)                                                                                               \
+  X(Constant, "const", Input)        /* imm: the bits, zero-extended */                                                \
+  X(Builtin, "builtin", Input)       /* I32; imm: a Builtin */                                                         \
+  X(PushConstant, "push", Input)     /* imm: a byte offset that is in range */                                         \
+  X(Descriptor, "descriptor", Input) /* I32 or I64 at byte offset a (I64) of set slot imm; 0 if outside */             \
+  X(Argument, "argument", Input)     /* of a routine, per lane; imm: its index */                                      \
+  X(Parameter, "parameter", Input)   /* the same for all lanes; imm: a byte offset in a Batch, or the like */          \
+  X(Peek, "peek", Input)             /* what does not change at host address a + imm; a is uniform */                  \
+  X(Add, "add", Integer)                                                                                               \
+  X(Sub, "sub", Integer)                                                                                               \
+  X(Mul, "mul", Integer)                                                                                               \
+  X(UMulHigh, "umulhigh", Integer)                                                                                     \
+  X(SMulHigh, "smulhigh", Integer)                                                                                     \
+  X(UDiv, "udiv", Integer) /* a divisor of zero counts as one, here and in the next three */                           \
+  X(SDiv, "sdiv", Integer)                                                                                             \
+  X(URem, "urem", Integer)                                                                                             \
+  X(SRem, "srem", Integer)                                                                                             \
+  X(And, "and", Integer) /* And, Or and Xor also take Bool */                                                          \
+  X(Or, "or", Integer)                                                                                                 \
+  X(Xor, "xor", Integer)                                                                                               \
+  X(Shl, "shl", Integer) /* b has a's type, and is taken modulo the width */                                           \
+  X(LShr, "lshr", Integer)                                                                                             \
+  X(AShr, "ashr", Integer)                                                                                             \
+  X(UMin, "umin", Integer)                                                                                             \
+  X(UMax, "umax", Integer)                                                                                             \
+  X(SMin, "smin", Integer)                                                                                             \
+  X(SMax, "smax", Integer)                                                                                             \
+  X(PopCount, "popcount", Integer)                                                                                     \
+  X(LeadingZeros, "clz", Integer) /* the width, for zero; the same for the next */                                     \
+  X(TrailingZeros, "ctz", Integer)                                                                                     \
+  X(BitReverse, "bitreverse", Integer)                                                                                 \
+  X(Select, "select", Integer) /* a ? b : c, of any scalar type */                                                     \
+  X(FAdd, "fadd", Float)       /* a pass fuses it with a product unless either is `exact` */                           \
+  X(FSub, "fsub", Float)                                                                                               \
+  X(FMul, "fmul", Float)                                                                                               \
+  X(FDiv, "fdiv", Float)                                                                                               \
+  X(Fma, "fma", Float) /* fused only where the CPU can */                                                              \
+  X(FNeg, "fneg", Float)                                                                                               \
+  X(FAbs, "fabs", Float)                                                                                               \
+  X(FMin, "fmin", Float) /* a < b ? a : b */                                                                           \
+  X(FMax, "fmax", Float) /* a > b ? a : b */                                                                           \
+  X(Sqrt, "sqrt", Float)                                                                                               \
+  X(InverseSqrt, "rsqrt", Float)                                                                                       \
+  X(Floor, "floor", Float)                                                                                             \
+  X(Ceil, "ceil", Float)                                                                                               \
+  X(Trunc, "trunc", Float)                                                                                             \
+  X(RoundEven, "roundeven", Float)                                                                                     \
+  X(Eq, "eq", Compare) /* Eq and Ne also take Bool */                                                                  \
+  X(Ne, "ne", Compare)                                                                                                 \
+  X(ULt, "ult", Compare)                                                                                               \
+  X(ULe, "ule", Compare)                                                                                               \
+  X(SLt, "slt", Compare)                                                                                               \
+  X(SLe, "sle", Compare)                                                                                               \
+  X(FEq, "feq", Compare) /* ordered, like the next two; negate them for the unordered forms */                         \
+  X(FLt, "flt", Compare)                                                                                               \
+  X(FLe, "fle", Compare)                                                                                               \
+  X(FUnordered, "funordered", Compare)                                                                                 \
+  X(ZExt, "zext", Convert)                                                                                             \
+  X(SExt, "sext", Convert)                                                                                             \
+  X(Narrow, "narrow", Convert) /* to a smaller integer */                                                              \
+  X(Bitcast, "bitcast", Convert)                                                                                       \
+  X(FConvert, "fconvert", Convert) /* rounds to nearest even */                                                        \
+  X(FToU, "ftou", Convert)         /* out of range gives some value, never a trap */                                   \
+  X(FToS, "ftos", Convert)                                                                                             \
+  X(UToF, "utof", Convert)                                                                                             \
+  X(SToF, "stof", Convert)                                                                                             \
+  X(PointerWindow, "pointer", Window) /* offsets count from the device address a */                                    \
+  X(BufferWindow, "buffer", Window)   /* a buffer descriptor: device address a, b bytes */                             \
+  X(SetWindow, "set", Window)         /* the bytes of set slot imm, for inline uniform blocks */                       \
+  X(PushWindow, "pushes", Window)                                                                                      \
+  X(SharedWindow, "shared", Window)   /* all of the workgroup's memory */                                              \
+  X(PrivateWindow, "private", Window) /* imm: an index into Function::privateBytes */                                  \
+  X(TableWindow, "table", Window)     /* imm: an index into Function::tables */                                        \
+  X(HostWindow, "host", Window)       /* in routines: host pointer a, b bytes; misses are silent */                    \
+  X(Get, "get", Variable)             /* imm: a variable; zero before any Set */                                       \
+  X(Set, "put", Variable)                                                                                              \
+  X(Ballot, "ballot", Subgroup)   /* I64: the active lanes in which a is true */                                       \
+  X(First, "first", Subgroup)     /* a in the lowest active lane */                                                    \
+  X(Shuffle, "shuffle", Subgroup) /* a in lane b (I32), modulo the subgroup size */                                    \
+  X(Reduce, "reduce", Subgroup)   /* imm: a Reduction */                                                               \
+  X(InclusiveScan, "scan", Subgroup)                                                                                   \
+  X(ExclusiveScan, "prescan", Subgroup)                                                                                \
+  X(Load, "load", Effect)             /* window, offset, valid; one result per component */                            \
+  X(Store, "store", Effect)           /* window, offset, valid, components */                                          \
+  X(Atomic, "atomic", Effect)         /* window, offset, valid, value, comparator; one result */                       \
+  X(Fence, "fence", Effect)           /* a memory barrier, or a control barrier within a subgroup */                   \
+  X(Barrier, "barrier", Effect)       /* a workgroup's control barrier */                                              \
+  X(Clock, "clock", Effect)           /* I64 nanoseconds */                                                            \
+  X(Call, "call", Effect)             /* imm: an index into Function::calls */                                         \
+  X(Output, "output", Effect)         /* a routine's result number imm is a, in the active lanes */                    \
+  X(LoadLanes, "loadlanes", Effect)   /* one result: the lane's element at host address a + imm; a is uniform */       \
+  X(StoreLanes, "storelanes", Effect) /* the reverse, of b, where c holds */                                           \
+  X(Helpers, "helpers", Effect)       /* the lanes in which a holds are the helpers; with imm, besides earlier ones */ \
+  X(Mark, "mark", Effect)             /* for a debugger: a line begins; imm: an index into debug::Map::marks */        \
+  X(Note, "note", Effect)             /* for a debugger: if b, the invocation's record has c at byte a (I64) */        \
+  X(Result, "result", Control)        /* result number imm of `target`; not listed in any region */                    \
+  X(If, "if", Control)                                                                                                 \
+  X(Block, "block", Control) /* left by Break; its results are the Break's operands */                                 \
+  X(Loop, "loop", Control)   /* results: the operands at first, then those of each Continue */                         \
+  X(Break, "break", Control)                                                                                           \
   X(Continue, "continue", Control)
 
 enum class Op : uint8_t {

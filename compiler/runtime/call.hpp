@@ -7,17 +7,12 @@
 #include "compiler/options.hpp"
 #include "compiler/routine.hpp"
 #include "compiler/runtime/dispatch.hpp"
+#include "compiler/runtime/lanes.hpp"
 
 namespace scoria::compiler::runtime {
 
 inline constexpr uint32_t kMaxCallOperands = 128;
 inline constexpr uint32_t kMaxCallResults = 8;
-
-inline Invocation invocationAt(const std::array<uint32_t, 3>& workgroup, const std::array<uint32_t, 3>& size,
-                               uint32_t localIndex) {
-  const uint32_t row = localIndex / size[0];
-  return {workgroup, {localIndex % size[0], row % size[1], row / size[1]}};
-}
 
 struct Call {
   const ir::HostCall& what;
@@ -28,11 +23,10 @@ struct Call {
   uint64_t laneMask;  // not zero
   const LaneSlot* arguments;
   LaneSlot* results;
-  std::array<uint32_t, 3> workgroup;
-  std::array<uint32_t, 3> workgroupSize;
-  uint32_t firstLocalIndex;  // that of lane zero
+  Lanes running;
 
-  Invocation invocation(uint32_t lane) const { return invocationAt(workgroup, workgroupSize, firstLocalIndex + lane); }
+  Invocation invocation(uint32_t lane) const { return running.invocation(lane); }
+  uint64_t withoutHelpers(uint64_t some) const { return some & ~running.helpers; }
 };
 
 void print(const Call& call);

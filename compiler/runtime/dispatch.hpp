@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <string_view>
 
+#include "compiler/stage.hpp"
 #include "memory/device_address.hpp"
 #include "memory/table_entry.hpp"
 
@@ -45,9 +46,12 @@ enum class LocationId : uint32_t { None };
 
 enum class AccessKind : uint8_t { Load, Store, Atomic };
 
+// For a vertex, `workgroup` is its index, instance and view. For a fragment it is the pixel's x, y and view, and
+// `local` is the sample, the primitive and the instance.
 struct Invocation {
   std::array<uint32_t, 3> workgroup{};
   std::array<uint32_t, 3> local{};
+  Stage stage = Stage::Compute;
 };
 
 // The base of what the driver keeps about a command, to describe it in the report of a race.

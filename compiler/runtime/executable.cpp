@@ -59,6 +59,7 @@ class Executable {
     frame.service = serviceEntry(options_.cpu);
     frame.session = &session;
     frame.zeros = {};
+    frame.helperLanes = 0;
   }
 
   Kernel kernel_;
@@ -66,15 +67,56 @@ class Executable {
   LinkedCode code_;
 };
 
-class ComputeProgram : public Program, Executable {
+class ShaderProgram : public Program, Executable {
  public:
-  ComputeProgram(Kernel kernel, Words spirv, Options options)
+  ShaderProgram(Kernel kernel, Words spirv, Options options)
       : Executable(std::move(kernel), std::move(options)), spirv_(std::move(spirv)) {
     if (isUnderPerf()) nameForPerf(code_.address(), kernel_.object, profileName());
     if (kernel_.debugMap) standIns_ = std::make_unique<debug::StandIns>(*kernel_.debugMap);
   }
 
   void run(const Dispatch& dispatch, Workspace& workspace, uint64_t first, uint64_t count) const override {
+    inFrame(dispatch, workspace, [&](Frame& frame, debug::Follower* follower) {
+      const auto& groups = dispatch.groupCount;
+      for (const uint64_t end = first + count; first < end && !isStopped(dispatch);) {
+        const uint64_t row = first / groups[0];
+        const auto x = static_cast<uint32_t>(first % groups[0]);
+        const auto length = static_cast<uint32_t>(std::min<uint64_t>(groups[0] - x, follower ? 1 : end - first));
+        frame.firstGroup = {dispatch.groupBase[0] + x, dispatch.groupBase[1] + static_cast<uint32_t>(row % groups[1]),
+                            dispatch.groupBase[2] + static_cast<uint32_t>(row / groups[1])};
+        frame.groupEndX = frame.firstGroup[0] + length;
+        if (follower) follower->beginWorkgroup();
+        code_(&frame);
+        first += length;
+      }
+    });
+  }
+
+  void shade(const Dispatch& dispatch, Workspace& workspace, const graphics::Batch& batch) const override {
+    inFrame(dispatch, workspace, [&](Frame& frame, debug::Follower* follower) {
+      frame.parameters = &batch;
+      frame.firstLocalIndex = 0;
+      for (uint32_t step = 0; step < batch.stepCount && !isStopped(dispatch); step = frame.groupEndX) {
+        frame.firstGroup = {frame.groupX = step, 0, 0};
+        frame.groupEndX = follower ? step + 1 : batch.stepCount;
+        if (follower) follower->beginWorkgroup();
+        code_(&frame);
+      }
+    });
+  }
+
+  const graphics::Linkage& linkage() const override { return kernel_.layout.linkage; }
+  std::array<uint32_t, 3> workgroupSize() const override { return kernel_.layout.workgroupSize; }
+
+  diagnostics::ShaderLocation describe(LocationId location) const override {
+    return spirv::describe(*spirv_, kernel_.locations, location);
+  }
+
+  std::vector<std::byte> serialize() const override { return storeKernel(kernel_, cacheKey(*spirv_, options_)); }
+
+ private:
+  template <class Body>
+  void inFrame(const Dispatch& dispatch, Workspace& workspace, Body body) const {
     const KernelLayout& layout = kernel_.layout;
     Frame& frame = workspace.state().frame(layout.workspaceBytes);
     Session session{kernel_, options_};
@@ -87,31 +129,11 @@ class ComputeProgram : public Program, Executable {
     session.follower = follower.get();
 
     const ScopedFloatMode mode(layout.floatMode);
-    const auto& groups = dispatch.groupCount;
-    for (const uint64_t end = first + count; first < end && !isStopped(dispatch);) {
-      const uint64_t row = first / groups[0];
-      const auto x = static_cast<uint32_t>(first % groups[0]);
-      const auto length = static_cast<uint32_t>(std::min<uint64_t>(groups[0] - x, follower ? 1 : end - first));
-      frame.firstGroup = {dispatch.groupBase[0] + x, dispatch.groupBase[1] + static_cast<uint32_t>(row % groups[1]),
-                          dispatch.groupBase[2] + static_cast<uint32_t>(row / groups[1])};
-      frame.groupEndX = frame.firstGroup[0] + length;
-      if (follower) follower->beginWorkgroup();
-      code_(&frame);
-      first += length;
-    }
+    body(frame, follower.get());
     reportCountedMisalignments(frame);
     if (session.failure) std::rethrow_exception(session.failure);
   }
 
-  std::array<uint32_t, 3> workgroupSize() const override { return kernel_.layout.workgroupSize; }
-
-  diagnostics::ShaderLocation describe(LocationId location) const override {
-    return spirv::describe(*spirv_, kernel_.locations, location);
-  }
-
-  std::vector<std::byte> serialize() const override { return storeKernel(kernel_, cacheKey(*spirv_, options_)); }
-
- private:
   // Such as "shader blur.comp:main #512". The number tells apart modules and specialisations of the same name.
   std::string profileName() const {
     const auto last = static_cast<LocationId>(kernel_.locations.size() - 1);
@@ -150,7 +172,7 @@ class CompiledRoutine : public Routine, Executable {
 }  // namespace
 
 std::shared_ptr<const Program> makeProgram(Kernel kernel, Words spirv, Options options) {
-  return std::make_shared<ComputeProgram>(std::move(kernel), std::move(spirv), std::move(options));
+  return std::make_shared<ShaderProgram>(std::move(kernel), std::move(spirv), std::move(options));
 }
 
 std::unique_ptr<Routine> makeRoutine(Kernel kernel, Options options) {

@@ -43,11 +43,13 @@ struct alignas(64) Frame {
   uint32_t groupX;
   uint32_t firstLocalIndex;  // of the subgroup that is running
 
+  uint64_t helperLanes;  // of a fragment shader
+
   // For a debugger.
   std::byte* debugRecords;
   uint32_t followedIndex;  // the local index of the invocation that it follows, if that is in this workgroup
 
-  // A routine's.
+  // A routine's. A vertex or fragment shader has only parameters, which are its Batch.
   const void* parameters;
   const LaneSlot* arguments;
   LaneSlot* results;

@@ -60,6 +60,7 @@ struct KernelLayout {
   uint32_t misalignmentCounters = 0;
   uint32_t floatMode = 0;  // the bits to add to MXCSR
   uint64_t workspaceBytes = 0;
+  graphics::Linkage linkage;
 };
 
 struct Kernel {

@@ -119,7 +119,7 @@ std::string formatLane(const Call& call, uint32_t lane) {
 
 void print(const Call& call) {
   if (!call.dispatch.observer) return;
-  for (uint64_t lanes = call.laneMask; lanes != 0; lanes &= lanes - 1) {
+  for (uint64_t lanes = call.withoutHelpers(call.laneMask); lanes != 0; lanes &= lanes - 1) {
     const auto lane = static_cast<uint32_t>(std::countr_zero(lanes));
     call.dispatch.observer->onPrint(call.location, call.invocation(lane), formatLane(call, lane));
   }

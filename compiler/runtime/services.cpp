@@ -88,9 +88,7 @@ Call callOf(const Request& request, const ir::HostCall& what) {
           .laneMask = request.laneMask,
           .arguments = frame.slots.data(),
           .results = &frame.slots[kResultSlot],
-          .workgroup = {frame.groupX, frame.firstGroup[1], frame.firstGroup[2]},
-          .workgroupSize = layout.workgroupSize,
-          .firstLocalIndex = frame.firstLocalIndex};
+          .running = Lanes::of(frame)};
 }
 
 void reportLanes(const Request& request, Cause cause) {
@@ -169,11 +167,7 @@ extern "C" __attribute__((used)) void scoriaServe(Frame* frame, uint32_t site, u
 }
 
 ShaderFault Request::fault(Cause cause, uint32_t lane) const {
-  const std::array workgroup{frame.groupX, frame.firstGroup[1], frame.firstGroup[2]};
-  return {
-      .cause = cause,
-      .location = site->location,
-      .invocation = invocationAt(workgroup, frame.session->kernel.layout.workgroupSize, frame.firstLocalIndex + lane)};
+  return {.cause = cause, .location = site->location, .invocation = Lanes::of(frame).invocation(lane)};
 }
 
 const void* serviceEntry(CpuLevel cpu) {

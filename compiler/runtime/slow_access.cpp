@@ -59,10 +59,13 @@ class SlowAccess {
         bytes_(componentBytes_ * site_.components) {}
 
   void make() {
-    const uint64_t lanes = site_.uniform ? uint64_t{1} << request_.firstLane() : request_.laneMask;
+    const uint64_t reported = request_.laneMask & ~frame_.helperLanes;
+    const uint64_t lanes = !site_.uniform
+                               ? request_.laneMask
+                               : uint64_t{1} << std::countr_zero(reported != 0 ? reported : request_.laneMask);
     for (uint64_t rest = lanes; rest != 0; rest &= rest - 1) makeLane(laneAt(std::countr_zero(rest)));
     for (ShaderFault& fault : faults_) {
-      if (site_.uniform) fault.count = static_cast<uint32_t>(std::popcount(request_.laneMask));
+      if (site_.uniform) fault.count = static_cast<uint32_t>(std::popcount(reported));
       frame_.dispatch->observer->onFault(fault);
     }
   }
@@ -201,6 +204,10 @@ class SlowAccess {
       fault.address = lane.address();
       fault.rangeBytes = cause == Cause::Descriptor ? lane.rangeBytes : 0;
     }
+    if (site_.access.isVertexFetch) {
+      fault.detail = lane.base == 0 ? "no vertex buffer is bound for this attribute"
+                                    : "while fetching this attribute from its vertex buffer";
+    }
     if (cause == Cause::Descriptor && lane.missingDescriptor) {
       blameMissingDescriptor(*frame_.dispatch, *lane.missingDescriptor, sizeof(BufferDescriptor), fault);
     }
@@ -209,6 +216,7 @@ class SlowAccess {
 
   // Lanes whose bases share a granule are reported together: the same buffer, or the same lack of one, is to blame.
   void note(Cause cause, const Lane& lane) {
+    if ((frame_.helperLanes >> lane.number & 1) != 0) return;
     for (ShaderFault& fault : faults_) {
       if (fault.cause == cause &&
           (cause == Cause::Index || (raw(fault.base) ^ blamedBase(lane)) >> memory::kGranuleShift == 0)) {

@@ -5,30 +5,38 @@
 #include "compiler/spirv/reader/support.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 #include "compiler/spirv/translator.hpp"
+#include <algorithm>
 
 namespace scoria::compiler::spirv {
 namespace {
 
-struct StageInfo {
-  spv::ExecutionModel model;
-  const char* name;
-};
-
-constexpr StageInfo kStages[] = {{spv::ExecutionModel::GLCompute, "compute"}};  // by Stage
+// By Stage.
+constexpr std::array kExecutionModels{spv::ExecutionModel::GLCompute, spv::ExecutionModel::Vertex,
+                                      spv::ExecutionModel::Fragment};
 
 const Instruction& findEntryPoint(const Module& module, const Options& options) {
-  const StageInfo& stage = kStages[static_cast<size_t>(options.stage)];
+  const spv::ExecutionModel model = kExecutionModels[static_cast<size_t>(options.stage)];
   std::string others;
   for (const Instruction& instruction : module.globals()) {
-    if (instruction.op() != spv::Op::OpEntryPoint || instruction.as<spv::ExecutionModel>(0) != stage.model) continue;
+    if (instruction.op() != spv::Op::OpEntryPoint || instruction.as<spv::ExecutionModel>(0) != model) continue;
     if (instruction.string(2) == options.entryPoint) return instruction;
     others += (others.empty() ? "; it has \"" : ", \"") + instruction.string(2) + "\"";
   }
-  throw CompileError("the module has no " + std::string(stage.name) + " entry point named \"" + options.entryPoint +
-                     "\"" + others);
+  throw CompileError("the module has no " + std::string(nameOf(options.stage)) + " entry point named \"" +
+                     options.entryPoint + "\"" + others);
 }
 
 }  // namespace
+
+Stage stageOf(std::span<const uint32_t> words, std::string_view entryPoint) {
+  const Module module(words);
+  for (const Instruction& instruction : module.globals()) {
+    if (instruction.op() != spv::Op::OpEntryPoint || instruction.string(2) != entryPoint) continue;
+    const auto* model = std::ranges::find(kExecutionModels, instruction.as<spv::ExecutionModel>(0));
+    if (model != kExecutionModels.end()) return static_cast<Stage>(model - kExecutionModels.begin());
+  }
+  return Stage::Compute;
+}
 
 ir::Function translate(std::span<const uint32_t> words, const Options& options) {
   const Module module(words);

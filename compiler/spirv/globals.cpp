@@ -5,6 +5,7 @@
 
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/reader/tools.hpp"
+#include "compiler/spirv/stage/graphics_shader.hpp"
 #include "compiler/spirv/storage/variables.hpp"
 
 namespace scoria::compiler::spirv {
@@ -53,8 +54,15 @@ void applyMode(Translator& translator, const Instruction& instruction) {
   switch (instruction.as<spv::ExecutionMode>(1)) {
     case spv::ExecutionMode::DenormFlushToZero: translator.resources().flushDenormals = true; break;
     case spv::ExecutionMode::RoundingModeRTZ: translator.resources().roundToZero = true; break;
+    // These are read elsewhere, or say what all code does anyway.
     case spv::ExecutionMode::LocalSize:
-    case spv::ExecutionMode::LocalSizeId:  // these two wait for the constants, and all code behaves like the rest
+    case spv::ExecutionMode::LocalSizeId:
+    case spv::ExecutionMode::OriginUpperLeft:
+    case spv::ExecutionMode::EarlyFragmentTests:
+    case spv::ExecutionMode::DepthReplacing:
+    case spv::ExecutionMode::DepthGreater:
+    case spv::ExecutionMode::DepthLess:
+    case spv::ExecutionMode::DepthUnchanged:
     case spv::ExecutionMode::DenormPreserve:
     case spv::ExecutionMode::SignedZeroInfNanPreserve:
     case spv::ExecutionMode::RoundingModeRTE:
@@ -112,7 +120,8 @@ void translateGlobals(Translator& translator) {
     if (isOwnMode(translator, instruction)) applySizeMode(translator, instruction, size);
     applySizeConstant(translator, instruction, size);
   }
-  setWorkgroupSize(translator, size);
+  if (translator.options().stage == Stage::Compute) setWorkgroupSize(translator, size);
+  translator.setGraphicsShader(GraphicsShader::create(translator));
   translator.variables().initializeGlobals();
 }
 

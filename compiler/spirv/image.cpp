@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "compiler/image/lower.hpp"
+#include "compiler/maths/elementary.hpp"
+#include "compiler/spirv/stage/fragment_shader.hpp"
 #include "compiler/spirv/storage/descriptors.hpp"
 
 namespace scoria::compiler::spirv {
@@ -29,6 +31,7 @@ struct ImageType {
   }
 
   bool isCube() const { return definition.as<spv::Dim>(1) == spv::Dim::Cube; }
+  bool isAttachment() const { return definition.as<spv::Dim>(1) == spv::Dim::SubpassData; }
   bool isArrayed() const { return definition.literal(3) != 0; }
   bool isMultisampled() const { return definition.literal(4) != 0; }
 
@@ -37,9 +40,10 @@ struct ImageType {
       case spv::Dim::Buffer: return Shape::Buffer;
       case spv::Dim::Dim1D: return Shape::Line;
       case spv::Dim::Dim2D:
+      case spv::Dim::SubpassData:
       case spv::Dim::Cube: return Shape::Plane;
       case spv::Dim::Dim3D: return Shape::Volume;
-      default: definition.reject("has a dimension that a compute shader cannot use");
+      default: definition.reject("has a dimension that Vulkan does not have");
     }
   }
 
@@ -87,7 +91,8 @@ class TexelInstruction {
     operation.shape = type.shape();
     operation.type = texelType == ir::Type::I64 ? texelType : ir::isFloat(texelType) ? ir::Type::F32 : ir::Type::I32;
     operation.isCube = type.isCube() && operation.usesSampler();
-    operation.isArrayed = type.isArrayed() || (type.isCube() && !operation.usesSampler());
+    operation.isArrayed =
+        (type.isArrayed() && kind != Operation::Kind::QueryLod) || (type.isCube() && !operation.usesSampler());
     operation.isMultisampled = type.isMultisampled();
     if (operation.usesSampler() &&
         (object.type->kind != Type::Kind::SampledImage || operation.shape == Shape::Buffer)) {
@@ -97,6 +102,18 @@ class TexelInstruction {
     copyVector(coordinate, operands.position);
     if (operation.isArrayed) operands.layer = coordinate[operation.positionSize()];
     operands.sample = translator.u32(0);
+    if (type.isAttachment()) startAtFragment();
+  }
+
+  // From the differences between the positions of a quad, so it comes after `project`.
+  void useImplicitLod() {
+    operation.lod = Operation::Lod::Gradients;
+    for (uint32_t axis = 0; axis < 2; ++axis) {
+      for (uint32_t i = 0; i < operation.positionSize(); ++i) {
+        operands.gradients[axis][i] =
+            graphics::derivative(asImageOperand(operands.position[i], ir::Type::F32), axis, true);
+      }
+    }
   }
 
   // The coordinate's next component divides the others, and the reference.
@@ -134,7 +151,7 @@ class TexelInstruction {
           break;
         case ImageOperand::MakeTexelAvailable:
         case ImageOperand::MakeTexelVisible: ++index; break;  // the CPU's caches are coherent
-        case ImageOperand::Bias: instruction_.reject("has a bias, which needs an implicit level of detail");
+        case ImageOperand::Bias: addBias(next()[0]); break;
         default: break;
       }
     }
@@ -168,6 +185,28 @@ class TexelInstruction {
     for (uint32_t i = 0; i < operation.positionSize(); ++i) to[i] = from[i];
   }
 
+  // An input attachment is read at the fragment's own pixel, in the layer of its view.
+  void startAtFragment() {
+    const graphics::Fragments& fragments = FragmentShader::of(translator_, instruction_).fragments();
+    for (uint32_t axis = 0; axis < 2; ++axis) {
+      operands.position[axis] = asImageOperand(operands.position[axis], ir::Type::I32) +
+                                image::toInteger(fragments.inFramebuffer(fragments.centre(), axis));
+    }
+    operation.isArrayed = true;
+    operands.layer = graphics::batchField(translator_.builder(), ir::Type::I32, offsetof(graphics::Batch, view));
+  }
+
+  // One more level of detail is gradients twice as long.
+  void addBias(Expr bias) {
+    if (operation.lod != Operation::Lod::Gradients)
+      instruction_.reject("has a bias, which needs an implicit level of detail");
+    const Expr scale = maths::exp2(
+        clamp(asImageOperand(bias, ir::Type::F32), -scoria::image::kMaxLodBias, scoria::image::kMaxLodBias));
+    for (image::Vector3& gradient : operands.gradients) {
+      for (uint32_t i = 0; i < operation.positionSize(); ++i) gradient[i] = gradient[i] * scale;
+    }
+  }
+
   void setLod(Expr lod) {
     if (!lod.value()->isConstant(0)) operation.lod = Operation::Lod::Explicit;
     operands.lod = lod;
@@ -199,11 +238,12 @@ void translateTexelRead(Translator& translator, const Instruction& instruction, 
   TexelInstruction read(translator, instruction, translator.operand(instruction, 0), kind,
                         translator.resultType(instruction).scalar);
   size_t next = 2;
-  if (op == spv::Op::OpImageSampleDrefExplicitLod || op == spv::Op::OpImageSampleProjDrefExplicitLod ||
-      op == spv::Op::OpImageDrefGather) {
-    read.compareWithOperand(next++);
-  }
-  if (op == spv::Op::OpImageSampleProjExplicitLod || op == spv::Op::OpImageSampleProjDrefExplicitLod) read.project();
+  // The eight sampling instructions count through explicit, comparing and projective, as bits.
+  const uint32_t form = static_cast<uint32_t>(op) - static_cast<uint32_t>(spv::Op::OpImageSampleImplicitLod);
+  const bool isSample = kind == Operation::Kind::Sample;
+  if ((isSample && (form & 2) != 0) || op == spv::Op::OpImageDrefGather) read.compareWithOperand(next++);
+  if (isSample && (form & 4) != 0) read.project();
+  if ((isSample && (form & 1) == 0) || kind == Operation::Kind::QueryLod) read.useImplicitLod();
   if (op == spv::Op::OpImageGather) read.operation.gatheredComponent = translator.constant(instruction.id(next++)) % 4;
   if (kind == Operation::Kind::Gather && read.operation.shape != Shape::Plane)
     instruction.reject("needs a 2D image or a cube");
@@ -217,7 +257,10 @@ void translateTexelWrite(Translator& translator, const Instruction& instruction)
                          texel[0].type());
   for (size_t i = 0; i < 4; ++i) write.operands.texel[i] = i < texel.size() ? texel[i] : texel[0].like(0);
   write.readImageOperands(3);
+  const Expr happens = ~isHelperInvocation(translator);
+  translator.builder().beginIf(happens);
   write.emit();
+  translator.builder().endIf();
 }
 
 image::Values sizeOfImage(const ImageType& type, const image::ViewSize& size, Expr level) {
@@ -248,6 +291,11 @@ bool translateImage(Translator& translator, const Instruction& instruction) {
   switch (instruction.op()) {
     case spv::Op::OpImageRead:
     case spv::Op::OpImageFetch: translateTexelRead(translator, instruction, Operation::Kind::Read); break;
+    case spv::Op::OpImageQueryLod: translateTexelRead(translator, instruction, Operation::Kind::QueryLod); break;
+    case spv::Op::OpImageSampleImplicitLod:
+    case spv::Op::OpImageSampleDrefImplicitLod:
+    case spv::Op::OpImageSampleProjImplicitLod:
+    case spv::Op::OpImageSampleProjDrefImplicitLod:
     case spv::Op::OpImageSampleExplicitLod:
     case spv::Op::OpImageSampleDrefExplicitLod:
     case spv::Op::OpImageSampleProjExplicitLod:

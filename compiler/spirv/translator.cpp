@@ -4,6 +4,7 @@
 
 #include "compiler/spirv/debug/annotator.hpp"
 #include "compiler/spirv/limits.hpp"
+#include "compiler/spirv/stage/graphics_shader.hpp"
 #include "compiler/spirv/storage/variables.hpp"
 
 namespace scoria::compiler::spirv {
@@ -44,6 +45,19 @@ Translator::Translator(const Module& module, const Instruction& entryPoint, cons
       annotator_(options.debug ? std::make_unique<Annotator>(*this) : nullptr) {}
 
 Translator::~Translator() = default;
+
+void Translator::setGraphicsShader(std::unique_ptr<GraphicsShader> shader) { graphicsShader_ = std::move(shader); }
+
+bool Translator::isInInterface(const Instruction& variable) const {
+  const auto ids = entryPoint_.operands().subspan(std::min(entryPoint_.size(), 3 + entryPoint_.string(2).size() / 4));
+  return std::ranges::count(ids, static_cast<uint32_t>(variable.result())) != 0;
+}
+
+void Translator::locate(const Instruction& instruction, LocationId caller) {
+  std::vector<ir::Location>& locations = resources().locations;
+  builder_.setLocation(static_cast<LocationId>(locations.size()));
+  locations.push_back({instruction.offsetWords(), caller});
+}
 
 const Type& Translator::type(Id id) const {
   const auto index = static_cast<size_t>(id);
@@ -134,6 +148,9 @@ void Translator::enforceOperationLimit() { kOperations.enforce(builder_.function
 
 void Translator::countScalars(size_t count) { kTotalScalars.enforce(scalarsKept_ += count); }
 
-uint32_t Translator::observeSubgroupSize() { return resources().subgroupSize = options_.subgroupSize; }
+uint32_t Translator::observeSubgroupSize() {
+  if (resources().subgroupSize == 0) resources().subgroupSize = options_.subgroupSize;
+  return resources().subgroupSize;
+}
 
 }  // namespace scoria::compiler::spirv

@@ -20,6 +20,7 @@ using maths::Expr;
 using Scalars = std::vector<ir::Value>;
 
 class Annotator;
+class GraphicsShader;
 class Variables;
 
 // A SPIR-V value, as its scalars. It stays valid for the whole translation.
@@ -46,6 +47,18 @@ class Translator {
   ir::Resources& resources() { return builder_.function().resources; }
   Variables& variables() { return *variables_; }
   Annotator* annotator() { return annotator_.get(); }  // null unless compiling for a debugger
+
+  GraphicsShader* graphicsShader() { return graphicsShader_.get(); }  // null for a compute shader
+  void setGraphicsShader(std::unique_ptr<GraphicsShader> shader);
+
+  bool isInInterface(const Instruction& variable) const;
+
+  // What the builder adds from here on belongs to this instruction.
+  void locate(const Instruction& instruction, LocationId caller);
+
+  // Treats every instruction as if it had NoContraction.
+  void keepArithmeticExact() { isExact_ = true; }
+  bool isExact() const { return isExact_; }
 
   const Type& type(Id id) const;
   const Type& resultType(const Instruction& instruction) const { return type(instruction.resultType()); }
@@ -101,6 +114,8 @@ class Translator {
   std::vector<Object> objects_;               // by id; shaders cannot recurse, so each call overwrites the last
   std::unique_ptr<Variables> variables_;
   std::unique_ptr<Annotator> annotator_;
+  std::unique_ptr<GraphicsShader> graphicsShader_;
+  bool isExact_ = false;
 };
 
 }  // namespace scoria::compiler::spirv

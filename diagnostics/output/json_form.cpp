@@ -60,11 +60,26 @@ void putShader(Json& record, const ShaderInfo& shader) {
   }
 }
 
+Json invocationJson(const ComputeInvocation& id) {
+  return {{"global", id.global}, {"workgroup", id.workgroup}, {"local", id.local}};
+}
+
+Json invocationJson(const VertexInvocation& id) {
+  return {{"vertex", id.vertex}, {"instance", id.instance}, {"view", id.view}};
+}
+
+Json invocationJson(const FragmentInvocation& id) {
+  return {{"pixel", id.pixel},
+          {"sample", id.sample},
+          {"primitive", id.primitive},
+          {"instance", id.instance},
+          {"view", id.view}};
+}
+
 void putOrigin(Json& record, const Origin& origin) {
   if (origin.shader) putShader(record, *origin.shader);
-  if (const std::optional<Invocation>& id = origin.invocation) {
-    record["invocation"] = {{"global", id->global}, {"workgroup", id->workgroup}, {"local", id->local}};
-  }
+  if (origin.invocation)
+    record["invocation"] = std::visit([](const auto& id) { return invocationJson(id); }, *origin.invocation);
   record["command"] = origin.command;
   if (origin.number != 0) record[origin.command] = origin.number;
   putUnlessEmpty(record, "pipeline", origin.pipeline);

@@ -56,8 +56,23 @@ std::string positionPhrase(const Place& place, uint64_t accessBytes) {
   return concat({"at offset ", to_string(*place.offsetBytes), " of ", nameAndExtent(place)});
 }
 
-std::string triple(const std::array<uint32_t, 3>& id) {
-  return concat({"(", to_string(id[0]), ",", to_string(id[1]), ",", to_string(id[2]), ")"});
+std::string unlessZero(std::string_view noun, uint32_t number) {
+  return number != 0 ? concat({", ", noun, " ", to_string(number)}) : "";
+}
+
+std::string invocationPhrase(const ComputeInvocation& id) {
+  return concat(
+      {"invocation (", to_string(id.global[0]), ",", to_string(id.global[1]), ",", to_string(id.global[2]), ")"});
+}
+
+std::string invocationPhrase(const VertexInvocation& id) {
+  return concat({"vertex ", to_string(id.vertex), unlessZero("instance", id.instance), unlessZero("view", id.view)});
+}
+
+std::string invocationPhrase(const FragmentInvocation& id) {
+  return concat({"pixel (", to_string(id.pixel[0]), ",", to_string(id.pixel[1]), ")", unlessZero("sample", id.sample),
+                 ", primitive ", to_string(id.primitive), unlessZero("instance", id.instance),
+                 unlessZero("view", id.view)});
 }
 
 class TextWriter {
@@ -141,10 +156,15 @@ class TextWriter {
   }
 
   void release(const Release& release) {
-    const std::string when = release.afterDispatch == 0 ? "before the first dispatch"
-                                                        : concat({"after dispatch ", to_string(release.afterDispatch)});
+    const bool isDraw = fault_.origin.command == "draw";  // dispatches and draws are numbered together
+    const std::string noun = isDraw ? "draw or dispatch" : "dispatch";
+    const std::string when = release.afterDispatch == 0
+                                 ? "before the first " + noun
+                                 : concat({"after ", noun, " ", to_string(release.afterDispatch)});
     note({release.memoryOnly ? "its memory was freed " : "it was destroyed ", to_string(release.ageMs), " ms earlier, ",
-          release.afterDispatch == fault_.origin.number && release.afterDispatch != 0 ? "during this dispatch" : when});
+          release.afterDispatch == fault_.origin.number && release.afterDispatch != 0
+              ? "during this " + fault_.origin.command
+              : when});
   }
 
   void neighbour(const Neighbour& neighbour, const Place& blamed) {
@@ -169,7 +189,9 @@ class TextWriter {
 
   void context(const Origin& origin) {
     if (origin.shader) calls(origin.shader->location);
-    std::string line = origin.invocation ? concat({"invocation ", triple(origin.invocation->global), " of "}) : "";
+    std::string line;
+    if (origin.invocation)
+      line = std::visit([](const auto& id) { return invocationPhrase(id); }, *origin.invocation) + " of ";
     line += origin.command;
     if (origin.number != 0) line.append(" ").append(to_string(origin.number));
     for (const std::string& label : origin.labels) {

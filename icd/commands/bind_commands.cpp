@@ -8,6 +8,7 @@
 #include "icd/descriptors/descriptor_set.hpp"
 #include "icd/descriptors/update_template.hpp"
 #include "icd/entry_points.hpp"
+#include "icd/graphics/pipeline_state.hpp"
 #include "icd/pipeline/pipeline.hpp"
 #include "icd/pipeline/pipeline_layout.hpp"
 
@@ -58,17 +59,31 @@ SetContents bindOwnSet(CommandBuffer& commands, VkPipelineBindPoint which, VkPip
 
 }  // namespace
 
-void entry::vkCmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint which, VkPipeline pipeline) {
-  bindPointOf(*CommandBuffer::from(commands), which).shader =
-      pipeline != VK_NULL_HANDLE ? Pipeline::from(pipeline)->shader() : nullptr;
+void entry::vkCmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint which, VkPipeline given) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  BoundState& bound = commands.bound();
+  const PipelineContents pipeline = given != VK_NULL_HANDLE ? Pipeline::from(given)->contents() : PipelineContents{};
+  if (&bindPointOf(commands, which) == &bound.compute) {
+    bound.computeShader = pipeline.compute;
+    return;
+  }
+  DrawState& state = bound.draw.state();
+  state.pipeline = pipeline.graphics.get();
+  if (!pipeline.graphics) return;
+  commands.retain(pipeline.graphics);
+  state.dynamic.bind(pipeline.graphics->fixed, pipeline.graphics->dynamicStates);
 }
 
-void entry::vkCmdPushConstants(VkCommandBuffer handle, VkPipelineLayout /*layout*/, VkShaderStageFlags /*stages*/,
+void entry::vkCmdPushConstants(VkCommandBuffer handle, VkPipelineLayout /*layout*/, VkShaderStageFlags stages,
                                uint32_t offset, uint32_t size, const void* values) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
-  if (!commands.bound().pushConstants.write(offset, {static_cast<const std::byte*>(values), size})) {
-    throw Error(VK_ERROR_UNKNOWN, commands, "vkCmdPushConstants writes beyond maxPushConstantsSize");
-  }
+  const auto push = [&](BindPoint& point) {
+    if (!point.pushConstants.write(offset, {static_cast<const std::byte*>(values), size})) {
+      throw Error(VK_ERROR_UNKNOWN, commands, "vkCmdPushConstants writes beyond maxPushConstantsSize");
+    }
+  };
+  if ((stages & VK_SHADER_STAGE_COMPUTE_BIT) != 0) push(commands.bound().compute);
+  if ((stages & VK_SHADER_STAGE_ALL_GRAPHICS) != 0) push(commands.bound().graphics);
 }
 
 void entry::vkCmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint which, VkPipelineLayout layout,

@@ -4,8 +4,24 @@
 
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
+#include "icd/device/device.hpp"
+#include "memory/address_space.hpp"
 
 namespace scoria::icd {
+namespace {
+
+// A set in a descriptor buffer may hang over the buffer's end, or be left bound after the buffer has gone. Neither is a
+// fault until a shader uses one of the missing descriptors.
+compiler::SetView viewOfSet(const compiler::SetView& set, const memory::AddressSpace& space) {
+  if (raw(set.address) == 0) return set;
+  const uint64_t end =
+      space.table()[std::min(raw(set.address) >> memory::kGranuleShift, memory::kTableEntries - 1)].end;
+  const uint64_t sizeBytes = end > raw(set.address) ? std::min(end - raw(set.address), set.sizeBytes) : 0;
+  const std::byte* data = sizeBytes != 0 ? space.translate(set.address, sizeBytes) : nullptr;
+  return {data, data != nullptr ? sizeBytes : 0, set.address};
+}
+
+}  // namespace
 
 void BoundDescriptors::bind(uint32_t number, const BoundSet& set) {
   sets_.at(number) = set;
@@ -39,9 +55,25 @@ std::span<const std::byte> BoundPushConstants::snapshot(CommandBuffer& commands)
   return snapshot_;
 }
 
+compiler::Dispatch ResourceSnapshot::describe(const Device& device) const {
+  const memory::AddressSpace& space = device.addressSpace();
+  compiler::Dispatch dispatch;
+  std::ranges::copy(pushConstants, dispatch.pushConstants.begin());
+  std::ranges::transform(descriptors.sets, dispatch.sets.begin(),
+                         [&](const BoundSet& set) { return viewOfSet(set.view, space); });
+  const std::span<const std::byte> dynamicBuffers = std::as_bytes(descriptors.dynamicBuffers);
+  dispatch.sets[compiler::kDynamicSlot] = {dynamicBuffers.data(), dynamicBuffers.size()};
+  dispatch.table = space.table();
+  dispatch.addressSpace = &space;
+  dispatch.stop = &device.stopFlag();
+  dispatch.imageRoutines = &device.imageRoutines();
+  return dispatch;
+}
+
 BindPoint& bindPointOf(CommandBuffer& commands, VkPipelineBindPoint which) {
+  if (which == VK_PIPELINE_BIND_POINT_GRAPHICS) return commands.bound().graphics;
   if (which != VK_PIPELINE_BIND_POINT_COMPUTE) {
-    throw Error(VK_ERROR_UNKNOWN, commands, "a command names a bind point other than compute, but no queue can draw");
+    throw Error(VK_ERROR_UNKNOWN, commands, "a command names a bind point other than graphics and compute");
   }
   return commands.bound().compute;
 }

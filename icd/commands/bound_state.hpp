@@ -1,4 +1,5 @@
-// What a command buffer has bound while it records. Each dispatch takes a snapshot, so executing needs no such state.
+// What a command buffer has bound while it records. Each dispatch and draw takes a snapshot, so executing needs no such
+// state.
 #pragma once
 
 #include <array>
@@ -7,11 +8,14 @@
 #include <span>
 
 #include "compiler/runtime/dispatch.hpp"
+#include "icd/graphics/dynamic_state.hpp"
+#include "icd/graphics/render_pass.hpp"
 #include "icd/instance/limits.hpp"
 
 namespace scoria::icd {
 
 class CommandBuffer;
+class Device;
 class SetLayout;
 class Shader;
 
@@ -55,14 +59,29 @@ class BoundPushConstants {
   std::span<const std::byte> snapshot_;
 };
 
+struct ResourceSnapshot {
+  // As shaders see them. It is called when the command runs.
+  compiler::Dispatch describe(const Device& device) const;
+
+  DescriptorSnapshot descriptors;
+  std::span<const std::byte> pushConstants;
+};
+
 struct BindPoint {
-  std::shared_ptr<Shader> shader;
+  ResourceSnapshot snapshot(CommandBuffer& commands) {
+    return {descriptors.snapshot(commands), pushConstants.snapshot(commands)};
+  }
+
   BoundDescriptors descriptors;
+  BoundPushConstants pushConstants;
 };
 
 struct BoundState {
   BindPoint compute;
-  BoundPushConstants pushConstants;
+  BindPoint graphics;
+  std::shared_ptr<Shader> computeShader;
+  BoundDrawState draw;
+  RenderPassInstance renderPass;
   std::array<memory::DeviceAddress, compiler::kMaxSets> descriptorBuffers{};
 };
 

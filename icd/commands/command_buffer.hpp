@@ -43,7 +43,7 @@ class CommandBuffer : public DeviceChild<CommandBuffer, VkCommandBuffer, VK_OBJE
     record([held = std::move(owned)](Executor& /*executor*/) {});
   }
 
-  // The pipeline, descriptors and push constants that the next dispatch will use.
+  // The pipeline, descriptors and push constants that the next dispatch or draw will use.
   BoundState& bound();
 
   void execute(Executor& executor) const { commands_.execute(executor); }

@@ -20,42 +20,15 @@ using Groups = std::array<uint32_t, 3>;
 // Everything about a dispatch that is fixed when it is recorded.
 struct Launch {
   std::shared_ptr<Shader> shader;
-  DescriptorSnapshot descriptors;
-  std::span<const std::byte> pushConstants;
+  ResourceSnapshot resources;
 };
 
 Launch snapshotLaunch(CommandBuffer& commands) {
   BoundState& bound = commands.bound();
-  if (!bound.compute.shader) {
+  if (!bound.computeShader) {
     throw Error(VK_ERROR_UNKNOWN, commands, "a dispatch was recorded with no compute pipeline bound");
   }
-  return {bound.compute.shader, bound.compute.descriptors.snapshot(commands), bound.pushConstants.snapshot(commands)};
-}
-
-// A set in a descriptor buffer may hang over the buffer's end, or be left bound after the buffer has gone. Neither is a
-// fault until a shader uses one of the missing descriptors.
-compiler::SetView viewOfSet(const compiler::SetView& set, const memory::AddressSpace& space) {
-  if (raw(set.address) == 0) return set;
-  const uint64_t end =
-      space.table()[std::min(raw(set.address) >> memory::kGranuleShift, memory::kTableEntries - 1)].end;
-  const uint64_t sizeBytes = end > raw(set.address) ? std::min(end - raw(set.address), set.sizeBytes) : 0;
-  const std::byte* data = sizeBytes != 0 ? space.translate(set.address, sizeBytes) : nullptr;
-  return {data, data != nullptr ? sizeBytes : 0, set.address};
-}
-
-compiler::Dispatch describeDispatch(const Launch& launch, const Device& device) {
-  const memory::AddressSpace& space = device.addressSpace();
-  compiler::Dispatch dispatch;
-  std::ranges::copy(launch.pushConstants, dispatch.pushConstants.begin());
-  std::ranges::transform(launch.descriptors.sets, dispatch.sets.begin(),
-                         [&](const BoundSet& set) { return viewOfSet(set.view, space); });
-  const std::span<const std::byte> dynamicBuffers = std::as_bytes(launch.descriptors.dynamicBuffers);
-  dispatch.sets[compiler::kDynamicSlot] = {dynamicBuffers.data(), dynamicBuffers.size()};
-  dispatch.table = space.table();
-  dispatch.addressSpace = &space;
-  dispatch.stop = &device.stopFlag();
-  dispatch.imageRoutines = &device.imageRoutines();
-  return dispatch;
+  return {bound.computeShader, bound.compute.snapshot(commands)};
 }
 
 void runOnWorkers(Executor& executor, Shader& shader, const compiler::Dispatch& dispatch, uint64_t total) {
@@ -80,8 +53,8 @@ void runDispatch(Executor& executor, const Launch& launch, const Groups& base, c
   Shader& shader = *launch.shader;
   ordering::RaceMonitor* races = device.raceMonitor();
   const auto turn = races != nullptr ? races->takeTurn() : std::unique_lock<std::mutex>();
-  faults::DispatchWatch watch(executor, launch.shader);
-  compiler::Dispatch dispatch = describeDispatch(launch, device);
+  faults::DispatchWatch watch(executor, shader);
+  compiler::Dispatch dispatch = launch.resources.describe(device);
   dispatch.groupBase = base;
   dispatch.groupCount = counts;
   dispatch.observer = &watch;
@@ -93,7 +66,7 @@ void runDispatch(Executor& executor, const Launch& launch, const Groups& base, c
   }
 
   const Groups size = shader.program->workgroupSize();
-  executor.computeInvocations += total * size[0] * size[1] * size[2];
+  executor.statistic(Statistic::ComputeInvocations) += total * size[0] * size[1] * size[2];
 }
 
 }  // namespace

@@ -1,12 +1,14 @@
 #include "icd/commands/executor.hpp"
 
 #include <xmmintrin.h>
+#include <bit>
 
 #include "compiler/compiler.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/monitor.hpp"
+#include "icd/graphics/rendering.hpp"
 #include "icd/ordering/queue_order.hpp"
 #include "icd/ordering/race_monitor.hpp"
 #include "icd/queue/scheduler.hpp"
@@ -56,6 +58,7 @@ void Executor::run(std::span<const CommandBuffer* const> commandBuffers) noexcep
     reportError(device_, error.what());
     device_.lose();
   }
+  if (rendering_) rendering_->abandon();
   guard_.reset();
   _mm_setcsr(floatMode);
 }
@@ -88,9 +91,28 @@ void Executor::forEachRun(uint64_t total, uint64_t bytesPerItem, FunctionRef<voi
 }
 
 void Executor::waitUntil(FunctionRef<bool()> done) {
-  guard_.reset();  // memory that the program frees meanwhile need not outlast the wait
+  finishDraws();
+  // Memory that the program frees meanwhile need not outlast the wait, unless a pass is drawing to it.
+  if (!rendering_ || !rendering_->isActive()) guard_.reset();
   device_.scheduler().waitInCommand(done);
-  guard_.emplace(device_.addressSpace());
+  if (!guard_) guard_.emplace(device_.addressSpace());
+}
+
+Rendering& Executor::rendering() {
+  if (!rendering_) rendering_ = std::make_unique<Rendering>(*this);
+  return *rendering_;
+}
+
+void Executor::finishDraws() {
+  if (rendering_) rendering_->flush();
+}
+
+void Executor::afterDraws(std::function<void()> action) {
+  rendering_ ? rendering_->afterDraws(std::move(action)) : action();
+}
+
+uint32_t Executor::viewCount() const {
+  return rendering_ && rendering_->isActive() ? std::max(std::popcount(rendering_->target().viewMask), 1) : 1;
 }
 
 }  // namespace scoria::icd

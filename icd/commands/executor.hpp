@@ -1,8 +1,10 @@
 // What a recorded command is given when its queue runs it: checked access to buffers, and the worker threads.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -24,6 +26,20 @@ class QueueOrder;
 }
 class CommandBuffer;
 class Device;
+class Rendering;
+
+// What queries count. These are numbered as the bits of VkQueryPipelineStatisticFlags, and the last follows those.
+enum class Statistic : uint8_t {
+  InputVertices,
+  InputPrimitives,
+  VertexInvocations,
+  ClipperInputs = 5,
+  ClipperOutputs,
+  FragmentInvocations,
+  ComputeInvocations = 10,
+  PassedSamples
+};
+using Statistics = std::array<uint64_t, static_cast<size_t>(Statistic::PassedSamples) + 1>;
 
 // What lasts from one command to the next on a queue. One thread at a time uses it.
 class Executor {
@@ -51,6 +67,15 @@ class Executor {
   // Blocks until `done`, which is called under the scheduler's lock, or until the device is lost.
   void waitUntil(FunctionRef<bool()> done);
 
+  Rendering& rendering();
+
+  // Inside a render pass, draws are put off. These do them now, and call something once they are done.
+  void finishDraws();
+  void afterDraws(std::function<void()> action);
+  uint32_t viewCount() const;  // one, unless a pass with views is running
+
+  uint64_t& statistic(Statistic which) { return statistics[static_cast<size_t>(which)]; }
+
   // Null unless races are checked.
   ordering::QueueOrder* order() const { return order_.get(); }
 
@@ -58,13 +83,15 @@ class Executor {
 
   std::vector<std::string> queueLabels;    // those open when the running batch was submitted, outermost first
   std::vector<std::string> commandLabels;  // outermost first
-  uint64_t computeInvocations = 0;         // since the queue was made; queries take differences
+  Statistics statistics{};                 // since the queue was made; queries take differences
+  uint32_t activeQueries = 0;
 
  private:
   Device& device_;
   std::unique_ptr<compiler::Workspace> workspace_;
   std::unique_ptr<ordering::QueueOrder> order_;
   std::optional<memory::AddressSpace::WorkGuard> guard_;
+  std::unique_ptr<Rendering> rendering_;  // made for the first render pass
 };
 
 }  // namespace scoria::icd

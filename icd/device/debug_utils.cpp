@@ -41,7 +41,7 @@ VkResult entry::vkSetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtils
   } else if (object->type() == VK_OBJECT_TYPE_IMAGE) {
     device.addressSpace().setName(static_cast<Image*>(object)->address(), name);
   } else if (object->type() == VK_OBJECT_TYPE_PIPELINE) {
-    static_cast<Pipeline*>(object)->shader()->setPipelineName(name);
+    static_cast<Pipeline*>(object)->nameShaders(name);
   }
   return VK_SUCCESS;
 }

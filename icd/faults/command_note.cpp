@@ -17,7 +17,13 @@ std::string moduleId(const compiler::Digest& digest) {
 }
 
 diagnostics::Invocation locate(const compiler::Invocation& invocation, const std::array<uint32_t, 3>& workgroupSize) {
-  diagnostics::Invocation id{.workgroup = invocation.workgroup, .local = invocation.local};
+  const auto [x, y, view] = invocation.workgroup;
+  if (invocation.stage == compiler::Stage::Vertex) return diagnostics::VertexInvocation{x, y, view};
+  if (invocation.stage == compiler::Stage::Fragment) {
+    const auto [sample, primitive, instance] = invocation.local;
+    return diagnostics::FragmentInvocation{{x, y}, sample, primitive, instance, view};
+  }
+  diagnostics::ComputeInvocation id{.workgroup = invocation.workgroup, .local = invocation.local};
   for (size_t axis = 0; axis < 3; ++axis) id.global[axis] = id.workgroup[axis] * workgroupSize[axis] + id.local[axis];
   return id;
 }
@@ -27,8 +33,10 @@ diagnostics::Invocation locate(const compiler::Invocation& invocation, const std
 diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number,
                                    compiler::LocationId location,
                                    const std::optional<compiler::Invocation>& invocation) {
-  diagnostics::Origin origin{.command = "dispatch", .number = number, .pipeline = shader.pipelineName()};
-  origin.shader = {"compute", shader.entryPoint, moduleId(shader.moduleDigest),
+  diagnostics::Origin origin{.command = shader.stage == compiler::Stage::Compute ? "dispatch" : "draw",
+                             .number = number,
+                             .pipeline = shader.pipelineName()};
+  origin.shader = {std::string(nameOf(shader.stage)), shader.entryPoint, moduleId(shader.moduleDigest),
                    reporter.describe(shader.program, location)};
   if (invocation) origin.invocation = locate(*invocation, shader.program->workgroupSize());
   return origin;

@@ -34,8 +34,13 @@ std::string printableLines(std::string_view text) {
 
 }  // namespace
 
-DispatchWatch::DispatchWatch(const Executor& executor, const std::shared_ptr<Shader>& shader)
-    : executor_(executor), shader_(*shader), number_(executor.device().addressSpace().tick()) {
+DispatchWatch::DispatchWatch(const Executor& executor, const Shader& shader, const Shader* fragmentShader)
+    : executor_(executor),
+      shader_(shader),
+      fragmentShader_(fragmentShader),
+      number_(executor.device().addressSpace().tick()),
+      commandLabels_(shader.stage == compiler::Stage::Compute ? executor.commandLabels
+                                                              : drawLabels_ = executor.commandLabels) {
   const Device& device = executor_.device();
   device.monitor().reporter().countDispatch();
   const uint64_t timeoutMs = device.settings().timeoutMs;
@@ -87,7 +92,7 @@ void DispatchWatch::onPrint(compiler::LocationId /*location*/, const compiler::I
                             .text = terminated.c_str(),
                             .objects = {&object, 1},
                             .queueLabels = executor_.queueLabels,
-                            .commandLabels = executor_.commandLabels});
+                            .commandLabels = commandLabels_});
   } catch (const std::bad_alloc&) {
     std::fputs("scoria: error: out of memory while printing for a shader\n", stderr);
   }
@@ -117,17 +122,18 @@ void DispatchWatch::flush() noexcept {
     for (Tally::Sample& sample : tally->take()) {
       compiler::ShaderFault& fault = sample.fault;
       const bool hasInvocation = fault.cause != Cause::Stopped || loopStopped_;
-      diagnostics::Origin origin = originInShader(reporter, shader_, number_, fault.location,
+      const Shader& shader = fault.invocation.stage == compiler::Stage::Fragment ? *fragmentShader_ : shader_;
+      diagnostics::Origin origin = originInShader(reporter, shader, number_, fault.location,
                                                   hasInvocation ? std::optional(fault.invocation) : std::nullopt);
       if (fault.cause == Cause::Stopped) {
-        sample.detail = "the dispatch ran for more than " + std::to_string(device.settings().timeoutMs) +
+        sample.detail = "the " + origin.command + " ran for more than " + std::to_string(device.settings().timeoutMs) +
                         " ms (SCORIA_TIMEOUT_MS), and the device is lost";
         sample.count = 1;
       }
       fault.detail = sample.detail;
 
-      const Response response =
-          reporter.report({executor_, fault, fault.sizeBytes, sample.verdict, sample.count, std::move(origin)});
+      const Response response = reporter.report(
+          {executor_, commandLabels_, fault, fault.sizeBytes, sample.verdict, sample.count, std::move(origin)});
       if (response == Response::Trap && !compiler::debug::stopAtFault(fault)) trap();
       if (response == Response::LoseDevice) fatal_ = true;
     }

@@ -1,11 +1,13 @@
-// Observes one dispatch. It gathers faults while workers run and reports them at the end, when it knows the lowest
-// invocation that had each: a report therefore does not depend on which thread came first.
+// Observes one dispatch or draw. It gathers faults while workers run and reports them at the end, when it knows the
+// lowest invocation that had each: a report therefore does not depend on which thread came first.
 #pragma once
 
 #include <atomic>
 #include <chrono>
 #include <cstdint>
 #include <memory>
+#include <string>
+#include <vector>
 
 #include "compiler/runtime/dispatch.hpp"
 
@@ -21,8 +23,8 @@ class Tally;
 // A dispatch without faults costs it no allocation and no system call.
 class DispatchWatch final : public compiler::Observer {
  public:
-  // Both must outlive the watch.
-  DispatchWatch(const Executor& executor, const std::shared_ptr<Shader>& shader);
+  // All must outlive the watch. `shader` is a compute or a vertex shader.
+  DispatchWatch(const Executor& executor, const Shader& shader, const Shader* fragmentShader = nullptr);
   // Reports, and loses the device if a fault or a timeout calls for it. No worker may still be in the dispatch.
   ~DispatchWatch() override;
   DispatchWatch(const DispatchWatch&) = delete;
@@ -46,7 +48,10 @@ class DispatchWatch final : public compiler::Observer {
 
   const Executor& executor_;
   const Shader& shader_;
+  const Shader* fragmentShader_;
   const uint64_t number_;
+  std::vector<std::string> drawLabels_;  // a draw runs later, when the executor has others
+  const std::vector<std::string>& commandLabels_;
   std::atomic<Tally*> tally_ = nullptr;  // made at the first fault
   std::atomic<bool> timedOut_ = false;
   std::atomic<bool> loopStopped_ = false;

@@ -46,6 +46,7 @@ void reportTransfer(const Executor& executor, const BufferRange& range, compiler
                                     .earlier = earlier};
   try {
     const Response response = device.monitor().reporter().report({.executor = executor,
+                                                                  .commandLabels = executor.commandLabels,
                                                                   .fault = fault,
                                                                   .sizeBytes = range.sizeBytes,
                                                                   .verdict = classify(device.addressSpace(), fault),

@@ -25,7 +25,8 @@ void completeSource(diagnostics::Origin& origin) {
 diagnostics::Fault recordOf(const memory::AddressSpace& space, Incident& incident,
                             std::optional<diagnostics::Conflict> conflict) {
   diagnostics::Fault record{.kind = incident.verdict.kind, .origin = std::move(incident.origin)};
-  record.origin.labels = incident.executor.labels();
+  record.origin.labels = incident.executor.queueLabels;
+  std::ranges::copy(incident.commandLabels, std::back_inserter(record.origin.labels));
   completeSource(record.origin);
   record.conflict = std::move(conflict);
   if (record.conflict) completeSource(record.conflict->origin);
@@ -59,7 +60,7 @@ Response Reporter::report(Incident incident) {
   }
   lock.unlock();
 
-  if (key.suppressedBy == 0) announce(record, incident.executor);
+  if (key.suppressedBy == 0) announce(record, incident);
   return response;
 }
 
@@ -113,7 +114,7 @@ void Reporter::append(std::string line) {
   }
 }
 
-void Reporter::announce(const diagnostics::Fault& record, const Executor& executor) const {
+void Reporter::announce(const diagnostics::Fault& record, const Incident& incident) const {
   const std::string text = diagnostics::textForm(record);
   // One write, so that the lines of different threads and processes do not mix.
   std::fputs((text + '\n').c_str(), stderr);
@@ -123,8 +124,8 @@ void Reporter::announce(const diagnostics::Fault& record, const Executor& execut
   device_.instance().send({.id = id.c_str(),
                            .text = text.c_str(),
                            .objects = {&object, 1},
-                           .queueLabels = executor.queueLabels,
-                           .commandLabels = executor.commandLabels});
+                           .queueLabels = incident.executor.queueLabels,
+                           .commandLabels = incident.commandLabels});
 }
 
 void trap() {

@@ -24,6 +24,7 @@ namespace scoria::icd::faults {
 // `count` faults, of which `fault` is the first.
 struct Incident {
   const Executor& executor;
+  const std::vector<std::string>& commandLabels;
   const compiler::ShaderFault& fault;
   uint64_t sizeBytes = 0;
   Verdict verdict;
@@ -60,7 +61,7 @@ class Reporter {
   uint32_t suppressionFor(const diagnostics::FaultKey& key, Verdict verdict) const;
   Response responseTo(diagnostics::FaultKind kind) const;
   void append(std::string line);
-  void announce(const diagnostics::Fault& record, const Executor& executor) const;
+  void announce(const diagnostics::Fault& record, const Incident& incident) const;
 
   Device& device_;
   diagnostics::Suppressions suppressions_;

@@ -13,7 +13,8 @@ uint64_t rankOf(const std::array<uint32_t, 3>& id) { return uint64_t{id[2]} << 4
 
 bool Tally::add(const compiler::ShaderFault& fault, Verdict verdict) {
   // Every workgroup that a timeout ends tells of it, but they are one fault.
-  const Key key{verdict.kind == diagnostics::FaultKind::Timeout ? compiler::LocationId::None : fault.location,
+  const Key key{fault.invocation.stage,
+                verdict.kind == diagnostics::FaultKind::Timeout ? compiler::LocationId::None : fault.location,
                 verdict.kind, byBuffer_ ? (raw(verdict.suspect) + memory::kGapBytes / 2) >> memory::kGranuleShift : 0};
   const uint64_t hash = static_cast<uint64_t>(key.location) + static_cast<uint64_t>(key.kind) * 37 + key.granule;
   std::atomic<Site*>& slot = cache_[hash % cache_.size()];
@@ -59,8 +60,8 @@ std::vector<Tally::Sample> Tally::take() {
     samples.push_back(site.sample);
   }
   std::ranges::sort(samples, {}, [](const Sample& sample) {
-    return std::tuple(sample.verdict.kind == diagnostics::FaultKind::Timeout, rankOf(sample.fault.invocation.workgroup),
-                      sample.sequence);
+    return std::tuple(sample.verdict.kind == diagnostics::FaultKind::Timeout, sample.fault.invocation.stage,
+                      rankOf(sample.fault.invocation.workgroup), sample.sequence);
   });
   return samples;
 }

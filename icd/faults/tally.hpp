@@ -36,6 +36,7 @@ class Tally {
 
  private:
   struct Key {
+    compiler::Stage stage{};
     compiler::LocationId location{};
     diagnostics::FaultKind kind{};
     uint64_t granule = 0;

@@ -31,7 +31,6 @@ class Command:
     extension: str | None  # None for a core command
     result: str
     parameters: tuple[Member, ...]
-    needs_graphics: bool
 
 
 @dataclass(frozen=True)
@@ -103,14 +102,12 @@ class Registry:
         for provider, name in self._required("command"):
             target = definitions[name].get("alias", name)
             definition = definitions[target]
-            queues = set(definition.get("queues", "").split(","))
             command = Command(
                 name=name,
                 implementation=implementations.setdefault(target, name),
                 extension=provider.get("name") if provider.tag == "extension" else None,
                 result=definition.findtext("proto/type", ""),
                 parameters=tuple(read_member(p) for p in for_vulkan(definition.findall("param"))),
-                needs_graphics=queues == {"graphics"} and "Image" not in target,
             )
             commands.setdefault(name, command)
         return sorted(commands.values(), key=lambda c: c.name)

@@ -51,7 +51,7 @@ def entry_points_header(commands: list[Command]) -> str:
     declarations = lines(
         f"{c.result} {c.name}({', '.join(p.declaration for p in c.parameters)});"
         for c in commands
-        if c.name == c.implementation and not c.needs_graphics
+        if c.name == c.implementation
     )
     return header(['"icd/base/window_types.hpp"'], "scoria::icd::entry", declarations)
 
@@ -59,10 +59,7 @@ def entry_points_header(commands: list[Command]) -> str:
 def command_row(command: Command) -> str:
     level = LEVELS.get(command.parameters[0].type_name, "Global")
     extension = f"Extension::{enumerator(command.extension)}" if command.extension else "std::nullopt"
-    if command.needs_graphics:
-        function = f"kNeedsGraphics<PFN_{command.name}>"
-    else:
-        function = f"kGuarded<&entry::{command.implementation}>"
+    function = f"kGuarded<&entry::{command.implementation}>"
     return f'{{"{command.name}", Level::{level}, {extension}, reinterpret_cast<PFN_vkVoidFunction>({function})}},'
 
 

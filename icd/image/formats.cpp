@@ -21,12 +21,6 @@ constexpr VkFormatFeatureFlags2 kOlderFeatures = 0x7FFFFFFF;  // those that VkFo
 constexpr VkFormatFeatureFlags2 kWithoutFormat =
     VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT | VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
 
-// Vulkan requires attachment formats whether or not a queue can draw, and programs that only compute ask for them.
-bool isAttachable(const Format& format) {
-  return format.aspect != image::Aspect::Color ||
-         (format.codec == image::Codec::Plain && std::has_single_bit(format.blockBytes) && format.wordBytes < 8);
-}
-
 VkFormatFeatureFlags2 attachmentFeatures(const Format& format) {
   if (!isAttachable(format)) return 0;
   if (format.aspect != image::Aspect::Color) return VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
@@ -49,9 +43,10 @@ VkFormatFeatureFlags2 imageFeatures(const Format& format) {
   return features;
 }
 
-VkFormatFeatureFlags2 texelBufferFeatures(const Format& format) {
+VkFormatFeatureFlags2 bufferFeatures(const Format& format) {
   if (format.isCompressed() || format.aspect != image::Aspect::Color) return 0;
   VkFormatFeatureFlags2 features = VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
+  if (isVertexFormat(format)) features |= VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
   if (format.isWritable()) features |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormat;
   if (format.hasAtomics()) features |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_ATOMIC_BIT;
   return features;
@@ -85,6 +80,16 @@ bool isPossibleImage(const Format& format, const VkPhysicalDeviceImageFormatInfo
 
 }  // namespace
 
+bool isAttachable(const Format& format) {
+  return format.aspect != image::Aspect::Color ||
+         (format.codec == image::Codec::Plain && std::has_single_bit(format.blockBytes) && format.wordBytes < 8);
+}
+
+bool isVertexFormat(const Format& format) {
+  return format.codec == image::Codec::Plain && format.aspect == image::Aspect::Color && format.wordBytes < 8 &&
+         format.numeric != image::Numeric::Srgb;
+}
+
 const Format& requireFormat(const Object& parent, VkFormat format) {
   if (const Format* found = image::findFormat(format)) return *found;
   throw Error(VK_ERROR_FORMAT_NOT_SUPPORTED, parent, "VkFormat " + std::to_string(format) + " is not supported");
@@ -107,7 +112,7 @@ void entry::vkGetPhysicalDeviceFormatProperties2(VkPhysicalDevice /*physicalDevi
                                                  VkFormatProperties2* properties) {
   const Format* found = image::findFormat(format);
   const VkFormatFeatureFlags2 ofImages = found != nullptr ? imageFeatures(*found) : 0;
-  const VkFormatFeatureFlags2 ofBuffers = found != nullptr ? texelBufferFeatures(*found) : 0;
+  const VkFormatFeatureFlags2 ofBuffers = found != nullptr ? bufferFeatures(*found) : 0;
   VkFormatProperties& older = properties->formatProperties;
   older.linearTilingFeatures = older.optimalTilingFeatures = ofImages & kOlderFeatures;
   older.bufferFeatures = ofBuffers & kOlderFeatures;

@@ -17,4 +17,7 @@ const image::Format& requireFormat(const Object& parent, VkFormat format);
 VkImageFormatProperties imageLimits(const image::Format& format, VkImageType type, VkImageTiling tiling,
                                     VkImageCreateFlags flags);
 
+bool isAttachable(const image::Format& format);
+bool isVertexFormat(const image::Format& format);
+
 }  // namespace scoria::icd

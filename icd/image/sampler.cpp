@@ -42,11 +42,13 @@ image::SamplerDescriptor describeSampler(const VkSamplerCreateInfo& info) {
                     .reduction = reduction != nullptr ? static_cast<image::Reduction>(reduction->reductionMode)
                                                       : image::Reduction::WeightedAverage,
                     .unnormalized = info.unnormalizedCoordinates != VK_FALSE,
-                    .seamless = (info.flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) == 0},
+                    .seamless = (info.flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) == 0,
+                    .anisotropic = info.anisotropyEnable != VK_FALSE && info.maxAnisotropy > 1},
           .lodBias = std::clamp(info.mipLodBias, -image::kMaxLodBias, image::kMaxLodBias),
           .minLod = info.minLod,
           .maxLod = info.maxLod,
-          .border = borderBits(info)};
+          .border = borderBits(info),
+          .maxAnisotropy = info.anisotropyEnable != VK_FALSE ? info.maxAnisotropy : 0};
 }
 
 struct Sampler : DeviceChild<Sampler, VkSampler, VK_OBJECT_TYPE_SAMPLER> {

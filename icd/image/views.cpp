@@ -7,6 +7,7 @@
 #include "icd/image/descriptors.hpp"
 #include "icd/image/formats.hpp"
 #include "icd/image/image.hpp"
+#include "icd/image/views.hpp"
 #include "icd/resources/buffer.hpp"
 
 namespace scoria::icd {
@@ -58,12 +59,24 @@ image::ViewDescriptor describeBufferView(const VkBufferViewCreateInfo& info) {
   return image::bufferView(requireFormat(buffer, info.format), raw(range.address()), range.sizeBytes);
 }
 
-struct ImageView : DeviceChild<ImageView, VkImageView, VK_OBJECT_TYPE_IMAGE_VIEW> {
-  ImageView(Device& device, const VkImageViewCreateInfo& info)
-      : DeviceChild(device), descriptor(describeImageView(info)) {}
-
-  image::ViewDescriptor descriptor;
-};
+ViewPlanes planesOf(VkImageViewCreateInfo info) {
+  const Image& viewed = *Image::from(info.image);
+  ViewPlanes planes;
+  for (uint32_t plane = 0; plane < viewed.layout().format().planeCount(); ++plane) {
+    const auto aspect = static_cast<size_t>(viewed.layout().planeFormat(plane).aspect);
+    info.subresourceRange.aspectMask = 1U << aspect;
+    const image::ViewDescriptor view = describeImageView(info);
+    const image::Format& format = *image::findFormat(view.state.format);
+    planes[aspect] = {
+        .format = &format,
+        .image = viewed.address(),
+        .offsetBytes = view.address - raw(viewed.address()) + uint64_t{view.levelStartBlocks[0]} * format.blockBytes,
+        .slicePitchBytes = uint64_t{view.layerPitchBlocks} * format.blockBytes,
+        .extent = view.extent,
+        .samples = view.sampleCount};
+  }
+  return planes;
+}
 
 struct BufferView : DeviceChild<BufferView, VkBufferView, VK_OBJECT_TYPE_BUFFER_VIEW> {
   BufferView(Device& device, const VkBufferViewCreateInfo& info)
@@ -73,6 +86,9 @@ struct BufferView : DeviceChild<BufferView, VkBufferView, VK_OBJECT_TYPE_BUFFER_
 };
 
 }  // namespace
+
+ImageView::ImageView(Device& device, const VkImageViewCreateInfo& info)
+    : DeviceChild(device), descriptor(describeImageView(info)), planes(planesOf(info)) {}
 
 void writeImageDescriptor(VkImageView view, std::byte* out) {
   std::memcpy(out, &ImageView::from(view)->descriptor, kImageDescriptorBytes);

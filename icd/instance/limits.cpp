@@ -2,6 +2,7 @@
 
 #include "compiler/runtime/dispatch.hpp"
 #include "icd/image/formats.hpp"
+#include "raster/draw.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -32,7 +33,7 @@ void setImageLimits(VkPhysicalDeviceLimits& l) {
   l.subTexelPrecisionBits = 8;
   l.mipmapPrecisionBits = 8;
   l.maxSamplerLodBias = image::kMaxLodBias;
-  l.maxSamplerAnisotropy = 1;
+  l.maxSamplerAnisotropy = image::kMaxAnisotropy;
   l.minTexelOffset = l.minTexelGatherOffset = -32;
   l.maxTexelOffset = l.maxTexelGatherOffset = 31;
   l.sampledImageColorSampleCounts = l.sampledImageIntegerSampleCounts = l.sampledImageDepthSampleCounts =
@@ -63,23 +64,32 @@ void setComputeLimits(VkPhysicalDeviceLimits& l) {
   l.discreteQueuePriorities = 2;
 }
 
-// The least that the specification lets any device report, whether or not it has a graphics queue.
 void setGraphicsLimits(VkPhysicalDeviceLimits& l) {
-  l.maxVertexInputAttributes = l.maxVertexInputBindings = 16;
+  using namespace compiler::graphics;
+  l.maxVertexInputAttributes = kMaxLocations;
+  l.maxVertexInputBindings = kMaxVertexBindings;
   l.maxVertexInputAttributeOffset = 2047;
   l.maxVertexInputBindingStride = 2048;
-  l.maxVertexOutputComponents = l.maxFragmentInputComponents = 64;
-  l.maxFragmentOutputAttachments = l.maxFragmentCombinedOutputResources = l.maxColorAttachments = 4;
-  l.subPixelPrecisionBits = 4;
-  l.maxDrawIndexedIndexValue = (1U << 24) - 1;
-  l.maxDrawIndirectCount = l.maxViewports = l.maxSampleMaskWords = 1;
-  l.maxFramebufferWidth = l.maxFramebufferHeight = l.maxViewportDimensions[0] = l.maxViewportDimensions[1] = 4096;
-  l.maxFramebufferLayers = 256;
-  l.viewportBoundsRange[0] = -8192;
-  l.viewportBoundsRange[1] = 8191;
+  l.maxVertexOutputComponents = l.maxFragmentInputComponents = 4 * kMaxLocations;
+  l.maxClipDistances = l.maxCullDistances = l.maxCombinedClipAndCullDistances = kMaxDistances;
+  l.maxFragmentOutputAttachments = l.maxColorAttachments = kMaxColorAttachments;
+  l.maxFragmentCombinedOutputResources = kMaxDescriptors;
+  l.maxFragmentDualSrcAttachments = l.maxViewports = l.maxSampleMaskWords = 1;
+  l.maxDrawIndexedIndexValue = l.maxDrawIndirectCount = UINT32_MAX;
+  l.subPixelPrecisionBits = l.viewportSubPixelBits = l.subPixelInterpolationOffsetBits = kSubpixelBits;
+  l.minInterpolationOffset = -2;
+  l.maxInterpolationOffset = 2;
+  l.maxFramebufferWidth = l.maxFramebufferHeight = l.maxViewportDimensions[0] = l.maxViewportDimensions[1] =
+      raster::kMaxTargetSide;
+  l.maxFramebufferLayers = kMaxImageLayers;
+  l.viewportBoundsRange[0] = -2 * raster::kMaxTargetSide;
+  l.viewportBoundsRange[1] = 2 * raster::kMaxTargetSide - 1;
   l.framebufferColorSampleCounts = l.framebufferDepthSampleCounts = l.framebufferStencilSampleCounts =
-      l.framebufferNoAttachmentsSampleCounts = VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_4_BIT;
-  l.pointSizeRange[0] = l.pointSizeRange[1] = l.lineWidthRange[0] = l.lineWidthRange[1] = 1;
+      l.framebufferNoAttachmentsSampleCounts = kSampleCounts;
+  l.pointSizeRange[0] = l.lineWidthRange[0] = 1;
+  l.pointSizeRange[1] = l.lineWidthRange[1] = raster::kMaxPointSize;
+  l.pointSizeGranularity = l.lineWidthGranularity = 2.0F / kSubpixels;
+  l.strictLines = l.standardSampleLocations = VK_TRUE;
 }
 
 }  // namespace

@@ -18,8 +18,9 @@ struct QueueFamily {
 };
 
 // The second is for programs that want a family of its own for asynchronous compute.
-inline constexpr std::array kQueueFamilies{QueueFamily{VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, 8},
-                                           QueueFamily{VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, 8}};
+inline constexpr std::array kQueueFamilies{
+    QueueFamily{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, 8},
+    QueueFamily{VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, 8}};
 
 class PhysicalDevice : public Handled<PhysicalDevice, VkPhysicalDevice, VK_OBJECT_TYPE_PHYSICAL_DEVICE> {
  public:

@@ -10,6 +10,7 @@
 #include "icd/instance/limits.hpp"
 #include "icd/instance/physical_device.hpp"
 #include "memory/backing.hpp"
+#include "raster/target.hpp"
 #include "scoria_version.hpp"
 
 namespace scoria::icd {
@@ -52,7 +53,9 @@ void setShaderProperties(const settings::Settings& settings, Properties& p) {
   p.minSubgroupSize = kMinSubgroupSize;
   p.maxSubgroupSize = kMaxSubgroupSize;
   p.maxComputeWorkgroupSubgroups = compiler::kMaxWorkgroupInvocations / kMinSubgroupSize;
-  p.subgroupSupportedStages = p.requiredSubgroupSizeStages = VK_SHADER_STAGE_COMPUTE_BIT;
+  p.subgroupSupportedStages = p.requiredSubgroupSizeStages =
+      VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
+  p.subgroupQuadOperationsInAllStages = VK_TRUE;
   p.subgroupSupportedOperations = VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
                                   VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
                                   VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
@@ -131,12 +134,15 @@ void setResourceProperties(Properties& p) {
   p.storageTexelBufferOffsetSingleTexelAlignment = p.uniformTexelBufferOffsetSingleTexelAlignment = VK_TRUE;
 }
 
-// The least that the specification lets any device report, whether or not it has a graphics queue.
 void setGraphicsProperties(Properties& p) {
-  p.maxMultiviewViewCount = 6;
-  p.maxMultiviewInstanceIndex = (1U << 27) - 1;
-  p.supportedDepthResolveModes = p.supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
-  p.framebufferIntegerColorSampleCounts = VK_SAMPLE_COUNT_1_BIT;
+  p.maxMultiviewViewCount = raster::kMaxViews;
+  p.maxMultiviewInstanceIndex = INT32_MAX;
+  p.supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT;
+  p.supportedDepthResolveModes = p.supportedStencilResolveModes | VK_RESOLVE_MODE_AVERAGE_BIT;
+  p.independentResolve = p.independentResolveNone = VK_TRUE;
+  p.framebufferIntegerColorSampleCounts = p.core.limits.framebufferColorSampleCounts;
+  p.pointClippingBehavior = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES;
+  p.quadDivergentImplicitLod = VK_TRUE;
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// The features that Scoria has. Those that need a draw are absent, since no queue can draw.
+// The features that Scoria has.
 #pragma once
 
 #include "icd/features.hpp"
@@ -57,6 +57,7 @@ inline constexpr Features kSupportedFeatures = [] {
   f.textureCompressionBC = true;
   f.robustImageAccess = true;
   f.robustImageAccess2 = true;
+  f.samplerAnisotropy = true;
   f.samplerMirrorClampToEdge = true;
   f.separateDepthStencilLayouts = true;
   f.shaderImageGatherExtended = true;
@@ -134,6 +135,44 @@ inline constexpr Features kSupportedFeatures = [] {
   f.shaderSubgroupClock = true;
   f.shaderDeviceClock = true;
   f.shaderTerminateInvocation = true;
+
+  // Draws and their shaders
+  f.fullDrawIndexUint32 = true;
+  f.indexTypeUint8 = true;
+  f.primitiveTopologyListRestart = true;
+  f.multiDrawIndirect = true;
+  f.drawIndirectFirstInstance = true;
+  f.drawIndirectCount = true;
+  f.shaderDrawParameters = true;
+  f.vertexPipelineStoresAndAtomics = true;
+  f.fragmentStoresAndAtomics = true;
+  f.shaderClipDistance = true;
+  f.shaderCullDistance = true;
+  f.shaderDemoteToHelperInvocation = true;
+  f.storageInputOutput16 = true;
+  f.shaderInputAttachmentArrayDynamicIndexing = true;
+  f.shaderInputAttachmentArrayNonUniformIndexing = true;
+
+  // Rasterisation and output
+  f.dynamicRendering = true;
+  f.imagelessFramebuffer = true;
+  f.multiview = true;
+  f.extendedDynamicState = true;
+  f.extendedDynamicState2 = true;
+  f.depthClamp = true;
+  f.depthClipEnable = true;
+  f.depthBiasClamp = true;
+  f.depthBounds = true;
+  f.fillModeNonSolid = true;
+  f.wideLines = true;
+  f.largePoints = true;
+  f.sampleRateShading = true;
+  f.variableMultisampleRate = true;
+  f.alphaToOne = true;
+  f.independentBlend = true;
+  f.dualSrcBlend = true;
+  f.logicOp = true;
+  f.occlusionQueryPrecise = true;
 
   // Objects and commands
   f.maintenance4 = true;

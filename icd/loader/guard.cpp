@@ -44,10 +44,4 @@ VkResult absorbException(Object* subject) noexcept {
   return result;
 }
 
-void refuseGraphicsCommand(VkCommandBuffer commands) noexcept {
-  CommandBuffer& buffer = *CommandBuffer::from(commands);
-  if (buffer.result() == VK_SUCCESS) reportError(buffer, "a graphics command was recorded, but no queue can draw");
-  buffer.fail(VK_ERROR_UNKNOWN);
-}
-
 }  // namespace scoria::icd

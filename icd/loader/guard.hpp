@@ -10,9 +10,6 @@ namespace scoria::icd {
 // For a catch block: reports the exception against `subject`, which may be null, and gives its result code.
 VkResult absorbException(Object* subject) noexcept;
 
-// Fails the recording, with a message.
-void refuseGraphicsCommand(VkCommandBuffer commands) noexcept;
-
 // The object that a command is called on; null for a global command.
 template <class First, class... Rest>
 Object* subjectOf(First first, Rest... /*rest*/) {
@@ -44,20 +41,7 @@ struct Guard<kEntry> {
   }
 };
 
-template <class Function>
-struct GraphicsRefusal;
-
-template <class... Arguments>
-struct GraphicsRefusal<void (*)(VkCommandBuffer, Arguments...)> {
-  static VKAPI_ATTR void VKAPI_CALL call(VkCommandBuffer commands, Arguments... /*arguments*/) noexcept {
-    refuseGraphicsCommand(commands);
-  }
-};
-
 template <auto kEntry>
 inline constexpr auto kGuarded = &Guard<kEntry>::call;
-
-template <class Function>
-inline constexpr Function kNeedsGraphics = &GraphicsRefusal<Function>::call;
 
 }  // namespace scoria::icd

@@ -1,33 +1,31 @@
 // Pipeline barriers. A queue finishes each command before it begins the next, and images have one layout, so barriers
-// matter only to the race check.
+// matter only inside a render pass, and to the race check.
+#include "icd/ordering/barriers.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/ordering/queue_order.hpp"
 
 namespace scoria::icd {
-namespace {
 
-void recordBarrier(VkCommandBuffer handle, ordering::StageMasks masks) {
-  CommandBuffer& commands = *CommandBuffer::from(handle);
-  if (commands.device().raceMonitor() == nullptr) return;
+void recordBarrier(CommandBuffer& commands, ordering::StageMasks masks) {
   commands.record([masks](Executor& executor) {
-    executor.order()->follow(executor.order()->source(masks.source), masks.destination);
+    executor.finishDraws();
+    if (ordering::QueueOrder* order = executor.order()) order->follow(order->source(masks.source), masks.destination);
   });
 }
-
-}  // namespace
 
 void entry::vkCmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageFlags sourceStages,
                                  VkPipelineStageFlags destinationStages, VkDependencyFlags /*flags*/,
                                  uint32_t /*memoryCount*/, const VkMemoryBarrier* /*memory*/, uint32_t /*bufferCount*/,
                                  const VkBufferMemoryBarrier* /*buffers*/, uint32_t /*imageCount*/,
                                  const VkImageMemoryBarrier* /*images*/) {
-  recordBarrier(commands, {sourceStages, destinationStages});
+  recordBarrier(*CommandBuffer::from(commands), {sourceStages, destinationStages});
 }
 
 void entry::vkCmdPipelineBarrier2(VkCommandBuffer commands, const VkDependencyInfo* dependency) {
-  ordering::forEachBarrier(*dependency, [&](ordering::StageMasks masks) { recordBarrier(commands, masks); });
+  ordering::forEachBarrier(*dependency,
+                           [&](ordering::StageMasks masks) { recordBarrier(*CommandBuffer::from(commands), masks); });
 }
 
 }  // namespace scoria::icd

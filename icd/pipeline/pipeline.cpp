@@ -3,66 +3,32 @@
 #include <algorithm>
 #include <exception>
 
-#include "diagnostics/text.hpp"
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/host/clock.hpp"
+#include "icd/graphics/pipeline_state.hpp"
 #include "icd/loader/guard.hpp"
+#include "icd/pipeline/pipeline_build.hpp"
 #include "icd/pipeline/pipeline_cache.hpp"
-#include "icd/pipeline/program_source.hpp"
-#include "icd/pipeline/shader_module.hpp"
-#include "icd/pipeline/stage_options.hpp"
 #include "icd/workers/worker_pool.hpp"
 
 namespace scoria::icd {
 namespace {
 
-// The part of making a pipeline that any thread can do.
-struct PipelineBuild {
-  std::shared_ptr<Shader> shader;  // null on failure, or if compiling was not allowed
-  VkPipelineCreationFeedback feedback{};
-  std::exception_ptr failure;
-};
-
-bool mayCompile(const VkComputePipelineCreateInfo& info) {
-  return (info.flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == 0;
-}
-
-bool endsOnFailure(const VkComputePipelineCreateInfo& info) {
-  return (info.flags & VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT) != 0;
-}
-
-PipelineBuild buildPipeline(const Device& device, PipelineCache* cache, const VkComputePipelineCreateInfo& info) {
-  const uint64_t startNs = host::nowNs();
-  const ShaderModule* module = ShaderModule::from(info.stage.module);
-  if (module == nullptr) throw Error(VK_ERROR_UNKNOWN, device, "a compute pipeline has no shader module");
-  const compiler::Options options = stageOptions(device, info.stage, info.layout, info.pNext);
-  ObtainedProgram obtained;
-  try {
-    obtained = obtainProgram(device, cache, module->words, options, mayCompile(info));
-  } catch (const compiler::CompileError& error) {
-    const std::string name = module->name();
-    throw Error(
-        VK_ERROR_UNKNOWN, *module,
-        "cannot compile " + (name.empty() ? "a shader" : "shader " + diagnostics::quote(name)) + ": " + error.what());
-  }
-  if (!obtained.program) return {};
-  VkPipelineCreationFeedbackFlags flags = VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT;
-  if (obtained.fromPipelineCache) flags |= VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT;
-  return {std::make_shared<Shader>(std::move(obtained.program), module->digest, options.entryPoint),
-          {flags, host::nowNs() - startNs}};
+constexpr bool endsOnFailure(VkPipelineCreateFlags flags) {
+  return (flags & VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT) != 0;
 }
 
 // Works on several threads, with the outcome of working in order. A pipeline that may not compile is built alone: it
 // finds what those before it put in the cache, and its early return does not wait for a compile that follows it.
-std::vector<PipelineBuild> buildPipelines(const Device& device, PipelineCache* cache,
-                                          std::span<const VkComputePipelineCreateInfo> infos) {
+template <class Info>
+std::vector<PipelineBuild> buildPipelines(const Device& device, PipelineCache* cache, std::span<const Info> infos) {
   std::vector<PipelineBuild> builds(infos.size());
   std::atomic<uint32_t> endEarly = 0;  // chunks are handed out in order, so it only skips later pipelines
   for (size_t start = 0; start < infos.size();) {
     const std::span rest = infos.subspan(start);
-    const size_t together = std::max<size_t>(std::ranges::find_if_not(rest, mayCompile) - rest.begin(), 1);
+    const size_t together =
+        std::max<size_t>(std::ranges::find_if_not(rest, mayCompile, &Info::flags) - rest.begin(), 1);
     const auto buildChunk = [&](uint64_t first, uint64_t count, uint32_t /*seat*/) {
       for (size_t index = start + first; index < start + first + count; ++index) {
         try {
@@ -70,7 +36,7 @@ std::vector<PipelineBuild> buildPipelines(const Device& device, PipelineCache* c
         } catch (...) {
           builds[index].failure = std::current_exception();
         }
-        if (!builds[index].shader && endsOnFailure(infos[index])) endEarly = 1;
+        if (!builds[index].succeeded() && endsOnFailure(infos[index].flags)) endEarly = 1;
       }
     };
     device.workers().run(together, 0, buildChunk, &endEarly);
@@ -79,12 +45,15 @@ std::vector<PipelineBuild> buildPipelines(const Device& device, PipelineCache* c
   return builds;
 }
 
-void giveFeedback(const VkComputePipelineCreateInfo& info, const VkPipelineCreationFeedback& feedback) {
-  const auto* request = findIn<VkPipelineCreationFeedbackCreateInfo>(
-      info.pNext, VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO);
+void giveFeedback(const void* chain, const PipelineBuild& build) {
+  const auto* request =
+      findIn<VkPipelineCreationFeedbackCreateInfo>(chain, VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO);
   if (request == nullptr) return;
-  *request->pPipelineCreationFeedback = feedback;
-  std::fill_n(request->pPipelineStageCreationFeedbacks, request->pipelineStageCreationFeedbackCount, feedback);
+  *request->pPipelineCreationFeedback = build.feedback;
+  for (uint32_t i = 0; i < request->pipelineStageCreationFeedbackCount; ++i) {
+    request->pPipelineStageCreationFeedbacks[i] =
+        i < build.stageFeedback.size() ? build.stageFeedback[i] : VkPipelineCreationFeedback{};
+  }
 }
 
 // Allocation callbacks may be called only on the thread that called the command.
@@ -92,31 +61,50 @@ VkResult finishPipeline(Device& device, PipelineBuild& build, const VkAllocation
                         VkPipeline* pipeline) noexcept {
   try {
     if (build.failure) std::rethrow_exception(build.failure);
-    if (!build.shader) return VK_PIPELINE_COMPILE_REQUIRED;
-    return create<Pipeline>(device, callbacks, pipeline, std::move(build.shader));
+    if (!build.succeeded()) return VK_PIPELINE_COMPILE_REQUIRED;
+    return create<Pipeline>(device, callbacks, pipeline, std::move(build.contents));
   } catch (...) {
     return absorbException(&device);
   }
 }
 
-}  // namespace
-
-VkResult entry::vkCreateComputePipelines(VkDevice handle, VkPipelineCache cache, uint32_t count,
-                                         const VkComputePipelineCreateInfo* infos,
-                                         const VkAllocationCallbacks* callbacks, VkPipeline* pipelines) {
+template <class Info>
+VkResult createPipelines(VkDevice handle, VkPipelineCache cache, uint32_t count, const Info* infos,
+                         const VkAllocationCallbacks* callbacks, VkPipeline* pipelines) {
   Device& device = *Device::from(handle);
   std::fill_n(pipelines, count, VK_NULL_HANDLE);
-  std::vector<PipelineBuild> builds = buildPipelines(device, PipelineCache::from(cache), {infos, count});
+  std::vector<PipelineBuild> builds = buildPipelines(device, PipelineCache::from(cache), std::span(infos, count));
 
   VkResult outcome = VK_SUCCESS;
   for (uint32_t index = 0; index < count; ++index) {
     const VkResult result = finishPipeline(device, builds[index], callbacks, &pipelines[index]);
-    giveFeedback(infos[index], result == VK_SUCCESS ? builds[index].feedback : VkPipelineCreationFeedback{});
+    if (result != VK_SUCCESS) builds[index] = {};
+    giveFeedback(infos[index].pNext, builds[index]);
     if (result == VK_SUCCESS) continue;
     if (outcome >= VK_SUCCESS) outcome = result;  // an error outranks VK_PIPELINE_COMPILE_REQUIRED
-    if (endsOnFailure(infos[index])) break;
+    if (endsOnFailure(infos[index].flags)) break;
   }
   return outcome;
+}
+
+}  // namespace
+
+void Pipeline::nameShaders(std::string_view name) const {
+  if (contents_.compute) return contents_.compute->setPipelineName(name);
+  contents_.graphics->vertexShader->setPipelineName(name);
+  if (contents_.graphics->fragmentShader) contents_.graphics->fragmentShader->setPipelineName(name);
+}
+
+VkResult entry::vkCreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                         const VkComputePipelineCreateInfo* infos,
+                                         const VkAllocationCallbacks* callbacks, VkPipeline* pipelines) {
+  return createPipelines(device, cache, count, infos, callbacks, pipelines);
+}
+
+VkResult entry::vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                          const VkGraphicsPipelineCreateInfo* infos,
+                                          const VkAllocationCallbacks* callbacks, VkPipeline* pipelines) {
+  return createPipelines(device, cache, count, infos, callbacks, pipelines);
 }
 
 void entry::vkDestroyPipeline(VkDevice /*device*/, VkPipeline pipeline, const VkAllocationCallbacks* callbacks) {

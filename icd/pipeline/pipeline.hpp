@@ -9,14 +9,23 @@
 
 namespace scoria::icd {
 
+struct GraphicsPipeline;
+
+// One of the two, or neither for no pipeline.
+struct PipelineContents {
+  std::shared_ptr<Shader> compute;
+  std::shared_ptr<const GraphicsPipeline> graphics;
+};
+
 class Pipeline : public DeviceChild<Pipeline, VkPipeline, VK_OBJECT_TYPE_PIPELINE> {
  public:
-  Pipeline(Device& owner, std::shared_ptr<Shader> shader) : DeviceChild(owner), shader_(std::move(shader)) {}
+  Pipeline(Device& owner, PipelineContents contents) : DeviceChild(owner), contents_(std::move(contents)) {}
 
-  const std::shared_ptr<Shader>& shader() const { return shader_; }
+  const PipelineContents& contents() const { return contents_; }
+  void nameShaders(std::string_view name) const;
 
  private:
-  std::shared_ptr<Shader> shader_;
+  PipelineContents contents_;
 };
 
 }  // namespace scoria::icd

@@ -14,10 +14,12 @@ namespace scoria::icd {
 
 class Shader {
  public:
-  Shader(std::shared_ptr<const compiler::Program> compiled, const compiler::Digest& digest, std::string entry)
-      : program(std::move(compiled)), moduleDigest(digest), entryPoint(std::move(entry)) {}
+  Shader(std::shared_ptr<const compiler::Program> compiled, compiler::Stage which, const compiler::Digest& digest,
+         std::string entry)
+      : program(std::move(compiled)), stage(which), moduleDigest(digest), entryPoint(std::move(entry)) {}
 
   const std::shared_ptr<const compiler::Program> program;
+  const compiler::Stage stage;
   const compiler::Digest moduleDigest;  // of the SPIR-V: the same for every pipeline made from it
   const std::string entryPoint;
 

@@ -43,7 +43,8 @@ uint32_t subgroupSizeOf(const Device& device, const VkPipelineShaderStageCreateI
 }
 
 // A stage's request overrides the pipeline's, which overrides the device's features.
-compiler::Robustness robustnessOf(const Features& features, const void* stageChain, const void* pipelineChain) {
+compiler::Robustness robustnessOf(const Features& features, compiler::Stage stage, const void* stageChain,
+                                  const void* pipelineChain) {
   constexpr VkStructureType kType = VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO_EXT;
   compiler::Robustness robustness{.buffers = features.robustBufferAccess || features.robustBufferAccess2,
                                   .images = features.robustImageAccess || features.robustImageAccess2,
@@ -57,7 +58,8 @@ compiler::Robustness robustnessOf(const Features& features, const void* stageCha
                ? byDefault
                : behaviour != VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT;
   };
-  robustness.buffers = isRobust(request->storageBuffers) || isRobust(request->uniformBuffers);
+  robustness.buffers = isRobust(request->storageBuffers) || isRobust(request->uniformBuffers) ||
+                       (stage == compiler::Stage::Vertex && isRobust(request->vertexInputs));
   if (request->images != VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_DEVICE_DEFAULT_EXT) {
     robustness.images = request->images != VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_DISABLED_EXT;
   }
@@ -66,14 +68,17 @@ compiler::Robustness robustnessOf(const Features& features, const void* stageCha
 
 }  // namespace
 
-compiler::Options stageOptions(const Device& device, const VkPipelineShaderStageCreateInfo& stage,
-                               VkPipelineLayout layout, const void* pipelineChain) {
+compiler::Options stageOptions(const Device& device, compiler::Stage which,
+                               const VkPipelineShaderStageCreateInfo& stage, VkPipelineLayout layout,
+                               const void* pipelineChain) {
   compiler::Options options = settings::compilerOptions(device.settings());
+  options.stage = which;
+  if (which != compiler::Stage::Compute) options.checks.race = false;
   options.entryPoint = stage.pName;
   options.specialization = specializationOf(device, stage.pSpecializationInfo);
   options.bindings = PipelineLayout::from(layout)->describeBindings();
   options.subgroupSize = subgroupSizeOf(device, stage);
-  options.robustness = robustnessOf(device.features(), stage.pNext, pipelineChain);
+  options.robustness = robustnessOf(device.features(), which, stage.pNext, pipelineChain);
   return options;
 }
 

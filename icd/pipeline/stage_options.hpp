@@ -7,7 +7,8 @@
 namespace scoria::icd {
 
 // `pipelineChain` is the pNext of the pipeline's create info. Throws Error.
-compiler::Options stageOptions(const Device& device, const VkPipelineShaderStageCreateInfo& stage,
-                               VkPipelineLayout layout, const void* pipelineChain);
+compiler::Options stageOptions(const Device& device, compiler::Stage which,
+                               const VkPipelineShaderStageCreateInfo& stage, VkPipelineLayout layout,
+                               const void* pipelineChain);
 
 }  // namespace scoria::icd

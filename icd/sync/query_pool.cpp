@@ -1,4 +1,4 @@
-// VkQueryPool: timestamps, and counts of compute shader invocations.
+// VkQueryPool: timestamps, occlusion queries and pipeline statistics.
 #include <algorithm>
 #include <bit>
 #include <cstring>
@@ -17,8 +17,7 @@ namespace {
 
 // The scheduler's lock guards it.
 struct Query {
-  uint64_t value = 0;
-  uint64_t invocationsAtBegin = 0;
+  Statistics values{};  // while it is active, the queue's at its beginning. A timestamp is the first.
   bool available = false;
 };
 
@@ -26,8 +25,7 @@ bool allAvailable(std::span<const Query> queries) { return std::ranges::all_of(q
 
 // How the program wants results laid out.
 struct ResultFormat {
-  uint32_t valueCount;
-  uint32_t measuredIndex;  // the other values count graphics work, of which there is none
+  uint32_t wantedValues;  // a bit for each
   VkQueryResultFlags flags;
   uint64_t strideBytes;
 
@@ -39,7 +37,7 @@ struct ResultFormat {
   uint64_t sizeBytes(uint64_t queryCount) const {
     if (queryCount == 0) return 0;
     const __uint128_t lastOffsetBytes = __uint128_t{queryCount - 1} * strideBytes;
-    const uint64_t resultBytes = (valueCount + (withAvailability() ? 1 : 0)) * wordBytes();
+    const uint64_t resultBytes = (std::popcount(wantedValues) + (withAvailability() ? 1 : 0)) * wordBytes();
     return static_cast<uint64_t>(std::min<__uint128_t>(lastOffsetBytes + resultBytes, INT64_MAX));
   }
 
@@ -49,9 +47,11 @@ struct ResultFormat {
         std::memcpy(out + index * wordBytes(), &value, wordBytes());
       };
       if (query.available || (flags & VK_QUERY_RESULT_PARTIAL_BIT) != 0) {
-        for (uint32_t index = 0; index < valueCount; ++index) store(index, index == measuredIndex ? query.value : 0);
+        uint32_t index = 0;
+        for (uint32_t rest = wantedValues; rest != 0; rest &= rest - 1)
+          store(index++, query.available ? query.values[std::countr_zero(rest)] : 0);
       }
-      if (withAvailability()) store(valueCount, query.available ? 1 : 0);
+      if (withAvailability()) store(std::popcount(wantedValues), query.available ? 1 : 0);
       out += strideBytes;
     }
   }
@@ -60,12 +60,9 @@ struct ResultFormat {
 class QueryPool : public DeviceChild<QueryPool, VkQueryPool, VK_OBJECT_TYPE_QUERY_POOL> {
  public:
   QueryPool(Device& owner, const VkQueryPoolCreateInfo& info) : DeviceChild(owner), queries_(info.queryCount) {
-    if (info.queryType == VK_QUERY_TYPE_TIMESTAMP) return;
-    constexpr VkQueryPipelineStatisticFlags kCompute = VK_QUERY_PIPELINE_STATISTIC_COMPUTE_SHADER_INVOCATIONS_BIT;
-    const bool statistics = info.queryType == VK_QUERY_TYPE_PIPELINE_STATISTICS;
-    if (statistics) valueCount_ = std::popcount(info.pipelineStatistics);
-    const bool countsCompute = statistics && (info.pipelineStatistics & kCompute) != 0;
-    measuredIndex_ = countsCompute ? std::popcount(info.pipelineStatistics & (kCompute - 1)) : valueCount_;
+    constexpr uint32_t kOcclusion = 1U << static_cast<uint32_t>(Statistic::PassedSamples);
+    if (info.queryType == VK_QUERY_TYPE_OCCLUSION) wantedValues_ = kOcclusion;
+    if (info.queryType == VK_QUERY_TYPE_PIPELINE_STATISTICS) wantedValues_ = info.pipelineStatistics & (kOcclusion - 1);
   }
 
   // Throws Error against `caller`.
@@ -78,24 +75,33 @@ class QueryPool : public DeviceChild<QueryPool, VkQueryPool, VK_OBJECT_TYPE_QUER
     return std::span(queries_).subspan(first, count);
   }
 
+  std::span<Query> onward(const Object& caller, uint32_t first) {
+    return {range(caller, first, 1).data(), queries_.size() - first};
+  }
+
   ResultFormat format(VkQueryResultFlags flags, uint64_t strideBytes) const {
-    return {valueCount_, measuredIndex_, flags, strideBytes};
+    return {wantedValues_, flags, strideBytes};
   }
 
  private:
   std::vector<Query> queries_;
-  uint32_t valueCount_ = 1;
-  uint32_t measuredIndex_ = 0;
+  uint32_t wantedValues_ = 1;
 };
 
-// Records a call of change(query, executor) for each query of a range.
+// Records a call of change(query, statistics), for when the draws before it are done. In a pass with views, a command
+// takes a query for each view. The first gets the whole result, and the others are zero.
 template <class Change>
-void recordQueryChange(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count, Change change) {
+void recordQueryChange(VkCommandBuffer handle, VkQueryPool pool, uint32_t index, int32_t addedActive, Change change) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
-  commands.record([change, queries = QueryPool::from(pool)->range(commands, first, count)](Executor& executor) {
-    executor.device().scheduler().update([&] {
-      for (Query& query : queries) change(query, executor);
-    });
+  commands.record([=, onward = QueryPool::from(pool)->onward(commands, index)](Executor& executor) {
+    executor.activeQueries += addedActive;
+    executor.afterDraws(
+        [change, &executor, queries = onward.first(std::min<size_t>(executor.viewCount(), onward.size()))] {
+          executor.device().scheduler().update([&] {
+            change(queries[0], executor.statistics);
+            std::ranges::fill(queries.subspan(1), Query{.available = queries[0].available});
+          });
+        });
   });
 }
 
@@ -134,19 +140,21 @@ VkResult entry::vkGetQueryPoolResults(VkDevice /*device*/, VkQueryPool handle, u
   return result == VK_TIMEOUT ? VK_NOT_READY : result;
 }
 
-void entry::vkCmdResetQueryPool(VkCommandBuffer commands, VkQueryPool pool, uint32_t first, uint32_t count) {
-  recordQueryChange(commands, pool, first, count, [](Query& query, const Executor& /*executor*/) { query = {}; });
-}
-
-void entry::vkCmdBeginQuery(VkCommandBuffer commands, VkQueryPool pool, uint32_t index, VkQueryControlFlags /*flags*/) {
-  recordQueryChange(commands, pool, index, 1, [](Query& query, const Executor& executor) {
-    query = {.invocationsAtBegin = executor.computeInvocations};
+void entry::vkCmdResetQueryPool(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  commands.record([queries = QueryPool::from(pool)->range(commands, first, count)](Executor& executor) {
+    executor.device().scheduler().update([&] { std::ranges::fill(queries, Query{}); });
   });
 }
 
+void entry::vkCmdBeginQuery(VkCommandBuffer commands, VkQueryPool pool, uint32_t index, VkQueryControlFlags /*flags*/) {
+  recordQueryChange(commands, pool, index, 1, [](Query& query, const Statistics& now) { query = {now}; });
+}
+
 void entry::vkCmdEndQuery(VkCommandBuffer commands, VkQueryPool pool, uint32_t index) {
-  recordQueryChange(commands, pool, index, 1, [](Query& query, const Executor& executor) {
-    query = {.value = executor.computeInvocations - query.invocationsAtBegin, .available = true};
+  recordQueryChange(commands, pool, index, -1, [](Query& query, const Statistics& now) {
+    std::ranges::transform(now, query.values, query.values.begin(), std::minus());
+    query.available = true;
   });
 }
 
@@ -157,8 +165,8 @@ void entry::vkCmdWriteTimestamp(VkCommandBuffer commands, VkPipelineStageFlagBit
 
 void entry::vkCmdWriteTimestamp2(VkCommandBuffer commands, VkPipelineStageFlags2 /*stage*/, VkQueryPool pool,
                                  uint32_t index) {
-  recordQueryChange(commands, pool, index, 1, [](Query& query, const Executor& /*executor*/) {
-    query = {.value = host::nowNs(), .available = true};
+  recordQueryChange(commands, pool, index, 0, [](Query& query, const Statistics& /*now*/) {
+    query = {.values = {host::nowNs()}, .available = true};
   });
 }
 

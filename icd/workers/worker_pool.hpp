@@ -25,6 +25,8 @@ class WorkerPool {
   explicit WorkerPool(uint32_t threadCount) : threadCount_(threadCount) {}
   ~WorkerPool();
 
+  uint32_t threadCount() const { return threadCount_; }
+
   // Covers [0, total), handing chunks out in rising order. `itemNs` is what one item is expected to take, or zero if
   // unknown, and the result is what one took. An exception from `body` ends the job and is rethrown here.
   // No chunk begins once `stop` is non-zero. Several threads may call at once.

@@ -92,10 +92,10 @@ class Cts(LauncherTest):
         self.assertEqual(list(cases["dEQP-VK.a.x.fine"]), [])
 
     def test_settings_and_arguments_reach_deqp(self):
-        self.scoria(*self.suite("a.x"), "--subgroup-size", "64", "--", "--deqp-compute-only=disable")
+        self.scoria(*self.suite("a.x"), "--subgroup-size", "64", "--", "--deqp-log-images=enable")
         invocation = json.loads(self.read("suite/invocation"))
-        self.assertEqual([word for word in invocation["arguments"] if "compute-only" in word],
-                         ["--deqp-compute-only=disable"])
+        self.assertEqual([word for word in invocation["arguments"] if "log-images" in word],
+                         ["--deqp-log-images=enable"])
         self.assertEqual(invocation["environment"]["SCORIA_SUBGROUP_SIZE"], "64")
         self.assertTrue(invocation["environment"]["VK_DRIVER_FILES"].endswith("/scoria_icd.json"))
 

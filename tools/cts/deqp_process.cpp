@@ -12,7 +12,6 @@ DeqpProcess::DeqpProcess(const Deqp& deqp, const std::vector<std::string>& argum
   std::vector<std::string> command{
       deqp.executable,
       "--deqp-archive-dir=" + std::filesystem::path(deqp.executable).parent_path().native(),
-      "--deqp-compute-only=enable",  // the driver has no graphics queue
       "--deqp-log-filename=/dev/null",
       "--deqp-log-flush=disable",
       "--deqp-log-images=disable",

@@ -30,7 +30,7 @@ bool readsUnset(const LaneAccesses& accesses, uint32_t lane, uint32_t component)
 
 void checkUnsetReads(const LaneAccesses& accesses) noexcept {
   uint64_t unset = 0;
-  forEachLane(accesses.laneMask, [&](uint32_t lane) {
+  forEachLane(accesses.laneMask & ~accesses.frame.helperLanes, [&](uint32_t lane) {
     forEachLane(accesses.site.access.checkedComponents, [&](uint32_t component) {
       if (readsUnset(accesses, lane, component)) unset |= uint64_t{1} << lane;
     });
@@ -44,7 +44,7 @@ void checkUnsetReads(const LaneAccesses& accesses) noexcept {
 }
 
 void reportUnsetLocal(const runtime::Call& call) {
-  forEachLane(call.laneMask, [&](uint32_t lane) {
+  forEachLane(call.withoutHelpers(call.laneMask), [&](uint32_t lane) {
     const uint32_t taint = wordAt(&call.arguments->bytes[lane * sizeof(uint32_t)]);
     call.dispatch.observer->onFault({.cause = Cause::Uninitialized,
                                      .location = locationOfTaint(taint),

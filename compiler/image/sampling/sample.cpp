@@ -1,5 +1,6 @@
 #include "compiler/image/sampling/sample.hpp"
 
+#include <algorithm>
 #include <cstddef>
 
 #include "compiler/image/sampling/footprint.hpp"
@@ -23,12 +24,6 @@ Expr passesComparison(CompareOp op, Expr reference, Expr depth) {
     case CompareOp::GreaterOrEqual: return reference >= depth;
     default: return depth.like(depth.builder().boolean(op == CompareOp::Always));
   }
-}
-
-// Brings a value from outside the image into the range of a normalised format.
-Expr clampToFormat(const Format& format, Expr value) {
-  if (format.numeric == Numeric::Snorm) return clamp(value, -1, 1);
-  return format.numeric == Numeric::Unorm || format.numeric == Numeric::Srgb ? clamp(value, 0, 1) : value;
 }
 
 // The missing texel at a cube's corner is the average of the three that meet there.
@@ -60,49 +55,109 @@ class Sampling {
     return results;
   }
 
-  Values sample() const { return asResults(operation_, view_, filterLevels()); }
+  Values sample() const {
+    const Expr lod = levelOfDetail();
+    return asResults(operation_, view_, sampler_.anisotropic != 0 ? filterAnisotropically(lod) : filterLevels(lod));
+  }
+
+  Values queryLod() const { return {levelFor(levelOfDetail()), biasedLod()}; }
 
  private:
   Expr samplerFloat(size_t offsetBytes) const { return readSampler_(ir::Type::F32, offsetBytes); }
 
-  Expr gradientLod() const {
-    Expr longestSquared = point_.position[0].like(0);
-    for (const Vector3& given : operands_.gradients) {
-      const Vector3 gradient = point_.face ? faceGradient(*point_.face, operands_.position, given) : given;
-      Expr squared = longestSquared.like(0);
+  // What a pixel covers of the image: the longer of its two gradients, and the samples to take along that one.
+  struct Stretch {
+    Vector3 longer;
+    Expr taps;  // F32
+    Expr lod;
+  };
+
+  Stretch stretch() const {
+    std::array<Vector3, 2> gradients = operands_.gradients;
+    std::array<Expr, 2> squares;
+    for (size_t axis = 0; axis < 2; ++axis) {
+      if (point_.face) gradients[axis] = faceGradient(*point_.face, operands_.position, gradients[axis]);
       for (uint32_t i = 0; i < point_.dimensions; ++i) {
-        const Expr texels = gradient[i] * toFloat(view_.size().extent[i]);
-        squared = fma(texels, texels, squared);
+        const Expr texels = gradients[axis][i] * toFloat(view_.size().extent[i]);
+        squares[axis] = i == 0 ? texels * texels : fma(texels, texels, squares[axis]);
       }
-      longestSquared = max(squared, longestSquared);
     }
-    return maths::log2(clamp(longestSquared, 0x1p-126, 0x1p126)) * 0.5;
+    Stretch result;
+    Expr longest = clamp(max(squares[0], squares[1]), 0x1p-126, 0x1p126);
+    if (sampler_.anisotropic != 0) {
+      for (uint32_t i = 0; i < point_.dimensions; ++i)
+        result.longer[i] = select(squares[0] < squares[1], gradients[1][i], gradients[0][i]);
+      const Expr most =
+          clamp(samplerFloat(offsetof(SamplerDescriptor, maxAnisotropy)), 1, scoria::image::kMaxAnisotropy);
+      // Taps closer than a texel would add nothing.
+      const Expr ratio = clamp(sqrt(longest / max(min(squares[0], squares[1]), 1)), 1, most);
+      result.taps = (ratio - 0x1p-6).apply(ir::Op::Ceil);
+      longest = longest / (ratio * ratio);
+    }
+    result.lod = maths::log2(longest) * 0.5;
+    return result;
   }
 
   // With Lod::Zero this is the same in every lane, and so are the level and the filter.
-  Expr levelOfDetail() const {
-    Expr lod = samplerFloat(offsetof(SamplerDescriptor, lodBias));
-    if (operation_.lod == Operation::Lod::Explicit) lod = lod + operands_.lod;
-    if (operation_.lod == Operation::Lod::Gradients) lod = lod + gradientLod();
-    Expr least = samplerFloat(offsetof(SamplerDescriptor, minLod));
-    if (operation_.hasMinLod) least = max(operands_.minLod, least);
-    return clamp(lod, least, samplerFloat(offsetof(SamplerDescriptor, maxLod)));
+  Expr biasedLod() const {
+    const Expr bias = samplerFloat(offsetof(SamplerDescriptor, lodBias));
+    if (operation_.lod == Operation::Lod::Zero) return bias;
+    return bias + (operation_.lod == Operation::Lod::Explicit ? operands_.lod : stretch().lod);
   }
 
-  Values filterLevels() const {
-    if (view_.state().mipmapped == 0 && sampler_.magFilter == sampler_.minFilter) {
-      return filter(view_.firstLevel(), sampler_.magFilter);
+  Expr levelOfDetail() const {
+    Expr least = samplerFloat(offsetof(SamplerDescriptor, minLod));
+    if (operation_.hasMinLod) least = max(operands_.minLod, least);
+    return clamp(biasedLod(), least, samplerFloat(offsetof(SamplerDescriptor, maxLod)));
+  }
+
+  // The level to read. With a linear mip filter it lies between two.
+  Expr levelFor(Expr lod) const {
+    const Expr depth = clamp(lod, 0, toFloat(view_.size().levelCount - 1));
+    return sampler_.mipFilter == Filter::Nearest ? (depth - 0.5).apply(ir::Op::Ceil) : depth;
+  }
+
+  Values filterLevels(Expr lod) const {
+    if (sampler_.magFilter == sampler_.minFilter) {
+      return view_.state().mipmapped == 0 ? filter(view_.firstLevel(), sampler_.magFilter) : minify(lod);
     }
-    const Expr lod = levelOfDetail();
-    if (sampler_.magFilter == sampler_.minFilter) return minify(lod);
     return branch(
         lod <= 0, [&] { return filter(view_.firstLevel(), sampler_.magFilter); }, [&] { return minify(lod); });
   }
 
+  // Combines samples that are spread evenly along the longer gradient.
+  Values filterAnisotropically(Expr lod) const {
+    ir::Builder& builder = lod.builder();
+    const Stretch spread = stretch();
+    const size_t channels = operation_.compares ? 1 : view_.format().channelCount;
+    ir::Node* done = builder.beginBlock();
+    ir::Node* loop = builder.beginLoop(std::vector<ir::Value>(channels + 1, lod.like(0)));
+    const Expr taken = lod.like(loop->results.back()) + 1;
+
+    Sampling tap = *this;
+    for (uint32_t i = 0; i < point_.dimensions; ++i) {
+      tap.point_.position[i] = fma(spread.longer[i], taken / (spread.taps + 1) - 0.5, point_.position[i]);
+    }
+    Values latest = tap.filterLevels(lod);
+    Values earlier;
+    for (size_t i = 0; i < channels; ++i) earlier.push_back(select(eq(taken, 1), latest[i], loop->results[i]));
+    latest = reduce(earlier, latest, 1 / taken);
+
+    std::vector<ir::Value> carried(latest.begin(), latest.end());
+    builder.beginIf(~(taken < spread.taps));
+    builder.jump(done, carried);
+    builder.endIf();
+    carried.push_back(taken);
+    builder.jump(loop, carried);
+    builder.endLoop();
+    std::ranges::transform(builder.endBlock(), latest.begin(), [&](ir::Value value) { return lod.like(value); });
+    return latest;
+  }
+
   Values minify(Expr lod) const {
     const auto filterLevel = [&](Expr index) { return filter(view_.level(toInteger(index)), sampler_.minFilter); };
-    const Expr depth = clamp(lod, 0, toFloat(view_.size().levelCount - 1));
-    if (sampler_.mipFilter == Filter::Nearest) return filterLevel((depth - 0.5).apply(ir::Op::Ceil));
+    const Expr depth = levelFor(lod);
+    if (sampler_.mipFilter == Filter::Nearest) return filterLevel(depth);
     const Expr finer = floor(depth);
     Values first = filterLevel(finer);
     return branch(
@@ -164,6 +219,7 @@ class Sampling {
 Values sample(const Operation& operation, const Operands& operands, const View& view, const SamplerState& sampler,
               const FieldReader& readSampler) {
   const Sampling sampling(operation, operands, view, sampler, readSampler);
+  if (operation.kind == Operation::Kind::QueryLod) return sampling.queryLod();
   return operation.kind == Operation::Kind::Gather ? sampling.gather() : sampling.sample();
 }
 

@@ -13,6 +13,10 @@ constexpr uint32_t kHalfInfinity = 0x7C00;
 
 double greatestOf(uint32_t bits) { return std::ldexp(1.0, static_cast<int>(bits)) - 1; }
 
+Numeric numericOf(const Format& format, uint32_t channel) {
+  return format.numeric == Numeric::Srgb && channel == 3 ? Numeric::Unorm : format.numeric;
+}
+
 Expr decodeChannel(Numeric numeric, Expr word, uint32_t shift, uint32_t bits) {
   if (bits >= 32) return numeric == Numeric::Sfloat ? word.asFloat() : word;
   const bool isSigned = numeric == Numeric::Snorm || numeric == Numeric::Sint;
@@ -49,6 +53,13 @@ Expr encodeUnsignedFloat(Expr number, uint32_t bits) {
   return select(isNan(number), infinity | 1, ordered);
 }
 
+// The power 1/2.4 is the power 5/3 of a fourth root. The polynomial is within 1e-5 of the curve, and exact at white.
+Expr linearToSrgb(Expr linear) {
+  const Expr curve =
+      maths::polynomial(sqrt(sqrt(linear)) - 1, {1, 1.7580092, 0.58063385, -0.0943245581, -0.042021837, -0.0635181499});
+  return select(linear <= 0.0031308, linear * 12.92, curve);
+}
+
 // Integers that do not fit saturate, as they do on GPUs.
 Expr encodeChannel(Numeric numeric, Expr value, uint32_t bits) {
   if (bits >= 32) return value.isFloat() ? value.bits() : value;
@@ -58,6 +69,7 @@ Expr encodeChannel(Numeric numeric, Expr value, uint32_t bits) {
     case Numeric::Sint: return lowBits(clamp(value, -greatestSigned - 1, greatestSigned), bits);
     case Numeric::Sfloat: return halfBits(value);
     case Numeric::Ufloat: return encodeUnsignedFloat(value, bits);
+    case Numeric::Srgb: return toInteger(roundEven(linearToSrgb(clamp(value, 0, 1)) * greatestOf(bits)));
     case Numeric::Snorm:
       return lowBits(toInteger(roundEven(select(isNan(value), 0, clamp(value, -1, 1)) * greatestSigned)), bits);
     default: return toInteger(roundEven(clamp(value, 0, 1) * greatestOf(bits)));
@@ -68,6 +80,11 @@ Expr encodeChannel(Numeric numeric, Expr value, uint32_t bits) {
 
 ir::Type channelType(const Format& format) {
   return !format.isInteger() ? ir::Type::F32 : format.wordBytes == 8 ? ir::Type::I64 : ir::Type::I32;
+}
+
+Expr clampToFormat(const Format& format, Expr value) {
+  if (format.numeric == Numeric::Snorm) return clamp(value, -1, 1);
+  return format.numeric == Numeric::Unorm || format.numeric == Numeric::Srgb ? clamp(value, 0, 1) : value;
 }
 
 // Multiplying by the reciprocal is often one unit off. Narrow fields avoid a division by splitting it in two, so
@@ -98,8 +115,7 @@ Values decodeWords(const Format& format, const Values& words) {
   Values channels;
   for (uint32_t i = 0; i < format.channelCount; ++i) {
     const auto [offset, bits] = format.channels[i];
-    const Numeric numeric = format.numeric == Numeric::Srgb && i == 3 ? Numeric::Unorm : format.numeric;
-    channels.push_back(decodeChannel(numeric, words[offset / wordBits], offset % wordBits, bits));
+    channels.push_back(decodeChannel(numericOf(format, i), words[offset / wordBits], offset % wordBits, bits));
   }
   return channels;
 }
@@ -109,7 +125,7 @@ Values encodeWords(const Format& format, const Texel& texel) {
   Values words(format.blockBytes / format.wordBytes);
   for (uint32_t i = 0; i < format.channelCount; ++i) {
     const auto [offset, bits] = format.channels[i];
-    const Expr field = encodeChannel(format.numeric, texel[i], bits) << (offset % wordBits);
+    const Expr field = encodeChannel(numericOf(format, i), texel[i], bits) << (offset % wordBits);
     Expr& word = words[offset / wordBits];
     word = word.value() == nullptr ? field : word | field;
   }

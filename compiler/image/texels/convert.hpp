@@ -11,8 +11,11 @@ ir::Type channelType(const Format& format);
 // One value for each channel that the format has.
 Values decodeWords(const Format& format, const Values& words);
 
-// For a writable format, and components of its channelType.
+// For a format that can be written or drawn to, and components of its channelType.
 Values encodeWords(const Format& format, const Texel& texel);
+
+// Brings a value from outside the image into the range of a normalised format.
+Expr clampToFormat(const Format& format, Expr value);
 
 // An I32 divided by 2^bits - 1.
 Expr normalize(Expr integer, uint32_t bits);

@@ -160,6 +160,7 @@ void VariableTable::addBuiltins() {
   const auto add = [&](const char* name, debug::TypeIndex type, size_t offsetBytes) {
     map_.globals.push_back({name, type, debug::placeIn(BaseKind::Builtins, offsetBytes)});
   };
+  if (translator_.options().stage != Stage::Compute) return;  // theirs are variables like any other
   add("gl_GlobalInvocationID", vector, offsetof(Builtins, globalId));
   add("gl_LocalInvocationID", vector, offsetof(Builtins, localId));
   add("gl_LocalInvocationIndex", number, offsetof(Builtins, localIndex));

@@ -8,6 +8,7 @@
 #include "compiler/spirv/limits.hpp"
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/reader/tools.hpp"
+#include "compiler/spirv/stage/graphics_shader.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -130,11 +131,7 @@ class Activation {
     if (!translateEffect(translator_, instruction)) rejectUnsupported(translator_.module(), instruction);
   }
 
-  void locate(const Instruction& instruction) {
-    std::vector<ir::Location>& locations = translator_.resources().locations;
-    builder_.setLocation(static_cast<LocationId>(locations.size()));
-    locations.push_back({instruction.offsetWords(), caller_});
-  }
+  void locate(const Instruction& instruction) { translator_.locate(instruction, caller_); }
 
   void call(const Instruction& instruction) {
     std::vector<Object> arguments;
@@ -197,6 +194,8 @@ class Activation {
         builder_.jump(end_);
         break;
       case spv::Op::OpReturnValue: builder_.jump(end_, carried(terminator, terminator.id(0), resultType_)); break;
+      case spv::Op::OpKill:
+      case spv::Op::OpTerminateInvocation:
       case spv::Op::OpUnreachable: builder_.jump(inlining_.invocationEnd); break;
       default: rejectUnsupported(translator_.module(), terminator);
     }
@@ -275,7 +274,12 @@ void translateEntryPoint(Translator& translator) {
   const Id entry = translator.entryPoint().id(1);
   Inlining inlining{translator, CallGraph(translator.module(), entry)};
   inlining.invocationEnd = translator.builder().beginBlock();
+  GraphicsShader* graphics = translator.graphicsShader();
+  translator.builder().setExact(true);
+  if (graphics) graphics->begin(inlining.invocationEnd);
   Activation(inlining, entry, LocationId::None).run({});
+  translator.builder().setExact(true);
+  if (graphics && translator.builder().reachable()) graphics->finish();
   translator.builder().endBlock();
   if (translator.annotator()) translator.annotator()->finish();
 }

@@ -4,6 +4,7 @@
 #include "compiler/spirv/image.hpp"
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/opcodes/memory_model.hpp"
+#include "compiler/spirv/stage/fragment_shader.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -62,10 +63,19 @@ bool translateAtomic(Translator& translator, const Instruction& instruction) {
     marker.imageAtomic = true;
     builder.effect(ir::Op::Fence, ir::Type::Void, {}, 0, marker);
   }
+  const auto apply = [&](ir::AtomicOp op) {
+    access.atomic = op;
+    return image::Values{translator.expr(
+        pointer.space == Space::Texel
+            ? imageAtomic(translator, *pointer.origin, type, access, value, comparator)
+            : builder.atomic(addressOf(builder, pointer, ir::byteSize(type)), type, access, value, comparator))};
+  };
+  // A helper's result is undefined. With the present value, a loop that retries an exchange comes to an end.
+  const Expr isHelper = isHelperInvocation(translator);
   const ir::Value old =
-      pointer.space == Space::Texel
-          ? imageAtomic(translator, *pointer.origin, type, access, value, comparator)
-          : builder.atomic(addressOf(builder, pointer, ir::byteSize(type)), type, access, value, comparator);
+      isHelper.value()->isConstant()
+          ? apply(row->op)[0]
+          : image::branch(isHelper, [&] { return apply(ir::AtomicOp::Load); }, [&] { return apply(row->op); })[0];
   if (row->op != ir::AtomicOp::Store) translator.define(instruction, old);
   return true;
 }

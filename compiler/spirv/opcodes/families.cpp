@@ -11,14 +11,15 @@ using Family = bool (*)(Translator&, const Instruction&);
 
 constexpr Family kPureFamilies[] = {translateAccessChain, translateArithmetic, translateComposite, translateConversion,
                                     translateMatrix,      translateBitField,   translateIntegerDot};
-constexpr Family kEffectFamilies[] = {translateMemory,   translateGlsl,      translateAtomic, translateBarrier,
-                                      translateSubgroup, translateDebugging, translateImage};
+constexpr Family kEffectFamilies[] = {translateMemory,  translateFragment, translateGlsl,      translateAtomic,
+                                      translateBarrier, translateSubgroup, translateDebugging, translateImage};
 
 }  // namespace
 
 bool translatePure(Translator& translator, const Instruction& instruction) {
   const Id result = instruction.result();
-  translator.builder().setExact(result != Id::None && translator.module().has(result, spv::Decoration::NoContraction));
+  translator.builder().setExact(
+      translator.isExact() || (result != Id::None && translator.module().has(result, spv::Decoration::NoContraction)));
   return std::ranges::any_of(kPureFamilies, [&](Family family) { return family(translator, instruction); });
 }
 

@@ -20,6 +20,7 @@ bool translateEffect(Translator& translator, const Instruction& instruction);
 bool translateAtomic(Translator& translator, const Instruction& instruction);
 bool translateBarrier(Translator& translator, const Instruction& instruction);
 bool translateDebugging(Translator& translator, const Instruction& instruction);
+bool translateFragment(Translator& translator, const Instruction& instruction);
 bool translateGlsl(Translator& translator, const Instruction& instruction);
 bool translateMemory(Translator& translator, const Instruction& instruction);
 bool translateSubgroup(Translator& translator, const Instruction& instruction);

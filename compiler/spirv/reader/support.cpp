@@ -41,11 +41,12 @@ constexpr spv::Capability kCapabilities[] = {
     Sampled1D, Image1D, SampledBuffer, ImageBuffer, SampledCubeArray, ImageCubeArray, ImageQuery, ImageGatherExtended,
     StorageImageMultisample, ImageMSArray, StorageImageExtendedFormats, StorageImageReadWithoutFormat,
     StorageImageWriteWithoutFormat, Int64ImageEXT, MinLod,
-    // For entry points of other stages, which may share a module with a compute shader
-    Geometry, GeometryPointSize, Tessellation, TessellationPointSize, ClipDistance, CullDistance, SampleRateShading,
-    InputAttachment, InputAttachmentArrayDynamicIndexing, InputAttachmentArrayNonUniformIndexing, DerivativeControl,
-    InterpolationFunction, MultiViewport, MultiView, DrawParameters, ShaderLayer, ShaderViewportIndex,
+    // Vertex and fragment shaders
+    ClipDistance, CullDistance, SampleRateShading, InputAttachment, InputAttachmentArrayDynamicIndexing,
+    InputAttachmentArrayNonUniformIndexing, DerivativeControl, InterpolationFunction, MultiView, DrawParameters,
     DemoteToHelperInvocation,
+    // For entry points of other stages, which may share a module with those that are compiled
+    Geometry, GeometryPointSize, Tessellation, TessellationPointSize, MultiViewport, ShaderLayer, ShaderViewportIndex,
 };
 // clang-format on
 

@@ -11,6 +11,25 @@ namespace {
 
 constexpr uint32_t kInputScalarBytes = 4;
 
+// The variable is a built-in, or a block of them.
+Object inputValue(Translator& translator, const Instruction& variable) {
+  const Module& module = translator.module();
+  const Type& type = *translator.resultType(variable).element;
+  Scalars scalars;
+  const auto append = [&](std::optional<uint32_t> builtin) {
+    if (!builtin) return;
+    std::ranges::copy(builtinScalars(translator, static_cast<spv::BuiltIn>(*builtin)), std::back_inserter(scalars));
+  };
+  append(module.decoration(variable.result(), spv::Decoration::BuiltIn));
+  for (uint32_t i = 0; i < type.members.size(); ++i) {
+    append(module.decoration(type.definition->result(), spv::Decoration::BuiltIn, i));
+  }
+  if (scalars.size() != type.scalarCount) rejectUnsupported(module, variable);
+  return translator.makeObject(type, scalars);
+}
+
+}  // namespace
+
 Scalars builtinScalars(Translator& translator, spv::BuiltIn which) {
   const auto& size = translator.resources().workgroupSize;
   const auto read = [&](ir::Builtin first, size_t axis = 0) {
@@ -43,25 +62,6 @@ Scalars builtinScalars(Translator& translator, spv::BuiltIn which) {
     default: return {};
   }
 }
-
-// The variable is a built-in, or a block of them.
-Object inputValue(Translator& translator, const Instruction& variable) {
-  const Module& module = translator.module();
-  const Type& type = *translator.resultType(variable).element;
-  Scalars scalars;
-  const auto append = [&](std::optional<uint32_t> builtin) {
-    if (!builtin) return;
-    std::ranges::copy(builtinScalars(translator, static_cast<spv::BuiltIn>(*builtin)), std::back_inserter(scalars));
-  };
-  append(module.decoration(variable.result(), spv::Decoration::BuiltIn));
-  for (uint32_t i = 0; i < type.members.size(); ++i) {
-    append(module.decoration(type.definition->result(), spv::Decoration::BuiltIn, i));
-  }
-  if (scalars.size() != type.scalarCount) rejectUnsupported(module, variable);
-  return translator.makeObject(type, scalars);
-}
-
-}  // namespace
 
 Object loadInput(Translator& translator, const Pointer& pointer) {
   const Object whole = inputValue(translator, *pointer.origin);

@@ -1,10 +1,11 @@
-// The values of a shader's input variables. Those of a compute shader are all built in.
+// The built-in inputs of compute shaders, some of which the other stages have too.
 #pragma once
 
 #include "compiler/spirv/translator.hpp"
 
 namespace scoria::compiler::spirv {
 
+Scalars builtinScalars(Translator& translator, spv::BuiltIn which);  // none if it is not one of these
 Object loadInput(Translator& translator, const Pointer& pointer);
 
 // The lanes that SubgroupEqMask, SubgroupLtMask and so on stand for, as an I64.

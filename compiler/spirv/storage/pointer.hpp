@@ -18,9 +18,9 @@ enum class Space : uint8_t {
   InlineBlock,  // index: the set's slot; base and range: the block's place in it
   Shared,       // base and range: the variable's place in shared memory
   Push,
-  Private,      // index: the window
+  Private,      // index: the window; origin: the variable, if it is an input or an output
   Table,        // index: the table
-  Input,        // origin: the variable
+  Input,        // of a compute shader; origin: the variable
   Descriptors,  // an image or sampler, or an array of descriptors of any kind
   Texel,        // origin: the OpImageTexelPointer
 };

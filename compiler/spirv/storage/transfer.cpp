@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "compiler/spirv/debug/annotator.hpp"
+#include "compiler/spirv/stage/fragment_shader.hpp"
 #include "compiler/spirv/storage/descriptors.hpp"
 #include "compiler/spirv/storage/inputs.hpp"
 
@@ -124,7 +125,11 @@ void storeValue(Translator& translator, const Pointer& pointer, const Object& va
       annotator->variables().noteStore(address, rest.first(components));
     rest = rest.subspan(components);
   };
+  const bool isInBuffer = pointer.space == Space::Physical || pointer.space == Space::Buffer;
+  const ir::Value happens = isInBuffer ? ~isHelperInvocation(translator) : builder.boolean(true);
+  if (!happens->isConstant()) builder.beginIf(happens);
   AccessSplitter(builder, access, store).split(pointer);
+  if (!happens->isConstant()) builder.endIf();
 }
 
 void copyValue(Translator& translator, const Pointer& to, ir::Access writing, const Pointer& from, ir::Access reading) {

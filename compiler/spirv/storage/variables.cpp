@@ -45,17 +45,11 @@ DescriptorKind descriptorKindOf(const Type& type) {
 Variables::Variables(Translator& translator)
     : translator_(translator), constantArrays_(findConstantArrays(translator.module())) {}
 
-bool Variables::isInInterface(const Instruction& variable) const {
-  const Instruction& entryPoint = translator_.entryPoint();
-  const auto ids = entryPoint.operands().subspan(std::min(entryPoint.size(), 3 + entryPoint.string(2).size() / 4));
-  return std::ranges::count(ids, static_cast<uint32_t>(variable.result())) != 0;
-}
-
 void Variables::initializeGlobals() {
   for (const Instruction& variable : translator_.module().globals()) {
     if (variable.op() != spv::Op::OpVariable) continue;
     const auto storage = variable.as<spv::StorageClass>(0);
-    if (storage == spv::StorageClass::Workgroup && typeOf(variable).isBlock && isInInterface(variable)) {
+    if (storage == spv::StorageClass::Workgroup && typeOf(variable).isBlock && translator_.isInInterface(variable)) {
       sharedLayout_ = Layout::Decorated;
     }
   }
@@ -83,11 +77,8 @@ Pointer Variables::findGlobal(const Instruction& variable) {
     case spv::StorageClass::Private: return privatePointer(variable, true);
     case spv::StorageClass::Workgroup: return sharedPointer(variable);
     case spv::StorageClass::PushConstant: return pointerTo(builder, Space::Push, typeOf(variable));
-    case spv::StorageClass::Input: {
-      Pointer pointer = pointerTo(builder, Space::Input, typeOf(variable));
-      pointer.origin = &variable;
-      return pointer;
-    }
+    case spv::StorageClass::Input:
+    case spv::StorageClass::Output: return interfacePointer(variable);
     case spv::StorageClass::Uniform:
     case spv::StorageClass::UniformConstant:
     case spv::StorageClass::StorageBuffer: return bindingPointer(translator_, variable);
@@ -108,6 +99,17 @@ Pointer Variables::privatePointer(const Instruction& variable, bool reuse) {
   const Pointer pointer = table ? *table : allocatePrivate(typeOf(variable));
   if (reuse || table) places_.emplace(variable.result(), pointer);
   return pointer;
+}
+
+Pointer Variables::interfacePointer(const Instruction& variable) {
+  if (const auto found = places_.find(variable.result()); found != places_.end()) return found->second;
+  const bool isCompute = translator_.options().stage == Stage::Compute;
+  if (isCompute && variable.as<spv::StorageClass>(0) == spv::StorageClass::Output)
+    rejectUnsupported(translator_.module(), variable);
+  Pointer pointer =
+      isCompute ? pointerTo(translator_.builder(), Space::Input, typeOf(variable)) : allocatePrivate(typeOf(variable));
+  pointer.origin = &variable;
+  return places_[variable.result()] = pointer;
 }
 
 Pointer Variables::allocatePrivate(const Type& type) {

@@ -25,12 +25,12 @@ class Variables {
 
  private:
   const Type& typeOf(const Instruction& variable) const { return *translator_.resultType(variable).element; }
-  bool isInInterface(const Instruction& variable) const;
   Pointer findGlobal(const Instruction& variable);
   Pointer announced(const Instruction& variable, const Pointer& pointer);
   Pointer privatePointer(const Instruction& variable, bool reuse);
   void initialize(const Instruction& variable, const Pointer& pointer);
   std::optional<Pointer> tablePointer(const Instruction& variable);
+  Pointer interfacePointer(const Instruction& variable);
   Pointer sharedPointer(const Instruction& variable);
 
   Translator& translator_;

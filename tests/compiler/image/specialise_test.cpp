@@ -22,6 +22,10 @@ class CallingProgram : public Program {
     dispatch.imageUses[1].calls += count;
     calls_ += count;
   }
+  void shade(const Dispatch& dispatch, Workspace& workspace, const graphics::Batch& batch) const override {
+    run(dispatch, workspace, 0, batch.stepCount);
+  }
+  const graphics::Linkage& linkage() const override { return linkage_; }
   std::array<uint32_t, 3> workgroupSize() const override { return {1024, 1, 1}; }
   diagnostics::ShaderLocation describe(LocationId /*location*/) const override { return {}; }
   std::vector<std::byte> serialize() const override { return {}; }
@@ -29,6 +33,7 @@ class CallingProgram : public Program {
  private:
   Hints hints_;
   uint64_t& calls_;
+  graphics::Linkage linkage_;
 };
 
 class Specialise : public testing::Test {

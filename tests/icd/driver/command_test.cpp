@@ -144,7 +144,7 @@ TEST_F(Commands, ThatCannotWorkFailTheRecordingWithTheReason) {
   };
   VkPipelineLayout layout = pipelineLayout();
   EXPECT_THAT(errorOf([](auto commands) { vkCmdDispatch(commands, 1, 1, 1); }), HasSubstr("no compute pipeline"));
-  EXPECT_THAT(errorOf([](auto commands) { vkCmdDraw(commands, 3, 1, 0, 0); }), HasSubstr("no queue can draw"));
+  EXPECT_THAT(errorOf([](auto commands) { vkCmdDraw(commands, 3, 1, 0, 0); }), HasSubstr("no graphics pipeline"));
   EXPECT_THAT(errorOf([&](auto commands) { vkCmdPushConstants(commands, layout, kComputeStage, 252, 8, &layout); }),
               HasSubstr("maxPushConstantsSize"));
   EXPECT_EQ(gpu().submit([](VkCommandBuffer /*commands*/) {}), VK_SUCCESS);

@@ -141,7 +141,6 @@ TEST_F(Formats, EveryByteIsConvertedAccurately) {
 }
 
 TEST_F(Formats, DepthAndStencilAreSeparateAspects) {
-  options.validate = false;  // only a graphics queue may copy from a buffer to a depth or stencil aspect
   Image image =
       make({.format = VK_FORMAT_D24_UNORM_S8_UINT, .aspects = VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT});
   image.aspects = VK_IMAGE_ASPECT_STENCIL_BIT;

@@ -131,7 +131,6 @@ TEST_F(Sampling, Gathers) {
 }
 
 TEST_F(Sampling, ComparesBeforeFiltering) {
-  options.validate = false;  // only a graphics queue may copy from a buffer to a depth or stencil aspect
   const Image depth = make({.format = VK_FORMAT_D16_UNORM, .extent = {2, 2, 1}, .aspects = VK_IMAGE_ASPECT_DEPTH_BIT},
                            {std::vector<uint16_t>{0, 20000, 40000, 65535}});
   VkSamplerCreateInfo info = kLinear;

@@ -1,0 +1,42 @@
+// Connects a fragment shader's variables to the work around it, and serves the instructions that only it has.
+#pragma once
+
+#include <memory>
+
+#include "compiler/graphics/fragment_stage.hpp"
+#include "compiler/spirv/stage/graphics_shader.hpp"
+
+namespace scoria::compiler::spirv {
+
+class FragmentShader final : public GraphicsShader {
+ public:
+  explicit FragmentShader(Translator& translator);
+
+  // Throws CompileError, about `user`, in another stage.
+  static FragmentShader& of(Translator& translator, const Instruction& user);
+
+  void begin(ir::Node* end) override;
+  void finish() override;
+
+  const graphics::Fragments& fragments() const { return stage_->fragments(); }
+  Expr isHelper() const { return stage_->isHelper(); }
+  void demote();
+
+  // What `pointer`, which points into an input variable, would hold at another point of the pixel.
+  Object interpolateAt(const Pointer& pointer, const graphics::Point& point);
+
+ private:
+  void link();
+  Expr varying(const InterfaceScalar& scalar, const graphics::Point& point) const;
+  Expr builtin(const InterfaceVariable& input, const InterfaceScalar& scalar);
+  void fillInput(const InterfaceVariable& input);
+
+  graphics::FragmentTraits traits_;
+  std::array<uint32_t, graphics::kSlotCount> rows_{};  // by slot; zero for one that is not read
+  std::unique_ptr<graphics::FragmentStage> stage_;
+};
+
+// Whether the invocation is a helper, whose stores must have no effect. It is a constant where there can be none.
+Expr isHelperInvocation(Translator& translator);
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,72 @@
+#include "compiler/spirv/stage/graphics_shader.hpp"
+
+#include "compiler/compiler.hpp"
+#include "compiler/graphics/host_memory.hpp"
+#include "compiler/spirv/reader/tools.hpp"
+#include "compiler/spirv/stage/fragment_shader.hpp"
+#include "compiler/spirv/stage/survey.hpp"
+#include "compiler/spirv/storage/inputs.hpp"
+#include "compiler/spirv/storage/transfer.hpp"
+#include "compiler/spirv/storage/variables.hpp"
+
+namespace scoria::compiler::spirv {
+
+std::unique_ptr<GraphicsShader> GraphicsShader::create(Translator& translator) {
+  switch (translator.options().stage) {
+    case Stage::Vertex: return makeVertexShader(translator);
+    case Stage::Fragment: return std::make_unique<FragmentShader>(translator);
+    default: return nullptr;
+  }
+}
+
+// To the back end, each step is a workgroup of one subgroup.
+GraphicsShader::GraphicsShader(Translator& translator)
+    : translator_(translator),
+      linkage_(translator.resources().linkage),
+      inputs_(interfaceOf(translator, spv::StorageClass::Input)),
+      outputs_(interfaceOf(translator, spv::StorageClass::Output)) {
+  const Options& options = translator.options();
+  linkage_.lanes = usesSubgroups(translator.module()) ? options.subgroupSize : defaultSubgroupSize(options.cpu);
+  translator.resources().subgroupSize = linkage_.lanes;
+  translator.resources().workgroupSize = {linkage_.lanes, 1, 1};
+}
+
+void GraphicsShader::fill(const Pointer& pointer, const InterfaceVariable& variable, const ScalarSource& source) {
+  Scalars scalars;
+  for (const InterfaceScalar& scalar : variable.scalars) scalars.push_back(source(scalar));
+  storeValue(translator_, pointer, translator_.makeObject(*pointer.pointee, scalars));
+}
+
+// What a shader leaves unwritten is undefined. A fixed value keeps images the same from run to run.
+void GraphicsShader::initializeOutputs() {
+  ir::Builder& builder = translator_.builder();
+  for (const InterfaceVariable& output : outputs_) {
+    const Pointer pointer = translator_.variables().globalPointer(*output.definition);
+    if (output.definition->size() > 1) {
+      storeValue(translator_, pointer, translator_.operand(*output.definition, 1));
+      continue;
+    }
+    fill(pointer, output, [&](const InterfaceScalar& scalar) {
+      const Expr zero = translator_.expr(builder.constant(scalar.type, 0));
+      return scalar.builtin == spv::BuiltIn::SampleMask ? zero.like(-1) : zero;
+    });
+  }
+}
+
+void GraphicsShader::forEachOutput(const std::function<void(const InterfaceScalar&, Expr)>& visit) {
+  for (const InterfaceVariable& output : outputs_) {
+    const Object value = loadValue(translator_, translator_.variables().globalPointer(*output.definition));
+    for (size_t i = 0; i < output.scalars.size(); ++i) visit(output.scalars[i], value[i]);
+  }
+}
+
+Expr GraphicsShader::commonBuiltin(const InterfaceVariable& variable, const InterfaceScalar& scalar) {
+  if (scalar.builtin == spv::BuiltIn::ViewIndex) {
+    return graphics::batchField(translator_.builder(), ir::Type::I32, offsetof(graphics::Batch, view));
+  }
+  const Scalars scalars = builtinScalars(translator_, scalar.builtin.value_or(spv::BuiltIn::Max));
+  if (scalar.slot >= scalars.size()) rejectUnsupported(translator_.module(), *variable.definition);
+  return translator_.expr(scalars[scalar.slot]);
+}
+
+}  // namespace scoria::compiler::spirv

@@ -1,0 +1,50 @@
+// vkCmdBeginRendering. Suspending ends the pass and keeps everything, and resuming begins one that clears nothing.
+#include "icd/base/error.hpp"
+#include "icd/commands/command_buffer.hpp"
+#include "icd/entry_points.hpp"
+#include "icd/graphics/pass.hpp"
+
+namespace scoria::icd {
+namespace {
+
+PassAttachment dynamicAttachment(uint32_t attachment, const VkRenderingAttachmentInfo* info,
+                                 const VkRenderingInfo& rendering) {
+  if (info == nullptr || info->imageView == VK_NULL_HANDLE) return {};
+  const auto planeOf = [&](VkImageView view) {
+    return ImageView::from(view)->planes[static_cast<size_t>(aspectOfAttachment(attachment))];
+  };
+  const bool suspends = (rendering.flags & VK_RENDERING_SUSPENDING_BIT) != 0;
+  PassAttachment result{.plane = planeOf(info->imageView),
+                        .isKept = suspends || info->storeOp != VK_ATTACHMENT_STORE_OP_DONT_CARE};
+  if (info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && (rendering.flags & VK_RENDERING_RESUMING_BIT) == 0) {
+    result.clearedViews = std::max(rendering.viewMask, 1U);
+    result.clearValue = clearValueFor(attachment, info->clearValue);
+  }
+  if (!suspends && info->resolveMode != VK_RESOLVE_MODE_NONE && info->resolveImageView != VK_NULL_HANDLE) {
+    result.resolved = planeOf(info->resolveImageView);
+    result.resolveMode = static_cast<image::ResolveMode>(info->resolveMode);
+  }
+  return result;
+}
+
+}  // namespace
+
+void entry::vkCmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* info) {
+  using namespace raster::graphics;
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  if (info->colorAttachmentCount > kMaxColorAttachments)
+    throw Error(VK_ERROR_UNKNOWN, commands, "vkCmdBeginRendering has more than maxColorAttachments");
+  Pass pass{.area = renderAreaOf(info->renderArea, info->pNext),
+            .layers = info->layerCount,
+            .viewMask = info->viewMask,
+            .command = "vkCmdBeginRendering"};
+  for (uint32_t i = 0; i < info->colorAttachmentCount; ++i)
+    pass.attachments[i] = dynamicAttachment(i, &info->pColorAttachments[i], *info);
+  pass.attachments[kDepthAttachment] = dynamicAttachment(kDepthAttachment, info->pDepthAttachment, *info);
+  pass.attachments[kStencilAttachment] = dynamicAttachment(kStencilAttachment, info->pStencilAttachment, *info);
+  recordPassBegin(commands, pass);
+}
+
+void entry::vkCmdEndRendering(VkCommandBuffer commands) { recordPassEnd(*CommandBuffer::from(commands)); }
+
+}  // namespace scoria::icd

@@ -1,0 +1,72 @@
+// VkRenderPass and VkFramebuffer.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "icd/base/object.hpp"
+#include "icd/image/views.hpp"
+#include "icd/ordering/queue_order.hpp"
+#include "raster/target.hpp"
+
+namespace scoria::icd {
+
+class RenderPass : public DeviceChild<RenderPass, VkRenderPass, VK_OBJECT_TYPE_RENDER_PASS> {
+ public:
+  struct Attachment {
+    VkFormat format;
+    std::array<bool, 2> isCleared;  // colour or depth, and then stencil
+    std::array<bool, 2> isStored;
+    uint32_t lastSubpass = 0;  // that uses it
+  };
+
+  // Its arrays are by the rasteriser's attachments, and hold indices into `attachments` or VK_ATTACHMENT_UNUSED.
+  struct Subpass {
+    using Indices = std::array<uint32_t, raster::graphics::kAttachmentCount>;
+
+    Indices drawn;
+    Indices resolved;
+    std::vector<uint32_t> inputs;
+    std::array<VkResolveModeFlagBits, 2> resolveModes{};  // of depth and stencil
+    uint32_t viewMask = 0;
+  };
+
+  struct Dependency {
+    uint32_t destination;  // a subpass, or VK_SUBPASS_EXTERNAL
+    ordering::StageMasks stages;
+  };
+
+  // `Info` is VkRenderPassCreateInfo or its "2" form.
+  template <class Info>
+  RenderPass(Device& owner, const Info& info);
+
+  std::vector<Attachment> attachments;
+  std::vector<Subpass> subpasses;
+  std::vector<Dependency> dependencies;
+
+ private:
+  template <class Description>
+  void addSubpass(const Description& description);
+  template <class Reference>
+  uint32_t use(const Reference* reference);
+};
+
+struct Framebuffer : DeviceChild<Framebuffer, VkFramebuffer, VK_OBJECT_TYPE_FRAMEBUFFER> {
+  Framebuffer(Device& owner, const VkFramebufferCreateInfo& info);
+
+  std::vector<ViewPlanes> views;  // none if it is imageless
+  uint32_t layers;
+};
+
+// A render pass while its commands are being recorded.
+struct RenderPassInstance {
+  const RenderPass* renderPass = nullptr;
+  std::vector<ViewPlanes> views;
+  std::vector<VkClearValue> clearValues;
+  std::vector<uint32_t> usedViews;  // by attachment: those whose load operation is past
+  raster::Rect area;
+  uint32_t layers = 1;
+  uint32_t subpass = 0;
+};
+
+}  // namespace scoria::icd

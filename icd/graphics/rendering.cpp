@@ -1,0 +1,160 @@
+#include "icd/graphics/rendering.hpp"
+
+#include <bit>
+
+#include "icd/base/error.hpp"
+#include "icd/commands/executor.hpp"
+#include "icd/device/device.hpp"
+#include "icd/pipeline/shader.hpp"
+#include "icd/settings/settings.hpp"
+#include "icd/workers/worker_pool.hpp"
+
+namespace scoria::icd {
+namespace {
+
+constexpr size_t kMostPendingDraws = 2048;
+
+// By raster::Counter.
+constexpr std::array<Statistic, raster::kCounterCount> kStatisticOfCounter{
+    Statistic::InputVertices,  Statistic::InputPrimitives,     Statistic::VertexInvocations, Statistic::ClipperInputs,
+    Statistic::ClipperOutputs, Statistic::FragmentInvocations, Statistic::PassedSamples};
+
+// A time limit and a debugger's order are per draw, and a fault that stops the device must stop the later draws.
+bool drawsOneByOne(const settings::Settings& settings) {
+  return settings.timeoutMs != 0 || settings.debug || settings.onFault != settings::OnFault::Continue;
+}
+
+}  // namespace
+
+Rendering::Rendering(Executor& executor) : executor_(executor), renderer_(*this) {}
+Rendering::~Rendering() = default;
+
+uint32_t Rendering::size() const { return executor_.device().workers().threadCount(); }
+compiler::Workspace& Rendering::workspace(uint32_t seat) const { return executor_.workspace(seat); }
+
+void Rendering::run(uint64_t total, const std::function<void(uint64_t, uint32_t)>& body) const {
+  const Device& device = executor_.device();
+  const auto runItems = [&](uint64_t first, uint64_t count, uint32_t seat) {
+    for (uint64_t item = first; item < first + count; ++item) body(item, seat);
+  };
+  device.workers().run(total, 0, runItems, &device.stopFlag());
+}
+
+const raster::Target& Rendering::target() const {
+  if (!isActive())
+    throw Error(VK_ERROR_DEVICE_LOST, executor_.device(),
+                "the device is lost: a command that needs a render pass ran outside one");
+  return renderer_.target();
+}
+
+// An image that has no live memory is reported, and then left out.
+raster::Attachment Rendering::locate(const ViewPlane& plane) const {
+  if (plane.format == nullptr) return {};
+  raster::Attachment attachment{.format = plane.format,
+                                .rowPitchBytes = uint64_t{plane.extent[0]} * plane.format->blockBytes,
+                                .slicePitchBytes = plane.slicePitchBytes,
+                                .samples = plane.samples,
+                                .layers = plane.extent[2]};
+  const image::Box last = attachment.box(rectOf({{}, {plane.extent[0], plane.extent[1]}}), attachment.layers - 1);
+  const std::span<std::byte> bytes =
+      executor_.write({{plane.image, plane.offsetBytes, last.offsetBytes + last.spanBytes()}, pass_->command});
+  attachment.texels = bytes.data();
+  return bytes.empty() ? raster::Attachment{} : attachment;
+}
+
+void Rendering::begin(const Pass& pass) {
+  if (isActive())
+    throw Error(VK_ERROR_DEVICE_LOST, executor_.device(), "the device is lost: a render pass began inside another");
+  pass_ = &pass;
+  raster::Target located{.area = pass.area, .viewMask = pass.viewMask};
+  for (size_t i = 0; i < pass.attachments.size(); ++i) {
+    const PassAttachment& attachment = pass.attachments[i];
+    located.attachments[i] = locate(attachment.plane);
+    located.attachments[i].isKept = attachment.isKept || attachment.resolved.format != nullptr;
+  }
+  renderer_.setTarget(located);
+  for (uint32_t i = 0; i < pass.attachments.size(); ++i) {
+    const PassAttachment& attachment = pass.attachments[i];
+    if (attachment.clearedViews == 0 || located.attachments[i].texels == nullptr) continue;
+    clearViews({i, image::encodeTexel(*attachment.plane.format, attachment.clearValue), pass.area, 0, pass.layers},
+               attachment.clearedViews);
+  }
+}
+
+void Rendering::clear(uint32_t attachment, const image::Color& value, const raster::Rect& rect, uint32_t firstLayer,
+                      uint32_t layerCount) {
+  const image::Format* format = target().attachments[attachment].format;
+  if (format != nullptr)
+    clearViews({attachment, image::encodeTexel(*format, value), rect, firstLayer, layerCount}, pass_->viewMask);
+}
+
+void Rendering::clearViews(raster::Clear clear, uint32_t views) {
+  if (pass_->viewMask == 0) return renderer_.clear(clear);
+  for (; views != 0; views &= views - 1) {
+    clear.firstLayer = std::countr_zero(views);
+    clear.layerCount = 1;
+    renderer_.clear(clear);
+  }
+}
+
+void Rendering::draw(const Shader& vertex, const Shader* fragment, const std::function<void(raster::Draw&)>& describe) {
+  PendingDraw& pending = pending_.emplace_back(executor_, vertex, fragment);
+  raster::Draw& draw = pending.draw;
+  draw.vertexProgram = vertex.program.get();
+  draw.fragmentProgram = fragment != nullptr ? fragment->program.get() : nullptr;
+  describe(draw);
+  draw.resources.observer = &pending.watch;
+  draw.fragment.counts = executor_.activeQueries != 0;
+  renderer_.draw(draw);
+  if (pending_.size() == kMostPendingDraws || drawsOneByOne(executor_.device().settings())) flush();
+}
+
+void Rendering::afterDraws(std::function<void()> action) {
+  if (pending_.empty()) return action();
+  pending_.back().followers.push_back(std::move(action));
+}
+
+// A watch reports as it is destroyed, so reports come in the order of the draws.
+void Rendering::finishDraws(bool endsSubpass) {
+  renderer_.flush(endsSubpass);
+  while (!pending_.empty()) {
+    PendingDraw& pending = pending_.front();
+    for (size_t i = 0; i < raster::kCounterCount; ++i)
+      executor_.statistic(kStatisticOfCounter[i]) += pending.draw.counters[i];
+    const std::vector<std::function<void()>> followers = std::move(pending.followers);
+    pending_.pop_front();
+    for (const std::function<void()>& action : followers) action();
+  }
+}
+
+void Rendering::resolve(const raster::Attachment& from, const PassAttachment& attachment) const {
+  const raster::Attachment to = locate(attachment.resolved);
+  if (from.texels == nullptr || to.texels == nullptr || pass_->area.isEmpty()) return;
+  for (uint32_t layer = 0; layer < std::min(from.layers, to.layers); ++layer) {
+    const bool isDrawn =
+        pass_->viewMask == 0 ? layer < pass_->layers : layer < raster::kMaxViews && (pass_->viewMask >> layer & 1) != 0;
+    if (!isDrawn) continue;
+    const image::Box samples = from.box(pass_->area, layer);
+    const image::Box texels = to.box(pass_->area, layer);
+    executor_.forEachRun(
+        texels.totalRows(), samples.rowBytes * samples.slices, [&](uint64_t firstRow, uint64_t rowCount) {
+          image::resolveRows(*from.format, attachment.resolveMode, samples, from.texels + samples.offsetBytes, texels,
+                             to.texels + texels.offsetBytes, firstRow, rowCount);
+        });
+  }
+}
+
+void Rendering::end() {
+  const raster::Target& drawn = target();
+  finishDraws(true);
+  for (size_t i = 0; i < drawn.attachments.size(); ++i) resolve(drawn.attachments[i], pass_->attachments[i]);
+  pass_ = nullptr;
+}
+
+void Rendering::abandon() noexcept {
+  renderer_.setTarget({});
+  while (!pending_.empty()) pending_.pop_front();
+  pass_ = nullptr;
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,69 @@
+// A queue's side of a pass while it runs. Draws pile up, and are carried out together when something needs their
+// effects.
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <memory>
+
+#include "icd/faults/dispatch_watch.hpp"
+#include "icd/graphics/pass.hpp"
+#include "raster/renderer.hpp"
+
+namespace scoria::icd {
+
+class Executor;
+class Shader;
+
+class Rendering : raster::Crew {
+ public:
+  explicit Rendering(Executor& executor);
+  ~Rendering() override;
+
+  // The pass must last until `end`. Both throw Error out of turn.
+  void begin(const Pass& pass);
+  void end();
+
+  bool isActive() const { return pass_ != nullptr; }
+  const raster::Target& target() const;  // throws Error outside a pass
+
+  // With views, it clears the layers of the views instead.
+  void clear(uint32_t attachment, const image::Color& value, const raster::Rect& rect, uint32_t firstLayer,
+             uint32_t layerCount);
+
+  // `describe` fills in all but the programs and the observer. The shaders must last until `end`.
+  void draw(const Shader& vertex, const Shader* fragment, const std::function<void(raster::Draw&)>& describe);
+
+  // Calls `action` once the draws so far are done and counted.
+  void afterDraws(std::function<void()> action);
+  void flush() { finishDraws(false); }
+
+  // Leaves the pass without drawing what is left of it.
+  void abandon() noexcept;
+
+ private:
+  struct PendingDraw {
+    PendingDraw(const Executor& executor, const Shader& vertex, const Shader* fragment)
+        : watch(executor, vertex, fragment) {}
+
+    faults::DispatchWatch watch;
+    raster::Draw draw;
+    std::vector<std::function<void()>> followers;
+  };
+
+  uint32_t size() const override;
+  compiler::Workspace& workspace(uint32_t seat) const override;
+  void run(uint64_t total, const std::function<void(uint64_t, uint32_t)>& body) const override;
+
+  raster::Attachment locate(const ViewPlane& plane) const;
+  void clearViews(raster::Clear clear, uint32_t views);
+  void resolve(const raster::Attachment& from, const PassAttachment& attachment) const;
+  void finishDraws(bool endsSubpass);
+
+  Executor& executor_;
+  const Pass* pass_ = nullptr;
+  raster::Renderer renderer_;
+  std::deque<PendingDraw> pending_;
+};
+
+}  // namespace scoria::icd

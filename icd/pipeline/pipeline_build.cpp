@@ -1,0 +1,119 @@
+#include "icd/pipeline/pipeline_build.hpp"
+
+#include <algorithm>
+
+#include "diagnostics/text.hpp"
+#include "icd/base/error.hpp"
+#include "icd/device/device.hpp"
+#include "icd/graphics/pipeline_state.hpp"
+#include "icd/host/clock.hpp"
+#include "icd/pipeline/program_source.hpp"
+#include "icd/pipeline/shader_module.hpp"
+#include "icd/pipeline/stage_options.hpp"
+
+namespace scoria::icd {
+namespace {
+
+using compiler::Stage;
+
+template <class Info>
+class StageBuilder {
+ public:
+  StageBuilder(const Device& device, PipelineCache* cache, const Info& info,
+               std::span<const VkPipelineShaderStageCreateInfo> stages)
+      : device_(device), cache_(cache), info_(info), stages_(stages) {
+    build_.stageFeedback.resize(stages.size());
+  }
+
+  // Null if it would have had to be compiled. `complete` adds the fixed-function state to the options.
+  template <class Complete>
+  std::shared_ptr<Shader> build(Stage stage, VkShaderStageFlagBits bit, const Complete& complete) {
+    const uint64_t startNs = host::nowNs();
+    const auto given = stage == Stage::Compute
+                           ? stages_.begin()
+                           : std::ranges::find(stages_, bit, &VkPipelineShaderStageCreateInfo::stage);
+    const bool isGiven = given != stages_.end();
+    const ShaderModule* module = isGiven ? ShaderModule::from(given->module) : nullptr;
+    if (module == nullptr && (isGiven || stage != Stage::Fragment)) {
+      throw Error(VK_ERROR_UNKNOWN, device_, "a " + std::string(nameOf(stage)) + " stage has no shader module");
+    }
+    compiler::Options options = stageOptions(
+        device_, stage, isGiven ? *given : VkPipelineShaderStageCreateInfo{.pName = "main"}, info_.layout, info_.pNext);
+    complete(options);
+    ObtainedProgram obtained = obtain(module, options);
+    if (!obtained.program) return nullptr;
+
+    hitsCache_ = hitsCache_ && obtained.fromPipelineCache;
+    if (isGiven) build_.stageFeedback[given - stages_.begin()] = feedbackOf(obtained.fromPipelineCache, startNs);
+    return std::make_shared<Shader>(std::move(obtained.program), stage,
+                                    module != nullptr ? module->digest : compiler::Digest{}, options.entryPoint);
+  }
+
+  PipelineBuild finish(PipelineContents contents) && {
+    build_.contents = std::move(contents);
+    build_.feedback = feedbackOf(hitsCache_, startNs_);
+    return std::move(build_);
+  }
+
+ private:
+  static VkPipelineCreationFeedback feedbackOf(bool hitsCache, uint64_t startNs) {
+    VkPipelineCreationFeedbackFlags flags = VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT;
+    if (hitsCache) flags |= VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT;
+    return {flags, host::nowNs() - startNs};
+  }
+
+  ObtainedProgram obtain(const ShaderModule* module, const compiler::Options& options) const {
+    if (module == nullptr)
+      return obtainProgram(device_, cache_, compiler::emptyFragmentShader(), options, mayCompile(info_.flags));
+    try {
+      return obtainProgram(device_, cache_, module->words, options, mayCompile(info_.flags));
+    } catch (const compiler::CompileError& error) {
+      const std::string name = module->name();
+      throw Error(
+          VK_ERROR_UNKNOWN, *module,
+          "cannot compile " + (name.empty() ? "a shader" : "shader " + diagnostics::quote(name)) + ": " + error.what());
+    }
+  }
+
+  const Device& device_;
+  PipelineCache* cache_;
+  const Info& info_;
+  std::span<const VkPipelineShaderStageCreateInfo> stages_;
+  uint64_t startNs_ = host::nowNs();
+  bool hitsCache_ = true;
+  PipelineBuild build_;
+};
+
+}  // namespace
+
+PipelineBuild buildPipeline(const Device& device, PipelineCache* cache, const VkComputePipelineCreateInfo& info) {
+  StageBuilder builder(device, cache, info, {&info.stage, 1});
+  std::shared_ptr<Shader> shader =
+      builder.build(Stage::Compute, VK_SHADER_STAGE_COMPUTE_BIT, [](compiler::Options& /*options*/) {});
+  return std::move(builder).finish({.compute = std::move(shader)});
+}
+
+// The fragment shader comes first, since the vertex shader keeps only the outputs that it reads.
+PipelineBuild buildPipeline(const Device& device, PipelineCache* cache, const VkGraphicsPipelineCreateInfo& info) {
+  const std::span stages(info.pStages, info.stageCount);
+  for (const VkPipelineShaderStageCreateInfo& stage : stages) {
+    if (stage.stage == VK_SHADER_STAGE_VERTEX_BIT || stage.stage == VK_SHADER_STAGE_FRAGMENT_BIT) continue;
+    throw Error(VK_ERROR_FEATURE_NOT_PRESENT, device,
+                "a graphics pipeline has a stage other than vertex and fragment, which the device does not have");
+  }
+  StageBuilder builder(device, cache, info, stages);
+  PipelineState state = readPipelineState(device, info);
+  GraphicsPipeline& pipeline = state.pipeline;
+  if (state.rasterizes) {
+    pipeline.fragmentShader = builder.build(Stage::Fragment, VK_SHADER_STAGE_FRAGMENT_BIT,
+                                            [&](compiler::Options& options) { options.fragment = state.fragment; });
+    if (!pipeline.fragmentShader) return {};
+    state.vertex.varyings = pipeline.fragmentShader->program->linkage().varyings;
+  }
+  pipeline.vertexShader = builder.build(Stage::Vertex, VK_SHADER_STAGE_VERTEX_BIT,
+                                        [&](compiler::Options& options) { options.vertex = state.vertex; });
+  if (!pipeline.vertexShader) return {};
+  return std::move(builder).finish({.graphics = std::make_shared<const GraphicsPipeline>(std::move(pipeline))});
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,30 @@
+// The part of making a pipeline that any thread can do: getting the machine code of its stages.
+#pragma once
+
+#include <exception>
+#include <vector>
+
+#include "icd/pipeline/pipeline.hpp"
+
+namespace scoria::icd {
+
+class PipelineCache;
+
+struct PipelineBuild {
+  bool succeeded() const { return contents.compute || contents.graphics; }
+
+  PipelineContents contents;  // empty on failure, or if compiling was needed and not allowed
+  VkPipelineCreationFeedback feedback{};
+  std::vector<VkPipelineCreationFeedback> stageFeedback;
+  std::exception_ptr failure;
+};
+
+constexpr bool mayCompile(VkPipelineCreateFlags flags) {
+  return (flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == 0;
+}
+
+// `cache` may be null. Both throw Error.
+PipelineBuild buildPipeline(const Device& device, PipelineCache* cache, const VkComputePipelineCreateInfo& info);
+PipelineBuild buildPipeline(const Device& device, PipelineCache* cache, const VkGraphicsPipelineCreateInfo& info);
+
+}  // namespace scoria::icd

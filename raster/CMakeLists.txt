@@ -1,0 +1,2 @@
+scoria_library(scoria_raster . geometry tiles)
+target_link_libraries(scoria_raster PUBLIC scoria_compiler scoria_image)

@@ -1,0 +1,57 @@
+// The images that a subpass draws to.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "compiler/graphics/batch.hpp"
+#include "image/format.hpp"
+#include "image/transfer.hpp"
+#include "raster/rect.hpp"
+
+namespace scoria::raster {
+
+namespace graphics = compiler::graphics;
+
+inline constexpr int32_t kMaxTargetSide = 16384;
+inline constexpr uint32_t kMaxViews = 8;
+
+using TexelBytes = std::array<std::byte, image::kMaxBlockBytes>;
+
+// One plane of one level of an image. Each sample of each layer is a slice.
+struct Attachment {
+  std::byte* texels = nullptr;  // null if there is none
+  const image::Format* format = nullptr;
+  uint64_t rowPitchBytes = 0;
+  uint64_t slicePitchBytes = 0;
+  uint32_t samples = 1;
+  uint32_t layers = 1;
+  bool isKept = true;  // false if nothing reads it after the subpass
+
+  // The samples of a rectangle of one layer, counted from `texels`.
+  image::Box box(const Rect& rect, uint32_t layer) const {
+    return {.offsetBytes =
+                slicePitchBytes * layer * samples + rowPitchBytes * rect.top + uint64_t{format->blockBytes} * rect.left,
+            .rowBytes = uint64_t{format->blockBytes} * (rect.right - rect.left),
+            .rows = static_cast<uint32_t>(rect.bottom - rect.top),
+            .slices = samples,
+            .rowPitchBytes = rowPitchBytes,
+            .slicePitchBytes = slicePitchBytes};
+  }
+};
+
+struct Target {
+  std::array<Attachment, graphics::kAttachmentCount> attachments{};
+  Rect area;              // inside every attachment
+  uint32_t viewMask = 0;  // a view draws to the layer of its number. With no views, draws go to layer zero.
+};
+
+struct Clear {
+  uint32_t attachment = 0;
+  TexelBytes texel{};
+  Rect rect;
+  uint32_t firstLayer = 0;
+  uint32_t layerCount = 1;
+};
+
+}  // namespace scoria::raster

@@ -1,0 +1,1 @@
+scoria_test(graphics DRIVER SHARDS 2)
