@@ -39,7 +39,7 @@ class Forms : public testing::Test {
                                               "00c0ffee",
                                               {.source = SourceLine{"scale.comp", 14, 0, "  a.v[i] = 7;"},
                                                .instruction = "OpStore %31 %uint_7 Aligned 4"}},
-                         .invocation = Invocation{{100, 0, 0}, {1, 0, 0}, {36, 0, 0}}}};
+                         .invocation = ComputeInvocation{{100, 0, 0}, {1, 0, 0}, {36, 0, 0}}}};
 };
 
 TEST_F(Forms, OutOfBounds) {

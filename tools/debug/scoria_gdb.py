@@ -158,7 +158,8 @@ class Invocation(gdb.Command):
     """Show or choose the invocation that breakpoints, steps and variables refer to.
 Usage: scoria invocation [X [Y [Z]]]
 
-The numbers are its gl_GlobalInvocationID. While a shader is stopped, the frames become those of the new invocation.
+The numbers are its gl_GlobalInvocationID, or a vertex and its instance, or a pixel.
+While a shader is stopped, the frames become those of the new invocation.
 If that has not begun, the dispatch first runs on until it comes to the current line."""
 
     def __init__(self) -> None:
