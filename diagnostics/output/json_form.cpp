@@ -127,7 +127,7 @@ std::string faultJson(const Fault& fault, const Filing& filing) {
   return oneLine(record);
 }
 
-std::string summaryJson(int64_t pid, uint64_t dispatches, std::span<const FaultCount> counts) {
+std::string summaryJson(int64_t pid, uint64_t dispatches, uint64_t draws, std::span<const FaultCount> counts) {
   Json faults = Json::array();
   for (const auto& [key, id, count] : counts) {
     Json entry{{"id", id}, {"kind", nameOf(key.kind)}, {"count", count}};
@@ -138,6 +138,7 @@ std::string summaryJson(int64_t pid, uint64_t dispatches, std::span<const FaultC
   Json record = newRecord("summary");
   record["pid"] = pid;
   record["dispatches"] = dispatches;
+  if (draws != 0) record["draws"] = draws;
   record["faults"] = std::move(faults);
   return oneLine(record);
 }

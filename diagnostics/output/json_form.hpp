@@ -19,6 +19,6 @@ struct Filing {
 
 std::string faultJson(const Fault& fault, const Filing& filing);
 
-std::string summaryJson(int64_t pid, uint64_t dispatches, std::span<const FaultCount> counts);
+std::string summaryJson(int64_t pid, uint64_t dispatches, uint64_t draws, std::span<const FaultCount> counts);
 
 }  // namespace scoria::diagnostics

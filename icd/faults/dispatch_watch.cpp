@@ -42,7 +42,7 @@ DispatchWatch::DispatchWatch(const Executor& executor, const Shader& shader, con
       commandLabels_(shader.stage == compiler::Stage::Compute ? executor.commandLabels
                                                               : drawLabels_ = executor.commandLabels) {
   const Device& device = executor_.device();
-  device.monitor().reporter().countDispatch();
+  device.monitor().reporter().countCommand(shader.stage != compiler::Stage::Compute);
   const uint64_t timeoutMs = device.settings().timeoutMs;
   if (timeoutMs != 0) device.monitor().watchdog().expireAfter(*this, timeoutMs);
 }

@@ -86,7 +86,7 @@ std::optional<diagnostics::Fault> Reporter::fatalFault() {
 void Reporter::writeSummary() noexcept {
   const std::lock_guard lock(mutex_);
   try {
-    if (file_) append(diagnostics::summaryJson(getpid(), dispatches_.load(), ledger_.counts()));
+    if (file_) append(diagnostics::summaryJson(getpid(), dispatches_.load(), draws_.load(), ledger_.counts()));
   } catch (const std::bad_alloc&) {
     std::fputs("scoria: error: out of memory while writing the summary of faults\n", stderr);
   }

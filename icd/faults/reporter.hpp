@@ -46,7 +46,7 @@ class Reporter {
                                        compiler::LocationId location);
 
   bool suppressesByBuffer() const;
-  void countDispatch() { dispatches_.fetch_add(1, std::memory_order_relaxed); }
+  void countCommand(bool isDraw) { (isDraw ? draws_ : dispatches_).fetch_add(1, std::memory_order_relaxed); }
 
   // The fault that lost the device, if one did.
   std::optional<diagnostics::Fault> fatalFault();
@@ -66,6 +66,7 @@ class Reporter {
   Device& device_;
   diagnostics::Suppressions suppressions_;
   std::atomic<uint64_t> dispatches_ = 0;
+  std::atomic<uint64_t> draws_ = 0;
   std::atomic<bool> muted_ = false;
 
   std::mutex mutex_;  // guards all that follows

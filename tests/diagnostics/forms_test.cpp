@@ -273,10 +273,12 @@ TEST_F(Forms, LedgerKeepsOneRecordPerShaderLineAndKind) {
 TEST_F(Forms, Summary) {
   const std::array counts{FaultCount{FaultKey::of(fault.kind, fault.origin), 1, 28},
                           FaultCount{{.kind = FaultKind::Misaligned, .suppressedBy = 4}, 2, 1}};
-  EXPECT_EQ(summaryJson(77, 3, counts),
+  EXPECT_EQ(summaryJson(77, 3, 0, counts),
             R"({"version":1,"type":"summary","pid":77,"dispatches":3,"faults":[)"
             R"({"id":1,"kind":"out-of-bounds","count":28,"source":{"file":"scale.comp","line":14}},)"
             R"({"id":2,"kind":"misaligned","count":1,"suppressed":true}]})");
+  EXPECT_EQ(summaryJson(77, 0, 5, {}),
+            R"({"version":1,"type":"summary","pid":77,"dispatches":0,"draws":5,"faults":[]})");
 }
 
 }  // namespace

@@ -103,6 +103,8 @@ class WithGivenRecords(LauncherTest):
 
     def test_a_run_without_shaders_is_pointed_out(self):
         self.assertIn("ran no shader", self.scoria("run", *self.command([summary(0, dispatches=0)])).err)
+        for dispatches, phrase in (0, "in 2 draws"), (1, "in 1 dispatch and 2 draws"):
+            self.assertIn(phrase, self.scoria("run", *self.command([summary(0, dispatches) | {"draws": 2}])).err)
         self.assertIn("made no device", self.scoria("run", *self.command([])).err)
 
     def test_records_reach_the_report_while_the_command_runs(self):

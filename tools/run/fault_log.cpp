@@ -23,6 +23,7 @@ void FaultLog::addFault(int64_t pid, const FaultRecord& fault) {
 
 void FaultLog::addSummary(int64_t pid, const SummaryRecord& summary) {
   dispatches_ += summary.dispatches;
+  draws_ += summary.draws;
   for (const auto& [id, count] : summary.counts) {
     const auto found = tallyByPidAndId_.find({pid, id});
     if (found == tallyByPidAndId_.end() || count <= found->second.counted) continue;

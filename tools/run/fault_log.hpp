@@ -26,6 +26,7 @@ class FaultLog {
   std::vector<Entry> suppressed() const { return select(true); }
 
   uint64_t dispatches() const { return dispatches_; }
+  uint64_t draws() const { return draws_; }
   size_t processes() const { return pids_.size(); }
 
  private:
@@ -43,6 +44,7 @@ class FaultLog {
   std::map<std::pair<int64_t, uint64_t>, Tally> tallyByPidAndId_;
   std::set<int64_t> pids_;
   uint64_t dispatches_ = 0;
+  uint64_t draws_ = 0;
 };
 
 }  // namespace scoria::tools

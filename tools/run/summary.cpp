@@ -29,7 +29,7 @@ void noteUnusedRules(const std::vector<FaultLog::Entry>& suppressed, RuleOrigins
 void printSummary(const FaultLog& log, const RuleOrigins& rules) {
   const std::vector<FaultLog::Entry> faults = log.faults();
   const std::vector<FaultLog::Entry> suppressed = log.suppressed();
-  if (faults.empty() && suppressed.empty() && log.dispatches() == 0) {
+  if (faults.empty() && suppressed.empty() && log.dispatches() + log.draws() == 0) {
     warn(log.processes() == 0 ? "the command opened the driver, but made no device or ended abruptly; it may have "
                                 "run no shader, and no faults were reported"
                               : "the command opened the driver but ran no shader; no faults were reported");
@@ -40,6 +40,7 @@ void printSummary(const FaultLog& log, const RuleOrigins& rules) {
   std::string text = faults.empty() ? painted(stderr, Tone::Good, "no faults")
                                     : painted(stderr, Tone::Bad, counted(faults.size(), "fault"));
   if (log.dispatches() > 0) text += " in " + counted(log.dispatches(), "dispatch");
+  if (log.draws() > 0) text += (log.dispatches() > 0 ? " and " : " in ") + counted(log.draws(), "draw");
   if (log.processes() > 1) text += " from " + counted(log.processes(), "process");
   if (!suppressed.empty()) text += " (" + std::to_string(suppressed.size()) + " suppressed)";
   for (const auto& [fault, count] : std::span(faults).first(std::min(faults.size(), kMostFaultsListed))) {

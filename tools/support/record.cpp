@@ -35,6 +35,7 @@ FaultRecord parseFault(const json& record) {
 SummaryRecord parseSummary(const json& record) {
   SummaryRecord summary;
   readMember(record, "/dispatches", summary.dispatches);
+  readMember(record, "/draws", summary.draws);
   for (const json& fault : record.at("faults")) {
     summary.counts.push_back({fault.at("id").get<uint64_t>(), fault.at("count").get<uint64_t>()});
   }

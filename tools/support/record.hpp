@@ -33,6 +33,7 @@ struct SummaryRecord {
     uint64_t count = 0;
   };
   uint64_t dispatches = 0;
+  uint64_t draws = 0;
   std::vector<Count> counts;
 };
 
