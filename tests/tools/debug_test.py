@@ -237,6 +237,23 @@ class Others(GdbTest):
             ("continue", "error: use-after-free", "exited normally"),
         ], "--on-fault", "continue")
 
+    def test_a_fragment_shader_is_followed_at_one_pixel(self):
+        self.write("shader.frag", source_of("shader.frag"))
+        output = self.session(["shader.frag"], [
+            ("scoria invocation 4 1",),
+            (f"break shader.frag:{line_of('shader.frag', 'call')}", "pending"),
+            ("run", shown("call")),
+            ("print gl_FragCoord", value("{x = 4.5, y = 1.5, z = 0, w = 1}")),
+            ("step", shown("derivative")),
+            ("next", shown("sum")),
+            ("print slope", value("9")),
+            ("scoria invocation 5 1", shown("sum")),
+            ("print place", value("{x = 5, y = 1}")),
+            ("finish", r"Value returned is \$\d+ = 10\n"),
+            ("continue", "exited normally"),
+        ])
+        self.assert_same_results(output, "shader.frag")
+
     def test_without_gdb_nothing_traps(self):
         modules = [self.compile(name, flag) for name in ("tour.comp", "faults.comp") for flag in ("-g", "-g0")]
         result = self.scoria("run", "--debug", "--", SUBJECT, *modules)

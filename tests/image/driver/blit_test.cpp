@@ -8,8 +8,6 @@ using Bytes = std::vector<uint8_t>;
 
 class Blit : public ImageTest {
  protected:
-  Blit() { options.validate = false; }
-
   static VkImageBlit whole(const Image& from, const Image& to, uint32_t toLevel = 0) {
     const auto corner = [](const VkBufferImageCopy& level) { return std::bit_cast<VkOffset3D>(level.imageExtent); };
     const VkBufferImageCopy source = from.wholeLevel(0);

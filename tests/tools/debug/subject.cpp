@@ -2,41 +2,62 @@
 //
 // The push constants are the addresses of a linked list and of a destroyed buffer, then 0.5. Binding 0 takes the
 // results, binding 1 is a uniform buffer of the floats 0 to 63, and binding 2 is an array of that buffer and the list.
+//
+// A file whose name ends in .frag is GLSL instead. It shades 8 by 4 pixels of one float each, which are the results.
 #include <cstdio>
 #include <cstdlib>
 #include <fstream>
 #include <numeric>
+#include <sstream>
 
 #include "tests/support/kernel.hpp"
+#include "tests/support/painter.hpp"
 
 using namespace scoria::tests;
 
-int main(int argc, char** argv) {
+namespace {
+
+Buffer dispatch(Gpu& gpu, std::ifstream& file) {
   struct Node {
     VkDeviceAddress next;
     int32_t value;
   };
 
+  Spirv module;
+  for (uint32_t word = 0; file.read(reinterpret_cast<char*>(&word), sizeof word);) module.push_back(word);
+  const Buffer tail = gpu.buffer("tail", std::vector<Node>{{0, 22}});
+  const Buffer head = gpu.buffer("head", std::vector<Node>{{tail.address, 11}});
+  const Buffer stale = gpu.buffer("stale", sizeof(Node));
+  gpu.destroy(stale);
+  const Buffer results = gpu.buffer("results", 256 * sizeof(float));
+  std::vector<float> counting(64);
+  std::iota(counting.begin(), counting.end(), 0.0F);
+  const Buffer numbers = gpu.buffer("numbers", counting);
+  const Binding both(VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+                     {{numbers.handle, 0, VK_WHOLE_SIZE}, {head.handle, 0, VK_WHOLE_SIZE}});
+
+  const Launch launch{
+      .groups = {4}, .push = {head, stale, 0.5F}, .bindings = {results, Binding::uniform(numbers), both}};
+  check(Kernel(gpu, module, launch).run());
+  return results;
+}
+
+Buffer draw(Gpu& gpu, const std::ifstream& file) {
+  std::ostringstream source;
+  source << file.rdbuf();
+  const Pass pass{.colors = {attachment(gpu, {.extent = {8, 4, 1}})}};
+  const Painter painter(gpu, pass, {.fragment = source.str()});
+  check(gpu.submit([&](VkCommandBuffer commands) { pass.record(commands, [&] { painter.record(commands); }); }));
+  return gpu.download(pass.first(), sizeof(float) * 8 * 4);
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
   for (int i = 1; i < argc; ++i) {
-    Spirv module;
     std::ifstream file(argv[i], std::ios::binary);
-    for (uint32_t word = 0; file.read(reinterpret_cast<char*>(&word), sizeof word);) module.push_back(word);
-
     Gpu gpu({.settings = {{"SCORIA_CACHE", "cache"}}, .validate = false, .manifest = std::getenv("VK_DRIVER_FILES")});
-    const Buffer tail = gpu.buffer("tail", std::vector<Node>{{0, 22}});
-    const Buffer head = gpu.buffer("head", std::vector<Node>{{tail.address, 11}});
-    const Buffer stale = gpu.buffer("stale", sizeof(Node));
-    gpu.destroy(stale);
-    const Buffer results = gpu.buffer("results", 256 * sizeof(float));
-    std::vector<float> counting(64);
-    std::iota(counting.begin(), counting.end(), 0.0F);
-    const Buffer numbers = gpu.buffer("numbers", counting);
-    const Binding both(VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
-                       {{numbers.handle, 0, VK_WHOLE_SIZE}, {head.handle, 0, VK_WHOLE_SIZE}});
-
-    const Launch launch{
-        .groups = {4}, .push = {head, stale, 0.5F}, .bindings = {results, Binding::uniform(numbers), both}};
-    check(Kernel(gpu, module, launch).run());
+    const Buffer results = std::string_view(argv[i]).ends_with(".frag") ? draw(gpu, file) : dispatch(gpu, file);
     std::printf("results:");
     for (const uint32_t bits : results.read()) std::printf(" %x", bits);
     std::printf("\n");
