@@ -222,6 +222,20 @@ class Others(GdbTest):
             ("print sum", value("6")),
         ])
 
+    def test_runtime_arrays_and_names_from_hlsl(self):
+        self.session([self.compile("arrays.comp", "-g")], [
+            (f"break arrays.comp:{line_of('arrays.comp', 'store')}",),
+            ("run", shown("store")),
+            ("print *words", value("{v = <runtime array>}")),
+            ("print words.v[2]", value("11")),
+        ])
+        self.session([self.compile("buffer.comp.hlsl", "-g", "-e", "main")], [
+            ("scoria invocation 3",),
+            (f"break buffer.comp.hlsl:{line_of('buffer.comp.hlsl', 'second')}",),
+            ("run", shown("second")),
+            ("print results.data[3]", value("6")),
+        ])
+
     def test_an_installed_stripped_driver_beside_another_llvm(self):
         subprocess.run([os.environ.get("CMAKE", "cmake"), "--install", BUILD, "--prefix", self.folder, "--strip"],
                        check=True, capture_output=True)

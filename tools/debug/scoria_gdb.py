@@ -267,14 +267,20 @@ class ShownAs(NamedTuple):
 
 
 def find_printer(value: Any) -> ShownAs | None:
-    """Hides two things: a device pointer's target is an array of one, and true in shared memory is all ones."""
+    """Hides three things: a device pointer's target is an array of one, a runtime array is an empty one at a host
+    address, and true in shared memory is all ones."""
     kind = value.type
     if kind.code not in (gdb.TYPE_CODE_ARRAY, gdb.TYPE_CODE_BOOL) or not is_generated(kind.objfile):
         return None
     if kind.code == gdb.TYPE_CODE_BOOL:
         return ShownAs("true" if value else "false")
-    is_target = kind.target().code == gdb.TYPE_CODE_STRUCT and kind.range() == (0, 0)
-    return ShownAs(value[0].format_string()) if is_target else None
+    if kind.range() == (0, -1):
+        return ShownAs("<runtime array>")
+    if kind.target().code != gdb.TYPE_CODE_STRUCT or kind.range() != (0, 0):
+        return None
+    # gdb cannot index an array whose elements have no size, as a block with only a runtime array has none.
+    target = value[0] if kind.sizeof else value.address.cast(kind.target().pointer()).dereference()
+    return ShownAs(target.format_string())
 
 
 # A shader's source is unknown until its pipeline is made.

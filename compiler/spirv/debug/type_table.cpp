@@ -29,6 +29,12 @@ GlslName glslNameOf(ir::Type type, bool isSigned) {
 
 }  // namespace
 
+std::string identifierOf(std::string name) {
+  name.erase(0, name.find_first_not_of("@$"));
+  std::ranges::replace(name, '.', '_');
+  return name;
+}
+
 bool TypeTable::canShow(const Type& type) {
   if (type.isArray()) return canShow(*type.element);
   if (type.kind == Type::Kind::Pointer) return type.isPhysicalPointer();
@@ -89,7 +95,7 @@ TypeIndex TypeTable::structOf(const Type& type, Layout layout) {
   for (uint32_t i = 0; i < type.members.size(); ++i) {
     const Type::Member& member = type.members[i];
     if (!canShow(*member.type)) continue;
-    const std::string name = info_.nameOf(id, i);
+    const std::string name = identifierOf(info_.nameOf(id, i));
     const TypeIndex described = describe(*member.type, layout, isPacked ? MatrixLayout{} : member.matrix);
     const uint64_t offsetBytes = isPacked ? member.packedOffsetBytes : member.offsetBytes;
     result.members.push_back({name.empty() ? "_" + std::to_string(i) : name, described, offsetBytes});

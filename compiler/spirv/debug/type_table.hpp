@@ -11,6 +11,9 @@
 
 namespace scoria::compiler::spirv {
 
+// A name that gdb can parse. HLSL compilers write such as `@data`, `$Globals` and `param.var.x`.
+std::string identifierOf(std::string name);
+
 class TypeTable {
  public:
   TypeTable(const DebugInfo& info, std::vector<debug::Type>& types) : info_(info), types_(types) {}

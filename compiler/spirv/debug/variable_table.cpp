@@ -37,7 +37,7 @@ VariableTable::VariableTable(Translator& translator, const DebugInfo& info, debu
 }
 
 std::string VariableTable::nameOf(Id id) const {
-  const std::string name = info_.nameOf(id);
+  const std::string name = identifierOf(info_.nameOf(id));
   return name.empty() ? numberedName(id) : name;
 }
 
