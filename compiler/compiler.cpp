@@ -56,13 +56,13 @@ runtime::Kernel compileKernel(const Words& spirv, const Options& options, const 
   ir::Function function = spirv::translate(*spirv, options);
   dump("translate.ir", [&] { return ir::print(function); });
   if (options.checks.uninit) {
-    function = checkers::trackLocals(std::move(function));
+    function = checkers::trackLocals(std::move(function), options.stage);
     dump("track-locals.ir", [&] { return ir::print(function); });
   }
   function = passes::optimize(std::move(function), [&](std::string_view pass, const ir::Function& result) {
     dump(std::string(pass) + ".ir", [&] { return ir::print(result); });
   });
-  checkers::markAccesses(function, options.checks);
+  checkers::markAccesses(function, options);
 
   Code code(runtime::kKernelSymbol, options.cpu);
   codegen::Generated generated = codegen::generateShader(function, options, code);
@@ -108,9 +108,9 @@ std::unique_ptr<Routine> compileRoutine(ir::Function function, CpuLevel cpu, uin
 Options withoutPipeline(std::span<const uint32_t> spirv, Options options) {
   constexpr uint32_t kFourFloats = 109;  // VK_FORMAT_R32G32B32A32_SFLOAT
   options.stage = spirv::stageOf(spirv, options.entryPoint);
-  options.checks.race &= options.stage == Stage::Compute;
   for (uint16_t location = 0; location < graphics::kMaxLocations; ++location) {
-    options.vertex.attributes[location] = {.format = kFourFloats, .strideBytes = 4 * sizeof(float), .binding = location};
+    options.vertex.attributes[location] = {
+        .format = kFourFloats, .strideBytes = 4 * sizeof(float), .binding = location};
   }
   options.vertex.keepsAllOutputs = true;
   options.fragment.colors.fill({.format = kFourFloats});

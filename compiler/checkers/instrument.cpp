@@ -166,8 +166,8 @@ Val looksUnset(Code& code, Type type, Val value) {
 void instrumentWorkgroup(Emitter& emitter) {
   constexpr uint32_t kLineBytes = 64;
   const Resources& resources = emitter.function.resources;
-  const bool fills = emitter.options.checks.uninit && resources.sharedBytes != 0 && !resources.zeroShared;
-  if (!fills && !emitter.options.checks.race) return;
+  const bool fills = emitter.options.checks.uninit && resources.sharedBytes != 0;
+  if (emitter.options.stage != Stage::Compute || (!fills && !emitter.options.checks.race)) return;
   Code& code = emitter.code;
   // Some of the slack is filled too, since memory::isUnsetAround looks past the byte that it is given.
   const uint32_t unsetBytes = fills ? (resources.sharedBytes / kLineBytes + 2) * kLineBytes : 0;
@@ -196,7 +196,20 @@ size_t instrumentBeforeAccesses(Emitter& emitter, Members members, const LaneAdd
     members = members.first(1);
     footprint = footprintOf(emitter, members, addresses);
   }
+  if (emitter.options.stage != Stage::Fragment) {
+    checkOrder(emitter, members, addresses, footprint);
+    return members.size();
+  }
+  Code& code = emitter.code;
+  Val withHelpers = std::exchange(emitter.mask, emitter.withoutHelpers(emitter.mask));
+  Label some = code.label();
+  Label done = code.label();
+  code.branch(code.any(emitter.mask), some, done, Odds::Likely);
+  code.enter(some);
   checkOrder(emitter, members, addresses, footprint);
+  code.jump(done);
+  code.enter(done);
+  emitter.mask = withHelpers;
   return members.size();
 }
 

@@ -68,7 +68,7 @@ class Stretches {
   std::vector<uint8_t> kinds_;
 };
 
-void markForRaces(const Function& function) {
+void markForRaces(const Function& function, Stage stage) {
   bool hasAtomics = false;
   bool hasFences = false;
   forEachNode(function.body(), [&](const Node* node) {
@@ -78,10 +78,12 @@ void markForRaces(const Function& function) {
   });
   // Apart from barriers, only a fence together with an atomic orders anything.
   const bool handshakes = hasAtomics && hasFences;
+  // The invocations of a draw are not told apart, so their handshakes could not be followed.
+  if (stage != Stage::Compute && handshakes) return;
   Stretches stretches(function);
   forEachNode(function.body(), [&](Node* node) {
     Access& access = node->access;
-    if (node->op == Op::Fence) access.checksOrder = access.control || handshakes;
+    if (node->op == Op::Fence) access.checksOrder = (access.control && stage == Stage::Compute) || handshakes;
     if (node->op == Op::Barrier) access.checksOrder = handshakes && access.scope == Scope::Device;
     if (accessesBuffer(node)) access.checksOrder = true;
     if (accessesShared(node)) access.checksOrder = stretches.mayRace(node) || (handshakes && node->op == Op::Atomic);
@@ -95,7 +97,7 @@ void markForUnsetReads(const Function& function) {
     for (const Node* operand : node->operands) used[operand->id] = true;
   });
   forEachNode(function.body(), [&](Node* node) {
-    if (!accessesBuffer(node) && !(accessesShared(node) && !function.resources.zeroShared)) return;
+    if (!accessesBuffer(node) && !accessesShared(node)) return;
     const bool updates = node->op == Op::Atomic && node->access.atomic > AtomicOp::Exchange;
     for (const Node* result : node->results) {
       if (updates || used[result->id]) node->access.checkedComponents |= 1U << result->imm;
@@ -105,9 +107,9 @@ void markForUnsetReads(const Function& function) {
 
 }  // namespace
 
-void markAccesses(Function& function, const Checks& checks) {
-  if (checks.race) markForRaces(function);
-  if (checks.uninit) markForUnsetReads(function);
+void markAccesses(Function& function, const Options& options) {
+  if (options.checks.race) markForRaces(function, options.stage);
+  if (options.checks.uninit) markForUnsetReads(function);
 }
 
 }  // namespace scoria::compiler::checkers

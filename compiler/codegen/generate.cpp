@@ -87,8 +87,10 @@ class WorkgroupLoops {
       emitter_.groupX = x;
       code_.store(x, emitter_.inFrame(offsetof(Frame, groupX)));
       pollStop(emitter_, nullptr, 0);
-      if (resources.zeroShared) code_.clear(emitter_.inFrame(emitter_.plan.sharedOffset), resources.sharedBytes);
       checkers::instrumentWorkgroup(emitter_);
+      for (const auto& [offsetBytes, sizeBytes] : resources.zeroedShared) {
+        code_.clear(emitter_.inFrame(emitter_.plan.sharedOffset + offsetBytes), sizeBytes);
+      }
       if (pauses_) return emitRounds();
       forEachSubgroup([&] {
         if (!emitBody()) code_.enter(code_.label());

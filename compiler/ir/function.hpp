@@ -98,9 +98,9 @@ struct Resources {
   std::array<uint32_t, 3> workgroupSize{1, 1, 1};
   uint32_t subgroupSize = 0;  // non-zero if the code can observe it
   uint32_t sharedBytes = 0;
-  bool zeroShared = false;      // shared memory starts as zeros
-  bool flushDenormals = false;  // in 32- and 64-bit arithmetic
-  bool roundToZero = false;     // the same
+  std::vector<std::array<uint32_t, 2>> zeroedShared;  // the offset and size of each variable that starts as zeros
+  bool flushDenormals = false;                        // in 32- and 64-bit arithmetic
+  bool roundToZero = false;                           // the same
   graphics::Linkage linkage;
   std::vector<Type> variables;
   std::vector<uint32_t> privateBytes;          // per invocation. A byte is always accessed as part of the same type.

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 #include "compiler/stage.hpp"
@@ -61,8 +62,8 @@ struct CommandNote {};
 struct EarlierAccess {
   const CommandNote* command = nullptr;  // valid until the device's next command begins
   AccessKind access = AccessKind::Load;
-  LocationId location{};  // this and the rest apply to a shader's access
-  Invocation invocation;
+  LocationId location{};                 // this and the rest apply to a shader's access
+  std::optional<Invocation> invocation;  // unless it is of a draw
   uint32_t sizeBytes = 0;
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <new>
 
+#include "compiler/checkers/race/detector.hpp"
 #include "compiler/debug/follower.hpp"
 #include "compiler/llvm/linked_code.hpp"
 #include "compiler/llvm/perf_map.hpp"
@@ -93,6 +94,7 @@ class ShaderProgram : public Program, Executable {
   }
 
   void shade(const Dispatch& dispatch, Workspace& workspace, const graphics::Batch& batch) const override {
+    if (dispatch.races != nullptr) dispatch.races->enterStage(options_.stage, kernel_);
     inFrame(dispatch, workspace, [&](Frame& frame, debug::Follower* follower) {
       frame.parameters = &batch;
       frame.firstLocalIndex = 0;

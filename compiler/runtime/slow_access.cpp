@@ -142,7 +142,8 @@ class SlowAccess {
         .hosts = {hostAddress},
         .hostOffsets = {site_.window == Op::SharedWindow ? lane.base : hostAddress - raw(lane.address())},
         .data = data_};
-    if (site_.access.checksOrder) frame_.dispatch->races->check(accesses, accesses.laneMask);
+    const uint64_t watched = accesses.laneMask & ~frame_.helperLanes;
+    if (site_.access.checksOrder && watched != 0) frame_.dispatch->races->check(accesses, watched);
     transfer(lane, host, reachable);
     if (site_.access.checkedComponents != 0) checkers::checkUnsetReads(accesses);
   }

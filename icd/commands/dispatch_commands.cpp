@@ -88,8 +88,9 @@ void entry::vkCmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDev
   const BufferRange range = Buffer::from(buffer)->range(offset, sizeof(VkDispatchIndirectCommand));
   commands.record([range, launch = snapshotLaunch(commands)](Executor& executor) {
     Groups counts{};
-    std::ranges::copy(executor.read({.range = range, .command = "vkCmdDispatchIndirect", .isIndirect = true}),
-                      std::as_writable_bytes(std::span(counts)).begin());
+    std::ranges::copy(
+        executor.read({.range = range, .command = "vkCmdDispatchIndirect", .stage = ordering::Stage::Indirect}),
+        std::as_writable_bytes(std::span(counts)).begin());
     runDispatch(executor, launch, {}, counts);
   });
 }

@@ -6,6 +6,7 @@
 #include <span>
 #include <string_view>
 
+#include "icd/ordering/clock.hpp"
 #include "icd/resources/buffer_range.hpp"
 #include "image/transfer.hpp"
 
@@ -18,7 +19,7 @@ struct Transfer {
   // For the race check.
   std::optional<image::Box> rows;     // counted from the start of the range, if the command skips some of its bytes
   std::span<const std::byte> values;  // what a write repeats over the range, if that is known
-  bool isIndirect = false;            // the arguments of an indirect command
+  ordering::Stage stage = ordering::Stage::Transfer;
 };
 
 }  // namespace scoria::icd

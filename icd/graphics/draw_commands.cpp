@@ -12,6 +12,7 @@
 #include "icd/graphics/draw_setup.hpp"
 #include "icd/graphics/pipeline_state.hpp"
 #include "icd/graphics/rendering.hpp"
+#include "icd/ordering/race_monitor.hpp"
 #include "icd/resources/buffer.hpp"
 #include "memory/address_space.hpp"
 
@@ -49,7 +50,12 @@ std::span<const std::byte> fetchIndices(const Executor& executor, const Recorded
   const bool isDefined = presentBytes == wanted.sizeBytes || executor.device().features().robustBufferAccess2;
   if (!isDefined || (presentBytes != 0 && bytes == nullptr))
     faults::reportTransfer(executor, wanted, compiler::AccessKind::Load, recorded.command);
-  return {bytes, bytes != nullptr ? presentBytes : 0};
+  if (bytes == nullptr) return {};
+  if (ordering::RaceMonitor* races = executor.device().raceMonitor()) {
+    races->checkTransfer(executor, {.range = wanted, .command = recorded.command, .stage = ordering::Stage::Index},
+                         compiler::AccessKind::Load, {bytes, presentBytes});
+  }
+  return {bytes, presentBytes};
 }
 
 void runDraw(Executor& executor, const RecordedDraw& recorded, raster::Indices indices, uint32_t firstInstance,
@@ -97,7 +103,8 @@ void recordDirectDraw(VkCommandBuffer handle, std::string_view command, const Si
 template <class Value>
 std::optional<Value> readIndirect(const Executor& executor, BufferRange range, std::string_view command) {
   range.sizeBytes = sizeof(Value);
-  const std::span<const std::byte> bytes = executor.read({.range = range, .command = command, .isIndirect = true});
+  const std::span<const std::byte> bytes =
+      executor.read({.range = range, .command = command, .stage = ordering::Stage::Indirect});
   if (bytes.empty()) return std::nullopt;
   Value value;
   std::memcpy(&value, bytes.data(), sizeof value);

@@ -5,6 +5,7 @@
 #include "icd/base/error.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/device/device.hpp"
+#include "icd/ordering/race_monitor.hpp"
 #include "icd/pipeline/shader.hpp"
 #include "icd/settings/settings.hpp"
 #include "icd/workers/worker_pool.hpp"
@@ -19,9 +20,11 @@ constexpr std::array<Statistic, raster::kCounterCount> kStatisticOfCounter{
     Statistic::InputVertices,  Statistic::InputPrimitives,     Statistic::VertexInvocations, Statistic::ClipperInputs,
     Statistic::ClipperOutputs, Statistic::FragmentInvocations, Statistic::PassedSamples};
 
-// A time limit and a debugger's order are per draw, and a fault that stops the device must stop the later draws.
+// A time limit and a debugger's order are per draw, and a fault that stops the device must stop the later draws. The
+// race check tells a draw by the time of its accesses.
 bool drawsOneByOne(const settings::Settings& settings) {
-  return settings.timeoutMs != 0 || settings.debug || settings.onFault != settings::OnFault::Continue;
+  return settings.timeoutMs != 0 || settings.debug || settings.checks.race ||
+         settings.onFault != settings::OnFault::Continue;
 }
 
 }  // namespace
@@ -37,6 +40,10 @@ void Rendering::run(uint64_t total, const std::function<void(uint64_t, uint32_t)
   const auto runItems = [&](uint64_t first, uint64_t count, uint32_t seat) {
     for (uint64_t item = first; item < first + count; ++item) body(item, seat);
   };
+  if (device.raceMonitor() != nullptr) {
+    for (uint64_t item = 0; item < total && device.stopFlag() == 0; ++item) body(item, 0);
+    return;
+  }
   device.workers().run(total, 0, runItems, &device.stopFlag());
 }
 
@@ -98,6 +105,8 @@ void Rendering::clearViews(raster::Clear clear, uint32_t views) {
 }
 
 void Rendering::draw(const Shader& vertex, const Shader* fragment, const std::function<void(raster::Draw&)>& describe) {
+  ordering::RaceMonitor* races = executor_.device().raceMonitor();
+  const auto turn = races != nullptr ? races->takeTurn() : std::unique_lock<std::mutex>();
   PendingDraw& pending = pending_.emplace_back(executor_, vertex, fragment);
   raster::Draw& draw = pending.draw;
   draw.vertexProgram = vertex.program.get();
@@ -105,8 +114,14 @@ void Rendering::draw(const Shader& vertex, const Shader* fragment, const std::fu
   describe(draw);
   draw.resources.observer = &pending.watch;
   draw.fragment.counts = executor_.activeQueries != 0;
-  renderer_.draw(draw);
-  if (pending_.size() == kMostPendingDraws || drawsOneByOne(executor_.device().settings())) flush();
+  if (races != nullptr) races->beginDraw(executor_, vertex, fragment, pending.watch.number(), draw.resources);
+  try {
+    renderer_.draw(draw);
+    if (pending_.size() == kMostPendingDraws || drawsOneByOne(executor_.device().settings())) flush();
+  } catch (...) {
+    abandon();  // a race has to be reported within the turn
+    throw;
+  }
 }
 
 void Rendering::afterDraws(std::function<void()> action) {

@@ -8,9 +8,9 @@
 
 namespace scoria::icd::ordering {
 
-// The pipeline stages in which commands access memory.
-enum class Stage : uint8_t { Indirect, Compute, Transfer };
-inline constexpr uint32_t kStageCount = 3;
+// The pipeline stages in which commands access buffers. Vertex includes the fetching of attributes.
+enum class Stage : uint8_t { Indirect, Compute, Transfer, Index, Vertex, Fragment };
+inline constexpr uint32_t kStageCount = 6;
 inline constexpr uint32_t kMaxQueues = 16;
 
 // A count of commands for each stage of each queue.

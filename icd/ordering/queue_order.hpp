@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 
 #include "icd/base/vulkan.hpp"
 #include "icd/ordering/clock.hpp"
@@ -38,8 +39,9 @@ class QueueOrder {
   // Orders `clock` before the later commands in `stages`.
   void follow(const Clock& clock, VkPipelineStageFlags2 stages);
 
-  // Counts a command, and returns what is ordered before it.
-  const Clock& begin(Stage stage);
+  // Counts a command, and returns what is ordered before it. That includes the latest command of each of
+  // `earlierParts`: the stages through which the same API command has already gone, or may have.
+  Clock begin(Stage stage, std::span<const Stage> earlierParts);
 
   // The element of a Clock that counts a stage of this queue.
   uint32_t track(Stage stage) const { return firstTrack_ + static_cast<uint32_t>(stage); }

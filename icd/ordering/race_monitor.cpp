@@ -5,15 +5,18 @@
 #include "icd/faults/command_note.hpp"
 #include "icd/faults/monitor.hpp"
 #include "icd/ordering/queue_order.hpp"
+#include "icd/pipeline/shader.hpp"
 
 namespace scoria::icd::ordering {
 namespace {
 
-compiler::checkers::Command commandOf(const Executor& executor, Stage stage, faults::CommandNote note) {
+// `clock` must outlive the result.
+compiler::checkers::Command commandOf(const Executor& executor, Stage stage, const Clock& clock,
+                                      faults::CommandNote note) {
   note.labels = executor.labels();
-  auto kept = std::make_shared<faults::CommandNote>(std::move(note));
-  QueueOrder& order = *executor.order();
-  return {.track = order.track(stage), .ordered = order.begin(stage).counts, .note = std::move(kept)};
+  return {.track = executor.order()->track(stage),
+          .ordered = clock.counts,
+          .note = std::make_shared<faults::CommandNote>(std::move(note))};
 }
 
 }  // namespace
@@ -32,19 +35,37 @@ std::unique_lock<std::mutex> RaceMonitor::takeTurn() {
 
 void RaceMonitor::beginDispatch(const Executor& executor, const std::shared_ptr<Shader>& shader, uint64_t number,
                                 compiler::Dispatch& dispatch) {
-  compiler::checkers::Command command = commandOf(executor, Stage::Compute, {{}, "dispatch", number, shader});
+  const Clock clock = executor.order()->begin(Stage::Compute, std::array{Stage::Indirect});
+  compiler::checkers::Command command = commandOf(executor, Stage::Compute, clock, {{}, "dispatch", number, shader});
   command.groupBase = dispatch.groupBase;
   command.groupCount = dispatch.groupCount;
   detector_->beginCommand(command);
   dispatch.races = detector_.get();
 }
 
+void RaceMonitor::beginDraw(const Executor& executor, const Shader& vertex, const Shader* fragment, uint64_t number,
+                            compiler::Dispatch& resources) {
+  detector_->beginDraw([&executor, &vertex, fragment, number, this,
+                        parts = std::vector{Stage::Indirect, Stage::Index}](compiler::Stage which) mutable {
+    const bool isVertex = which == compiler::Stage::Vertex;
+    const Stage stage = isVertex ? Stage::Vertex : Stage::Fragment;
+    const Clock clock = executor.order()->begin(stage, parts);
+    compiler::checkers::Command command =
+        commandOf(executor, stage, clock, {{}, "draw", number, (isVertex ? vertex : *fragment).shared_from_this()});
+    command.continuesDraw = parts.back() != Stage::Index;
+    if (std::ranges::find(parts, stage) == parts.end()) parts.push_back(stage);
+    detector_->beginCommand(command);
+  });
+  resources.races = detector_.get();
+}
+
 void RaceMonitor::checkTransfer(const Executor& executor, const Transfer& transfer, compiler::AccessKind access,
                                 std::span<const std::byte> bytes) {
   const std::unique_lock turn = takeTurn();
-  const Stage stage = transfer.isIndirect ? Stage::Indirect : Stage::Transfer;
   const image::Box rows = transfer.rows.value_or(image::Box{.rowBytes = bytes.size()});
-  detector_->beginCommand(commandOf(executor, stage, {{}, transfer.command, 0, nullptr, rows.rowBytes}));
+  const Clock clock = executor.order()->begin(transfer.stage, {});
+  detector_->beginCommand(
+      commandOf(executor, transfer.stage, clock, {{}, transfer.command, 0, nullptr, rows.rowBytes}));
   bool reported = false;
   for (uint64_t row = 0; row < rows.totalRows(); ++row) {
     const uint64_t start = row / rows.rows * rows.slicePitchBytes + row % rows.rows * rows.rowPitchBytes;

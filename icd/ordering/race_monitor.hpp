@@ -31,6 +31,10 @@ class RaceMonitor {
   void beginDispatch(const Executor& executor, const std::shared_ptr<Shader>& shader, uint64_t number,
                      compiler::Dispatch& dispatch);
 
+  // The same for a draw, which must then run to its end on this thread.
+  void beginDraw(const Executor& executor, const Shader& vertex, const Shader* fragment, uint64_t number,
+                 compiler::Dispatch& resources);
+
   // Takes its own turn, and reports any race. `bytes` are those of the transfer's range.
   void checkTransfer(const Executor& executor, const Transfer& transfer, compiler::AccessKind access,
                      std::span<const std::byte> bytes);

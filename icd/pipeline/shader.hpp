@@ -12,7 +12,7 @@
 
 namespace scoria::icd {
 
-class Shader {
+class Shader : public std::enable_shared_from_this<Shader> {
  public:
   Shader(std::shared_ptr<const compiler::Program> compiled, compiler::Stage which, const compiler::Digest& digest,
          std::string entry)

@@ -73,7 +73,6 @@ compiler::Options stageOptions(const Device& device, compiler::Stage which,
                                const void* pipelineChain) {
   compiler::Options options = settings::compilerOptions(device.settings());
   options.stage = which;
-  if (which != compiler::Stage::Compute) options.checks.race = false;
   options.entryPoint = stage.pName;
   options.specialization = specializationOf(device, stage.pSpecializationInfo);
   options.bindings = PipelineLayout::from(layout)->describeBindings();

@@ -29,7 +29,8 @@ PastCommand::Workgroup PastCommand::workgroupAt(Stamp stamp) const {
   return {run.first.number + index, run.first.start + index * run.step};
 }
 
-Invocation PastCommand::invocationOf(Stamp stamp) const {
+std::optional<Invocation> PastCommand::invocationOf(Stamp stamp) const {
+  if (groupCount_[0] == 0) return std::nullopt;
   std::array<uint32_t, 3> id = groupBase_;
   uint64_t rest = workgroupAt(stamp).number;
   for (size_t axis = 0; axis < id.size(); ++axis) {
@@ -44,7 +45,7 @@ CommandHistory::Unordered CommandHistory::begin(const Command& command, Time tim
   if (command.track >= tracks_.size()) tracks_.resize(command.track + 1);
   Track& own = tracks_[command.track];
   current_ = &own.commands.emplace_back(command, begun_++, time);
-  if (own.commands.size() > kCommandsPerTrack) {
+  while (!command.continuesDraw && own.commands.size() > kCommandsPerTrack) {
     own.commands.pop_front();
     ++own.dropped;
   }

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -23,7 +24,8 @@ struct Command {
   std::span<const uint64_t> ordered;  // for each track, how many of its commands are ordered before this one
   std::shared_ptr<const CommandNote> note;
   std::array<uint32_t, 3> groupBase{};
-  std::array<uint32_t, 3> groupCount{};
+  std::array<uint32_t, 3> groupCount{};  // zeros unless it is a dispatch
+  bool continuesDraw = false;            // the notes that the draw's races name must stay
 };
 
 class PastCommand {
@@ -43,7 +45,7 @@ class PastCommand {
   // Workgroups begin in the order of their numbers.
   void addWorkgroup(Time time);
   Workgroup workgroupAt(Stamp stamp) const;
-  Invocation invocationOf(Stamp stamp) const;
+  std::optional<Invocation> invocationOf(Stamp stamp) const;  // a draw's are not remembered
 
   uint64_t number;  // among all of the device's commands
   Time start;

@@ -45,11 +45,22 @@ EarlierAccess checkers::describeEarlier(const PastCommand& command, Stamp stamp,
 }
 
 void RaceDetector::beginCommand(const Command& command) {
-  if (timeline_.isRunningOut()) {
+  if (timeline_.isRunningOut() && !command.continuesDraw) {
     shadow_.forget(0, UINT64_MAX);
     timeline_.restart();
   }
   timeline_.beginCommand(command);
+}
+
+void RaceDetector::beginDraw(std::function<void(Stage)> beginStage) {
+  beginStage_ = std::move(beginStage);
+  stage_ = Stage::Compute;
+}
+
+void RaceDetector::enterStage(Stage stage, const runtime::Kernel& kernel) {
+  if (std::exchange(stage_, stage) == stage) return;
+  beginStage_(stage);
+  timeline_.beginStage(kernel);
 }
 
 void RaceDetector::check(const LaneAccesses& accesses, uint64_t lanes) {
@@ -81,7 +92,7 @@ void RaceDetector::report(const LaneAccesses& accesses, uint32_t lane, const Col
   if (timeline_.isFurtherOn(collision.stamp, earlier.location, fault.location, accesses.frame.firstLocalIndex + lane)) {
     std::swap(fault.access, earlier.access);
     std::swap(fault.location, earlier.location);
-    std::swap(fault.invocation, earlier.invocation);
+    earlier.invocation = std::exchange(fault.invocation, earlier.invocation.value_or(Invocation{}));
     std::swap(fault.sizeBytes, earlier.sizeBytes);
     const std::byte* host = accesses.bytes(lane) + collision.offsetBytes;
     const memory::DeviceAddress theirs{std::bit_cast<uint64_t>(host) -

@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 
@@ -22,6 +23,12 @@ class RaceDetector {
 
   // Every access belongs to the command that began last.
   void beginCommand(const checkers::Command& command);
+
+  // Each stage of a draw is a command of its own, which `beginStage` has to begin. Its shader enters the stage whenever
+  // it runs.
+  void beginDraw(std::function<void(Stage)> beginStage);
+  void enterStage(Stage stage, const runtime::Kernel& kernel);
+
   checkers::Timeline& timeline() { return timeline_; }
 
   // For these lanes of the accesses that a shader is about to make. Races go to the dispatch's observer.
@@ -47,6 +54,8 @@ class RaceDetector {
   checkers::Timeline timeline_;
   memory::ShadowMemory shadow_;  // shared memory is known by its offsets, where the host maps nothing
   std::array<uint64_t, 256> hostOffsets_{};
+  std::function<void(Stage)> beginStage_;
+  Stage stage_ = Stage::Compute;
 };
 
 }  // namespace scoria::compiler

@@ -36,6 +36,13 @@ void Timeline::beginWorkgroup(const runtime::Kernel& kernel) {
   commands_.current().addWorkgroup(now_);
 }
 
+// A vertex may be shaded twice and a pixel by several primitives, and stamps cannot tell those from other invocations.
+// So a stage counts as one workgroup in which everything is ordered.
+void Timeline::beginStage(const runtime::Kernel& kernel) {
+  beginWorkgroup(kernel);
+  for (Horizon& horizon : horizons_) horizon.barrier = INT64_MAX;
+}
+
 void Timeline::openBarrier(LocationId location) {
   barrier_ = location;
   tick();

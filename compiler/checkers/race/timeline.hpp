@@ -39,6 +39,7 @@ class Timeline {
 
   void beginCommand(const Command& command);
   void beginWorkgroup(const runtime::Kernel& kernel);
+  void beginStage(const runtime::Kernel& kernel);  // of a draw, in place of workgroups
   void openBarrier(LocationId location);
   void passFence(const ir::Access& access, uint32_t firstLocal, uint64_t laneMask);
 

@@ -151,7 +151,9 @@ Pointer Variables::sharedPointer(const Instruction& variable) {
   const uint64_t base =
       aliases ? 0 : alignUp(resources.sharedBytes, size >= kCacheLineBytes ? kCacheLineBytes : type.packedAlignment);
   resources.sharedBytes = std::max(resources.sharedBytes, static_cast<uint32_t>(base + size));
-  resources.zeroShared |= variable.size() > 1;  // Vulkan allows only null as the initialiser
+  if (variable.size() > 1) {  // Vulkan allows only null as the initialiser
+    resources.zeroedShared.push_back({static_cast<uint32_t>(base), static_cast<uint32_t>(size)});
+  }
 
   Pointer pointer = pointerTo(translator_.builder(), Space::Shared, type);
   pointer.base = translator_.u64(base);

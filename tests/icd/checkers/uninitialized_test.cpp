@@ -81,6 +81,14 @@ const MarkedShader kMemory[] = {
       shared uint tile[64] = {};
       void main() { b.v[g] = tile[i]; })",
      2},
+    {"BesideZeroInitialisedShared", R"(
+      #extension GL_EXT_null_initializer : require
+      shared uint before, count = {}, after;
+      void main() {
+        b.v[i] = before;  // !
+        b.v[i] += count;
+        b.v[i] += after;  // !
+      })"},
 };
 
 const MarkedShader kLocals[] = {
