@@ -32,7 +32,9 @@ image::Layout layOutImage(const Device& device, const VkImageCreateInfo& info) {
   require("depth", info.extent.depth, limits.maxExtent.depth);
   require("count of levels", info.mipLevels, limits.maxMipLevels);
   require("count of layers", info.arrayLayers, limits.maxArrayLayers);
-  require("count of samples", info.samples, std::bit_floor(limits.sampleCounts));
+  // Only attachment formats may advertise samples, but programs take shaderStorageImageMultisample to cover R64 too.
+  const bool isAtomicPlane = format.hasAtomics() && info.imageType == VK_IMAGE_TYPE_2D;
+  require("count of samples", info.samples, std::bit_floor(isAtomicPlane ? kSampleCounts : limits.sampleCounts));
 
   const image::Shape shape = info.imageType == VK_IMAGE_TYPE_1D   ? image::Shape::Line
                              : info.imageType == VK_IMAGE_TYPE_2D ? image::Shape::Plane
