@@ -14,8 +14,8 @@ float withinGuardBand(float pixels) {
 
 }  // namespace
 
-// A scissor can stand in for the sides of the viewport, if they lie between pixels. It cannot for points and lines,
-// which reach beyond a side that clips them.
+// Nothing is drawn outside the viewport. That alone is enough to clip filled triangles, if its sides lie between
+// pixels. Points and lines are clipped before they are widened.
 void Draw::setViewport(const Viewport& viewport) {
   const auto [near, far] = viewport.depthRange;
   vertex.viewportScale[2] = far - near;
@@ -24,18 +24,18 @@ void Draw::setViewport(const Viewport& viewport) {
 
   auto& start = vertex.guardBandStart;
   auto& end = vertex.guardBandEnd;
-  bool usesScissor = cornerCount(assembly.topology()) == 3 && state.polygonMode == PolygonMode::Fill;
+  bool scissorSuffices = cornerCount(assembly.topology()) == 3 && state.polygonMode == PolygonMode::Fill;
   for (size_t axis = 0; axis < 2; ++axis) {
     const float opposite = viewport.corner[axis] + viewport.size[axis];
     vertex.viewportScale[axis] = viewport.size[axis] / 2;
     vertex.viewportOffset[axis] = viewport.corner[axis] + viewport.size[axis] / 2;
     start[axis] = withinGuardBand(std::fmin(viewport.corner[axis], opposite));
     end[axis] = withinGuardBand(std::fmax(viewport.corner[axis], opposite));
-    usesScissor = usesScissor && start[axis] == std::floor(start[axis]) && end[axis] == std::floor(end[axis]);
+    scissorSuffices = scissorSuffices && start[axis] == std::floor(start[axis]) && end[axis] == std::floor(end[axis]);
   }
-  if (!usesScissor) return;
-  state.scissor = state.scissor & Rect{static_cast<int32_t>(start[0]), static_cast<int32_t>(start[1]),
-                                       static_cast<int32_t>(end[0]), static_cast<int32_t>(end[1])};
+  const auto down = [](float pixels) { return static_cast<int32_t>(std::floor(pixels)); };
+  state.scissor = state.scissor & Rect{down(start[0]), down(start[1]), -down(-end[0]), -down(-end[1])};
+  if (!scissorSuffices) return;
   start.fill(-kGuardBandMargin);
   end.fill(kMaxTargetSide + kGuardBandMargin);
 }

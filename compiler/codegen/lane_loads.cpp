@@ -55,6 +55,10 @@ Val gatherWords(Emitter& emitter, const LaneAddresses& addresses, Type type) {
 std::vector<Val> gatherComponents(Emitter& emitter, const LaneAddresses& addresses, Row row) {
   Code& code = emitter.code;
   const uint32_t size = row.componentBytes();
+  if (size == kWordBytes && row.components == 2) {  // a gather's time goes by its count of elements
+    Val pairs = code.reinterpret(gatherWords(emitter, addresses, Type::I64), {row.type, 2 * emitter.lanes});
+    return {code.slice(pairs, 0, emitter.lanes, 2), code.slice(pairs, 1, emitter.lanes, 2)};
+  }
   std::vector<Val> components;
   Val word = nullptr;
   for (uint32_t at = 0; at < row.bytes(); at += size) {

@@ -91,6 +91,16 @@ TEST_F(Coverage, LinesCanBeWide) {
             (Picture{"....", ".11.", ".11.", ".11.", "...."}));
 }
 
+TEST_F(Coverage, WideLinesEndAtTheViewport) {
+  const auto state = [](State& given) {
+    given.assembly.topology = VK_PRIMITIVE_TOPOLOGY_LINE_LIST;
+    given.raster.lineWidth = 20;
+    given.viewport.height = 2;
+  };
+  EXPECT_EQ(picture(paint(2, 4, {{.corners = Corners{{0, 2}, {2, 2}}, .state = state}})),
+            (Picture{"11", "11", "..", ".."}));
+}
+
 TEST_F(Coverage, PointsHaveASizeAndCoordinatesOfTheirOwn) {
   EXPECT_EQ(picture(paint(5, 3,
                           {{.corners = Corners{{0.5, 2.5}, {3, 1}},

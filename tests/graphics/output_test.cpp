@@ -62,6 +62,16 @@ TEST_F(Output, DepthBiasHasASlopeAConstantAndAClamp) {
   EXPECT_NEAR(depth(4096, 0, 0), 0.125 + 0.09375, 0.032);
 }
 
+TEST_F(Output, OneUnitOfBiasIsEnoughWith24Bits) {
+  const Pass pass{.colors = {target(200, 1)}, .depth = target(200, 1, VK_FORMAT_X8_D24_UNORM_PACK32)};
+  const Corners slope{{0, 0, 0.3}, {400, 0, 0.9}, {0, 4, 0.3}};
+  render(pass, {{.corners = slope}, {.corners = slope, .fragment = writes("2"), .state = [](State& state) {
+                                       state.raster.depthBiasEnable = VK_TRUE;
+                                       state.raster.depthBiasConstantFactor = -1;
+                                     }}});
+  EXPECT_EQ(texels(pass.first()), Floats(200, 2));
+}
+
 TEST_F(Output, StencilTakesTheOperationOfEachOutcomeAndFace) {
   const Pass pass{
       .colors = {target(4, 1)}, .depth = target(4, 1, VK_FORMAT_D32_SFLOAT_S8_UINT), .clearDepth = {0.5, 0x14}};

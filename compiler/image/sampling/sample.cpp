@@ -171,6 +171,8 @@ class Sampling {
       for (size_t i = 0; i < texels.size() / 2; ++i) texels[i] = reduce(texels[2 * i], texels[2 * i + 1], weight);
       texels.resize(texels.size() / 2);
     }
+    for (size_t i = 0; scalesLast(print) && i < texels[0].size(); ++i)
+      texels[0][i] = normalize(texels[0][i], view_.format().channels[i].bits);
     return texels[0];
   }
 
@@ -191,8 +193,32 @@ class Sampling {
     return clampToFormat(view_.format(), reinterpret(bits, channelType(view_.format())));
   }
 
+  std::vector<Values> fetch(const Footprint& print) const {
+    Format format = view_.format();
+    if (!readsPairs(print)) return view_.read(print.spots, {.readOnly = true});
+    if (scalesLast(print)) format.numeric = Numeric::Uint;
+    std::vector<Values> texels;
+    for (const Expr word : view_.readPairs(print.spots)) {
+      Values& texel = texels.emplace_back(decodeWords(format, {word}));
+      if (scalesLast(print)) std::ranges::transform(texel, texel.begin(), toFloat);
+    }
+    return texels;
+  }
+
+  bool readsPairs(const Footprint& print) const {
+    return !print.weights.empty() && print.isCubeCorner.empty() && view_.format().blockBytes == 4 &&
+           view_.format().wordBytes == 4;
+  }
+
+  // Filtering whole numbers, and normalising the result, is less work than normalising each texel.
+  bool scalesLast(const Footprint& print) const {
+    return readsPairs(print) && view_.format().numeric == Numeric::Unorm &&
+           operation_.kind == Operation::Kind::Sample && !operation_.compares &&
+           std::ranges::count(sampler_.addressModes, AddressMode::ClampToBorder) == 0;
+  }
+
   std::vector<Values> read(const Footprint& print) const {
-    std::vector<Values> texels = view_.read(print.spots, {.readOnly = true});
+    std::vector<Values> texels = fetch(print);
     for (size_t i = 0; i < texels.size(); ++i) {
       Values& texel = texels[i];
       for (size_t channel = 0; channel < texel.size(); ++channel) {

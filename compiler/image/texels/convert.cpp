@@ -89,8 +89,8 @@ Expr clampToFormat(const Format& format, Expr value) {
 
 // Multiplying by the reciprocal is often one unit off. Narrow fields avoid a division by splitting it in two, so
 // that the larger product is exact.
-Expr normalize(Expr integer, uint32_t bits) {
-  const Expr number = toFloat(integer);
+Expr normalize(Expr value, uint32_t bits) {
+  const Expr number = value.isFloat() ? value : toFloat(value);
   if (bits == 1) return number;
   if (bits > 11) return number / greatestOf(bits);
   const double high = std::ldexp(greatestOf(bits) + 2, -2 * static_cast<int>(bits));

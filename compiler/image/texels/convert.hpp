@@ -17,8 +17,8 @@ Values encodeWords(const Format& format, const Texel& texel);
 // Brings a value from outside the image into the range of a normalised format.
 Expr clampToFormat(const Format& format, Expr value);
 
-// An I32 divided by 2^bits - 1.
-Expr normalize(Expr integer, uint32_t bits);
+// An I32 or an F32, divided by 2^bits - 1.
+Expr normalize(Expr value, uint32_t bits);
 
 Expr srgbToLinear(Expr byte);
 Expr halfToFloat(Expr bits);

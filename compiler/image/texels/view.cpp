@@ -1,6 +1,8 @@
 #include "compiler/image/texels/view.hpp"
 
+#include <algorithm>
 #include <cstddef>
+#include <iterator>
 
 #include "compiler/image/texels/compressed.hpp"
 #include "compiler/image/texels/convert.hpp"
@@ -68,6 +70,27 @@ std::vector<Values> View::read(const std::vector<Spot>& spots, ir::Access access
   texels.reserve(spots.size());
   for (const Spot& spot : spots) texels.push_back(readOne(spot, access));
   return texels;
+}
+
+// A plane is padded, so even one of a single texel has room for a pair at its start.
+Values View::readPairs(const std::vector<Spot>& spots) const {
+  const auto load = [&](Expr block, uint32_t count) {
+    Values words;
+    for (ir::Value word : texels_.builder().load(address({block}), ir::Type::I32, count, {.readOnly = true}))
+      words.push_back(texels_.like(word));
+    return words;
+  };
+  // Rows wrap at the same column, so the first pair speaks for all.
+  const Expr areAdjacent = eq(spots[1].block, spots[0].block + 1);
+  Values paired;
+  for (size_t i = 0; i < spots.size(); i += 2)
+    std::ranges::copy(load(select(areAdjacent, spots[i].block, 0), 2), std::back_inserter(paired));
+  const auto oneByOne = [&] {
+    Values words;
+    for (const Spot& spot : spots) words.push_back(load(spot.block, 1)[0]);
+    return words;
+  };
+  return branch(~areAdjacent, oneByOne, [&] { return paired; });
 }
 
 std::vector<Values> View::readInLoop(const std::vector<Spot>& spots, ir::Access access) const {

@@ -49,6 +49,10 @@ class View {
 
   // The channels of each texel.
   std::vector<Values> read(const std::vector<Spot>& spots, ir::Access access = {}) const;
+
+  // Of a format whose texels are one 32-bit word. Each even spot is mostly just before the next, and loads with it.
+  Values readPairs(const std::vector<Spot>& spots) const;
+
   void write(const Spot& spot, const Texel& texel, ir::Access access) const;
 
  private:
