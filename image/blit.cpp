@@ -36,6 +36,49 @@ void halveFourBytes(const std::byte* upper, const std::byte* lower, std::byte* o
   }
 }
 
+// The same for sRGB, whose colours are averaged as light, in fixed point.
+class SrgbHalver {
+ public:
+  explicit SrgbHalver(const Format& format) {
+    for (size_t code = 0; code < light_.size(); ++code) {
+      std::array<std::byte, 4> texel{};
+      texel.fill(static_cast<std::byte>(code));
+      Rgba color{};
+      decodeRow(format, texel.data(), {&color, 1});
+      light_[code] = static_cast<uint16_t>(std::lround(color[0] * kWhite));
+    }
+    for (size_t light = 0; light < codes_.size(); ++light) {
+      const Rgba color = Rgba{} + static_cast<float>(light) / kWhite;
+      std::array<std::byte, 4> texel{};
+      encodeRow(format, {&color, 1}, texel.data());
+      codes_[light] = texel[0];
+    }
+  }
+
+  void operator()(const std::byte* upper, const std::byte* lower, std::byte* out, uint64_t texels) const {
+    const auto* above = reinterpret_cast<const uint8_t*>(upper);
+    const auto* below = reinterpret_cast<const uint8_t*>(lower);
+    for (uint64_t texel = 0; texel < texels; ++texel, above += 8, below += 8, out += 4) {
+      for (size_t i = 0; i < 3; ++i) {
+        out[i] = codes_[(light_[above[i]] + light_[above[i + 4]] + light_[below[i]] + light_[below[i + 4]] + 2) / 4];
+      }
+      out[3] = static_cast<std::byte>((above[3] + above[7] + below[3] + below[7] + 2) / 4);
+    }
+  }
+
+ private:
+  static constexpr uint32_t kWhite = 1 << 14;  // the darkest codes are five steps apart
+
+  std::array<uint16_t, 256> light_{};
+  std::array<std::byte, kWhite + 1> codes_{};
+};
+
+void halveRows(const Format& format, const std::byte* upper, const std::byte* lower, std::byte* out, uint64_t texels) {
+  if (format.numeric == Numeric::Unorm) return halveFourBytes(upper, lower, out, texels);
+  static const SrgbHalver halveSrgb(format);  // the order of the colours does not matter
+  halveSrgb(upper, lower, out, texels);
+}
+
 // Not as a difference, which would turn infinities into NaNs.
 Rgba mixColors(Rgba first, Rgba second, float secondWeight) {
   return first * (1 - secondWeight) + second * secondWeight;
@@ -141,8 +184,8 @@ bool Blit::canHalve(const std::array<Stretch, 3>& stretches) const {
   const auto isWhole = [](const Tap& tap) { return tap.first == tap.second; };
   const auto isPair = [](const Tap& tap) { return tap.second == tap.first + 1 && tap.secondWeight == 0.5F; };
   const auto [from, to] = stretches[0];
-  return source_.format.id == format_.id && format_.numeric == Numeric::Unorm && format_.channelCount == 4 &&
-         format_.channels[0].bits == 8 && from[1] - from[0] == 2 * (to[1] - to[0]) &&
+  return source_.format.id == format_.id && (format_.numeric == Numeric::Unorm || format_.numeric == Numeric::Srgb) &&
+         format_.channelCount == 4 && format_.channels[0].bits == 8 && from[1] - from[0] == 2 * (to[1] - to[0]) &&
          std::ranges::all_of(taps_[0], isPair) && std::ranges::all_of(taps_[1], isPair) &&
          std::ranges::all_of(taps_[2], isWhole);
 }
@@ -199,8 +242,8 @@ void Blit::run(uint64_t firstRow, uint64_t rowCount) const {
       pickColumns(sourceRow(slices.first, rows.first), out);
     } else if (method_ == Method::Halve) {
       const size_t leftBytes = size_t{taps_[0][0].first} * format_.blockBytes;
-      halveFourBytes(sourceRow(slices.first, rows.first) + leftBytes, sourceRow(slices.first, rows.second) + leftBytes,
-                     out, taps_[0].size());
+      halveRows(format_, sourceRow(slices.first, rows.first) + leftBytes,
+                sourceRow(slices.first, rows.second) + leftBytes, out, taps_[0].size());
     } else {
       filterRow(cache, slices, rows, out);
     }

@@ -85,6 +85,20 @@ TEST_F(Blit, SrgbIsFilteredAsLight) {
               testing::ElementsAre(255, 0, testing::AnyOf(187, 188), 100));
 }
 
+TEST_F(Blit, HalvingSrgbKeepsFlatColoursAndAveragesLight) {
+  // A square of each code, and then one that is half black and half white.
+  Bytes texels;
+  for (int row = 0; row < 2; ++row) {
+    for (int code = 0; code < 256; ++code) texels.insert(texels.end(), 8, code);
+    texels.insert(texels.end(), {0, 0, 0, 0, 255, 255, 255, 200});
+  }
+  const Image from = make({.format = VK_FORMAT_B8G8R8A8_SRGB, .extent = {514, 2, 1}}, {texels});
+  const Bytes halved = scaled<uint8_t>(from, {.format = from.format, .extent = {257, 1, 1}}, VK_FILTER_LINEAR, 1028);
+  for (size_t i = 0; i < 1024; ++i) ASSERT_EQ(halved[i], i / 4);
+  EXPECT_NEAR(halved[1024], 187.5, 0.5);
+  EXPECT_EQ(halved[1027], 100);
+}
+
 TEST_F(Blit, IntegersAreClampedAndMissingChannelsFilledIn) {
   const Image from = make({.format = VK_FORMAT_R32G32_SINT}, {std::vector<int32_t>{-1000, 7}});
   EXPECT_EQ(scaled<int8_t>(from, {.format = VK_FORMAT_R8G8B8A8_SINT}, VK_FILTER_NEAREST, 4),
