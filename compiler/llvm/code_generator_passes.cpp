@@ -2,6 +2,7 @@
 // own passes did. Merely scheduling them takes as long as compiling a small shader.
 #include "compiler/llvm/code_generator_passes.hpp"
 
+#include <llvm/IR/Instructions.h>
 #include <llvm/Pass.h>
 #include <llvm/PassInfo.h>
 
@@ -9,6 +10,8 @@
 #include <array>
 #include <memory>
 #include <string_view>
+
+#include "compiler/compiler.hpp"
 
 namespace scoria::compiler {
 namespace {
@@ -41,7 +44,6 @@ constexpr auto kWorthwhilePasses = std::to_array<std::string_view>({
     "peephole-opt",
     "machine-loops",
     "register-coalescer",
-    "machine-scheduler",
     "stack-slot-coloring",
     "machine-cp",
     "branch-folder",
@@ -53,6 +55,20 @@ constexpr auto kWorthwhilePasses = std::to_array<std::string_view>({
 constexpr std::string_view kHoistingPass = "early-machinelicm";
 constexpr unsigned kMostInstructionsToHoistFrom = 4000;
 
+// This one compares each access of a block with every other.
+constexpr std::string_view kSchedulingPass = "machine-scheduler";
+constexpr uint64_t kMostAccessesToSchedule = 256;
+
+// A vector that is wider than a register takes several instructions.
+uint64_t machineAccessesIn(llvm::BasicBlock& block, uint64_t registerBits) {
+  uint64_t accesses = 0;
+  for (llvm::Instruction& instruction : block) {
+    if (!llvm::isa<llvm::LoadInst, llvm::StoreInst>(instruction)) continue;
+    accesses += llvm::divideCeil(llvm::getLoadStoreType(&instruction)->getPrimitiveSizeInBits(), registerBits);
+  }
+  return accesses;
+}
+
 std::string_view argumentOf(const llvm::Pass& pass) {
   const llvm::PassInfo* info = llvm::Pass::lookupPassInfo(pass.getPassID());
   return info ? std::string_view(info->getPassArgument()) : std::string_view();
@@ -60,11 +76,22 @@ std::string_view argumentOf(const llvm::Pass& pass) {
 
 }  // namespace
 
+CodeGeneratorPasses::CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu)
+    : instructions_(module.getInstructionCount()), cpu_(cpu) {
+  const uint64_t registerBits = uint64_t{32} * defaultSubgroupSize(cpu);
+  for (llvm::Function& function : module) {
+    for (llvm::BasicBlock& block : function) {
+      accessesInOneBlock_ = std::max(accessesInOneBlock_, machineAccessesIn(block, registerBits));
+    }
+  }
+}
+
 bool CodeGeneratorPasses::isWanted(llvm::Pass& pass) const {
   const std::string_view name = argumentOf(pass);
   if (name.empty() || pass.getAsImmutablePass()) return true;
   const auto isIn = [&](const auto& list) { return std::ranges::find(list, name) != list.end(); };
   if (name == kHoistingPass) return instructions_ <= kMostInstructionsToHoistFrom;
+  if (name == kSchedulingPass) return accessesInOneBlock_ <= kMostAccessesToSchedule;
   return isIn(kNeededPasses) || isIn(kWorthwhilePasses);
 }
 

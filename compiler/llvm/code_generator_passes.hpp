@@ -10,7 +10,7 @@ namespace scoria::compiler {
 
 class CodeGeneratorPasses : public llvm::legacy::PassManager {
  public:
-  CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu) : instructions_(module.getInstructionCount()), cpu_(cpu) {}
+  CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu);
 
   void add(llvm::Pass* pass) override;
 
@@ -18,6 +18,7 @@ class CodeGeneratorPasses : public llvm::legacy::PassManager {
   bool isWanted(llvm::Pass& pass) const;
 
   unsigned instructions_;
+  uint64_t accessesInOneBlock_ = 0;  // at most, in machine instructions
   CpuLevel cpu_;
 };
 
