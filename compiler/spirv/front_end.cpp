@@ -1,11 +1,11 @@
 #include "compiler/spirv/front_end.hpp"
 
+#include <algorithm>
 #include "compiler/spirv/flow/control_flow.hpp"
 #include "compiler/spirv/globals.hpp"
 #include "compiler/spirv/reader/support.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 #include "compiler/spirv/translator.hpp"
-#include <algorithm>
 
 namespace scoria::compiler::spirv {
 namespace {

@@ -52,7 +52,8 @@ std::string compileForTool(const ToolInterface::Shader& shader, const ToolInterf
     compiler::Options options = settings::compilerOptions(settings);
     options.entryPoint = shader.entryPoint;
     options.specialization = shader.specialization;
-    compiler::compile(std::make_shared<const std::vector<uint32_t>>(shader.spirv), compiler::withoutPipeline(shader.spirv, options), sink);
+    compiler::compile(std::make_shared<const std::vector<uint32_t>>(shader.spirv),
+                      compiler::withoutPipeline(shader.spirv, options), sink);
   });
 }
 

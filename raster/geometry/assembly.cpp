@@ -74,7 +74,8 @@ void Assembly::assemble(uint32_t number, uint32_t instance, std::span<Corners> p
       primitive[i] = canShare ? vertices.share(index, instance) : vertices.append(index, instance);
     }
     for (uint32_t i = corners; i < primitive.size(); ++i) primitive[i] = primitive[0];
-    if (++number == strip->endPrimitive && ++strip == strips_.end()) {
+    if (++number == strip->endPrimitive) ++strip;
+    if (strip == strips_.end()) {
       strip = strips_.begin();
       number = 0;
       ++instance;

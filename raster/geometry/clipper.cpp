@@ -86,9 +86,9 @@ class Clipper {
 
  private:
   void keep(Shape shape) {
- shape.primitive.atOrigin[kDepthPlane] += depthOffset_;
- shapes_.push_back(shape);
-}
+    shape.primitive.atOrigin[kDepthPlane] += depthOffset_;
+    shapes_.push_back(shape);
+  }
 
   ClipCorner cornerOf(size_t vertex) const {
     ClipCorner corner{.vertex = vertex};

@@ -16,7 +16,9 @@ float depthOffset(const DepthBias& bias, const graphics::Primitive& planes, std:
   for (const ScreenCorner& corner : corners) deepest = std::fmax(deepest, std::fabs(corner.values[kDepthPlane]));
   constexpr int kMantissaBits = 23;
   // For a normalised format it is two steps, the most that Vulkan allows: with 24 bits, rounding can swallow one.
-  const float least = std::ldexp(1.0F, bias.formatBits == 32 ? std::clamp(std::ilogb(deepest), -126, 127) - kMantissaBits : 1 - static_cast<int>(bias.formatBits));
+  const float least =
+      std::ldexp(1.0F, bias.formatBits == 32 ? std::clamp(std::ilogb(deepest), -126, 127) - kMantissaBits
+                                             : 1 - static_cast<int>(bias.formatBits));
   const float slope = std::fmax(std::fabs(planes.perX[kDepthPlane]), std::fabs(planes.perY[kDepthPlane]));
   const float offset = slope * bias.slope + least * bias.constant;
   return bias.clamp > 0 ? std::fmin(offset, bias.clamp) : bias.clamp < 0 ? std::fmax(offset, bias.clamp) : offset;

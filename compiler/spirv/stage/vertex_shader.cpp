@@ -1,6 +1,6 @@
 // Connects a vertex shader's variables to the work around it.
-#include <optional>
 #include <algorithm>
+#include <optional>
 
 #include "compiler/graphics/vertex_stage.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
@@ -22,7 +22,8 @@ class VertexShader final : public GraphicsShader {
     const bool culls = hasCapability(translator.module(), spv::Capability::CullDistance);
     for (const InterfaceVariable& output : outputs_) {
       for (const InterfaceScalar& scalar : output.scalars) {
-        if (translator.options().vertex.keepsAllOutputs != 0 && !scalar.builtin && linkage_.varyings.count < graphics::kSlotCount) {
+        if (translator.options().vertex.keepsAllOutputs != 0 && !scalar.builtin &&
+            linkage_.varyings.count < graphics::kSlotCount) {
           linkage_.varyings.slots[linkage_.varyings.count++] = scalar.slot;
         }
         if (clips && scalar.builtin == spv::BuiltIn::ClipDistance) linkage_.clipDistances = scalar.slot + 1;
@@ -62,7 +63,8 @@ class VertexShader final : public GraphicsShader {
   const Instruction& firstUseOf(const Instruction& variable) const {
     const auto code = translator_.module().instructions().subspan(translator_.module().globals().size());
     const auto use = std::ranges::find_if(code, [&](const Instruction& instruction) {
-      return (instruction.op() == spv::Op::OpLoad || instruction.op() == spv::Op::OpAccessChain) && instruction.id(0) == variable.result();
+      return (instruction.op() == spv::Op::OpLoad || instruction.op() == spv::Op::OpAccessChain) &&
+             instruction.id(0) == variable.result();
     });
     return use != code.end() ? *use : variable;
   }
