@@ -46,8 +46,8 @@ class Blender {
 
  private:
   Expr inRange(Expr value) const { return image::clampToFormat(format_, value); }
-  Expr oneMinus(Expr value) const { return format_.numeric == Numeric::Snorm ? min(1 - value, 1) : 1 - value; }
 
+  // One minus a signed value may reach two. The Khronos suite does not clamp that again.
   Expr factor(BlendFactor which, size_t channel) const {
     switch (which) {
       case BlendFactor::SourceColor: return source_[channel];
@@ -59,8 +59,8 @@ class Blender {
       case BlendFactor::SecondColor: return second_[channel];
       case BlendFactor::SecondAlpha: return second_[kAlpha];
       case BlendFactor::SourceAlphaSaturate:
-        return channel == kAlpha ? source_[kAlpha].like(1) : min(source_[kAlpha], oneMinus(destination_[kAlpha]));
-      default: return oneMinus(factor(static_cast<BlendFactor>(static_cast<uint8_t>(which) - 1), channel));
+        return channel == kAlpha ? source_[kAlpha].like(1) : min(source_[kAlpha], 1 - destination_[kAlpha]);
+      default: return 1 - factor(static_cast<BlendFactor>(static_cast<uint8_t>(which) - 1), channel);
     }
   }
 

@@ -148,6 +148,13 @@ TEST_F(Output, NormalisedColoursAreClampedAndPacked) {
   EXPECT_EQ(packed(VK_FORMAT_R16_SFLOAT, 2), (Bytes{0x00, 0x40}));
 }
 
+TEST_F(Output, OneMinusANegativeColourExceedsOne) {
+  const Pass pass{.colors = {target(1, 1, VK_FORMAT_R8_SNORM)}};
+  const auto scale = [](State& state) { state.blend(VK_BLEND_FACTOR_ZERO, VK_BLEND_FACTOR_ONE_MINUS_SRC_COLOR); };
+  render(pass, {{.fragment = writes("40 / 127.0")}, {.fragment = writes("-0.5"), .state = scale}});
+  EXPECT_EQ(texels<int8_t>(pass.first())[0], 60);
+}
+
 TEST_F(Output, SrgbIsBlendedAsLight) {
   const Pass pass{.colors = {target(1, 1, VK_FORMAT_R8G8B8A8_SRGB)}, .clearColor = {{0.25, 0, 1, 0.2}}};
   render(pass, {{.fragment = writes("0.25, 0, 1, 0.2"),
