@@ -9,8 +9,10 @@ namespace scoria::compiler {
 
 std::string remarksText(const codegen::Generated& generated, std::span<const uint32_t> spirv) {
   const runtime::Kernel& kernel = generated.kernel;
-  std::string text = std::to_string(kernel.layout.lanes) + " invocations run in each vector, and " +
-                     std::to_string(kernel.layout.subgroups) + " vectors make a workgroup\n";
+  std::string text = std::to_string(kernel.layout.lanes) + " invocations run in each vector";
+  if (kernel.layout.subgroups > 1)
+    text += ", and " + std::to_string(kernel.layout.subgroups) + " vectors make a workgroup";
+  text += '\n';
   std::set<std::pair<uint32_t, std::string_view>> instructions;
   std::set<std::string> lines;
   for (const codegen::Remark& remark : generated.remarks) {
