@@ -1,3 +1,4 @@
+// The figures as an SVG bar chart.
 #include <algorithm>
 #include <array>
 

@@ -1,3 +1,4 @@
+// The figures as a Markdown table, and their means.
 #include <algorithm>
 #include <cmath>
 #include <iomanip>
