@@ -7,6 +7,8 @@
 #include <cstring>
 #include <mutex>
 #include <string>
+#include <system_error>
+#include <utility>
 
 #include "compiler/options.hpp"
 
@@ -22,10 +24,16 @@ namespace {
 
 namespace orc = llvm::orc;
 
+// A failed lookup says only that it failed. The cause has been reported on the same thread just before.
+thread_local std::error_code linkFailure;
+
 template <class Result>
 Result linkedOrThrow(llvm::Expected<Result> result) {
-  if (!result) throw CompileError("cannot load the shader's machine code: " + llvm::toString(result.takeError()));
-  return std::move(*result);
+  const std::error_code cause = std::exchange(linkFailure, {});
+  if (result) return std::move(*result);
+  const std::string text = llvm::toString(result.takeError());
+  if (cause) throw std::system_error(cause, "the host refused the pages for a shader's machine code");
+  throw CompileError("cannot load the shader's machine code: " + text);
 }
 
 // Shared by all code that is alive, and gone with the last of it.
@@ -45,7 +53,11 @@ class Session {
             orc::SelfExecutorProcessControl::Create(nullptr, std::make_unique<orc::InPlaceTaskDispatcher>()))),
         linker(execution),
         support(execution.createBareJITDylib("support")) {
-    execution.setErrorReporter(llvm::consumeError);  // the failed lookup reports it
+    execution.setErrorReporter([](llvm::Error error) {
+      llvm::handleAllErrors(
+          std::move(error), [](const llvm::ECError& system) { linkFailure = system.convertToErrorCode(); },
+          [](const llvm::ErrorInfoBase& /*other*/) {});
+    });
     orc::SymbolMap symbols;
     const auto define = [&](const char* name, auto* address) {
       symbols[execution.intern(name)] = {orc::ExecutorAddr::fromPtr(address), llvm::JITSymbolFlags::Exported};
