@@ -10,6 +10,12 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(-Wl,--gc-sections)
 
+set(SCORIA_SANITIZE "" CACHE STRING "What to pass to -fsanitize, such as address,undefined")
+if(SCORIA_SANITIZE)
+  add_compile_options(-fsanitize=${SCORIA_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  add_link_options(-fsanitize=${SCORIA_SANITIZE})
+endif()
+
 # lld links the static LLVM libraries several times faster than GNU ld.
 find_program(SCORIA_LLD ld.lld HINTS /usr/lib/llvm-19/bin)
 if(SCORIA_LLD)

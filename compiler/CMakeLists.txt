@@ -15,3 +15,9 @@ target_link_options(scoria_compiler INTERFACE -Wl,--build-id=sha1)
 
 # Its AVX2 vectors are passed only to functions that are inlined, so their calling convention does not matter.
 set_source_files_properties(checkers/race/order_hooks.cpp PROPERTIES COMPILE_OPTIONS -Wno-psabi)
+
+# Under ASan, LLVM's headers poison memory that its libraries, which are not instrumented, then use.
+if(SCORIA_SANITIZE MATCHES address)
+  file(GLOB_RECURSE llvm_users llvm/*.cpp)
+  set_source_files_properties(${llvm_users} PROPERTIES COMPILE_OPTIONS -fno-sanitize=address)
+endif()
