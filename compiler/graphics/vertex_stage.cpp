@@ -42,6 +42,8 @@ image::Texel VertexStage::fetch(uint32_t location) const {
                      {.readOnly = true, .isVertexFetch = true})) {
     words.push_back(element.like(word));
   }
+  if (format->wordBytes == sizeof(uint64_t))
+    return image::expand({words[0].zext(Type::I32), (words[0] >> 32).zext(Type::I32)}, kIdentity);
   return image::expand(image::decodeWords(*format, words), kIdentity);
 }
 

@@ -25,7 +25,8 @@ class VertexStage {
   Expr instance() const { return instance_; }
   Expr uniform(ir::Type type, size_t offsetBytes) const { return peek(uniforms_, type, offsetBytes); }
 
-  // The components are F32 or I32, as the format has it. The access is checked, at the builder's location.
+  // The components are F32 or I32, as the format has it, and one of 64 bits takes two. The access is checked, at the
+  // builder's location.
   image::Texel fetch(uint32_t location) const;
 
   void write(const VertexOutputs& outputs) const;

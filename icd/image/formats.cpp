@@ -86,7 +86,7 @@ bool isAttachable(const Format& format) {
 }
 
 bool isVertexFormat(const Format& format) {
-  return format.codec == image::Codec::Plain && format.aspect == image::Aspect::Color && format.wordBytes < 8 &&
+  return format.codec == image::Codec::Plain && format.aspect == image::Aspect::Color &&
          format.numeric != image::Numeric::Srgb;
 }
 

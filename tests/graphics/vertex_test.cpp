@@ -157,6 +157,26 @@ TEST_F(Vertices, VerticesCanBePulledThroughPointers) {
             (Floats{4, 5, 6, 0, 1, 2, 3, 0}));
 }
 
+TEST_F(Vertices, AnAttributeCanBeAPointer) {
+  const Buffer shade = buffer("shade", Floats{6});
+  const Buffer pointers = buffer("pointers", std::vector<uint64_t>{shade.address});
+  const Draw draw{.vertex = passesOn("value = Floats(address).v[0];",
+                                     "layout(location = 1) in uint64_t address; layout(location = 0) out float value;"),
+                  .fragment = writes("value", "layout(location = 0) in float value;"),
+                  .state =
+                      [](State& state) {
+                        state.bindings.push_back({1, sizeof(uint64_t), VK_VERTEX_INPUT_RATE_INSTANCE});
+                        state.attributes.push_back({1, 1, VK_FORMAT_R64_UINT, 0});
+                      },
+                  .commands =
+                      [&](VkCommandBuffer commands) {
+                        const VkDeviceSize offset = 0;
+                        vkCmdBindVertexBuffers(commands, 1, 1, &pointers.handle, &offset);
+                        vkCmdDraw(commands, 3, 1, 0, 0);
+                      }};
+  EXPECT_EQ(picture(paint(2, 1, {draw})), (Picture{"66"}));
+}
+
 TEST_F(Vertices, TheyCanStoreWithoutBeingRasterised) {
   const Buffer squares = buffer("squares", 12);
   const Image image =
