@@ -229,7 +229,7 @@ class Others(GdbTest):
             ("print *words", value("{v = <runtime array>}")),
             ("print words.v[2]", value("11")),
         ])
-        self.session([self.compile("buffer.comp.hlsl", "-g", "-e", "main")], [
+        self.session([self.compile("buffer.comp.hlsl", "-g", "-e", "main", "--target-env", "spirv1.3")], [
             ("scoria invocation 3",),
             (f"break buffer.comp.hlsl:{line_of('buffer.comp.hlsl', 'second')}",),
             ("run", shown("second")),
