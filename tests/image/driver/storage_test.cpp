@@ -75,6 +75,21 @@ TEST_F(Storage, BlocksOfACompressedImageAreTexelsOfAView) {
   EXPECT_EQ(download(image, 16, 1).read(), (Words{0, 2, 1, 2}));
 }
 
+TEST_F(Storage, SixtyFourBitTexelsCanHaveSamples) {
+  options.validate = false;  // the format advertises one sample, but the Khronos suite makes such images
+  const Image image = make({.format = VK_FORMAT_R64_UINT, .samples = VK_SAMPLE_COUNT_4_BIT, .usage = kStorage});
+  const Buffer results = buffer("results", 16);
+  run(R"(#extension GL_EXT_shader_image_int64 : require
+         layout(binding = 0, r64ui) uniform u64image2DMS t;
+         layout(push_constant) uniform Push { Uints results; };
+         void main() {
+           for (int s = 0; s < 4; ++s) imageStore(t, ivec2(0), s, u64vec4(uint64_t(s + 5) << 32));
+           for (int s = 0; s < 4; ++s) results.v[s] = uint(imageLoad(t, ivec2(0), s).x >> 32);
+         })",
+      {.push = {results}, .bindings = {storage(view(image))}});
+  EXPECT_EQ(results.read(), (Words{5, 6, 7, 8}));
+}
+
 TEST_F(Storage, AtomicsCountEveryInvocation) {
   const Image image = make({.format = VK_FORMAT_R32_SINT, .extent = {4, 1, 1}, .usage = kStorage}, {Words{0, 0, 0, 0}});
   run(R"(layout(local_size_x = 50) in;
