@@ -47,7 +47,8 @@ class Blender {
  private:
   Expr inRange(Expr value) const { return image::clampToFormat(format_, value); }
 
-  // One minus a signed value may reach two. The Khronos suite does not clamp that again.
+  // One minus a signed value may reach two. The specification clamps that too, but the Khronos suite fails a driver
+  // that does.
   Expr factor(BlendFactor which, size_t channel) const {
     switch (which) {
       case BlendFactor::SourceColor: return source_[channel];
