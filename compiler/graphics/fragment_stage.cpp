@@ -54,7 +54,7 @@ FragmentStage::FragmentStage(ir::Builder& builder, const FragmentState& state, c
     builder.effect(ir::Op::Helpers, Type::Void, std::array{(~runs).value()});
     for (const uint32_t bit : {1, 2}) runs = runs | inQuad(runs, 0, bit);
   }
-  jumpIf(~runs, end);
+  builder.jumpIf(~runs, end);
 }
 
 Expr FragmentStage::isHelper() const {

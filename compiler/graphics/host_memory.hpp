@@ -35,10 +35,4 @@ inline void storeLanes(Expr address, size_t offsetBytes, ir::Value value, ir::Va
                  std::array{address.value(), value, condition ? condition : builder.boolean(true)}, offsetBytes);
 }
 
-inline void jumpIf(Expr condition, ir::Node* target) {
-  condition.builder().beginIf(condition);
-  condition.builder().jump(target);
-  condition.builder().endIf();
-}
-
 }  // namespace scoria::compiler::graphics

@@ -17,7 +17,7 @@ VertexStage::VertexStage(ir::Builder& builder, const VertexState& state, const L
   index_ = loadLanes(batchField(builder, Type::I64, offsetof(Batch, vertices.indices)) + offset, Type::I32);
   instance_ = loadLanes(batchField(builder, Type::I64, offsetof(Batch, vertices.instances)) + offset, Type::I32, 0,
                         {.isMostlyUniform = true});
-  jumpIf(first_ + laneNumber(builder) >= batchField(builder, Type::I32, offsetof(Batch, vertices.count)), end);
+  builder.jumpIf(first_ + laneNumber(builder) >= batchField(builder, Type::I32, offsetof(Batch, vertices.count)), end);
 }
 
 image::Texel VertexStage::fetch(uint32_t location) const {

@@ -85,6 +85,7 @@ class Builder {
   void endLoop();
   void jump(Node* target, std::span<const Value> values = {});  // Break for a Block, Continue for a Loop
 
+  void jumpIf(Value condition, Node* target, std::span<const Value> values = {});
   bool reachable() const { return reachable_; }
 
  private:

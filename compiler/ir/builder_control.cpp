@@ -155,4 +155,10 @@ void Builder::jump(Node* target, std::span<const Value> values) {
   reachable_ = false;
 }
 
+void Builder::jumpIf(Value condition, Node* target, std::span<const Value> values) {
+  beginIf(condition);
+  jump(target, values);
+  endIf();
+}
+
 }  // namespace scoria::compiler::ir

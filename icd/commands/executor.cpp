@@ -75,9 +75,9 @@ std::span<std::byte> Executor::write(const Transfer& transfer) const {
   return checkedBytes(*this, transfer, compiler::AccessKind::Store);
 }
 
-std::vector<std::string> Executor::labels() const {
+std::vector<std::string> Executor::labels(const std::vector<std::string>& ofCommand) const {
   std::vector<std::string> all = queueLabels;
-  all.insert(all.end(), commandLabels.begin(), commandLabels.end());
+  all.insert(all.end(), ofCommand.begin(), ofCommand.end());
   return all;
 }
 

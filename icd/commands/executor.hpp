@@ -79,7 +79,8 @@ class Executor {
   // Null unless races are checked.
   ordering::QueueOrder* order() const { return order_.get(); }
 
-  std::vector<std::string> labels() const;  // the queue's, and then the command buffer's
+  // The queue's, and then a command's: `commandLabels`, or what those were for a draw that was put off.
+  std::vector<std::string> labels(const std::vector<std::string>& ofCommand) const;
 
   std::vector<std::string> queueLabels;    // those open when the running batch was submitted, outermost first
   std::vector<std::string> commandLabels;  // outermost first

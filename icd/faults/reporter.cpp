@@ -25,8 +25,7 @@ void completeSource(diagnostics::Origin& origin) {
 diagnostics::Fault recordOf(const memory::AddressSpace& space, Incident& incident,
                             std::optional<diagnostics::Conflict> conflict) {
   diagnostics::Fault record{.kind = incident.verdict.kind, .origin = std::move(incident.origin)};
-  record.origin.labels = incident.executor.queueLabels;
-  std::ranges::copy(incident.commandLabels, std::back_inserter(record.origin.labels));
+  record.origin.labels = incident.executor.labels(incident.commandLabels);
   completeSource(record.origin);
   record.conflict = std::move(conflict);
   if (record.conflict) completeSource(record.conflict->origin);

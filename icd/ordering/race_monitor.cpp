@@ -13,7 +13,7 @@ namespace {
 // `clock` must outlive the result.
 compiler::checkers::Command commandOf(const Executor& executor, Stage stage, const Clock& clock,
                                       faults::CommandNote note) {
-  note.labels = executor.labels();
+  note.labels = executor.labels(executor.commandLabels);
   return {.track = executor.order()->track(stage),
           .ordered = clock.counts,
           .note = std::make_shared<faults::CommandNote>(std::move(note))};

@@ -74,9 +74,7 @@ class LocalTracker : public passes::Rewriter {
     }
     Node* end = b.beginBlock();
     Node* loop = b.beginLoop(std::array{b.u32(0)});
-    b.beginIf(b.complement(b.binary(Op::ULt, loop->results[0], b.u32(count))));
-    b.jump(end);
-    b.endIf();
+    b.jumpIf(b.complement(b.binary(Op::ULt, loop->results[0], b.u32(count))), end);
     reset(loop->results[0]);
     b.jump(loop, std::array{b.binary(Op::Add, loop->results[0], b.u32(1))});
     b.endLoop();

@@ -144,9 +144,7 @@ class Sampling {
     latest = reduce(earlier, latest, 1 / taken);
 
     std::vector<ir::Value> carried(latest.begin(), latest.end());
-    builder.beginIf(~(taken < spread.taps));
-    builder.jump(done, carried);
-    builder.endIf();
+    builder.jumpIf(~(taken < spread.taps), done, carried);
     carried.push_back(taken);
     builder.jump(loop, carried);
     builder.endLoop();

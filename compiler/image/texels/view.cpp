@@ -109,9 +109,7 @@ std::vector<Values> View::readInLoop(const std::vector<Spot>& spots, ir::Access 
   // The list of channels moves up by one texel each turn.
   carried.assign(loop->results.begin() + format_.channelCount, loop->results.end() - 1);
   for (const Expr channel : readOne(spot, access)) carried.push_back(channel);
-  builder.beginIf(eq(turn, spots.size() - 1));
-  builder.jump(done, carried);
-  builder.endIf();
+  builder.jumpIf(eq(turn, spots.size() - 1), done, carried);
   carried.push_back(turn + 1);
   builder.jump(loop, carried);
   builder.endLoop();

@@ -73,9 +73,7 @@ void forEachElement(Translator& translator, const Type& array, Body body) {
   ir::Node* end = builder.beginBlock();
   ir::Node* loop = builder.beginLoop(std::array{builder.u32(0)});
   const Expr index = translator.expr(loop->results[0]);
-  builder.beginIf(~ult(index, std::min<uint64_t>(array.count, INT32_MAX)));
-  builder.jump(end);
-  builder.endIf();
+  builder.jumpIf(~ult(index, std::min<uint64_t>(array.count, INT32_MAX)), end);
   body(index);
   builder.jump(loop, std::array{(index + 1).value()});
   builder.endLoop();
