@@ -1,7 +1,5 @@
 #include "tests/generated/trial.hpp"
 
-#include <sstream>
-
 #include "tests/generated/comparison.hpp"
 #include "tests/generated/generate/generate.hpp"
 #include "tests/generated/random.hpp"
@@ -11,20 +9,6 @@ namespace scoria::tests::generated {
 namespace {
 
 constexpr unsigned kLongestTrialSeconds = 120;
-
-// Asked for full debug information, glslang 12 sometimes crashes. The shader then makes do with lines.
-Spirv moduleFor(const std::string& source, bool fullDebugInfo) {
-  Spirv module;
-  if (fullDebugInfo) {
-    std::istringstream words(runIsolated(kLongestTrialSeconds, [&] {
-      std::string text;
-      for (const uint32_t word : glsl(source, {.debug = DebugInfo::Full})) text += std::to_string(word) + " ";
-      return text;
-    }));
-    for (uint32_t word = 0; words >> word;) module.push_back(word);
-  }
-  return module.empty() ? glsl(source) : module;
-}
 
 }  // namespace
 
@@ -52,7 +36,7 @@ Variant chooseVariant(uint64_t seed, uint32_t number) {
 std::string tryProgram(const Program& program, const Variant& variant) {
   const Prediction prediction = predict(program, variant.subgroupSize);
   const Listing listing = print(program);
-  const Spirv module = moduleFor(listing.text, variant.fullDebugInfo);
+  const Spirv module = glsl(listing.text, {.debug = variant.fullDebugInfo ? DebugInfo::Full : DebugInfo::Lines});
   const bool clean = prediction.faults.empty();
   Settings settings = variant.settings;
   if (!clean) std::erase_if(settings, [](const auto& setting) { return setting.second == "off"; });

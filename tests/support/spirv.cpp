@@ -7,6 +7,7 @@
 #include <glslang/MachineIndependent/localintermediate.h>
 #endif
 
+#include <algorithm>
 #include <array>
 #include <spirv-tools/optimizer.hpp>
 #include <stdexcept>
@@ -56,6 +57,23 @@ glslang::EShTargetClientVersion clientFor(uint32_t spirvMinor) {
   return spirvMinor <= 5 ? glslang::EShTargetVulkan_1_2 : glslang::EShTargetVulkan_1_3;
 }
 
+// With full debug information, glslang 12 reads the top of an empty stack of scopes at the initialiser of a global
+// variable, and may crash. Initialisers run first in main() in any case, so they are moved there.
+void moveInitialisersIntoMain([[maybe_unused]] const glslang::TIntermediate& shader) {
+#if __has_include(<glslang/MachineIndependent/localintermediate.h>)
+  glslang::TIntermSequence& globals = shader.getTreeRoot()->getAsAggregate()->getSequence();
+  const auto initialisers = std::ranges::stable_partition(globals, [](TIntermNode* node) {
+    const glslang::TIntermAggregate* part = node->getAsAggregate();
+    return part && (part->getOp() == glslang::EOpFunction || part->getOp() == glslang::EOpLinkerObjects);
+  });
+  const auto entry = std::ranges::find(globals.begin(), initialisers.begin(), "main(",
+                                       [](TIntermNode* node) { return node->getAsAggregate()->getName(); });
+  glslang::TIntermSequence& parts = (*entry)->getAsAggregate()->getSequence();  // its parameters, then its body
+  parts.insert(parts.begin() + 1, initialisers.begin(), initialisers.end());
+  globals.erase(initialisers.begin(), initialisers.end());
+#endif
+}
+
 spvtools::MessageConsumer appendTo(std::string& log) {
   return [&log](spv_message_level_t, const char*, const spv_position_t& position, const char* message) {
     log += "line " + std::to_string(position.line + 1) + ": " + message + "\n";
@@ -95,6 +113,7 @@ Spirv glsl(const std::string& source, const GlslOptions& options) {
   spvOptions.generateDebugInfo = options.debug != DebugInfo::None;
   spvOptions.emitNonSemanticShaderDebugInfo = options.debug == DebugInfo::Full;
   spvOptions.emitNonSemanticShaderDebugSource = options.debug == DebugInfo::Full;
+  if (options.debug == DebugInfo::Full) moveInitialisersIntoMain(*program.getIntermediate(stage));
   Spirv module;
   glslang::GlslangToSpv(*program.getIntermediate(stage), module, &spvOptions);
   return module;

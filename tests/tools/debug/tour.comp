@@ -17,7 +17,7 @@ layout(binding = 2) buffer Part { int words[]; } parts[2];
 struct Particle { vec3 position; int age; bool alive; };
 shared uint tile[64];
 shared bool ready;
-int calls = 0;
+int calls;  // with -gVS, glslang 12 may crash on an initialiser here
 
 float square(float x) {
   ++calls;  // square
@@ -37,6 +37,7 @@ Particle spawn(uint id) {
 void main() {
   uint id = gl_GlobalInvocationID.x;  // first
   int count = 0;
+  calls = 0;
   vec2 pair = blend(float(id), count);  // call
   Particle particle = spawn(id);
   mat2 turn = mat2(1, 2, 3, id);
