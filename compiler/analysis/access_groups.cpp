@@ -34,14 +34,16 @@ bool canJoin(const AccessGroup& group, const Node* access, const OffsetTerms& te
 
 }  // namespace
 
-AccessGroups::AccessGroups(const Function& function, const Divergence& divergence) : placed_(function.nodeCount()) {
+AccessGroups::AccessGroups(const Function& function, const Divergence& divergence)
+    : known_(function), placed_(function.nodeCount()) {
   scan(function.body(), divergence);
 }
 
 const Node* AccessGroups::findRepeated(const Node* access) {
   if (access->op != Op::Load || access->access.scope != Scope::Invocation) return nullptr;
   for (const Node* load : recentLoads_) {
-    if (load->operands == access->operands && componentType(load) == componentType(access) &&
+    const bool isCheckedAsWell = (access->access.checkedComponents & ~load->access.checkedComponents) == 0;
+    if (isCheckedAsWell && load->operands == access->operands && componentType(load) == componentType(access) &&
         load->results.size() == access->results.size()) {
       return load;
     }
@@ -51,14 +53,27 @@ const Node* AccessGroups::findRepeated(const Node* access) {
   return nullptr;
 }
 
+// A loop's own test, or a guard such as `if (i < 64)`, is often the very test of an array index.
+void AccessGroups::scanArms(const Node* branch, const Divergence& divergence) {
+  const Node* condition = branch->operands[0];
+  const size_t knownBefore = known_.count();
+  for (const bool taken : {true, false}) {
+    known_.assume(condition, taken);
+    scan(taken ? branch->body : branch->otherwise, divergence);
+    known_.keepFirst(knownBefore);
+  }
+  const auto leaves = [](const Nodes& arm) { return !arm.empty() && isJump(arm.back()->op); };
+  if (leaves(branch->body) != leaves(branch->otherwise)) known_.assume(condition, leaves(branch->otherwise));
+}
+
 void AccessGroups::scan(const Nodes& region, const Divergence& divergence) {
+  const size_t knownBefore = known_.count();
   std::vector<AccessGroup*> open;  // all of loads, or one of stores
   for (const Node* node : region) {
     if (isPure(node->op)) continue;
     if (!open.empty() && open[0]->first()->op != node->op) open.clear();
     if (node->op == Op::Loop || (familyOf(node->op) == Family::Effect && node->op != Op::Load)) recentLoads_.clear();
-    scan(node->body, divergence);
-    scan(node->otherwise, divergence);
+    node->op == Op::If ? scanArms(node, divergence) : scan(node->body, divergence);
     if (!isAccess(node->op)) continue;
 
     const Node* repeats = findRepeated(node);
@@ -70,14 +85,17 @@ void AccessGroups::scan(const Nodes& region, const Divergence& divergence) {
       if (node->op == Op::Store) std::swap(placed_[group.members.back().node->id], placed_[node->id]);
       const bool together =
           std::ranges::find(group.members, repeats, &AccessGroup::Member::node) != group.members.end();
-      group.members.push_back({node, constant, together ? nullptr : repeats});
+      group.members.push_back({node, constant, repeats, together});
       continue;
     }
-    placed_[node->id] = &groups_.emplace_back(AccessGroup{std::move(terms), {{node, constant, repeats}}});
+    const Node* valid = node->operands[kValidOperand];
+    placed_[node->id] = &groups_.emplace_back(
+        AccessGroup{std::move(terms), {{node, constant, repeats}}, known_.holds(valid) ? nullptr : valid});
     if (node->op != Op::Load) open.clear();
     if (open.size() == kOpenGroups) open.erase(open.begin());
     if (gainsFromGrouping(node)) open.push_back(&groups_.back());
   }
+  known_.keepFirst(knownBefore);
   // Nodes are numbered in program order.
   if (!region.empty()) std::erase_if(recentLoads_, [&](const Node* load) { return load->id >= region.front()->id; });
 }

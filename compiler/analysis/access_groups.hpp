@@ -5,6 +5,7 @@
 #include <deque>
 #include <vector>
 
+#include "compiler/analysis/known_conditions.hpp"
 #include "compiler/analysis/offset_terms.hpp"
 
 namespace scoria::compiler::analysis {
@@ -16,10 +17,14 @@ struct AccessGroup {
     const ir::Node* node = nullptr;
     int64_t constantBytes = 0;
     const ir::Node* repeats = nullptr;  // an earlier load with the same results. This one is still checked.
+    bool repeatsMember = false;         // that load is in this group
+
+    bool isSkipped() const { return repeats != nullptr && !repeatsMember; }  // the fast path need not make it
   };
 
   OffsetTerms terms;  // with a constant of zero
   std::vector<Member> members;
+  const ir::Node* valid = nullptr;  // the members' flag; null if it is true wherever they run
 
   const ir::Node* first() const { return members.front().node; }
 };
@@ -35,9 +40,11 @@ class AccessGroups {
 
  private:
   void scan(const ir::Nodes& region, const Divergence& divergence);
+  void scanArms(const ir::Node* branch, const Divergence& divergence);
   const ir::Node* findRepeated(const ir::Node* access);
 
   std::vector<const ir::Node*> recentLoads_;  // that dominate the scan's position, with no other effect since
+  KnownConditions known_;
   std::deque<AccessGroup> groups_;
   std::vector<const AccessGroup*> placed_;
 };

@@ -115,7 +115,7 @@ class AccessEmitter {
       if (&member == unwatched.data()) {
         unwatched = unwatched.subspan(checkers::instrumentBeforeAccesses(emitter_, unwatched, addresses));
       }
-      if (member.repeats) {
+      if (member.isSkipped()) {
         for (const Node* result : member.repeats->results) results.push_back(emitter_.held(result));
         continue;
       }
@@ -147,7 +147,11 @@ void emitAccesses(Emitter& emitter, const AccessGroup& group) {
   const Results results = AccessEmitter(emitter, group).emit();
   auto next = results.begin();
   for (const AccessGroup::Member& member : group.members) {
-    for (const Node* result : member.node->results) emitter.define(result, *next++);
+    for (const Node* result : member.node->results) {
+      // Copies that come by way of the slow path would each take a register.
+      emitter.define(result, member.repeats ? emitter.held(member.repeats->results[result->imm]) : *next);
+      ++next;
+    }
   }
 }
 

@@ -158,6 +158,8 @@ class Router {
     return code_.select(alignedForAllLanes(emitter_, group_), code_.subtractOrZero(window.spanBytes, extent - 1), 0);
   }
 
+  Val isLive(const Window& window) { return emitter_.inAllActiveLanes(code_.op(Op::Ne, limitFor(window, 1), 0)); }
+
   // Private memory holds a copy of each byte for every lane.
   Val hostAddress(const Window& window, Val offset) {
     return code_.add(window.origin, code_.mul(offset, windowNode_->op == Op::PrivateWindow ? emitter_.lanes : 1));
@@ -167,7 +169,7 @@ class Router {
     const Place place{hostAddress(window, offset)};
     const LaneAddresses addresses{.kind = Kind::Linear, .places = {place}, .strideBytes = stride};
     if (isProvenInside()) return {addresses, code_.constant(Type::Bool, 1)};
-    if (skipsCheck(stride)) return {addresses, code_.op(Op::Ne, limitFor(window, 1), 0)};
+    if (skipsCheck(stride)) return {addresses, isLive(window)};
 
     const int64_t acrossLanes = stride * (emitter_.lanes - 1);
     Val position =
@@ -230,12 +232,16 @@ class Router {
     const auto stepsUpTo = [&](Val end) {
       return code_.op(Op::AShr, code_.add(code_.op(Op::Sub, end, position), -1), shift);
     };
-    Val below = clampedIndex(stepsUpTo(code_.i64(0)), kLargestIndex / factor);
-    Val above = clampedIndex(code_.add(stepsUpTo(limit), 1), kLargestIndex / factor);
+    // An index can be huge and still fit, if the rest of the offset cancels it. Such lanes are left to the runtime,
+    // since the index stays in 32 bits when it is scaled: for private memory up to bytes of all lanes, plus the lane's
+    // own place.
+    const int64_t reach = kLargestIndex / (windowNode_->op == Op::PrivateWindow ? 2 * step * emitter_.lanes : factor);
+    Val below = clampedIndex(stepsUpTo(code_.i64(0)), reach);
+    Val above = clampedIndex(code_.add(stepsUpTo(limit), 1), reach);
     addresses.spareIndex = code_.mul(code_.add(below, 1), factor);
-    if (single && factor == 1 && code_.cpu() != CpuLevel::V2 && !loadsRows() && skipsCheck(std::nullopt)) {
-      return {addresses, code_.op(Op::Ne, limit, 0)};
-    }
+    // Any other index may have overflowed, or is also used for the inactive lanes.
+    const bool isExact = single && factor == 1 && code_.cpu() != CpuLevel::V2 && !loadsRows();
+    if (isExact && skipsCheck(std::nullopt)) return {addresses, isLive(window_)};
     fits = code_.both(fits, code_.both(code_.op(Op::SLt, below, tested), code_.op(Op::SLt, tested, above)));
     return {addresses, emitter_.inAllActiveLanes(fits)};
   }
@@ -256,8 +262,7 @@ class Router {
     if (laneStride_ != 0) offset = code_.add(offset, code_.series({Type::I64, emitter_.lanes}, laneStride_));
     const LaneAddresses addresses{.kind = Kind::Scattered,
                                   .places = {{code_.splat(hostAddress(window_, offset), emitter_.lanes)}}};
-    if (skipsCheck(std::nullopt))
-      return {addresses, emitter_.inAllActiveLanes(code_.op(Op::Ne, limitFor(window_, 1), 0))};
+    if (skipsCheck(std::nullopt)) return {addresses, isLive(window_)};
     if (Code::countOf(window_.base) > 1 && Code::known(window_.biasBytes) == 0 && hasShortOffsets()) {
       Val span = code_.resize(code_.op(Op::UMin, window_.spanBytes, kLargestIndex), Type::I32);
       Val shortOffset = code_.add(sumOfShared(emitter_, terms_, Type::I32), sumOfVarying(emitter_, terms_, Type::I32));
@@ -272,9 +277,8 @@ class Router {
 
   Route finish(Route route) {
     route.addresses.isOwn = window_.hasSlack;
-    Val valid = emitter_.operand(group_.first()->operands[kValidOperand]);
-    if (emitter_.options.checks.bounds || windowNode_->op == Op::HostWindow) {
-      route.allowed = code_.both(route.allowed, emitter_.inAllActiveLanes(valid));
+    if (group_.valid && (emitter_.options.checks.bounds || windowNode_->op == Op::HostWindow)) {
+      route.allowed = code_.both(route.allowed, emitter_.inAllActiveLanes(emitter_.operand(group_.valid)));
     }
     return route;
   }

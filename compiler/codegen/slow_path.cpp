@@ -38,7 +38,6 @@ void passValidity(Emitter& emitter, const Node* valid, Site& site) {
 Description describeAddresses(Emitter& emitter, const AccessGroup& group) {
   Code& code = emitter.code;
   const Node* windowNode = group.first()->operands[kWindowOperand];
-  const Node* valid = group.first()->operands[kValidOperand];
   const Window& window = emitter.windows.at(windowNode);
   Site site{
       .window = windowNode->op, .laneStrideBytes = group.terms.laneStride, .baseStrideBytes = window.baseStrideBytes};
@@ -50,7 +49,7 @@ Description describeAddresses(Emitter& emitter, const AccessGroup& group) {
     site.indexScaleBytes = varying.size() == 1 ? varying[0].scale : 1;
     emitter.putInSlot(runtime::kIndexSlot, site.indexType, index);
   }
-  if (!valid->isConstant(1)) passValidity(emitter, valid, site);
+  if (group.valid) passValidity(emitter, group.valid, site);
   const auto pass = [&](Val value, uint32_t slot, bool& inSlot) {
     inSlot = value && Code::countOf(value) > 1;
     if (inSlot) emitter.putInSlot(slot, Type::I64, value);

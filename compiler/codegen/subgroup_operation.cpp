@@ -9,6 +9,8 @@ namespace {
 
 using namespace ir;
 
+constexpr uint32_t kMostLanesShuffledInRegisters = 16;
+
 uint64_t identityOf(Op op, Type type) {
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
   switch (op) {
@@ -39,7 +41,7 @@ Val shuffled(Emitter& emitter, Val values, Val lanes) {
   Code& code = emitter.code;
   if (Code::countOf(values) == 1 || Code::countOf(lanes) == 1) return code.extract(values, lanes);
   if (const auto known = Code::knownLanes(lanes)) return code.shuffle(values, values, *known);
-  if (emitter.lanes > 2 * 8) {
+  if (emitter.lanes > kMostLanesShuffledInRegisters) {
     const Type type = Code::formOf(values).type;
     const Place scratch = emitter.inFrame(runtime::slotOffset(runtime::kDataSlot));
     code.store(values, scratch);

@@ -166,8 +166,14 @@ Val Code::convert(Op op, Type type, Val a) {
     case Op::SExt: return builder.CreateSExt(a, result);
     case Op::Narrow: return builder.CreateTrunc(a, result);
     case Op::FConvert: return builder.CreateFPCast(a, result);
-    case Op::FToU: return builder.CreateFreeze(builder.CreateFPToUI(a, result));
-    case Op::FToS: return builder.CreateFreeze(builder.CreateFPToSI(a, result));
+    case Op::FToU:
+    case Op::FToS: {
+      // LLVM folds a constant that is out of range to poison. Even frozen, that ends up as an undefined register, which
+      // can hold one value when an index is checked and another when it is used. So it must not see the number.
+      Val hidden = builder.CreateArithmeticFence(a, a->getType());
+      return builder.CreateFreeze(op == Op::FToU ? builder.CreateFPToUI(hidden, result)
+                                                 : builder.CreateFPToSI(hidden, result));
+    }
     case Op::UToF: return builder.CreateUIToFP(a, result);
     case Op::SToF: return builder.CreateSIToFP(a, result);
     default: return builder.CreateBitCast(a, result);

@@ -175,6 +175,78 @@ TEST_P(AccessShape, ANarrowIndexWrapsWithinASubgroup) {
   EXPECT_EQ(results.read(), tabulate(64, [](uint32_t i) { return (253 + i) % 256 * 0x101; }));
 }
 
+TEST_P(AccessShape, AConstantMayCancelAHugeIndexIntoALocalArray) {
+  const Buffer data = buffer("data", tabulate(64, [](uint32_t i) { return i % 3 - 8'000'000; }));
+  run(R"(layout(local_size_x = 64) in;
+         layout(push_constant) uniform Push { Uints data; };
+         void main() {
+           const uint i = gl_LocalInvocationIndex;
+           uint rows[3][256];
+           for (uint row = 0; row < 3; ++row) rows[row][5] = row;
+           rows[data.v[i] + 8000000][5] += 10 * i;
+           data.v[i] = rows[i % 3][5];
+         })",
+      {.push = {data}});
+  EXPECT_EQ(data.read(), tabulate(64, [](uint32_t i) { return i % 3 + 10 * i; }));
+}
+
+// The index is undefined, but the check and the access must agree on it.
+TEST_P(AccessShape, AnIndexFromAFloatThatIsOutOfRangeHasOneValue) {
+  const Buffer table = buffer("table", iota(100));
+  for (const std::string index : {"int(1e20 * (i + 1))", "uint(-1e20 * (i + 1))", "int(huge)", "uint(uint8_t(huge))"}) {
+    const Buffer results = buffer("results", Words(8, kUntouched));
+    run(R"(layout(local_size_x = 4) in;
+           layout(push_constant) uniform Push { Uints table; Uints results; };
+           void main() {
+             const uint i = gl_LocalInvocationIndex;
+             float huge = 1e20;
+             const uint index = )" +
+            index + R"(;
+             results.v[i] = table.v[index];
+             results.v[4 + i] = index;
+           })",
+        {.push = {table, results}});
+    const Words found = results.read();
+    for (uint32_t i = 0; i < 4; ++i) EXPECT_EQ(found[i], found[4 + i] < 100 ? found[4 + i] : 0) << index;
+    EXPECT_EQ(takeFaults().empty(), *std::max_element(found.begin() + 4, found.end()) < 100) << index;
+  }
+}
+
+// The test of an index is left out only where a branch has already made it.
+TEST_P(AccessShape, AGuardCoversAnIndexOnlyInItsOwnArm) {
+  const std::vector<std::pair<std::string, bool>> bodies{
+      {"if (i < 4) cells[i] = 7;", false},
+      {"if (i < 4 && i != 9) cells[i] = 7;", false},
+      {"if (!(i < 4)) return; cells[i] = 7;", false},
+      {"for (uint k = i; k < 4; k += 8) cells[k] = 7;", false},
+      {"if (i < 4) data.v[i] = 0; else cells[i] = 7;", true},
+      {"if (i < 4) data.v[i] = 0; cells[i] = 7;", true},
+      {"if (i < 4 || i == 5) cells[i] = 7;", true},
+      {"if (i < 4) return; cells[i] = 7;", true},
+      {"if (i != 5) { if (!(i < 4)) return; data.v[i] = 0; } cells[i] = 7;", true}};
+  for (const auto& [body, overruns] : bodies) {
+    const Buffer data = buffer("data", iota(8));
+    run(R"(layout(local_size_x = 8) in;
+           layout(push_constant) uniform Push { Uints data; };
+           struct Memory { uint cells[4]; uint after[8]; };
+           shared Memory memory;
+           #define cells memory.cells
+           void store(uint i) {)" +
+            body + R"(}
+           void main() {
+             const uint i = data.v[gl_LocalInvocationIndex];
+             memory.after[i] = 1;
+             barrier();
+             store(i);
+             barrier();
+             data.v[i] = memory.after[i];
+           })",
+        {.push = {data}});
+    EXPECT_EQ(data.read(), Words(8, 1)) << body;
+    EXPECT_EQ(takeFaults().size(), overruns ? 1 : 0) << body;
+  }
+}
+
 TEST_P(AccessShape, AMemberOfEachStructureChangesAlone) {
   const Buffer items = buffer("items", iota(5 * 37));
   run(R"(layout(local_size_x = 37) in;
