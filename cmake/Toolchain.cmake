@@ -12,7 +12,8 @@ add_link_options(-Wl,--gc-sections)
 
 set(SCORIA_SANITIZE "" CACHE STRING "What to pass to -fsanitize, such as address,undefined")
 if(SCORIA_SANITIZE)
-  add_compile_options(-fsanitize=${SCORIA_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  add_compile_options(-fsanitize=${SCORIA_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${SCORIA_SANITIZE})
 endif()
 

@@ -1,7 +1,10 @@
 # Every build compiles the fuzzer's sources, but only the `fuzz` preset links them with libFuzzer.
-add_library(scoria_fuzz_targets OBJECT target.cpp fuzzer.cpp)
-scoria_configure(scoria_fuzz_targets)
-target_compile_options(scoria_fuzz_targets PRIVATE -O0)
+add_library(scoria_fuzz_targets STATIC spirv_mutation.cpp target.cpp)
+add_library(scoria_fuzz_entry OBJECT fuzzer.cpp)
+foreach(target scoria_fuzz_targets scoria_fuzz_entry)
+  scoria_configure(${target})
+  target_compile_options(${target} PRIVATE -O0)
+endforeach()
 target_compile_definitions(scoria_fuzz_targets PRIVATE SCORIA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(scoria_fuzz_targets PUBLIC scoria_compiler scoria_icd_host scoria_settings scoria_test_spirv)
 
@@ -9,6 +12,6 @@ scoria_test(fuzz SOURCES seeds_test.cpp LIBRARIES scoria_fuzz_targets)
 
 if(SCORIA_SANITIZE MATCHES fuzzer)
   add_executable(scoria_fuzz)
-  target_link_libraries(scoria_fuzz PRIVATE scoria_fuzz_targets)
+  target_link_libraries(scoria_fuzz PRIVATE scoria_fuzz_entry scoria_fuzz_targets)
   target_link_options(scoria_fuzz PRIVATE -fsanitize=fuzzer)
 endif()

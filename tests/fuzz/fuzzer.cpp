@@ -8,6 +8,9 @@
 
 #include "tests/fuzz/target.hpp"
 
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
+extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t sizeBytes, size_t mostBytes);
+
 namespace {
 
 const scoria::tests::FuzzTarget* target = nullptr;
@@ -43,4 +46,11 @@ extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t sizeBytes) {
   target->run({reinterpret_cast<const char*>(data), sizeBytes});
   return 0;
+}
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
+extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t sizeBytes, size_t mostBytes, unsigned seed) {
+  if (!target->mutate || seed % 4 == 0) return LLVMFuzzerMutate(data, sizeBytes, mostBytes);
+  const std::string changed = target->mutate({reinterpret_cast<const char*>(data), sizeBytes}, seed);
+  return changed.copy(reinterpret_cast<char*>(data), mostBytes);
 }

@@ -18,6 +18,7 @@ TEST(FuzzTargets, AcceptTheirSeedsAndRefuseSomeDamage) {
       for (int trial = 0; trial < 10; ++trial) {
         std::string damaged = seed.substr(0, trial == 0 ? seed.size() - 1 : seed.size());
         if (!damaged.empty()) damaged[random() % damaged.size()] = static_cast<char>(random());
+        if (target.mutate && trial % 2 == 1) damaged = target.mutate(seed, random());
         refused += target.run(damaged) ? 0 : 1;
       }
     }

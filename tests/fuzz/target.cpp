@@ -2,20 +2,18 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
 #include <filesystem>
 #include <fstream>
 #include <map>
 #include <stdexcept>
 
-#include "compiler/checkers/uninit/track_locals.hpp"
-#include "compiler/passes/passes.hpp"
+#include "compiler/compiler.hpp"
 #include "compiler/runtime/stored_kernel.hpp"
 #include "compiler/spirv/front_end.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "icd/cache/code_store.hpp"
 #include "icd/settings/settings.hpp"
-#include "tests/support/spirv.hpp"
+#include "tests/fuzz/spirv_mutation.hpp"
 
 namespace scoria::tests {
 namespace {
@@ -28,23 +26,23 @@ std::string textOf(std::span<const std::byte> bytes) {
 }
 
 // The header's word for the generator, which the driver ignores, chooses the options.
+compiler::Options optionsFor(const Spirv& words) {
+  const uint32_t choices = words.size() > kGeneratorWord ? words[kGeneratorWord] : 0;
+  const bool checksAll = (choices & 2) != 0;
+  return compiler::withoutPipeline(words, {.subgroupSize = 4U << (choices >> 2 & 3),
+                                           .cpu = static_cast<compiler::CpuLevel>(choices >> 4 & 3),
+                                           .checks = {.uninit = checksAll, .race = checksAll},
+                                           .debug = (choices & 1) != 0});
+}
+
 bool readSpirv(std::string_view input) {
   using namespace compiler;
-  std::vector<uint32_t> words(input.size() / sizeof(uint32_t));
-  std::ranges::copy_n(input.begin(), static_cast<ptrdiff_t>(words.size() * sizeof(uint32_t)),
-                      reinterpret_cast<char*>(words.data()));
-  const uint32_t choices = words.size() > 2 ? words[2] : 0;
-  spirv::disassemble(words);
+  constexpr uint32_t kDescribed[] = {1, 20};
+  const auto words = std::make_shared<const Spirv>(wordsOf(input));
+  spirv::disassemble(*words);
   try {
-    const Options options =
-        withoutPipeline(words, {.subgroupSize = 8, .cpu = CpuLevel::V2, .debug = (choices & 1) != 0});
-    ir::Function function = spirv::translate(words, options);
-    if ((choices & 2) != 0) function = checkers::trackLocals(std::move(function), options.stage);
-    function = passes::optimize(std::move(function));
-    const std::vector<ir::Location>& locations = function.resources.locations;
-    for (const size_t index : {locations.size() / 2, locations.size() - 1}) {
-      spirv::describe(words, locations, static_cast<LocationId>(index));
-    }
+    const auto program = compile(words, optionsFor(*words));
+    for (const uint32_t location : kDescribed) program->describe(LocationId{location});
     return true;
   } catch (const CompileError&) {
     return false;
@@ -64,7 +62,7 @@ Seeds spirvSeeds() {
   for (const auto& [name, source] : sources) {
     for (const DebugInfo debug : {DebugInfo::None, DebugInfo::Lines, DebugInfo::Full}) {
       Spirv module = glsl(source, {.debug = debug, .fileName = name});
-      module[2] = static_cast<uint32_t>(seeds.size());
+      module[kGeneratorWord] = static_cast<uint32_t>(seeds.size());
       seeds.push_back(textOf(std::as_bytes(std::span(module))));
     }
   }
@@ -150,7 +148,7 @@ Seeds settingSeeds() {
 }  // namespace
 
 std::span<const FuzzTarget> fuzzTargets() {
-  static constexpr std::array<FuzzTarget, 5> kTargets{{{"spirv", readSpirv, spirvSeeds},
+  static constexpr std::array<FuzzTarget, 5> kTargets{{{"spirv", readSpirv, spirvSeeds, mutateSpirv},
                                                        {"cache_entry", readCacheEntry, cacheEntrySeeds},
                                                        {"pipeline_cache", readPipelineCache, pipelineCacheSeeds},
                                                        {"suppressions", readSuppressions, suppressionSeeds},

@@ -1,7 +1,7 @@
 // The parsers of what reaches the driver from outside, as fuzz targets.
 #pragma once
 
-#include <cstddef>
+#include <cstdint>
 #include <span>
 #include <string>
 #include <string_view>
@@ -14,6 +14,8 @@ struct FuzzTarget {
   // Says whether the parser accepted the input. A refusal of any other form than its own is left to escape.
   bool (*run)(std::string_view input);
   std::vector<std::string> (*seeds)();  // inputs that it accepts
+  // Makes one change that respects the format's structure, where changes to single bytes would seldom get far.
+  std::string (*mutate)(std::string_view input, uint32_t seed) = nullptr;
 };
 
 std::span<const FuzzTarget> fuzzTargets();

@@ -9,6 +9,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
 #include <spirv-tools/optimizer.hpp>
 #include <stdexcept>
 
@@ -62,16 +65,27 @@ glslang::EShTargetClientVersion clientFor(uint32_t spirvMinor) {
 void moveInitialisersIntoMain([[maybe_unused]] const glslang::TIntermediate& shader) {
 #if __has_include(<glslang/MachineIndependent/localintermediate.h>)
   glslang::TIntermSequence& globals = shader.getTreeRoot()->getAsAggregate()->getSequence();
-  const auto initialisers = std::ranges::stable_partition(globals, [](TIntermNode* node) {
+  const auto isInitialiser = [](TIntermNode* node) {
     const glslang::TIntermAggregate* part = node->getAsAggregate();
-    return part && (part->getOp() == glslang::EOpFunction || part->getOp() == glslang::EOpLinkerObjects);
-  });
-  const auto entry = std::ranges::find(globals.begin(), initialisers.begin(), "main(",
-                                       [](TIntermNode* node) { return node->getAsAggregate()->getName(); });
+    return !part || (part->getOp() != glslang::EOpFunction && part->getOp() != glslang::EOpLinkerObjects);
+  };
+  std::vector<TIntermNode*> initialisers;
+  std::ranges::copy_if(globals, std::back_inserter(initialisers), isInitialiser);
+  std::erase_if(globals, isInitialiser);
+  const auto entry =
+      std::ranges::find(globals, "main(", [](TIntermNode* node) { return node->getAsAggregate()->getName(); });
   glslang::TIntermSequence& parts = (*entry)->getAsAggregate()->getSequence();  // its parameters, then its body
   parts.insert(parts.begin() + 1, initialisers.begin(), initialisers.end());
-  globals.erase(initialisers.begin(), initialisers.end());
 #endif
+}
+
+// The tests' shaders are the fuzzer's best seeds.
+Spirv keptInCorpus(Spirv module) {
+  if (const char* folder = std::getenv("SCORIA_TEST_CORPUS")) {
+    const std::string_view bytes(reinterpret_cast<const char*>(module.data()), module.size() * sizeof(uint32_t));
+    std::ofstream(std::filesystem::path(folder) / std::to_string(std::hash<std::string_view>()(bytes))) << bytes;
+  }
+  return module;
 }
 
 spvtools::MessageConsumer appendTo(std::string& log) {
@@ -116,7 +130,7 @@ Spirv glsl(const std::string& source, const GlslOptions& options) {
   if (options.debug == DebugInfo::Full) moveInitialisersIntoMain(*program.getIntermediate(stage));
   Spirv module;
   glslang::GlslangToSpv(*program.getIntermediate(stage), module, &spvOptions);
-  return module;
+  return keptInCorpus(std::move(module));
 }
 
 Spirv assemble(const std::string& text, uint32_t spirvMinor) {
@@ -128,7 +142,7 @@ Spirv assemble(const std::string& text, uint32_t spirvMinor) {
   tools.SetMessageConsumer(appendTo(log));
   Spirv module;
   if (!tools.Assemble(text, &module)) throw std::runtime_error(log);
-  return module;
+  return keptInCorpus(std::move(module));
 }
 
 Spirv optimise(const Spirv& module) {
@@ -140,7 +154,7 @@ Spirv optimise(const Spirv& module) {
   options.set_run_validator(false);
   Spirv optimised;
   if (!optimiser.Run(module.data(), module.size(), &optimised, options)) throw std::runtime_error(log);
-  return optimised;
+  return keptInCorpus(std::move(optimised));
 }
 
 }  // namespace scoria::tests
