@@ -57,6 +57,8 @@ struct Draw {
   // Call it once `assembly` and `state` are set. It may shrink the scissor.
   void setViewport(const Viewport& viewport);
 
+  bool isStopped() const { return resources.stop->load(std::memory_order_relaxed) != 0; }
+
   void count(Counter counter, uint64_t amount) {
     counters[static_cast<size_t>(counter)].fetch_add(amount, std::memory_order_relaxed);
   }

@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "raster/geometry/chunk.hpp"
@@ -18,8 +19,7 @@ class Crew {
   virtual uint32_t size() const = 0;
   virtual compiler::Workspace& workspace(uint32_t seat) const = 0;
 
-  // Calls body(item, seat) for each item below `total`, unless the device is lost. A seat gets its items in rising
-  // order.
+  // Calls body(item, seat) for each item below `total`, unless the device is lost.
   virtual void run(uint64_t total, const std::function<void(uint64_t, uint32_t)>& body) const = 0;
 };
 
@@ -32,7 +32,7 @@ class Renderer {
   void setTarget(const Target& target);
   const Target& target() const { return target_; }
 
-  // These may take effect only at the next flush, and the draw must last until then.
+  // These may take effect only at the next flush, and the draw must last until then. That uses up its assembly.
   void clear(const Clear& clear);
   void draw(Draw& draw);
 
@@ -47,7 +47,8 @@ class Renderer {
   };
 
   void addChunks(Draw& draw, uint32_t view);
-  void paintTile(size_t tile, uint32_t seat, bool endsSubpass);
+  size_t binChunks(size_t first);  // gives the end of those that there was room for
+  void paintTile(size_t tile, uint32_t seat, std::span<const PlacedClear> clears, bool endsSubpass);
   Seat& seatAt(uint32_t seat);
   uint32_t drawnLayers() const;
   void forget();
@@ -55,6 +56,7 @@ class Renderer {
   const Crew& crew_;
   Target target_;
   TileGrid grid_;
+  std::vector<Draw*> wholeDraws_;  // those whose last chunk is in this wave
   std::vector<Chunk> chunks_;
   std::vector<PlacedClear> clears_;
   uint32_t clearedLayers_ = 0;

@@ -9,6 +9,12 @@ using graphics::kBlockVertices;
 void Binner::restart(const TileGrid& grid, uint32_t layers) {
   for (const size_t tile : filledBins_) bins_[tile].clear();
   filledBins_.clear();
+  // Otherwise each bin would stay as large as it ever was, and every tile may have its turn to be the busy one.
+  constexpr size_t kKeptBinBytes = size_t{16} << 20;
+  if (binBytes_ > kKeptBinBytes) {
+    bins_.clear();
+    binBytes_ = 0;
+  }
   shapes_.clear();
   usedBytes_ = 0;
   grid_ = grid;
@@ -48,14 +54,22 @@ void Binner::shade(Chunk& chunk, compiler::Workspace& workspace) {
   chunk.primitives = primitives.data();
 }
 
+void Binner::enlarge(std::vector<BinEntry>& bin) {
+  const size_t more = std::max<size_t>(bin.size(), 4);
+  bin.reserve(bin.size() + more);
+  binBytes_ += more * sizeof(BinEntry);
+}
+
 inline void Binner::add(const BinEntry& entry, const Rect& pixels, uint32_t layer) {
   if (pixels.isEmpty()) return;
   const Rect tiles = TileGrid::tilesOf(pixels);
   for (int32_t row = tiles.top; row < tiles.bottom; ++row) {
     for (int32_t column = tiles.left; column < tiles.right; ++column) {
       const size_t tile = grid_.numberOf(column, row, layer);
-      if (bins_[tile].empty()) filledBins_.push_back(tile);
-      bins_[tile].push_back(entry);
+      std::vector<BinEntry>& bin = bins_[tile];
+      if (bin.empty()) filledBins_.push_back(tile);
+      if (bin.size() == bin.capacity()) enlarge(bin);
+      bin.push_back(entry);
     }
   }
 }
@@ -74,7 +88,7 @@ void Binner::process(Chunk& chunk, uint32_t number, compiler::Workspace& workspa
   shade(chunk, workspace);
   Draw& draw = *chunk.draw;
   // A shader that was stopped has left its vertices unwritten.
-  if (draw.fragmentProgram == nullptr || draw.resources.stop->load(std::memory_order_relaxed) != 0) return;
+  if (draw.fragmentProgram == nullptr || draw.isStopped()) return;
 
   const RasterState state = draw.state;
   const uint32_t ignored = state.clipsDepth ? 0 : graphics::kBeyondNear | graphics::kBeyondFar;

@@ -10,7 +10,7 @@ namespace scoria::raster {
 
 class Binner {
  public:
-  // Forgets all that it has binned, but keeps the memory for next time.
+  // Forgets all that it has binned, but keeps a usual amount of memory for next time.
   void restart(const TileGrid& grid, uint32_t layers);
 
   // Chunks must come in rising order of their numbers, so that each bin is in the order of drawing.
@@ -20,6 +20,9 @@ class Binner {
     return tile < bins_.size() ? bins_[tile] : std::span<const BinEntry>();
   }
   const Shape& shapeOf(const BinEntry& entry) const { return shapes_[entry.item - kChunkPrimitives]; }
+
+  // In bins and shapes. It only grows until the next restart.
+  size_t heldBytes() const { return binBytes_ + shapes_.size() * sizeof(Shape); }
 
  private:
   // Room for a chunk of the largest vertices.
@@ -31,6 +34,7 @@ class Binner {
   void shade(Chunk& chunk, compiler::Workspace& workspace);
   bool addShapes(const Chunk& chunk, const BinEntry& entry, uint32_t planes);
   void add(const BinEntry& entry, const Rect& pixels, uint32_t layer);
+  void enlarge(std::vector<BinEntry>& bin);
 
   TileGrid grid_;
   VertexList vertices_;
@@ -38,6 +42,7 @@ class Binner {
   size_t usedBytes_ = 0;  // counted through all the slabs
   std::vector<Shape> shapes_;
   std::vector<std::vector<BinEntry>> bins_;
+  size_t binBytes_ = 0;  // the capacity of them all
   std::vector<size_t> filledBins_;
 };
 

@@ -50,7 +50,7 @@ class Clipper {
     if (ends.count < 2) return false;
     const ScreenCorner& a = ends.corners[0];
     const ScreenCorner& b = ends.corners[1];
-    if (a.place.x != b.place.x || a.place.y != b.place.y) keep(lineShape(whole_, a, b, draw_.state.lineWidth));
+    if (a.place != b.place) keep(lineShape(whole_, a, b, draw_.state.lineWidth));
     return true;
   }
 

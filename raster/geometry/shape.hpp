@@ -14,6 +14,8 @@ using Vertices = std::array<const std::byte*, 3>;
 struct Subpixel {
   int32_t x = 0;
   int32_t y = 0;
+
+  bool operator==(const Subpixel&) const = default;
 };
 
 // A vertex on the screen, or a point where an edge was cut.

@@ -60,6 +60,14 @@ class Edges {
     }
   }
 
+  // Whether one edge has every sample of so many pixels outside it. They begin with the first block, and fit its tile.
+  bool miss(int32_t width, int32_t height) const {
+    return std::ranges::any_of(edges_, [=](const Edge& edge) {
+      const int32_t rise = std::max(edge.perX, 0) * (width - 1) + std::max(edge.perY, 0) * (height - 1);
+      return std::ranges::max(edge.atStart) + rise < 0;
+    });
+  }
+
   // Those of `wanted` whose sample is inside, in Morton order.
   uint64_t cover(int32_t x, int32_t y, uint32_t sample, uint64_t wanted) const {
     std::array<int32_t, kCount> atBlock{};

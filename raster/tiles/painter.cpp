@@ -80,6 +80,10 @@ void Painter::scanSamples(const std::array<Subpixel, kCount>& outline, const Mak
   const int32_t top = bounds.top & -kBlockSide;
   const uint32_t sampleMask = draw_->state.sampleMask;
   const Edges<kCount, kSamples> edges(outline, left, top);
+  // A long, slanting line or sliver misses most of the tiles within its bounds.
+  const int32_t width = bounds.right - left;
+  const int32_t height = bounds.bottom - top;
+  if (width + height > TileGrid::kSide && edges.miss(width, height)) return;
   const graphics::Primitive* primitive = nullptr;
   for (int32_t y = top; y < bounds.bottom; y += kBlockSide) {
     const uint64_t rows = blockSpan(1, bounds.top - y, bounds.bottom - y);
@@ -105,8 +109,8 @@ void Painter::scanSamples(const std::array<Subpixel, kCount>& outline, const Mak
 
 template <size_t kCount, class MakePrimitive>
 void Painter::scan(const std::array<Subpixel, kCount>& outline, const MakePrimitive& makePrimitive) {
-  draw_->state.samples == 1 ? scanSamples<1>(outline, makePrimitive)
-                            : scanSamples<graphics::kMaxSamples>(outline, makePrimitive);
+  if (draw_->state.samples == 1) return scanSamples<1>(outline, makePrimitive);
+  scanSamples<graphics::kMaxSamples>(outline, makePrimitive);
 }
 
 void Painter::paint(const Chunk& chunk, uint32_t triangle) {
@@ -132,7 +136,8 @@ void Painter::paint(const Chunk& chunk, const Shape& shape) {
   if (chunk.draw != draw_) switchTo(*chunk.draw);
   const auto [a, b, c, d] = shape.outline;
   const auto primitive = [&] { return &shape.primitive; };
-  a.x == d.x&& a.y == d.y ? scan(std::array{a, b, c}, primitive) : scan(shape.outline, primitive);
+  if (a == d) return scan(std::array{a, b, c}, primitive);
+  scan(shape.outline, primitive);
 }
 
 }  // namespace scoria::raster

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <limits>
 
+#include "tests/icd/hardship/hardship.hpp"
 #include "tests/support/graphics_test.hpp"
 
 namespace scoria::tests {
@@ -28,6 +29,18 @@ class Batching : public GraphicsTest {
     render(pass, {inOrder(std::move(commands))});
     return texels(pass.first())[0];
   }
+
+  static void expectLittleMemory(const std::function<void()>& work) {
+    const auto peakKibibytes = [] {
+      rusage usage{};
+      getrusage(RUSAGE_SELF, &usage);
+      return usage.ru_maxrss;
+    };
+    const int64_t before = peakKibibytes();
+    work();
+    if (!testingThisBuild() || kIsSanitized) return;
+    EXPECT_LT(peakKibibytes() - before, 140 << 10);
+  }
 };
 
 TEST_F(Batching, ADrawOfSeveralWavesKeepsItsOrder) {
@@ -39,6 +52,53 @@ TEST_F(Batching, ThousandsOfDrawsKeepTheirOrder) {
     for (uint32_t instance = 0; instance < 5000; ++instance) vkCmdDraw(buffer, 3, 1, 0, instance);
   };
   EXPECT_EQ(passing(commands), 5000);
+}
+
+// Each sliver covers one pixel, but is sorted into all 256 tiles. That would make 200 MB of bins in one wave.
+TEST_F(Batching, PrimitivesThatTouchManyTilesKeepTheirOrderInLittleMemory) {
+  options.validate = false;
+  options.settings["SCORIA_THREADS"] = "2";
+  uint32_t half = 1;
+  Draw draw = inOrder([&](VkCommandBuffer commands) {
+    const VkClearAttachment five{VK_IMAGE_ASPECT_COLOR_BIT, 0, {.color = {{5}}}};
+    const VkClearRect corner{{{}, {2, 1}}, 0, 1};
+    vkCmdDraw(commands, 3, half, 0, 0);
+    vkCmdClearAttachments(commands, 1, &five, 1, &corner);
+    vkCmdDraw(commands, 3, half, 0, half);
+  });
+  draw.corners = Corners{{0, 0.25}, {16384, 4096.25}, {0, 1}};
+  const Pass pass{.colors = {target(16384, 1)}, .depth = target(16384, 1, VK_FORMAT_D32_SFLOAT), .clearDepth = {0}};
+  render(pass, {draw});
+
+  half = 50'000;
+  expectLittleMemory([&] { render(pass, {draw}); });
+  Floats expected{50'005, 5};
+  expected.resize(16384);
+  EXPECT_TRUE(texels(pass.first()) == expected) << texels(pass.first())[0];
+}
+
+// The lists of all their strips would take 240 MB. Only each draw's last strip has an area.
+TEST_F(Batching, ManyDrawsOfManyStripsTakeLittleMemory) {
+  options.validate = false;
+  options.settings["SCORIA_THREADS"] = "2";
+  std::vector<uint16_t> strips;
+  for (int strip = 0; strip < 10'000; ++strip) strips.insert(strips.end(), {0, 0, 0, 0xFFFF});
+  strips.insert(strips.end(), {0, 1, 2});
+  const Buffer indices = buffer("indices", strips);
+  Draw draw = inOrder([&](VkCommandBuffer commands) {
+    vkCmdBindIndexBuffer(commands, indices.handle, 0, VK_INDEX_TYPE_UINT16);
+    for (uint32_t instance = 0; instance < 2000; ++instance)
+      vkCmdDrawIndexed(commands, strips.size(), 1, 0, 0, instance);
+  });
+  draw.state = [ordered = draw.state](State& state) {
+    ordered(state);
+    state.assembly.topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP;
+    state.assembly.primitiveRestartEnable = VK_TRUE;
+  };
+  paint(1, 1, {{}});  // starts the compiler
+  const Pass pass{.colors = {target(1, 1)}, .depth = target(1, 1, VK_FORMAT_D32_SFLOAT), .clearDepth = {0}};
+  expectLittleMemory([&] { render(pass, {draw}); });
+  EXPECT_EQ(texels(pass.first()), Floats{2000});
 }
 
 TEST_F(Batching, AReportHasTheLabelsOfItsOwnDraw) {
@@ -82,5 +142,4 @@ TEST_F(Batching, AbsurdViewportsAndScissorsStayInsideTheImage) {
 }
 
 }  // namespace
-
 }  // namespace scoria::tests

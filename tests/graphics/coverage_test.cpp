@@ -1,4 +1,5 @@
 // Which pixels a primitive covers: the fill rule, topologies, culling, clipping, lines and points.
+#include <cmath>
 #include <random>
 
 #include "tests/support/graphics_test.hpp"
@@ -80,6 +81,16 @@ TEST_F(Coverage, LinesJoinTheirVertices) {
             (Picture{"1122"}));
 }
 
+TEST_F(Coverage, ALineThatGrazesTheCornersOfTilesIsWhole) {
+  for (const float shift : {-1.0F, 1.0F}) {
+    const std::vector<float> covered = texels(paint(
+        200, 200,
+        {{.corners = Corners{{2 + shift, 2}, {198 + shift, 198}}, .state = as(VK_PRIMITIVE_TOPOLOGY_LINE_LIST)}}));
+    for (int row = 2; row < 198; ++row) ASSERT_EQ(covered[row * 201 + static_cast<int>(shift)], 1) << row;
+    EXPECT_EQ(std::ranges::count(covered, 1), 196);
+  }
+}
+
 TEST_F(Coverage, LinesCanBeWide) {
   EXPECT_EQ(picture(paint(4, 5,
                           {{.corners = Corners{{1, 2.5}, {3, 2.5}},
@@ -108,6 +119,23 @@ TEST_F(Coverage, PointsHaveASizeAndCoordinatesOfTheirOwn) {
                             .fragment = writes("gl_PointCoord.x * 2 + gl_PointCoord.y * 6"),
                             .state = as(VK_PRIMITIVE_TOPOLOGY_POINT_LIST)}})),
             (Picture{"..23.", "..56.", "4...."}));
+}
+
+TEST_F(Coverage, PointSizesAreClampedToWhatTheDeviceHas) {
+  const auto width = [&](float size) {
+    return std::ranges::count(
+        texels(
+            paint(300, 1,
+                  {{.corners = Corners{{150.25, 0.5}},
+                    .vertex = passesOn("gl_PointSize = size;", "layout(push_constant) uniform Push { float size; };"),
+                    .push = {size},
+                    .state = as(VK_PRIMITIVE_TOPOLOGY_POINT_LIST)}})),
+        1);
+  };
+  if (!testingThisBuild()) GTEST_SKIP() << "other drivers have other limits";
+  EXPECT_EQ(width(INFINITY), 256);
+  EXPECT_EQ(width(-3), 1);
+  EXPECT_EQ(width(NAN), 1);
 }
 
 TEST_F(Coverage, PolygonsCanBeDrawnAsTheirEdgesOrCorners) {

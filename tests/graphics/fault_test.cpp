@@ -137,7 +137,7 @@ TEST_F(DrawFault, PositionsThatAreNoNumbersHarmNoOtherPrimitive) {
 }
 
 TEST_F(DrawFault, AnEndlessFragmentShaderTimesOut) {
-  options.settings["SCORIA_TIMEOUT_MS"] = "50";
+  options.settings["SCORIA_TIMEOUT_MS"] = "1000";  // even on a busy machine, the loop has begun by then
   EXPECT_EQ(render({.colors = {target(2, 2)}},
                    {{.fragment = kPointer + "layout(location = 0) out float color; void main() { color = 0;\n" +
                                  "while (data.v[0] == 0) color += 1; }",
@@ -147,6 +147,21 @@ TEST_F(DrawFault, AnEndlessFragmentShaderTimesOut) {
   EXPECT_EQ(fault.kind, "timeout");
   EXPECT_EQ(fault["shader/stage"], "fragment");
   EXPECT_EQ(fault.line, 2U);
+}
+
+TEST_F(DrawFault, TheGreatestCountsTimeOutWithoutAnyLoop) {
+  options.settings["SCORIA_TIMEOUT_MS"] = "100";
+  EXPECT_EQ(render({.colors = {target(64, 64)}},
+                   {{.corners = Corners{},
+                     .vertex = R"(void main() {
+                                    const uint corner = uint(gl_VertexIndex) % 3;
+                                    gl_Position = vec4(corner == 1 ? 3 : -1, corner == 2 ? 3 : -1, 0, 1);
+                                  })",
+                     .commands = [](VkCommandBuffer commands) { vkCmdDraw(commands, ~0U, ~0U, 0, ~0U); }}}),
+            VK_ERROR_DEVICE_LOST);
+  const Fault fault = onlyFault();
+  EXPECT_EQ(fault.kind, "timeout");
+  EXPECT_EQ(fault["draw"], "1");
 }
 
 }  // namespace

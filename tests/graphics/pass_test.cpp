@@ -120,6 +120,25 @@ TEST_F(Passes, AClearKeepsToTheRenderAreaAndALoadKeepsTheRest) {
   EXPECT_EQ(picture(image), (Picture{"1131", "1231"}));
 }
 
+TEST_F(Passes, ARenderAreaIsCutToTheAttachments) {
+  if (!testingThisBuild()) GTEST_SKIP() << "the areas are invalid";
+  options.validate = false;
+  const auto drawn = [&](const VkRect2D& area) {
+    const Pass pass{.colors = {target(130, 2, VK_FORMAT_R32_SFLOAT, VK_SAMPLE_COUNT_4_BIT)},
+                    .resolves = {paint(130, 2, {})},
+                    .edit = [&](VkRenderingInfo& info) {
+                      info.renderArea = area;
+                      info.layerCount = UINT32_MAX;
+                    }};
+    render(pass, {{}});
+    return std::ranges::count(texels(pass.resolves[0]), 1);
+  };
+  EXPECT_EQ(drawn({{127, 1}, {UINT32_MAX, UINT32_MAX}}), 3);
+  EXPECT_EQ(drawn({{-5, -5}, {7, 6}}), 2);
+  EXPECT_EQ(drawn({{64, 0}, {0, 2}}), 0);
+  EXPECT_EQ(drawn({{INT32_MAX, 0}, {9, 9}}), 0);
+}
+
 TEST_F(Passes, AttachmentsAreClearedInOrderBetweenDraws) {
   const Pass pass{.colors = {target(4, 1)}, .depth = target(4, 1, VK_FORMAT_D16_UNORM)};
   const auto clears = [](VkCommandBuffer commands) {
