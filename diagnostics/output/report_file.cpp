@@ -6,6 +6,8 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <csignal>
+#include <ctime>
 #include <system_error>
 
 #include "diagnostics/text.hpp"
@@ -35,6 +37,24 @@ int writeAll(int descriptor, std::string_view bytes) {
     if (written > 0) bytes.remove_prefix(static_cast<size_t>(written));
   }
   return 0;
+}
+
+// A write to a pipe whose reader has gone, or past `ulimit -f`, also raises a signal that would end the program.
+int writeWithoutSignals(int descriptor, std::string_view bytes) {
+  sigset_t held;
+  sigset_t before;
+  sigemptyset(&held);
+  sigaddset(&held, SIGPIPE);
+  sigaddset(&held, SIGXFSZ);
+  pthread_sigmask(SIG_BLOCK, &held, &before);
+  const int error = writeAll(descriptor, bytes);
+  if (error == EPIPE || error == EFBIG) {
+    sigdelset(&held, error == EPIPE ? SIGXFSZ : SIGPIPE);
+    const timespec noWait{};
+    sigtimedwait(&held, nullptr, &noWait);
+  }
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  return error;
 }
 
 }  // namespace
@@ -68,7 +88,7 @@ void ReportFile::append(std::string line) {
   const bool isRegular = fstat(descriptor_, &before) == 0 && S_ISREG(before.st_mode);
   if (isRegular && endsInMidLine(before.st_size)) line.insert(0, 1, '\n');
   line += '\n';
-  const int error = writeAll(descriptor_, line);
+  const int error = writeWithoutSignals(descriptor_, line);
   if (error == 0) return;
   if (isRegular && ftruncate(descriptor_, before.st_size) != 0) fail(errno);
   fail(error);

@@ -1,4 +1,5 @@
 // The files that reports write and read.
+#include <fcntl.h>
 #include <gmock/gmock.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -83,7 +84,7 @@ TEST_F(Files, RecordThatDoesNotFitLeavesNothingBehind) {
   const auto overflow = [&] {
     const rlimit limit{10, 10};
     setrlimit(RLIMIT_FSIZE, &limit);
-    std::signal(SIGXFSZ, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_DFL);
     ReportFile file(path);
     file.append("fits");
     try {
@@ -94,6 +95,16 @@ TEST_F(Files, RecordThatDoesNotFitLeavesNothingBehind) {
   };
   EXPECT_EXIT(overflow(), testing::ExitedWithCode(3), "");
   EXPECT_THAT(lines(), ElementsAre("fits"));
+}
+
+TEST_F(Files, PipeWhoseReaderHasGoneIsAnErrorAndNoSignal) {
+  ASSERT_EQ(mkfifo(path.c_str(), 0600), 0);
+  const int reader = open(path.c_str(), O_RDONLY | O_NONBLOCK);
+  ReportFile file(path);
+  close(reader);
+  const auto inherited = std::signal(SIGPIPE, SIG_DFL);
+  EXPECT_THAT([&] { file.append("unheard"); }, ThrowsMessage<std::system_error>(HasSubstr("Broken pipe")));
+  std::signal(SIGPIPE, inherited);
 }
 
 TEST_F(Files, SourceLineIsReadFromTheNamedFile) {
