@@ -10,7 +10,8 @@ target_compile_options(scoria_test_spirv PRIVATE -fno-sanitize=vptr) # glslang i
 # A Vulkan client for any driver, which the benchmarks use too.
 add_library(scoria_test_client STATIC arguments.cpp environment.cpp fault.cpp gpu.cpp gpu_buffers.cpp gpu_images.cpp
                                       isolation.cpp kernel.cpp painter.cpp pass.cpp)
-target_link_libraries(scoria_test_client PUBLIC scoria_test_spirv Vulkan::Vulkan PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(scoria_test_client PUBLIC scoria_test_spirv Vulkan::Vulkan
+                                         PRIVATE scoria_launcher nlohmann_json::nlohmann_json)
 set_source_files_properties(environment.cpp PROPERTIES COMPILE_DEFINITIONS
                                                        SCORIA_BUILD_MANIFEST="${PROJECT_BINARY_DIR}/scoria_icd.json")
 

@@ -1,9 +1,6 @@
 #include "tests/support/environment.hpp"
 
-#include <cerrno>
 #include <cstdlib>
-#include <filesystem>
-#include <system_error>
 
 namespace scoria::tests {
 
@@ -23,15 +20,6 @@ ScopedEnvironment::~ScopedEnvironment() {
       unsetenv(name.c_str());
     }
   }
-}
-
-ScratchFolder::ScratchFolder() : path_(std::filesystem::temp_directory_path() / "scoria-test.XXXXXX") {
-  if (mkdtemp(path_.data()) == nullptr) throw std::system_error(errno, std::generic_category(), path_);
-}
-
-ScratchFolder::~ScratchFolder() {
-  std::error_code ignored;
-  std::filesystem::remove_all(path_, ignored);
 }
 
 std::string testManifest() {

@@ -6,7 +6,11 @@
 #include <string>
 #include <vector>
 
+#include "tools/support/scratch_folder.hpp"
+
 namespace scoria::tests {
+
+using tools::ScratchFolder;
 
 using Settings = std::map<std::string, std::string>;  // environment variables, by name
 
@@ -20,20 +24,6 @@ class ScopedEnvironment {
 
  private:
   std::map<std::string, std::optional<std::string>> previous_;
-};
-
-// An empty folder, which is removed with its contents when it goes out of scope.
-class ScratchFolder {
- public:
-  ScratchFolder();
-  ~ScratchFolder();
-  ScratchFolder(const ScratchFolder&) = delete;
-  ScratchFolder& operator=(const ScratchFolder&) = delete;
-
-  const std::string& path() const { return path_; }
-
- private:
-  std::string path_;
 };
 
 // The manifest of the driver under test: SCORIA_TEST_MANIFEST if that is set, else this build's.

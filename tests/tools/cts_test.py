@@ -47,6 +47,11 @@ class Cts(LauncherTest):
             self.scoria(*suite, *arguments)
             self.assertEqual(list(self.results()), cases)
 
+    def test_a_bad_case_is_named_by_its_line(self):
+        for name in ("a.x", "dEQP-VK.a.*", "dEQP-VK.a.x,", "dEQP-VK.a.x,Fail", "dEQP-VK.a.", "dEQP-VK.a..x"):
+            self.write("list", f"dEQP-VK.a.x-1_Y\n{name}\n")
+            self.assert_refused([*self.suite("a.x"), "--caselist", "list"], f'list:2: "{name}" is not the full name')
+
     def test_shards_divide_the_cases(self):
         cases = [f"a.case{i}" for i in range(7)]
         shards = []

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <stdexcept>
 #include <utility>
 
@@ -10,6 +11,7 @@
 #include "diagnostics/text.hpp"
 #include "tools/cts/transcript.hpp"
 #include "tools/support/number.hpp"
+#include "tools/support/scratch_folder.hpp"
 #include "tools/support/terminal.hpp"
 
 namespace scoria::tools {
@@ -70,9 +72,16 @@ std::vector<std::string> listGroups(const std::vector<std::string>& groups, cons
   return cases;
 }
 
+// deqp-vk refuses a whole list for one name that breaks these rules, and does not say which.
+bool isCaseName(std::string_view name) {
+  const auto isAllowed = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '-' || c == '.'; };
+  return name.starts_with(kSuitePrefix) && std::ranges::all_of(name, isAllowed) && !name.ends_with('.') &&
+         name.find("..") == std::string_view::npos;
+}
+
 void addCaseList(const std::string& path, std::vector<std::string>& cases) {
   for (auto& [number, name] : diagnostics::typedLines(diagnostics::readFile(path))) {
-    if (!name.starts_with(kSuitePrefix) || name.find_first_of(" *") != std::string::npos) {
+    if (!isCaseName(name)) {
       throw diagnostics::BadLine(path, number,
                                  diagnostics::quote(name) + " is not the full name of one case, dEQP-VK.GROUP.CASE");
     }

@@ -11,10 +11,10 @@
 namespace scoria::tools {
 namespace {
 
-// XML 1.0 has no way at all to write most control characters, U+FFFE or U+FFFF, so they become backslash escapes.
+// XML 1.0 has no way at all to write most control characters, U+FFFE or U+FFFF. printableLines escapes those.
 std::string xmlText(std::string_view text) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 6> kEscapes{
-      {{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"\ufffe", "\\ufffe"}, {"\uffff", "\\uffff"}}};
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 4> kEscapes{
+      {{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}}};
   std::string xml = printableLines(text);
   for (const auto& [from, to] : kEscapes) {
     for (size_t at = xml.find(from); at != std::string::npos; at = xml.find(from, at + to.size())) {

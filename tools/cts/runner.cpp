@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "tools/cts/transcript.hpp"
+#include "tools/support/scratch_folder.hpp"
 
 namespace scoria::tools {
 namespace {

@@ -1,12 +1,11 @@
 #include "tools/debug/debug.hpp"
 
-#include <unistd.h>
-
 #include <cerrno>
 #include <system_error>
 
 #include "diagnostics/text.hpp"
 #include "tools/support/installation.hpp"
+#include "tools/support/process.hpp"
 #include "tools/support/terminal.hpp"
 
 namespace scoria::tools {
@@ -27,9 +26,7 @@ int run(const DebugOptions& options) {
   words.emplace_back("--args");
   words.insert(words.end(), options.command.begin(), options.command.end());
 
-  std::vector<char*> arguments(words.size() + 1);
-  for (size_t i = 0; i < words.size(); ++i) arguments[i] = words[i].data();
-  execvp(arguments[0], arguments.data());
+  execute(words);
   throw std::system_error(errno, std::generic_category(), "cannot start " + diagnostics::quote(options.gdb));
 }
 

@@ -9,6 +9,7 @@
 #include "tools/run/summary.hpp"
 #include "tools/run/supervisor.hpp"
 #include "tools/support/installation.hpp"
+#include "tools/support/scratch_folder.hpp"
 #include "tools/support/terminal.hpp"
 
 namespace scoria::tools {

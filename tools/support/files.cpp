@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <array>
-#include <cstdlib>
 #include <filesystem>
 #include <system_error>
 
@@ -87,18 +86,6 @@ void requireDistinct(const std::string& output, const std::string& other) {
   if (std::filesystem::is_regular_file(output, missing) && std::filesystem::equivalent(output, other, missing)) {
     throw std::runtime_error(diagnostics::quote(output) + " is given for two purposes, and would be overwritten");
   }
-}
-
-ScratchFolder::ScratchFolder() {
-  const char* parent = std::getenv("TMPDIR");
-  const std::filesystem::path folder = std::filesystem::absolute(parent != nullptr && *parent != 0 ? parent : "/tmp");
-  path_ = folder / "scoria-XXXXXX";
-  if (mkdtemp(path_.data()) == nullptr) throwFileError("make a temporary folder in", folder.native());
-}
-
-ScratchFolder::~ScratchFolder() {
-  std::error_code ignored;
-  if (!keep_) std::filesystem::remove_all(path_, ignored);
 }
 
 }  // namespace scoria::tools

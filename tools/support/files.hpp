@@ -1,4 +1,4 @@
-// File descriptors, result files and scratch folders. Failures throw std::system_error, which names the path.
+// File descriptors and result files. Failures throw std::system_error, which names the path.
 #pragma once
 
 #include <cerrno>
@@ -69,21 +69,5 @@ class ResultFile {
 
 // Throws std::runtime_error if writing `output` would replace `other`.
 void requireDistinct(const std::string& output, const std::string& other);
-
-// A private folder, which is removed with its contents when it goes out of scope.
-class ScratchFolder {
- public:
-  ScratchFolder();
-  ~ScratchFolder();
-  ScratchFolder(const ScratchFolder&) = delete;
-  ScratchFolder& operator=(const ScratchFolder&) = delete;
-
-  const std::string& path() const { return path_; }
-  void keep() { keep_ = true; }
-
- private:
-  std::string path_;
-  bool keep_ = false;
-};
 
 }  // namespace scoria::tools

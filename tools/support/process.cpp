@@ -26,11 +26,8 @@ void becomeProgram(const ChildOptions& options, const sigset_t& mask, pid_t pare
       return;
     }
   }
-  std::vector<std::string> arguments = options.arguments;
-  std::vector<char*> pointers(arguments.size() + 1);
-  for (size_t i = 0; i < arguments.size(); ++i) pointers[i] = arguments[i].data();
   sigprocmask(SIG_SETMASK, &mask, nullptr);
-  execvp(pointers[0], pointers.data());
+  execute(options.arguments);
 }
 
 }  // namespace
@@ -65,6 +62,12 @@ SignalQueue::Events SignalQueue::wait(std::chrono::milliseconds limit, std::span
     if (watched[i + 1].revents != 0) events.readable.push_back(i);
   }
   return events;
+}
+
+void execute(std::vector<std::string> arguments) {
+  std::vector<char*> pointers(arguments.size() + 1);
+  for (size_t i = 0; i < arguments.size(); ++i) pointers[i] = arguments[i].data();
+  execvp(pointers[0], pointers.data());
 }
 
 pid_t startChild(const ChildOptions& options, const SignalQueue& signals) {

@@ -49,6 +49,9 @@ class SignalQueue {
   Descriptor queue_;
 };
 
+// Turns this process into the program. Returns only on failure, with the cause in errno.
+void execute(std::vector<std::string> arguments);
+
 struct ChildOptions {
   std::vector<std::string> arguments;  // the first is looked up in PATH unless it has a slash
   std::string folder;                  // empty to stay in ours
