@@ -31,7 +31,7 @@ class Mutation {
     const Spirv other = instructions_[below(instructions_.size())];
     // Small steps from an id or an opcode tend to reach another of the same kind.
     switch (below(11)) {
-      case 0: header_[kGeneratorWord] = below(64); break;
+      case 0: header_[kGeneratorWord] = below(128); break;
       case 1: instruction[0] += below(9) - 4; break;
       case 2: instruction[0] = other[0]; break;
       case 3: word += below(17) - 8; break;

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <filesystem>
 #include <fstream>
 #include <map>
 #include <stdexcept>
 
 #include "compiler/compiler.hpp"
+#include "compiler/passes/passes.hpp"
 #include "compiler/runtime/stored_kernel.hpp"
 #include "compiler/spirv/front_end.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
@@ -25,26 +27,43 @@ std::string textOf(std::span<const std::byte> bytes) {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 
-// The header's word for the generator, which the driver ignores, chooses the options.
-compiler::Options optionsFor(const Spirv& words) {
-  const uint32_t choices = words.size() > kGeneratorWord ? words[kGeneratorWord] : 0;
-  const bool checksAll = (choices & 2) != 0;
-  return compiler::withoutPipeline(words, {.subgroupSize = 4U << (choices >> 2 & 3),
-                                           .cpu = static_cast<compiler::CpuLevel>(choices >> 4 & 3),
-                                           .checks = {.uninit = checksAll, .race = checksAll},
-                                           .debug = (choices & 1) != 0});
+// The header's word for the generator, which the driver ignores, chooses how a module is compiled.
+struct Choices {
+  bool debug : 1;
+  bool checksAll : 1;
+  bool makesMachineCode : 1;  // which takes ten times as long as the rest
+  uint32_t subgroupShift : 2;
+  uint32_t cpu : 2;
+};
+
+compiler::Options optionsFor(const Spirv& words, const Choices& choices) {
+  return compiler::withoutPipeline(words, {.subgroupSize = 4U << choices.subgroupShift,
+                                           .cpu = static_cast<compiler::CpuLevel>(std::max<int>(choices.cpu, 1)),
+                                           .checks = {.uninit = choices.checksAll, .race = choices.checksAll},
+                                           .debug = choices.debug});
+}
+
+void compileSpirv(const Spirv& words) {
+  using namespace compiler;
+  const auto choices = std::bit_cast<Choices>(words.size() > kGeneratorWord ? words[kGeneratorWord] : 0);
+  const Options options = optionsFor(words, choices);
+  if (choices.makesMachineCode) {
+    compile(std::make_shared<const Spirv>(words), options);
+    return;
+  }
+  const ir::Function function = passes::optimize(spirv::translate(words, options));
+  const std::vector<ir::Location>& locations = function.resources.locations;
+  spirv::describe(words, locations, static_cast<LocationId>(locations.size() / 2));
 }
 
 bool readSpirv(std::string_view input) {
-  using namespace compiler;
-  constexpr uint32_t kDescribed[] = {1, 20};
-  const auto words = std::make_shared<const Spirv>(wordsOf(input));
-  spirv::disassemble(*words);
+  const Spirv words = wordsOf(input);
   try {
-    const auto program = compile(words, optionsFor(*words));
-    for (const uint32_t location : kDescribed) program->describe(LocationId{location});
+    compileSpirv(words);
     return true;
-  } catch (const CompileError&) {
+  } catch (const compiler::CompileError& error) {
+    if (std::string_view(error.what()).starts_with("internal error")) throw;
+    compiler::spirv::disassemble(words);
     return false;
   }
 }
