@@ -1,7 +1,6 @@
 // The runtime's half of an image instruction: finds and checks the descriptors, runs their routine, reports faults.
 #include <bit>
 #include <cstring>
-#include <exception>
 #include <string>
 
 #include "compiler/image/routines.hpp"
@@ -48,13 +47,9 @@ class LaneGroup {
 
   uint64_t lanes() const { return lanes_; }
 
-  void run() noexcept {
-    try {
-      if (!access()) giveZeros();
-    } catch (const std::exception& error) {  // nothing can unwind through the shader
-      report(ShaderFault::Cause::Image, lanes_, error.what());
-      giveZeros();
-    }
+  // Throws if a routine cannot be compiled, which is no fault of the shader's.
+  void run() {
+    if (!access()) giveZeros();
   }
 
  private:
