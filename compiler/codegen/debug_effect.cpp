@@ -36,7 +36,8 @@ void emitNote(Emitter& emitter, const Node* node) {
   const Node* valid = node->operands[1];
   const Node* value = node->operands[2];
   Val lanes = emitter.code.both(emitter.mask, emitter.operand(valid));
-  if (offset->isConstant() && offset->imm < emitter.function.resources.debugMap->recordBytes()) {
+  if (offset->isConstant() &&
+      offset->imm <= emitter.function.resources.debugMap->recordBytes() - byteSize(value->type)) {
     return storeInRecords(emitter, offset->imm, emitter.operand(value), lanes);
   }
   emitter.putInSlot(runtime::kIndexSlot, Type::I64, emitter.operand(offset));
