@@ -54,9 +54,8 @@ void storeContiguous(Emitter& emitter, const LaneAddresses& addresses, std::span
   if (emitter.allLanesActive()) return code.store(values, place);
   if (addresses.isOwn)
     return code.store(code.select(emitter.mask, values, code.load(Code::formOf(values), place)), place);
-  if (code.cpu() == CpuLevel::V4) return code.storeMasked(values, place, emitter.mask);
 
-  // AVX2's masked store is slow on AMD's CPUs, and most masks are full.
+  // Most masks are full, and on AMD's CPUs a masked store is slow even then, with AVX2 or AVX-512.
   Label whole = code.label();
   Label partial = code.label();
   Label done = code.label();
@@ -65,7 +64,7 @@ void storeContiguous(Emitter& emitter, const LaneAddresses& addresses, std::span
   code.store(values, place);
   code.jump(done);
   code.enter(partial);
-  if (code.cpu() == CpuLevel::V3 && row.bytes() >= 4) {
+  if (code.cpu() == CpuLevel::V4 || (code.cpu() == CpuLevel::V3 && row.bytes() >= 4)) {
     code.storeMasked(values, place, emitter.mask);
   } else {
     storeEachLane(emitter, addresses, components, row);
