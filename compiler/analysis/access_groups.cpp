@@ -83,9 +83,7 @@ void AccessGroups::scan(const Nodes& region, const Divergence& divergence) {
     if (found != open.end()) {
       AccessGroup& group = **found;
       if (node->op == Op::Store) std::swap(placed_[group.members.back().node->id], placed_[node->id]);
-      const bool together =
-          std::ranges::find(group.members, repeats, &AccessGroup::Member::node) != group.members.end();
-      group.members.push_back({node, constant, repeats, together});
+      group.members.push_back({node, constant, repeats});
       continue;
     }
     const Node* valid = node->operands[kValidOperand];

@@ -16,10 +16,7 @@ struct AccessGroup {
   struct Member {
     const ir::Node* node = nullptr;
     int64_t constantBytes = 0;
-    const ir::Node* repeats = nullptr;  // an earlier load with the same results. This one is still checked.
-    bool repeatsMember = false;         // that load is in this group
-
-    bool isSkipped() const { return repeats != nullptr && !repeatsMember; }  // the fast path need not make it
+    const ir::Node* repeats = nullptr;  // an earlier load with the same results. Only its bounds are checked again.
   };
 
   OffsetTerms terms;  // with a constant of zero

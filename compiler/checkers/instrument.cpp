@@ -79,7 +79,7 @@ class AccessCall {
 };
 
 bool checksOrder(const analysis::AccessGroup::Member& member) {
-  return member.node->access.checksOrder && !member.isSkipped();
+  return member.node->access.checksOrder && member.repeats == nullptr;
 }
 
 uint32_t siteStampOf(const Node* access, size_t site) {

@@ -1,4 +1,6 @@
 // A group of accesses: a guessed route if there is one, then the general route, then the runtime.
+#include <map>
+
 #include "compiler/checkers/instrument.hpp"
 #include "compiler/codegen/alignment.hpp"
 #include "compiler/codegen/route.hpp"
@@ -12,6 +14,11 @@ using namespace ir;
 using analysis::AccessGroup;
 using Kind = LaneAddresses::Kind;
 using Results = std::vector<Val>;
+
+bool loadsOneWord(const AccessGroup::Member& member) {
+  const Row row = rowOf(member.node);
+  return member.node->op == Op::Load && !member.repeats && row.components == 1 && row.bytes() == kWordBytes;
+}
 
 class AccessEmitter {
  public:
@@ -89,16 +96,19 @@ class AccessEmitter {
     return addresses;
   }
 
+  void addResult(const Node* node, Val stored, Results& results) {
+    results.push_back(
+        code_.splat(emitter_.fromStored(componentType(node), stored), emitter_.formOf(node->results[0]).count));
+  }
+
   // Of the components from `first` on.
   void transferPart(const Node* node, const LaneAddresses& addresses, uint32_t first, uint32_t count,
                     Results& results) {
     const Type type = componentType(node);
-    const auto add = [&](Val value) {
-      results.push_back(code_.splat(emitter_.fromStored(type, value), emitter_.formOf(node->results[0]).count));
-    };
-    if (node->op == Op::Atomic) return add(atomicLanes(emitter_, addresses, node));
+    if (node->op == Op::Atomic) return addResult(node, atomicLanes(emitter_, addresses, node), results);
     if (node->op == Op::Load) {
-      for (Val component : loadLanes(emitter_, addresses, {rowOf(node).type, count})) add(component);
+      for (Val component : loadLanes(emitter_, addresses, {rowOf(node).type, count}))
+        addResult(node, component, results);
       return;
     }
     std::vector<Val> components;
@@ -108,21 +118,48 @@ class AccessEmitter {
     storeLanes(emitter_, addresses, components);
   }
 
+  // A gather's time goes by its count of elements, so two members that load adjacent words share one. Gives the words
+  // by their members' constants.
+  std::map<int64_t, Val> gatherPairs(const LaneAddresses& addresses) {
+    std::map<int64_t, Val> words;
+    if (addresses.kind == Kind::Linear || group_.first()->operands[kWindowOperand]->op == Op::PrivateWindow) return {};
+    for (const AccessGroup::Member& member : group_.members) {
+      if (loadsOneWord(member)) words.emplace(member.constantBytes, nullptr);
+    }
+    for (auto low = words.begin(); low != words.end();) {
+      const auto high = std::next(low);
+      if (high == words.end() || high->first - kWordBytes != low->first) {
+        low = words.erase(low);
+        continue;
+      }
+      const std::vector<Val> pair = loadLanes(emitter_, addresses + low->first, {Type::I32, 2});
+      low->second = pair[0];
+      high->second = pair[1];
+      low = std::next(high);
+    }
+    return words;
+  }
+
   Results transfer(const LaneAddresses& addresses) {
     Results results;
+    const std::map<int64_t, Val> words = gatherPairs(addresses);
     std::span<const AccessGroup::Member> unwatched = group_.members;
     for (const AccessGroup::Member& member : group_.members) {
       if (&member == unwatched.data()) {
         unwatched = unwatched.subspan(checkers::instrumentBeforeAccesses(emitter_, unwatched, addresses));
       }
-      if (member.isSkipped()) {
-        for (const Node* result : member.repeats->results) results.push_back(emitter_.held(result));
+      if (member.repeats) {  // its results only hold their places
+        for (const Node* result : member.node->results) results.push_back(code_.zero(emitter_.formOf(result)));
         continue;
       }
       const Row row = rowOf(member.node);
       if (member.node->operands[kWindowOperand]->op != Op::PrivateWindow) {
         const LaneAddresses own = addresses + member.constantBytes;
-        transferPart(member.node, own, 0, row.components, results);
+        if (const auto word = words.find(member.constantBytes); word != words.end() && loadsOneWord(member)) {
+          addResult(member.node, code_.convert(Op::Bitcast, row.type, word->second), results);
+        } else {
+          transferPart(member.node, own, 0, row.components, results);
+        }
         checkers::instrumentAfterAccess(emitter_, member.node, own,
                                         std::span(results).last(member.node->results.size()));
         continue;

@@ -8,7 +8,6 @@ namespace {
 using namespace ir;
 using Kind = LaneAddresses::Kind;
 
-constexpr uint32_t kWordBytes = 4;
 constexpr uint32_t kRowBytes = 16;
 
 bool loadsByRows(Row row) { return row.componentBytes() == kWordBytes && row.components >= 3; }

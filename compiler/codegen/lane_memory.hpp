@@ -10,6 +10,8 @@
 
 namespace scoria::compiler::codegen {
 
+inline constexpr uint32_t kWordBytes = 4;  // the least that x86 gathers
+
 // The host addresses of the lanes, in one of three forms.
 struct LaneAddresses {
   // Linear: every lane's address is safe, active or not. Indexed: `places.index` is a vector of I32.

@@ -267,6 +267,27 @@ TEST_P(AccessShape, AMemberOfEachStructureChangesAlone) {
   EXPECT_EQ(items.read(), expected);
 }
 
+TEST_P(AccessShape, AdjacentWordsAreGatheredInAnyOrderAndOfAnyType) {
+  const Buffer items = buffer("items", iota(7 * 11));
+  const Buffer results = buffer("results", Words(37, kUntouched));
+  run(R"(layout(local_size_x = 37) in;
+         struct Item { uint a; float b; uint c; uint unused; uint16_t d; uint e; uint f; };
+         layout(buffer_reference, scalar, buffer_reference_align = 4) buffer Items { Item v[]; };
+         layout(push_constant) uniform Push { Items items; Uints results; };
+         void main() {
+           const uint i = gl_LocalInvocationIndex, at = i * i % 11;
+           if (i % 5 == 0) return;
+           results.v[i] = items.v[at].f + 3 * items.v[at].c + 10 * floatBitsToUint(items.v[at].b) + 30 * items.v[at].a +
+                          100 * uint(items.v[at].d) + 300 * items.v[at].e + 1000 * items.v[at].a;
+         })",
+      {.push = {items, results}});
+  EXPECT_EQ(results.read(), tabulate(37, [](uint32_t i) {
+              const uint32_t a = i * i % 11 * 7;
+              return i % 5 == 0 ? kUntouched
+                                : a + 6 + 3 * (a + 2) + 10 * (a + 1) + 1030 * a + 100 * (a + 4) + 300 * (a + 5);
+            }));
+}
+
 TEST_P(AccessShape, GathersOfSmallElementsReachTheLastByte) {
   const Buffer bytes = buffer("bytes", std::vector<uint8_t>{1, 2, 3, 4, 5, 6, 7});
   const Buffer shorts = buffer("shorts", std::vector<uint16_t>(21, 0xEEEE));

@@ -55,6 +55,15 @@ const MarkedShader kMemory[] = {
         vec4 loaded = Vec4s(a).v[i];
         Floats(b).v[i] = loaded.x + loaded.z;
       })"},
+    {"ComponentThatOnlyARepeatedLoadUses", R"(
+      void main() {
+        a.v[4 * i] = 1;
+        vec4 first = Vec4s(a).v[i];
+        if (first.x < n) {
+          vec4 again = Vec4s(a).v[i];  // !
+          Floats(b).v[i] = again.y;
+        }
+      })"},
     {"AtomicUpdate", R"(
       void main() {
         atomicExchange(a.v[1], 0);
@@ -260,6 +269,24 @@ TEST_F(UnsetReport, CoversALargeAllocationToItsEnd) {
   EXPECT_THAT(takeFaults(), testing::IsEmpty());
   run(kCopyFromN, {.push = {large, target, kWords - 64}});
   EXPECT_EQ(onlyFault().buffer, "large");
+}
+
+TEST_F(UnsetReport, CoversATexelBufferOnlyIfTheShaderDeclaresItsFormat) {
+  const Buffer texels = gpu().buffer("texels", 4, VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT);
+  memory::fillUnset({texels.data<std::byte>(), texels.sizeBytes});
+  const Binding binding =
+      Binding::ofTexelBuffers(VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER, {gpu().view(texels, VK_FORMAT_R32_UINT)});
+  const auto load = [&](const std::string& format) {
+    run(withArguments("#extension GL_EXT_shader_image_load_formatted : require\nlayout(binding = 0" + format +
+                      ") uniform uimageBuffer t; void main() { a.v[0] = imageLoad(t, 0).r; }"),
+        {.push = {buffer("a", 4)}, .bindings = {binding}});
+  };
+  load("");
+  EXPECT_THAT(takeFaults(), testing::IsEmpty());
+  load(", r32ui");
+  const Fault fault = onlyFault();
+  EXPECT_EQ(fault.kind, "uninitialized-read");
+  EXPECT_EQ(fault.buffer, "texels");
 }
 
 TEST_F(UnsetReport, IsOffByDefault) {
