@@ -1,12 +1,13 @@
 #include "icd/wsi/x11_window.hpp"
 
-#include <sys/mman.h>
+#include <fcntl.h>
 #include <sys/socket.h>
-#include <unistd.h>
 
 #include <algorithm>
 
 #include "icd/wsi/x11_library.hpp"
+#include "memory/errors.hpp"
+#include "memory/memory_file.hpp"
 
 namespace scoria::icd::wsi {
 namespace {
@@ -35,16 +36,6 @@ bool canShareMemory(xcb_connection_t* connection) {
   getsockopt(xcb().get_file_descriptor(connection), SOL_SOCKET, SO_DOMAIN, &domain, &domainBytes);
   return extension != nullptr && extension->present != 0 && domain == AF_UNIX;
 }
-
-// Running commands may keep the pages for longer than their image.
-struct SharedPages {
-  SharedPages(void* mapping, uint64_t sizeBytes) : backing(mapping, sizeBytes) {}
-  ~SharedPages() { munmap(backing.data(), backing.sizeBytes()); }
-  SharedPages(const SharedPages&) = delete;
-  SharedPages& operator=(const SharedPages&) = delete;
-
-  memory::Backing backing;
-};
 
 }  // namespace
 
@@ -90,22 +81,18 @@ XImage::~XImage() {
   succeeds(connection, xcb().free_gc_checked(connection, context_));
 }
 
-void XImage::share(uint64_t sizeBytes) {
-  const int file = memfd_create("scoria-swapchain", MFD_CLOEXEC);
-  if (file < 0) return;
-  void* mapping = ftruncate(file, static_cast<off_t>(sizeBytes)) == 0
-                      ? mmap(nullptr, sizeBytes, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0)
-                      : MAP_FAILED;
-  if (mapping == MAP_FAILED) {
-    close(file);
-    return;
-  }
-  // XCB closes the file. A server older than MIT-SHM 1.2 refuses the request, and is then sent the same pages.
+void XImage::share(uint64_t sizeBytes) try {
+  const memory::MemoryFile file("scoria-swapchain", sizeBytes);
+  backing_ = file.map();
+  const int copy = fcntl(file.descriptor(), F_DUPFD_CLOEXEC, 0);  // for XCB to close
+  if (copy < 0) return;
+  // A server older than MIT-SHM 1.2 refuses the request, and is then sent the same pages.
+  constexpr uint8_t kReadOnly = 1;
   const uint32_t segment = xcb().generate_id(window_.connection);
-  const xcb_void_cookie_t request = xcbShm()->attach_fd_checked(window_.connection, segment, file, 1);
+  const xcb_void_cookie_t request = xcbShm()->attach_fd_checked(window_.connection, segment, copy, kReadOnly);
   if (succeeds(window_.connection, request)) segment_ = segment;
-  const auto pages = std::make_shared<SharedPages>(mapping, sizeBytes);
-  backing_ = {pages, &pages->backing};
+} catch (const memory::OutOfMemory&) {
+  // The image gets ordinary pages, and the server is sent those.
 }
 
 void XImage::show(const VkRect2D& area) const {

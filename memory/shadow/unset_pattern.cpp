@@ -1,7 +1,6 @@
 #include "memory/shadow/unset_pattern.hpp"
 
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <bit>
@@ -33,19 +32,9 @@ void fillAs(std::span<std::byte> bytes, uint64_t address) {
   }
 }
 
-int makePatternFile() {
-  const int file = memfd_create("scoria-unset", MFD_CLOEXEC);
-  if (file < 0) refusePattern(errno);
-  void* mapped = ftruncate(file, kPatternFileBytes) == 0
-                     ? mmap(nullptr, kPatternFileBytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, file, 0)
-                     : MAP_FAILED;
-  if (mapped == MAP_FAILED) {
-    const int error = errno;
-    close(file);
-    refusePattern(error);
-  }
-  fillAs({static_cast<std::byte*>(mapped), kPatternFileBytes}, 0);
-  munmap(mapped, kPatternFileBytes);
+std::unique_ptr<MemoryFile> makePatternFile() {
+  auto file = std::make_unique<MemoryFile>("scoria-unset", kPatternFileBytes);
+  fillAs({file->map()->data(), kPatternFileBytes}, 0);
   return file;
 }
 
@@ -65,21 +54,17 @@ bool isUnsetAround(const std::byte* byte) {
   return true;
 }
 
-UnsetPages::~UnsetPages() {
-  if (file_ >= 0) close(file_);
-}
-
 void UnsetPages::cover(const Backing& backing) {
   std::span<std::byte> rest(backing.data(), (backing.sizeBytes() + kPageBytes - 1) / kPageBytes * kPageBytes);
   if (rest.size() <= kLargestFilledBytes) return fillUnset(rest);
 
   const std::lock_guard lock(mutex_);
-  if (file_ < 0) file_ = makePatternFile();
+  if (!file_) file_ = makePatternFile();
   while (!rest.empty()) {
     const uint64_t offsetBytes = std::bit_cast<uint64_t>(rest.data()) % kUnsetPeriodBytes;
     const uint64_t sizeBytes = std::min(rest.size(), kPatternFileBytes - offsetBytes);
-    if (mmap(rest.data(), sizeBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_FIXED | MAP_NORESERVE, file_,
-             static_cast<off_t>(offsetBytes)) == MAP_FAILED) {
+    if (mmap(rest.data(), sizeBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_FIXED | MAP_NORESERVE,
+             file_->descriptor(), static_cast<off_t>(offsetBytes)) == MAP_FAILED) {
       refusePattern(errno);
     }
     rest = rest.subspan(sizeBytes);

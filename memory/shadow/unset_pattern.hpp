@@ -3,10 +3,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <mutex>
 #include <span>
 
-#include "memory/backing.hpp"
+#include "memory/memory_file.hpp"
 
 namespace scoria::memory {
 
@@ -31,17 +32,12 @@ bool isUnsetAround(const std::byte* byte);
 // Gives the pattern to new memory. Large blocks share its pages until they are written, so they stay uncommitted.
 class UnsetPages {
  public:
-  UnsetPages() = default;
-  ~UnsetPages();
-  UnsetPages(const UnsetPages&) = delete;
-  UnsetPages& operator=(const UnsetPages&) = delete;
-
   // `backing` is new, and not imported. Any thread may call it. Throws OutOfMemory.
   void cover(const Backing& backing);
 
  private:
   std::mutex mutex_;
-  int file_ = -1;  // holds the pattern, from the first large block on
+  std::unique_ptr<MemoryFile> file_;  // holds the pattern, from the first large block on
 };
 
 }  // namespace scoria::memory

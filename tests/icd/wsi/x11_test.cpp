@@ -1,4 +1,6 @@
 // What reaches the screen of a real X server.
+#include <sys/resource.h>
+
 #include <optional>
 
 #include "tests/icd/wsi/swapchain_test.hpp"
@@ -62,6 +64,19 @@ TEST_F(XWindows, TheServerReadsImagesInPlace) {
 TEST_F(XWindows, AServerWithoutSharedMemoryIsSentThePixels) {
   open(701, 599, {"-extension", "MIT-SHM"});
   EXPECT_EQ(server->sharedImages(), 0U);
+  expectWholeAndPartialPresents();
+}
+
+TEST_F(XWindows, ImagesBeyondTheLimitOnFileSizeAreSentToo) {
+  open(701, 599);
+  rlimit original{};
+  ASSERT_EQ(getrlimit(RLIMIT_FSIZE, &original), 0);
+  const rlimit tight{1 << 20, original.rlim_max};
+  ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &tight), 0);
+  const VkResult result = createSwapchain({701, 599});
+  ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &original), 0);
+  ASSERT_EQ(result, VK_SUCCESS);
+  EXPECT_EQ(server->sharedImages(), 3U);  // those of the first swapchain
   expectWholeAndPartialPresents();
 }
 
