@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "compiler/llvm/code.hpp"
+#include "memory/no_recovery.hpp"
 
 namespace scoria::compiler {
 
@@ -37,6 +38,10 @@ struct Code::State {
   Val toMask(Val condition);
   Val toCondition(Val mask);
 
+  // Several times what LLVM takes for an ordinary shader.
+  static constexpr uint64_t kHeadroomBytes = uint64_t{16} << 20;
+
+  memory::NoRecoveryScope scope{"compiling a shader", kHeadroomBytes};
   CpuLevel cpu;
   llvm::LLVMContext context;
   llvm::Module module;

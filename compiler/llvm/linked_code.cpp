@@ -8,9 +8,11 @@
 #include <mutex>
 #include <string>
 #include <system_error>
+#include <tuple>
 #include <utility>
 
 #include "compiler/options.hpp"
+#include "memory/no_recovery.hpp"
 
 // The compiler's support library converts half floats where the CPU cannot. Only their addresses are taken.
 extern "C" {
@@ -90,18 +92,28 @@ struct LinkedCode::Library {
   orc::JITDylib& symbols = session->execution.createBareJITDylib(std::to_string(session->libraryCount++));
 };
 
-LinkedCode::LinkedCode(std::span<const std::byte> object, std::string_view symbol)
-    : library_(std::make_unique<Library>()) {
-  Session& session = *library_->session;
-  library_->symbols.addToLinkOrder(session.support);
+LinkedCode::LinkedCode(std::span<const std::byte> object, std::string_view symbol) {
+  constexpr uint64_t kHeadroomBytes = uint64_t{1} << 20;
+  const memory::NoRecoveryScope scope("loading a shader", kHeadroomBytes + 4 * object.size());
+  auto library = std::make_unique<Library>();
+  Session& session = *library->session;
+  library->symbols.addToLinkOrder(session.support);
   const llvm::StringRef bytes(reinterpret_cast<const char*>(object.data()), object.size());
-  if (llvm::Error error = session.linker.add(library_->symbols, llvm::MemoryBuffer::getMemBufferCopy(bytes))) {
+  if (llvm::Error error = session.linker.add(library->symbols, llvm::MemoryBuffer::getMemBufferCopy(bytes))) {
     linkedOrThrow<int>(std::move(error));
   }
-  const auto found = linkedOrThrow(session.execution.lookup({&library_->symbols}, llvm::StringRef(symbol)));
+  const auto found = linkedOrThrow(session.execution.lookup({&library->symbols}, llvm::StringRef(symbol)));
   function_ = found.getAddress().toPtr<void (*)(void*)>();
+  library_ = std::move(library);
 }
 
-LinkedCode::~LinkedCode() = default;
+LinkedCode::~LinkedCode() {
+  try {
+    const memory::NoRecoveryScope scope("unloading a shader");
+    library_.reset();
+  } catch (const std::bad_alloc&) {
+    std::ignore = library_.release();  // a program that is cleaning up after a shortage would rather lose a few pages
+  }
+}
 
 }  // namespace scoria::compiler

@@ -14,6 +14,7 @@
 #include "icd/device/device.hpp"
 #include "icd/faults/command_note.hpp"
 #include "icd/instance/instance.hpp"
+#include "memory/no_recovery.hpp"
 
 namespace scoria::icd::faults {
 namespace {
@@ -53,7 +54,7 @@ Response Reporter::report(Incident incident) {
   if (ledger_.countRepeats(key, incident.count)) return Response::Continue;
   const diagnostics::Fault record = recordOf(device_.addressSpace(), incident, std::move(conflict));
   const uint64_t id = ledger_.enter(key, incident.count);
-  if (file_) append(diagnostics::faultJson(record, {getpid(), id, key.suppressedBy}));
+  append([&] { return diagnostics::faultJson(record, {getpid(), id, key.suppressedBy}); });
   if (!fatalFault_ && (response == Response::LoseDevice || key.kind == diagnostics::FaultKind::Timeout)) {
     fatalFault_ = record;
   }
@@ -84,11 +85,7 @@ std::optional<diagnostics::Fault> Reporter::fatalFault() {
 
 void Reporter::writeSummary() noexcept {
   const std::lock_guard lock(mutex_);
-  try {
-    if (file_) append(diagnostics::summaryJson(getpid(), dispatches_.load(), draws_.load(), ledger_.counts()));
-  } catch (const std::bad_alloc&) {
-    std::fputs("scoria: error: out of memory while writing the summary of faults\n", stderr);
-  }
+  append([&] { return diagnostics::summaryJson(getpid(), dispatches_.load(), draws_.load(), ledger_.counts()); });
 }
 
 uint32_t Reporter::suppressionFor(const diagnostics::FaultKey& key, Verdict verdict) const {
@@ -105,9 +102,15 @@ Response Reporter::responseTo(diagnostics::FaultKind kind) const {
   return fatal ? Response::LoseDevice : Response::Continue;
 }
 
-void Reporter::append(std::string line) {
+void Reporter::append(FunctionRef<std::string()> makeJson) {
+  if (!file_) return;
   try {
-    file_->append(std::move(line));
+    file_->append([&] {
+      const memory::NoRecoveryScope scope("writing the report");  // the JSON library allocates in its destructors
+      return makeJson();
+    }());
+  } catch (const std::bad_alloc&) {
+    std::fputs("scoria: error: a record is missing from the report file, for lack of host memory\n", stderr);
   } catch (const std::system_error& error) {
     if (!std::exchange(writeFailed_, true)) std::fprintf(stderr, "scoria: error: %s\n", error.what());
   }
