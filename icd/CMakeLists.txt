@@ -33,6 +33,8 @@ target_include_directories(vulkan_scoria SYSTEM PRIVATE ${XCB_HEADERS_DIR})
 
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/loader/exports.map)
 target_link_options(vulkan_scoria PRIVATE LINKER:--version-script=${exports} LINKER:--no-undefined LINKER:--as-needed)
+# loader/lifetime.cpp says why.
+target_link_options(vulkan_scoria PRIVATE LINKER:-z,nodelete LINKER:--wrap=__cxa_atexit)
 set_target_properties(vulkan_scoria PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} LINK_DEPENDS ${exports})
 
 # Newer versions of gdb look for this variable only among global symbols. It still is not exported.
