@@ -54,7 +54,6 @@ class CommandBuffer : public DeviceChild<CommandBuffer, VkCommandBuffer, VK_OBJE
   void fail(VkResult result) {
     if (result_ == VK_SUCCESS) result_ = result;
   }
-  VkResult result() const { return result_; }
 
  private:
   CommandList commands_;

@@ -1,5 +1,5 @@
 // The commands that run a compute shader.
-#include <algorithm>
+#include <array>
 
 #include "icd/base/error.hpp"
 #include "icd/commands/bound_state.hpp"
@@ -16,6 +16,7 @@ namespace scoria::icd {
 namespace {
 
 using Groups = std::array<uint32_t, 3>;
+static_assert(sizeof(Groups) == sizeof(VkDispatchIndirectCommand));
 
 // Everything about a dispatch that is fixed when it is recorded.
 struct Launch {
@@ -85,13 +86,10 @@ void entry::vkCmdDispatchBase(VkCommandBuffer handle, uint32_t baseX, uint32_t b
 
 void entry::vkCmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
-  const BufferRange range = Buffer::from(buffer)->range(offset, sizeof(VkDispatchIndirectCommand));
-  commands.record([range, launch = snapshotLaunch(commands)](Executor& executor) {
-    Groups counts{};
-    std::ranges::copy(
-        executor.read({.range = range, .command = "vkCmdDispatchIndirect", .stage = ordering::Stage::Indirect}),
-        std::as_writable_bytes(std::span(counts)).begin());
-    runDispatch(executor, launch, {}, counts);
+  commands.record([range = Buffer::from(buffer)->range(offset), launch = snapshotLaunch(commands)](Executor& executor) {
+    if (const auto counts = executor.readIndirect<Groups>(range, "vkCmdDispatchIndirect")) {
+      runDispatch(executor, launch, {}, *counts);
+    }
   });
 }
 

@@ -1,9 +1,9 @@
 #include "icd/commands/executor.hpp"
 
-#include <xmmintrin.h>
 #include <bit>
 
 #include "compiler/compiler.hpp"
+#include "compiler/runtime/float_mode.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
@@ -45,9 +45,7 @@ Executor::Executor(Device& device, uint32_t family, uint32_t indexInFamily)
 Executor::~Executor() = default;
 
 void Executor::run(std::span<const CommandBuffer* const> commandBuffers) noexcept {
-  // This may be the program's thread, with its own rounding mode and unmasked exceptions.
-  const unsigned floatMode = _mm_getcsr();
-  _mm_setcsr(_MM_MASK_MASK);
+  const compiler::runtime::ScopedFloatMode floatMode;  // this may be the program's thread
   guard_.emplace(device_.addressSpace());
   try {
     for (const CommandBuffer* commands : commandBuffers) commands->execute(*this);
@@ -60,7 +58,6 @@ void Executor::run(std::span<const CommandBuffer* const> commandBuffers) noexcep
   }
   if (rendering_) rendering_->abandon();
   guard_.reset();
-  _mm_setcsr(floatMode);
 }
 
 compiler::Workspace& Executor::workspace(uint32_t seat) const {

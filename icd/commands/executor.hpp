@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -59,6 +60,17 @@ class Executor {
   // buffer is unbound or gone, the user is told and the result is empty.
   std::span<const std::byte> read(const Transfer& transfer) const;
   std::span<std::byte> write(const Transfer& transfer) const;
+
+  // The parameters of an indirect command, which begin where `range` does. Nothing if `read` refuses them.
+  template <class Value>
+  std::optional<Value> readIndirect(BufferRange range, std::string_view command) const {
+    range.sizeBytes = sizeof(Value);
+    const auto bytes = read({.range = range, .command = command, .stage = ordering::Stage::Indirect});
+    if (bytes.empty()) return std::nullopt;
+    Value value;
+    std::memcpy(&value, bytes.data(), sizeof(value));
+    return value;
+  }
 
   // Calls body(first, count) for runs of items that cover [0, total), on several threads if the items add up to
   // enough bytes of traffic to be worth it.

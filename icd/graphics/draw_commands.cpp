@@ -1,5 +1,5 @@
 // The commands that draw.
-#include <cstring>
+#include <algorithm>
 #include <optional>
 
 #include "icd/base/error.hpp"
@@ -100,27 +100,16 @@ void recordDirectDraw(VkCommandBuffer handle, std::string_view command, const Si
       [size, recorded = snapshotDraw(commands, command)](Executor& executor) { runDraw(executor, recorded, size, 0); });
 }
 
-template <class Value>
-std::optional<Value> readIndirect(const Executor& executor, BufferRange range, std::string_view command) {
-  range.sizeBytes = sizeof(Value);
-  const std::span<const std::byte> bytes =
-      executor.read({.range = range, .command = command, .stage = ordering::Stage::Indirect});
-  if (bytes.empty()) return std::nullopt;
-  Value value;
-  std::memcpy(&value, bytes.data(), sizeof value);
-  return value;
-}
-
 // With `count`, the number of draws is read from there, up to `most`.
 template <class Size>
 void recordIndirectDraws(VkCommandBuffer handle, std::string_view command, const BufferRange& sizes, uint32_t most,
                          uint32_t strideBytes, std::optional<BufferRange> count = {}) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
   commands.record([=, recorded = snapshotDraw(commands, command)](Executor& executor) {
-    const uint32_t draws = count ? std::min(most, readIndirect<uint32_t>(executor, *count, command).value_or(0)) : most;
+    const uint32_t draws = count ? std::min(most, executor.readIndirect<uint32_t>(*count, command).value_or(0)) : most;
     BufferRange next = sizes;
     for (uint32_t index = 0; index < draws && !executor.device().isLost(); ++index, next.offsetBytes += strideBytes) {
-      const std::optional<Size> size = readIndirect<Size>(executor, next, command);
+      const std::optional<Size> size = executor.readIndirect<Size>(next, command);
       if (!size) break;
       runDraw(executor, recorded, *size, index);
     }

@@ -3,6 +3,7 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/graphics/pass.hpp"
+#include "icd/image/clear_value.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -10,15 +11,14 @@ namespace {
 PassAttachment dynamicAttachment(uint32_t attachment, const VkRenderingAttachmentInfo* info,
                                  const VkRenderingInfo& rendering) {
   if (info == nullptr || info->imageView == VK_NULL_HANDLE) return {};
-  const auto planeOf = [&](VkImageView view) {
-    return ImageView::from(view)->planes[static_cast<size_t>(aspectOfAttachment(attachment))];
-  };
+  const image::Aspect aspect = aspectOfAttachment(attachment);
+  const auto planeOf = [&](VkImageView view) { return ImageView::from(view)->planes[static_cast<size_t>(aspect)]; };
   const bool suspends = (rendering.flags & VK_RENDERING_SUSPENDING_BIT) != 0;
   PassAttachment result{.plane = planeOf(info->imageView),
                         .isKept = suspends || info->storeOp != VK_ATTACHMENT_STORE_OP_DONT_CARE};
   if (info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && (rendering.flags & VK_RENDERING_RESUMING_BIT) == 0) {
     result.clearedViews = std::max(rendering.viewMask, 1U);
-    result.clearValue = clearValueFor(attachment, info->clearValue);
+    result.clearValue = clearValueFor(aspect, info->clearValue);
   }
   if (!suspends && info->resolveMode != VK_RESOLVE_MODE_NONE && info->resolveImageView != VK_NULL_HANDLE) {
     result.resolved = planeOf(info->resolveImageView);

@@ -1,12 +1,13 @@
 #include "icd/graphics/pass.hpp"
 
-#include <bit>
+#include <algorithm>
 
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/graphics/rendering.hpp"
+#include "icd/image/clear_value.hpp"
 #include "icd/image/formats.hpp"
 
 namespace scoria::icd {
@@ -14,12 +15,6 @@ namespace scoria::icd {
 using raster::graphics::kDepthAttachment;
 using raster::graphics::kMaxColorAttachments;
 using raster::graphics::kStencilAttachment;
-
-image::Color clearValueFor(uint32_t attachment, const VkClearValue& value) {
-  if (attachment == kDepthAttachment) return {std::bit_cast<uint32_t>(value.depthStencil.depth)};
-  return attachment == kStencilAttachment ? image::Color{value.depthStencil.stencil & 0xFF}
-                                          : std::to_array(value.color.uint32);
-}
 
 raster::Rect rectOf(const VkRect2D& rect) {
   const auto limited = [](int64_t at) {
@@ -63,10 +58,11 @@ void entry::vkCmdClearAttachments(VkCommandBuffer handle, uint32_t count, const 
                                   uint32_t rectCount, const VkClearRect* rects) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
   const auto record = [&, kept = commands.keep(rects, rectCount)](uint32_t attachment, const VkClearValue& value) {
-    commands.record([attachment, kept, color = clearValueFor(attachment, value)](Executor& executor) {
-      for (const VkClearRect& rect : kept)
-        executor.rendering().clear(attachment, color, rectOf(rect.rect), rect.baseArrayLayer, rect.layerCount);
-    });
+    commands.record(
+        [attachment, kept, color = clearValueFor(aspectOfAttachment(attachment), value)](Executor& executor) {
+          for (const VkClearRect& rect : kept)
+            executor.rendering().clear(attachment, color, rectOf(rect.rect), rect.baseArrayLayer, rect.layerCount);
+        });
   };
   for (const VkClearAttachment& clear : std::span(clears, count)) {
     if ((clear.aspectMask & VK_IMAGE_ASPECT_COLOR_BIT) != 0 && clear.colorAttachment < kMaxColorAttachments)

@@ -37,9 +37,6 @@ constexpr image::Aspect aspectOfAttachment(uint32_t attachment) {
                                           : image::Aspect::Stencil;
 }
 
-// The part of a clear value that applies to an attachment.
-image::Color clearValueFor(uint32_t attachment, const VkClearValue& value);
-
 raster::Rect rectOf(const VkRect2D& rect);
 
 // `chain` is the pNext of the begin info, where a group of devices may give each an area of its own.

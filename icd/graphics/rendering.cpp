@@ -5,6 +5,7 @@
 #include "icd/base/error.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/device/device.hpp"
+#include "icd/image/resolve.hpp"
 #include "icd/ordering/race_monitor.hpp"
 #include "icd/pipeline/shader.hpp"
 #include "icd/settings/settings.hpp"
@@ -37,13 +38,13 @@ compiler::Workspace& Rendering::workspace(uint32_t seat) const { return executor
 
 void Rendering::run(uint64_t total, const std::function<void(uint64_t, uint32_t)>& body) const {
   const Device& device = executor_.device();
-  const auto runItems = [&](uint64_t first, uint64_t count, uint32_t seat) {
-    for (uint64_t item = first; item < first + count; ++item) body(item, seat);
-  };
-  if (device.raceMonitor() != nullptr) {
+  if (device.raceMonitor() != nullptr) {  // the detector serves one thread
     for (uint64_t item = 0; item < total && device.stopFlag() == 0; ++item) body(item, 0);
     return;
   }
+  const auto runItems = [&](uint64_t first, uint64_t count, uint32_t seat) {
+    for (uint64_t item = first; item < first + count; ++item) body(item, seat);
+  };
   device.workers().run(total, 0, runItems, &device.stopFlag());
 }
 
@@ -151,11 +152,8 @@ void Rendering::resolve(const raster::Attachment& from, const PassAttachment& at
     if (!isDrawn) continue;
     const image::Box samples = from.box(pass_->area, layer);
     const image::Box texels = to.box(pass_->area, layer);
-    executor_.forEachRun(
-        texels.totalRows(), samples.rowBytes * samples.slices, [&](uint64_t firstRow, uint64_t rowCount) {
-          image::resolveRows(*from.format, attachment.resolveMode, samples, from.texels + samples.offsetBytes, texels,
-                             to.texels + texels.offsetBytes, firstRow, rowCount);
-        });
+    resolveBox(executor_, *from.format, attachment.resolveMode, samples, from.texels + samples.offsetBytes, texels,
+               to.texels + texels.offsetBytes);
   }
 }
 

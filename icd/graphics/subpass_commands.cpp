@@ -7,6 +7,7 @@
 #include "icd/entry_points.hpp"
 #include "icd/graphics/pass.hpp"
 #include "icd/graphics/render_pass.hpp"
+#include "icd/image/clear_value.hpp"
 #include "icd/ordering/barriers.hpp"
 
 namespace scoria::icd {
@@ -69,7 +70,7 @@ class SubpassRecorder {
                           .isKept = given.isStored[operation] || given.lastSubpass > instance_.subpass};
     if (given.isCleared[operation] && index < instance_.clearValues.size()) {
       result.clearedViews = views() & ~instance_.usedViews[index];
-      result.clearValue = clearValueFor(attachment, instance_.clearValues[index]);
+      result.clearValue = clearValueFor(aspectOfAttachment(attachment), instance_.clearValues[index]);
     }
     return result;
   }

@@ -5,6 +5,7 @@
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
+#include "icd/image/clear_value.hpp"
 #include "icd/image/placed_box.hpp"
 #include "icd/resources/buffer.hpp"
 #include "image/encode.hpp"
@@ -74,8 +75,9 @@ void recordImageCopy(VkCommandBuffer commands, const Image& source, const Image&
 
 // `given` has one aspect.
 void recordImageClear(VkCommandBuffer commands, const char* name, const Image& owner,
-                      const VkImageSubresourceRange& given, const image::Color& color) {
+                      const VkImageSubresourceRange& given, const VkClearValue& value) {
   const image::Format& format = owner.layout().planeFormat(owner.plane(given.aspectMask));
+  const image::Color color = clearValueFor(format.aspect, value);
   for (image::Range rest = owner.range(given); rest.levelCount > 0; --rest.levelCount, ++rest.firstLevel) {
     const PlacedBox to{owner.address(), owner.locate(rest, {}, owner.layout().blocks(rest.firstLevel))};
     CommandBuffer::from(commands)->record([=, &format](Executor& executor) {
@@ -132,7 +134,7 @@ void entry::vkCmdClearColorImage(VkCommandBuffer commands, VkImage image, VkImag
                 "an image of format " + std::string(format.name) + " cannot be cleared to a colour");
   }
   for (const VkImageSubresourceRange& given : std::span(ranges, count)) {
-    recordImageClear(commands, "vkCmdClearColorImage", owner, given, std::to_array(color->uint32));
+    recordImageClear(commands, "vkCmdClearColorImage", owner, given, {.color = *color});
   }
 }
 
@@ -148,9 +150,7 @@ void entry::vkCmdClearDepthStencilImage(VkCommandBuffer commands, VkImage image,
   for (VkImageSubresourceRange given : std::span(ranges, count)) {
     forEachAspect(given.aspectMask, [&](VkImageAspectFlags aspect) {
       given.aspectMask = aspect;
-      const uint32_t word =
-          aspect == VK_IMAGE_ASPECT_STENCIL_BIT ? value->stencil : std::bit_cast<uint32_t>(value->depth);
-      recordImageClear(commands, "vkCmdClearDepthStencilImage", owner, given, {word});
+      recordImageClear(commands, "vkCmdClearDepthStencilImage", owner, given, {.depthStencil = *value});
     });
   }
 }
