@@ -24,6 +24,14 @@ const PipelineLayout::Set& setOfLayout(const CommandBuffer& commands, VkPipeline
   return sets[number];
 }
 
+memory::DeviceAddress& descriptorBufferOf(CommandBuffer& commands, uint32_t index) {
+  if (index >= commands.bound().descriptorBuffers.size()) {
+    throw Error(VK_ERROR_UNKNOWN, commands,
+                "descriptor buffer " + std::to_string(index) + " is beyond maxDescriptorBufferBindings");
+  }
+  return commands.bound().descriptorBuffers[index];
+}
+
 // Takes the set's offsets from the front of `offsets`.
 void bindDynamicBuffers(BoundDescriptors& bound, uint32_t index, const SetContents& set,
                         std::span<const uint32_t>& offsets) {
@@ -117,9 +125,8 @@ void entry::vkCmdPushDescriptorSetWithTemplateKHR(VkCommandBuffer commands, VkDe
 
 void entry::vkCmdBindDescriptorBuffersEXT(VkCommandBuffer commands, uint32_t count,
                                           const VkDescriptorBufferBindingInfoEXT* bindings) {
-  BoundState& bound = CommandBuffer::from(commands)->bound();
   for (uint32_t index = 0; index < count; ++index) {
-    bound.descriptorBuffers.at(index) = memory::DeviceAddress{bindings[index].address};
+    descriptorBufferOf(*CommandBuffer::from(commands), index) = memory::DeviceAddress{bindings[index].address};
   }
 }
 
@@ -129,7 +136,7 @@ void entry::vkCmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer handle, VkPipelin
   CommandBuffer& commands = *CommandBuffer::from(handle);
   for (uint32_t index = 0; index < count; ++index) {
     const uint64_t sizeBytes = setOfLayout(commands, layout, firstSet + index).layout->sizeBytes();
-    const memory::DeviceAddress address = commands.bound().descriptorBuffers.at(bufferIndices[index]) + offsets[index];
+    const memory::DeviceAddress address = descriptorBufferOf(commands, bufferIndices[index]) + offsets[index];
     bindPointOf(commands, which)
         .descriptors.bind(firstSet + index, raw(address) != 0 ? BoundSet{{nullptr, sizeBytes, address}} : BoundSet{});
   }

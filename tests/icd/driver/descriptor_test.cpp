@@ -297,6 +297,15 @@ TEST_F(DescriptorBuffers, HoldSetsAtAnyOffset) {
   EXPECT_EQ(gather(describe({addressOf(1), addressOf(2), addressOf(3)}), kDescriptorBytes, 2), (Words{2, 3}));
 }
 
+TEST_F(DescriptorBuffers, BeyondTheLimitAreRefusedByName) {
+  options.validate = false;
+  const std::vector<VkDescriptorBufferBindingInfoEXT> bindings(33);
+  const auto bind = [&](VkCommandBuffer commands) {
+    EXTENSION(vkCmdBindDescriptorBuffersEXT)(commands, bindings.size(), bindings.data());
+  };
+  EXPECT_EQ(refusal([&] { gpu().submit(bind); }), "descriptor buffer 32 is beyond maxDescriptorBufferBindings");
+}
+
 TEST_F(DescriptorBuffers, AreCheckedAtTheirEndAndAfterTheirDeath) {
   options.validate = false;
   const Buffer table = describe({addressOf(1), addressOf(2)});
