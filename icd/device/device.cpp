@@ -4,9 +4,9 @@
 #include "compiler/image/routines.hpp"
 #include "icd/base/error.hpp"
 #include "icd/cache/disk_cache.hpp"
+#include "icd/device/thread_count.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/faults/monitor.hpp"
-#include "icd/host/resources.hpp"
 #include "icd/instance/features.hpp"
 #include "icd/instance/instance.hpp"
 #include "icd/instance/physical_device.hpp"
@@ -41,13 +41,6 @@ std::span<const VkDeviceQueueCreateInfo> requestedQueues(const PhysicalDevice& p
     }
   }
   return queues;
-}
-
-uint32_t threadCountFor(const settings::Settings& settings) {
-  if (settings.threads != 0) return settings.threads;
-  // One thread traps at the same invocation in every run, and lets a debugger go on to any later workgroup.
-  if (settings.onFault == settings::OnFault::Trap || settings.debug) return 1;
-  return std::min(host::usableCpuCount(), settings::kMaxThreads);
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "compiler/compiler.hpp"
-#include "icd/host/resources.hpp"
+#include "icd/device/thread_count.hpp"
 #include "icd/settings/compiler_options.hpp"
 
 namespace scoria::icd {
@@ -41,7 +41,7 @@ std::string describeForTool(const ToolInterface::Sink& sink) {
     sink("cpu", std::string(settings::nameOf(cpu)) + (runsHere ? "" : " (which this CPU cannot run)"));
     sink("subgroup size",
          std::to_string(settings.subgroupSize != 0 ? settings.subgroupSize : compiler::defaultSubgroupSize(cpu)));
-    sink("threads", std::to_string(settings.threads != 0 ? settings.threads : host::usableCpuCount()));
+    sink("threads", std::to_string(threadCountFor(settings)));
     sink("checks", listOf(settings.checks));
     sink("cache", settings.cacheFolder.empty() ? "off" : settings.cacheFolder);
   });

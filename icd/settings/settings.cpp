@@ -107,7 +107,7 @@ constexpr std::array<Variable, 11> kVariables{{
     {"SCORIA_SUPPRESS", "suppress", "FILE", "the path of a suppression file",
      "Pass over the known faults that this file lists", parsePath<&Settings::suppressPath>},
     {"SCORIA_TIMEOUT_MS", "timeout-ms", "MS", "a positive whole number of milliseconds",
-     "Report a dispatch that runs longer than this, and lose the device",
+     "Report a dispatch or draw that runs longer than this, and lose the device",
      [](std::string_view text, Settings& settings) {
        return parseNumber(text, uint64_t{1}, kMaxTimeoutMs, settings.timeoutMs);
      }},

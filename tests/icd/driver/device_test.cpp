@@ -1,10 +1,12 @@
 // Instances and devices: what they offer, what they refuse, and how they use allocation callbacks.
 #include <dirent.h>
+#include <dlfcn.h>
 
-#include <cstdlib>
-#include <set>
+#include <filesystem>
 
+#include "icd/loader/tool_interface.hpp"
 #include "tests/icd/driver/api_test.hpp"
+#include "tests/icd/driver/failing_allocator.hpp"
 
 namespace scoria::tests {
 namespace {
@@ -107,6 +109,19 @@ TEST_F(Devices, StartThreadsOnlyWhenThereIsWorkForThem) {
   EXPECT_EQ(threadCount(), before + 1);
 }
 
+TEST_F(Devices, TellTheLauncherHowManyThreadsTheyUse) {
+  gpu();
+  const auto library = std::filesystem::path(testManifest()).replace_filename("libvulkan_scoria.so");
+  const auto find = reinterpret_cast<PFN_vkGetInstanceProcAddr>(
+      dlsym(dlopen(library.c_str(), RTLD_LAZY | RTLD_NOLOAD), "vk_icdGetInstanceProcAddr"));
+  ASSERT_NE(find, nullptr);
+  const ScopedEnvironment environment({{"SCORIA_DEBUG", "1"}, {"SCORIA_THREADS", ""}});
+  Settings told;
+  reinterpret_cast<decltype(&icd::toolInterface)>(find(nullptr, icd::kToolEntryName))()->describe(
+      [&](std::string_view name, std::string_view text) { told.emplace(name, text); });
+  EXPECT_EQ(told["threads"], "1");
+}
+
 TEST_F(Devices, PrivateDataBelongsToOneSlotAndOneObject) {
   const auto get = [&](VkFence object, VkPrivateDataSlot slot) {
     uint64_t value = 99;
@@ -133,44 +148,13 @@ TEST_F(Devices, DescribeThemselvesAsAValidationTool) {
   EXPECT_NE(tool.purposes & VK_TOOL_PURPOSE_VALIDATION_BIT, 0U);
 }
 
-// Allocation callbacks that fail after a given number of allocations, and know what is still allocated.
-class FailingAllocator {
- public:
-  explicit FailingAllocator(int allowed) : allowed_(allowed) {}
-
-  const VkAllocationCallbacks callbacks{this, allocate, reallocate, release};
-  std::set<void*> live;
-
- private:
-  static void* allocate(void* self, size_t size, size_t alignment, VkSystemAllocationScope /*scope*/) {
-    auto& allocator = *static_cast<FailingAllocator*>(self);
-    void* memory = nullptr;
-    if (allocator.allowed_-- <= 0 || posix_memalign(&memory, std::max(alignment, sizeof(void*)), size) != 0) {
-      return nullptr;
-    }
-    return *allocator.live.insert(memory).first;
-  }
-
-  static void* reallocate(void* /*self*/, void* /*old*/, size_t /*size*/, size_t /*alignment*/,
-                          VkSystemAllocationScope /*scope*/) {
-    return nullptr;
-  }
-
-  static void release(void* self, void* memory) {
-    if (memory == nullptr) return;
-    EXPECT_EQ(static_cast<FailingAllocator*>(self)->live.erase(memory), 1U);
-    std::free(memory);
-  }
-
-  int allowed_;
-};
-
 // Makes each allocation of `scenario` fail in turn, until it succeeds. It must clean up after itself either way.
 void sweepAllocations(const std::function<VkResult(const VkAllocationCallbacks*)>& scenario) {
   for (int allowed = 0; allowed < 100; ++allowed) {
     FailingAllocator allocator(allowed);
     const VkResult result = scenario(&allocator.callbacks);
     EXPECT_TRUE(allocator.live.empty()) << "after " << allowed << " allocations";
+    EXPECT_EQ(allocator.strayFrees, 0);
     if (result == VK_SUCCESS) {
       EXPECT_GT(allowed, 0) << "the callbacks were not used";
       return;
