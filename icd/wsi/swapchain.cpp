@@ -5,6 +5,7 @@
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
+#include "icd/ordering/race_monitor.hpp"
 #include "icd/queue/queue.hpp"
 #include "icd/queue/scheduler.hpp"
 #include "icd/sync/fence.hpp"
@@ -81,6 +82,9 @@ Swapchain::~Swapchain() {
     const CounterValue idle = slot.idle();
     device().scheduler().wait({&idle, 1}, true, UINT64_MAX);
     device().addressSpace().unbindAll(*slot.backing);
+    if (ordering::RaceMonitor* races = device().raceMonitor()) {
+      races->forget({slot.backing->data(), slot.backing->sizeBytes()});
+    }
   }
   if (*current_ == this) *current_ = nullptr;
 }
