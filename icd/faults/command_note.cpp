@@ -1,6 +1,7 @@
 #include "icd/faults/command_note.hpp"
 
 #include "icd/faults/reporter.hpp"
+#include "icd/host/files.hpp"
 #include "icd/pipeline/shader.hpp"
 
 namespace scoria::icd::faults {
@@ -9,11 +10,7 @@ namespace {
 constexpr size_t kModuleIdBytes = 8;
 
 std::string moduleId(const compiler::Digest& digest) {
-  std::string id;
-  for (const uint8_t byte : std::span(digest).first(kModuleIdBytes)) {
-    for (const int nibble : {byte >> 4, byte & 15}) id += "0123456789abcdef"[nibble];
-  }
-  return id;
+  return host::hexName(std::as_bytes(std::span(digest).first(kModuleIdBytes)));
 }
 
 diagnostics::Invocation locate(const compiler::Invocation& invocation, const std::array<uint32_t, 3>& workgroupSize) {

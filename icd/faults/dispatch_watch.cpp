@@ -39,8 +39,8 @@ DispatchWatch::DispatchWatch(const Executor& executor, const Shader& shader, con
       shader_(shader),
       fragmentShader_(fragmentShader),
       number_(executor.device().addressSpace().tick()),
-      commandLabels_(shader.stage == compiler::Stage::Compute ? executor.commandLabels
-                                                              : drawLabels_ = executor.commandLabels) {
+      drawLabels_(shader.stage == compiler::Stage::Compute ? std::vector<std::string>() : executor.commandLabels),
+      commandLabels_(shader.stage == compiler::Stage::Compute ? executor.commandLabels : drawLabels_) {
   const Device& device = executor_.device();
   device.monitor().reporter().countCommand(shader.stage != compiler::Stage::Compute);
   const uint64_t timeoutMs = device.settings().timeoutMs;

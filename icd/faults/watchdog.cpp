@@ -10,8 +10,6 @@ using Clock = std::chrono::steady_clock;
 
 // How long a running dispatch may go without a fault in a lower invocation before its faults are reported.
 constexpr std::chrono::milliseconds kFlushDelay{1000};
-// Longer timeouts would overflow the clock.
-constexpr uint64_t kLongestTimeoutMs = uint64_t{1} << 40;
 
 }  // namespace
 
@@ -25,7 +23,7 @@ Watchdog::~Watchdog() {
 }
 
 void Watchdog::expireAfter(DispatchWatch& watch, uint64_t timeoutMs) {
-  schedule(watch, &DispatchWatch::timeoutAt_, std::chrono::milliseconds(std::min(timeoutMs, kLongestTimeoutMs)));
+  schedule(watch, &DispatchWatch::timeoutAt_, std::chrono::milliseconds(timeoutMs));
 }
 
 void Watchdog::flushSoon(DispatchWatch& watch) { schedule(watch, &DispatchWatch::flushAt_, kFlushDelay); }

@@ -17,6 +17,9 @@ const std::string kFaultThenHang = withArguments(R"(void main() {
   while (ready == 0) ready = atomicOr(b.v[0], 0);
 })");
 
+// Even on a busy host. If the limit passes before the shader begins, the record has no line.
+constexpr const char* kTimeToReachALoopMs = "1000";
+
 class Responses : public FaultTest {
  protected:
   void enableDeviceFault() {
@@ -90,7 +93,7 @@ TEST_F(Responses, FaultIsReportedWhileItsDispatchHangs) {
 }
 
 TEST_F(Responses, TimeoutNamesAnEndlessInnerLoopOnce) {
-  options.settings = {{"SCORIA_TIMEOUT_MS", "100"}, {"SCORIA_THREADS", "3"}};
+  options.settings = {{"SCORIA_TIMEOUT_MS", kTimeToReachALoopMs}, {"SCORIA_THREADS", "3"}};
   options.validate = false;
   EXPECT_EQ(run(withArguments(R"(void main() {
                   for (uint round = 0; round < n; ++round) {
@@ -108,7 +111,7 @@ TEST_F(Responses, TimeoutNamesAnEndlessInnerLoopOnce) {
 }
 
 TEST_F(Responses, TimeoutNamesAnEndlessOuterLoop) {
-  options.settings["SCORIA_TIMEOUT_MS"] = "50";
+  options.settings["SCORIA_TIMEOUT_MS"] = kTimeToReachALoopMs;
   options.validate = false;
   EXPECT_EQ(run(withArguments(R"(void main() {
                   while (atomicOr(a.v[0], 0) == 0)
@@ -120,7 +123,7 @@ TEST_F(Responses, TimeoutNamesAnEndlessOuterLoop) {
 }
 
 TEST_F(Responses, TimeoutEndsALoopThatTouchesNoMemory) {
-  options.settings["SCORIA_TIMEOUT_MS"] = "50";
+  options.settings["SCORIA_TIMEOUT_MS"] = kTimeToReachALoopMs;
   options.validate = false;
   EXPECT_EQ(run(withArguments("void main() { while (n != 0) continue; }"), {.push = {uint64_t{0}, uint64_t{0}, 1U}}),
             VK_ERROR_DEVICE_LOST);
