@@ -30,12 +30,23 @@ inline void capAddressSpace(uint64_t spareBytes) {
   setrlimit(RLIMIT_AS, &limit);
 }
 
-// Sanitizers map memory as they go, and keep what has been freed.
+inline constexpr const char* kSanitizersHoardMemory = "sanitizers map memory as they go, and keep what has been freed";
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 inline constexpr bool kIsSanitized = true;
 #else
 inline constexpr bool kIsSanitized = false;
 #endif
+
+inline uint64_t numberFromEnvironment(const char* name, uint64_t byDefault) {
+  const char* text = std::getenv(name);
+  return text != nullptr ? std::stoull(text) : byDefault;
+}
+
+inline std::string contentsOf(const std::string& path) {
+  std::string text;
+  std::getline(std::ifstream(path), text, '\0');
+  return text;
+}
 
 inline Spirv multiplyingShader() {
   return glsl(R"(layout(local_size_x = 64) in; layout(constant_id = 0) const uint kFactor = 1;

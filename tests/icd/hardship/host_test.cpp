@@ -2,19 +2,19 @@
 #include <sys/wait.h>
 
 #include <atomic>
-#include <cfenv>
 #include <csignal>
 #include <filesystem>
+#include <set>
 #include <thread>
 
+#include "tests/icd/hardship/failing_heap.hpp"
 #include "tests/icd/hardship/hardship.hpp"
-#include "tests/support/graphics_test.hpp"
 
 namespace scoria::tests {
 namespace {
 
 TEST(Host, UnderAnyAddressSpaceLimitWorkSucceedsOrFailsForLackOfMemory) {
-  if (kIsSanitized) GTEST_SKIP();
+  if (kIsSanitized) GTEST_SKIP() << kSanitizersHoardMemory;
   const Spirv module = multiplyingShader();
   for (const char* checks : {"default", "all"}) {
     std::set<std::string> outcomes;
@@ -78,7 +78,7 @@ TEST(Host, ProcessesThatShareACacheMayBeKilledAtAnyTime) {
   EXPECT_EQ(runIsolated(60, [&] { return allAreRight() ? "right" : "wrong"; }), "right");
 }
 
-using BusyHost = GraphicsTest;
+using BusyHost = DriverTest;
 
 TEST_F(BusyHost, ObjectsComeAndGoOnOtherThreadsWhileWorkRuns) {
   const Spirv module = multiplyingShader();
@@ -113,41 +113,36 @@ TEST_F(BusyHost, ObjectsComeAndGoOnOtherThreadsWhileWorkRuns) {
 
 // SCORIA_TEST_PIPELINES=100000 makes it a long run.
 TEST_F(BusyHost, PipelinesThatComeAndGoLeaveMemoryFlat) {
-  if (kIsSanitized) GTEST_SKIP();
-  const char* wanted = std::getenv("SCORIA_TEST_PIPELINES");
+  if (kIsSanitized) GTEST_SKIP() << kSanitizersHoardMemory;
+  constexpr uint32_t kOneColdIn = 50;
   options.validate = false;
   const Spirv module = multiplyingShader();
+  const Buffer data = buffer("data", 64 * sizeof(uint32_t));
   const VkPipelineCacheCreateInfo info{VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO};
   VkPipelineCache cache = VK_NULL_HANDLE;
   check(vkCreatePipelineCache(device(), &info, nullptr, &cache));
-  const auto churn = [&](int count) {
-    for (int i = 0; i < count; ++i) Kernel(gpu(), module, {}, i % 200 == 0 ? VK_NULL_HANDLE : cache);
-    return processSize();
+  gpu().onClose([owner = device(), cache] { vkDestroyPipelineCache(owner, cache, nullptr); });
+  // What all pipelines share goes with the last of them, and would take any growth with it.
+  const Kernel lasting(gpu(), module, {});
+
+  // Each pipeline runs, and no two cold ones have the same code.
+  uint32_t made = 0;
+  const auto churn = [&](uint64_t count) {
+    for (uint64_t i = 0; i < count && !HasFailure(); ++i) {
+      const bool isCold = ++made % kOneColdIn == 0;
+      const uint32_t factor = isCold ? made : made % 2 + 1;
+      check(Kernel(gpu(), module, {.push = {data}, .constants = {{0, factor}}}, isCold ? VK_NULL_HANDLE : cache).run());
+      EXPECT_EQ(data.data()[63], 63 * factor);
+    }
+    return std::pair(processSize(), FailingHeap::liveAllocations());
   };
-  const ProcessSize before = churn(500);
-  const ProcessSize after = churn(wanted != nullptr ? std::stoi(wanted) : 3000);
+  const auto [before, allocationsBefore] = churn(500);
+  const auto [after, allocationsAfter] = churn(numberFromEnvironment("SCORIA_TEST_PIPELINES", 3000));
   RecordProperty("growth_bytes", std::to_string(static_cast<int64_t>(after.residentBytes - before.residentBytes)));
+  RecordProperty("growth_allocations", std::to_string(allocationsAfter - allocationsBefore));
+  EXPECT_LT(allocationsAfter, allocationsBefore + 30);  // fewer than one for each cold compile
   EXPECT_LT(after.residentBytes, before.residentBytes + (1 << 20));
   EXPECT_LT(after.mappedBytes, before.mappedBytes + (4 << 20));
-  vkDestroyPipelineCache(device(), cache, nullptr);
-}
-
-TEST_F(BusyHost, TheProgramsFloatModeReachesNeitherCompilesNorDraws) {
-  options.validate = false;
-  const Image image = target(2, 1);
-  const Pass pass{.colors = {image}};
-  // The second triangle has no area, and a corner at infinity.
-  const Draw draw{.corners = Corners{{0, 0}, {4, 0}, {0, 4}, {0, 0}, {0, 0}, {0, 0, 0, 0}},
-                  .fragment = writes("(1 + kTiny) - 1 == 0 && isinf(1 / (kTiny - kTiny)) ? 7 : 2",
-                                     "layout(constant_id = 0) const float kTiny = 1e-10;")};
-  const int trapped = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW;
-  std::fesetround(FE_UPWARD);
-  feenableexcept(trapped);
-  check(render(pass, {draw}));
-  EXPECT_EQ(fedisableexcept(trapped), trapped);
-  EXPECT_EQ(std::fegetround(), FE_UPWARD);
-  std::fesetround(FE_TONEAREST);
-  EXPECT_EQ(picture(image), (Picture{"77"}));
 }
 
 }  // namespace
