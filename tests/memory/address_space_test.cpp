@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "memory/translation/table.hpp"
+#include "tests/memory/process_size.hpp"
 #include "tests/memory/space_fixture.hpp"
 
 namespace scoria::memory {
@@ -173,12 +174,12 @@ TEST_F(Space, ReadersSurviveConcurrentFreesAndClaims) {
 }
 
 TEST_F(Space, HugeBufferIsCommittedLazily) {
-  const uint64_t before = ProcessSize::now().residentBytes;
+  const uint64_t before = tests::processSize().residentBytes;
   memory = std::make_shared<Backing>(6 * kGiB);
   const DeviceAddress buffer = place("weights", 0, 6 * kGiB);
   *space.translate(buffer + (6 * kGiB - 1), 1) = std::byte{9};
   EXPECT_EQ(memory->data()[6 * kGiB - 1], std::byte{9});
-  EXPECT_LT(ProcessSize::now().residentBytes, before + 64 * kMiB);
+  EXPECT_LT(tests::processSize().residentBytes, before + 64 * kMiB);
 }
 
 TEST_F(Space, AMillionBuffersFitInTheSmallerBufferHeap) {
@@ -201,7 +202,7 @@ TEST_F(Space, ChurnGivesTheTablesPagesBack) {
 
 TEST(AddressSpaceDeathTest, NamesTheAddressSpaceLimit) {
   const auto createUnderLimit = [] {
-    const rlim_t limit = ProcessSize::now().virtualBytes + 32 * kMiB;
+    const rlim_t limit = tests::processSize().mappedBytes + 32 * kMiB;
     const rlimit both{limit, limit};
     setrlimit(RLIMIT_AS, &both);
     try {

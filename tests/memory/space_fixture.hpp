@@ -3,7 +3,6 @@
 
 #include <gtest/gtest.h>
 
-#include <fstream>
 #include <memory>
 
 #include "memory/address_space.hpp"
@@ -16,17 +15,6 @@ inline constexpr uint64_t kGiB = uint64_t{1} << 30;
 inline DeviceAddress operator-(DeviceAddress address, uint64_t bytes) { return DeviceAddress{raw(address) - bytes}; }
 
 inline uint64_t asInteger(const void* pointer) { return reinterpret_cast<uintptr_t>(pointer); }
-
-struct ProcessSize {
-  uint64_t virtualBytes = 0;
-  uint64_t residentBytes = 0;
-
-  static ProcessSize now() {
-    ProcessSize pages;
-    std::ifstream("/proc/self/statm") >> pages.virtualBytes >> pages.residentBytes;
-    return {pages.virtualBytes * kPageBytes, pages.residentBytes * kPageBytes};
-  }
-};
 
 class Space : public testing::Test {
  protected:

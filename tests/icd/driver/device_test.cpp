@@ -1,8 +1,8 @@
 // Instances and devices: what they offer, what they refuse, and how they use allocation callbacks.
-#include <dirent.h>
 #include <dlfcn.h>
 
 #include <filesystem>
+#include <fstream>
 
 #include "icd/loader/tool_interface.hpp"
 #include "tests/icd/driver/api_test.hpp"
@@ -25,12 +25,15 @@ VkResult tryCreateDevice(VkPhysicalDevice physicalDevice, const void* features, 
   return result;
 }
 
-int threadCount() {
-  DIR* tasks = opendir("/proc/self/task");
-  int count = 0;
-  while (const dirent* entry = readdir(tasks)) count += entry->d_name[0] != '.' ? 1 : 0;
-  closedir(tasks);
-  return count;
+// The names of the driver's threads, by id. Those of an earlier test may be listed for a while after they were joined.
+std::map<std::string, std::string> driverThreads() {
+  std::map<std::string, std::string> threads;
+  for (const auto& task : std::filesystem::directory_iterator("/proc/self/task")) {
+    std::string name;
+    std::getline(std::ifstream(task.path() / "comm"), name);
+    if (name.starts_with("scoria")) threads[task.path().filename()] = name;
+  }
+  return threads;
 }
 
 TEST_F(Devices, ReportTheirIdentityAndLimits) {
@@ -102,11 +105,15 @@ TEST_F(Devices, ABadSettingFailsTheInstanceWithAMessage) {
 TEST_F(Devices, StartThreadsOnlyWhenThereIsWorkForThem) {
   options.validate = false;
   options.settings = {{"SCORIA_THREADS", "4"}};
-  const int before = threadCount();
+  const auto started = [before = driverThreads()] {
+    std::string names;
+    for (const auto& [id, name] : driverThreads()) names += before.contains(id) ? "" : name;
+    return names;
+  };
   const Buffer data = buffer("data", 64);
-  EXPECT_EQ(threadCount(), before);
+  EXPECT_EQ(started(), "");
   gpu().submit([&](VkCommandBuffer commands) { vkCmdFillBuffer(commands, data.handle, 0, VK_WHOLE_SIZE, 1); });
-  EXPECT_EQ(threadCount(), before + 1);
+  EXPECT_EQ(started(), "scoria-queue");
 }
 
 TEST_F(Devices, TellTheLauncherHowManyThreadsTheyUse) {

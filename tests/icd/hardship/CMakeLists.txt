@@ -6,8 +6,11 @@ target_compile_options(scoria_test_tour PRIVATE -O0)
 file(GLOB tests CONFIGURE_DEPENDS *_test.cpp)
 scoria_test(hardship DRIVER SOURCES ${tests} failing_heap.cpp LIBRARIES scoria_test_tour)
 
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fsanitize=address SCORIA_HAS_ASAN)
+
 # Where the kernel places programs with 32 random bits, older sanitizers crash at random unless the address is fixed.
-if(NOT SCORIA_SANITIZE)
+if(SCORIA_HAS_ASAN AND NOT SCORIA_SANITIZE)
   add_executable(sanitized_program sanitized/main.cpp)
   scoria_configure(sanitized_program)
   target_compile_options(sanitized_program PRIVATE -O0 -fsanitize=address)

@@ -7,22 +7,11 @@
 
 #include <fstream>
 
+#include "tests/memory/process_size.hpp"
 #include "tests/support/driver_test.hpp"
 #include "tests/support/isolation.hpp"
 
 namespace scoria::tests {
-
-struct ProcessSize {
-  uint64_t mappedBytes = 0;
-  uint64_t residentBytes = 0;
-};
-
-inline ProcessSize processSize() {
-  ProcessSize pages;
-  std::ifstream("/proc/self/statm") >> pages.mappedBytes >> pages.residentBytes;
-  const auto pageBytes = static_cast<uint64_t>(getpagesize());
-  return {pages.mappedBytes * pageBytes, pages.residentBytes * pageBytes};
-}
 
 // As `ulimit -v` would, so that the process can map only this much more.
 inline void capAddressSpace(uint64_t spareBytes) {

@@ -16,11 +16,13 @@ namespace {
 TEST(Host, UnderAnyAddressSpaceLimitWorkSucceedsOrFailsForLackOfMemory) {
   if (kIsSanitized) GTEST_SKIP() << kSanitizersHoardMemory;
   const Spirv module = multiplyingShader();
+  std::vector<uint64_t> sparesKib{17 << 10};  // just enough for the driver to venture into LLVM
+  for (uint64_t spareKib = 64; spareKib <= 1 << 19; spareKib *= 2) sparesKib.push_back(spareKib);
   for (const char* checks : {"default", "all"}) {
     std::set<std::string> outcomes;
-    for (uint64_t spareKib = 64; spareKib <= 1 << 19; spareKib *= 2) {
+    for (const uint64_t spareKib : sparesKib) {
       const std::string outcome = runIsolated(60, [&]() -> std::string {
-        Gpu gpu({.settings = {{"SCORIA_CHECKS", checks}}, .validate = false});
+        Gpu gpu({.settings = {{"SCORIA_CHECKS", checks}, {"SCORIA_THREADS", "2"}}, .validate = false});
         capAddressSpace(spareKib << 10);
         try {
           return multiplies(gpu, module, 3, 256) ? "right" : "wrong";
