@@ -38,7 +38,7 @@ struct Code::State {
   Val toMask(Val condition);
   Val toCondition(Val mask);
 
-  // Several times what LLVM takes for an ordinary shader.
+  // Enough for an ordinary shader.
   static constexpr uint64_t kHeadroomBytes = uint64_t{16} << 20;
 
   memory::NoRecoveryScope scope{"compiling a shader", kHeadroomBytes};

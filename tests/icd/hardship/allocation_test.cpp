@@ -146,6 +146,7 @@ TEST_F(FailingAllocations, WhileLoadingCodeOrReportingAreNeverSilent) {
 }
 
 TEST_F(FailingAllocations, WhileCompilingAreNeverSilent) {
+  tour.samples = true;
   EXPECT_THAT(sampleHeap({{"SCORIA_CACHE", "off"}}, 30), testing::IsSupersetOf({"no memory", "ended"}));
 }
 
