@@ -2,10 +2,8 @@
 
 #include <algorithm>
 
-#include "compiler/spirv/front_end.hpp"
 #include "compiler/spirv/stage/survey.hpp"
 #include "compiler/spirv/storage/transfer.hpp"
-#include "compiler/spirv/storage/variables.hpp"
 
 namespace scoria::compiler::spirv {
 
@@ -88,7 +86,7 @@ Expr FragmentShader::builtin(const InterfaceVariable& input, const InterfaceScal
 }
 
 void FragmentShader::fillInput(const InterfaceVariable& input) {
-  fill(translator_.variables().globalPointer(*input.definition), input, [&](const InterfaceScalar& scalar) {
+  fill(input, [&](const InterfaceScalar& scalar) {
     if (!varyingSlot(scalar)) return builtin(input, scalar);
     return varying(scalar, scalar.isAtCentroid ? fragments().centroid() : fragments().shadingPosition());
   });
@@ -128,44 +126,16 @@ Object FragmentShader::interpolateAt(const Pointer& pointer, const graphics::Poi
   const auto input = std::ranges::find(inputs_, pointer.origin, &InterfaceVariable::definition);
   if (input == inputs_.end())
     throw CompileError("invalid SPIR-V: what is interpolated is not an input of the entry point");
-  Pointer copy = translator_.variables().allocatePrivate(*translator_.resultType(*pointer.origin).element);
-  fill(copy, *input, [&](const InterfaceScalar& scalar) {
+  const Object whole = valueOf(*input, [&](const InterfaceScalar& scalar) {
     return varyingSlot(scalar) ? varying(scalar, point) : builtin(*input, scalar);
   });
-  copy.pointee = pointer.pointee;
-  copy.offset = pointer.offset;
-  copy.valid = pointer.valid;
-  return loadValue(translator_, copy);
+  return loadPart(translator_, whole, pointer);
 }
 
 Expr isHelperInvocation(Translator& translator) {
   const bool hasHelpers = translator.options().stage == Stage::Fragment;
   return hasHelpers ? FragmentShader::of(translator, translator.entryPoint()).isHelper()
                     : translator.expr(translator.builder().boolean(false));
-}
-
-std::vector<uint32_t> emptyFragmentShader() {
-  constexpr uint32_t kMain = 1;
-  constexpr uint32_t kVoid = 2;
-  constexpr uint32_t kSignature = 3;
-  constexpr uint32_t kLabel = 4;
-  std::vector<uint32_t> words{spv::MagicNumber, 0x10000, 0, kLabel + 1, 0};
-  const auto add = [&](spv::Op op, auto... operands) {
-    words.insert(words.end(), {uint32_t{sizeof...(operands) + 1} << spv::WordCountShift | static_cast<uint32_t>(op),
-                               static_cast<uint32_t>(operands)...});
-  };
-  add(spv::Op::OpCapability, spv::Capability::Shader);
-  add(spv::Op::OpMemoryModel, spv::AddressingModel::Logical, spv::MemoryModel::GLSL450);
-  add(spv::Op::OpEntryPoint, spv::ExecutionModel::Fragment, kMain,
-      std::bit_cast<uint32_t>(std::array{'m', 'a', 'i', 'n'}), 0);
-  add(spv::Op::OpExecutionMode, kMain, spv::ExecutionMode::OriginUpperLeft);
-  add(spv::Op::OpTypeVoid, kVoid);
-  add(spv::Op::OpTypeFunction, kSignature, kVoid);
-  add(spv::Op::OpFunction, kVoid, kMain, 0, kSignature);
-  add(spv::Op::OpLabel, kLabel);
-  add(spv::Op::OpReturn);
-  add(spv::Op::OpFunctionEnd);
-  return words;
 }
 
 }  // namespace scoria::compiler::spirv

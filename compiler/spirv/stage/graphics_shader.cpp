@@ -31,22 +31,27 @@ GraphicsShader::GraphicsShader(Translator& translator)
   translator.resources().workgroupSize = {linkage_.lanes, 1, 1};
 }
 
-void GraphicsShader::fill(const Pointer& pointer, const InterfaceVariable& variable, const ScalarSource& source) {
+Object GraphicsShader::valueOf(const InterfaceVariable& variable, const ScalarSource& source) {
   Scalars scalars;
   for (const InterfaceScalar& scalar : variable.scalars) scalars.push_back(source(scalar));
-  storeValue(translator_, pointer, translator_.makeObject(*pointer.pointee, scalars));
+  return translator_.makeObject(*translator_.resultType(*variable.definition).element, scalars);
+}
+
+void GraphicsShader::fill(const InterfaceVariable& variable, const ScalarSource& source) {
+  const Pointer pointer = translator_.variables().globalPointer(*variable.definition);
+  storeValue(translator_, pointer, valueOf(variable, source));
 }
 
 // What a shader leaves unwritten is undefined. A fixed value keeps images the same from run to run.
 void GraphicsShader::initializeOutputs() {
   ir::Builder& builder = translator_.builder();
   for (const InterfaceVariable& output : outputs_) {
-    const Pointer pointer = translator_.variables().globalPointer(*output.definition);
     if (output.definition->size() > 1) {
+      const Pointer pointer = translator_.variables().globalPointer(*output.definition);
       storeValue(translator_, pointer, translator_.operand(*output.definition, 1));
       continue;
     }
-    fill(pointer, output, [&](const InterfaceScalar& scalar) {
+    fill(output, [&](const InterfaceScalar& scalar) {
       const Expr zero = translator_.expr(builder.constant(scalar.type, 0));
       return scalar.builtin == spv::BuiltIn::SampleMask ? zero.like(-1) : zero;
     });

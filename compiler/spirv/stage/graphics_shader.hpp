@@ -28,7 +28,8 @@ class GraphicsShader {
 
   explicit GraphicsShader(Translator& translator);
 
-  void fill(const Pointer& pointer, const InterfaceVariable& variable, const ScalarSource& source);
+  Object valueOf(const InterfaceVariable& variable, const ScalarSource& source);
+  void fill(const InterfaceVariable& variable, const ScalarSource& source);
   void initializeOutputs();
   void forEachOutput(const std::function<void(const InterfaceScalar&, Expr)>& visit);
 

@@ -5,7 +5,6 @@
 #include "compiler/graphics/vertex_stage.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
 #include "compiler/spirv/stage/survey.hpp"
-#include "compiler/spirv/storage/variables.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -37,7 +36,7 @@ class VertexShader final : public GraphicsShader {
         std::make_unique<graphics::VertexStage>(translator_.builder(), translator_.options().vertex, linkage_, end);
     for (const InterfaceVariable& input : inputs_) {
       translator_.locate(firstUseOf(*input.definition), LocationId::None);
-      fill(translator_.variables().globalPointer(*input.definition), input,
+      fill(input,
            [&](const InterfaceScalar& scalar) { return scalar.builtin ? builtin(input, scalar) : attribute(scalar); });
     }
     initializeOutputs();

@@ -4,7 +4,6 @@
 
 #include "compiler/spirv/reader/tools.hpp"
 #include "compiler/spirv/storage/transfer.hpp"
-#include "compiler/spirv/storage/variables.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -69,13 +68,7 @@ Object loadInput(Translator& translator, const Pointer& pointer) {
     const auto part = whole.scalars.subspan(pointer.offset->imm / kInputScalarBytes, pointer.pointee->scalarCount);
     return translator.makeObject(*pointer.pointee, part);
   }
-  // Going through memory gets a bad index reported.
-  Pointer copy = translator.variables().allocatePrivate(*whole.type);
-  storeValue(translator, copy, whole);
-  copy.pointee = pointer.pointee;
-  copy.offset = pointer.offset;
-  copy.valid = pointer.valid;
-  return loadValue(translator, copy);
+  return loadPart(translator, whole, pointer);
 }
 
 Expr laneIndex(Translator& translator) {

@@ -8,6 +8,7 @@
 #include "compiler/spirv/stage/fragment_shader.hpp"
 #include "compiler/spirv/storage/descriptors.hpp"
 #include "compiler/spirv/storage/inputs.hpp"
+#include "compiler/spirv/storage/variables.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -150,6 +151,15 @@ void copyValue(Translator& translator, const Pointer& to, ir::Access writing, co
   } else {
     storeValue(translator, to, loadValue(translator, from, reading), writing);
   }
+}
+
+Object loadPart(Translator& translator, const Object& whole, const Pointer& part) {
+  Pointer copy = translator.variables().allocatePrivate(*whole.type);
+  storeValue(translator, copy, whole);
+  copy.pointee = part.pointee;
+  copy.offset = part.offset;
+  copy.valid = part.valid;
+  return loadValue(translator, copy);
 }
 
 }  // namespace scoria::compiler::spirv

@@ -12,4 +12,7 @@ Object loadValue(Translator& translator, const Pointer& pointer, ir::Access acce
 void storeValue(Translator& translator, const Pointer& pointer, const Object& value, ir::Access access = {});
 void copyValue(Translator& translator, const Pointer& to, ir::Access writing, const Pointer& from, ir::Access reading);
 
+// What `part` would point at if its variable held `whole`. Going through memory gets a bad index reported.
+Object loadPart(Translator& translator, const Object& whole, const Pointer& part);
+
 }  // namespace scoria::compiler::spirv
