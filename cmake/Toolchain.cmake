@@ -12,9 +12,11 @@ add_link_options(-Wl,--gc-sections)
 
 set(SCORIA_SANITIZE "" CACHE STRING "What to pass to -fsanitize, such as address,undefined")
 if(SCORIA_SANITIZE)
-  add_compile_options(-fsanitize=${SCORIA_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
+  add_compile_options(-fsanitize=${SCORIA_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${SCORIA_SANITIZE})
+  # Where the kernel places programs with 32 random bits, older sanitizers crash at random unless the address is fixed.
+  string(APPEND CMAKE_EXE_LINKER_FLAGS " -no-pie")
 endif()
 
 # lld links the static LLVM libraries several times faster than GNU ld.

@@ -1,5 +1,15 @@
 find_package(GTest CONFIG REQUIRED)
 
+# Tests take longer to compile than to run, and twice as long again with the checks of a sanitizer. Only that for
+# threads has to see them.
+add_compile_options(-O0)
+if(SCORIA_SANITIZE MATCHES address)
+  add_compile_options(-fno-sanitize=all)
+endif()
+if(SCORIA_SANITIZE)
+  add_compile_definitions(SCORIA_SANITIZED)
+endif()
+
 # scoria_test(NAME [DRIVER] [SHARDS N] [SOURCES FILE...] [LIBRARIES TARGET...])
 #
 # Builds the GoogleTest executable NAME_tests from SOURCES (by default, every .cpp file in the folder) and registers
@@ -12,8 +22,6 @@ function(scoria_test name)
   set(target ${name}_tests)
   add_executable(${target} ${arg_SOURCES})
   scoria_configure(${target})
-  # Tests take longer to compile than to run.
-  target_compile_options(${target} PRIVATE -O0)
   target_link_libraries(${target} PRIVATE ${arg_LIBRARIES} GTest::gmock)
   if(arg_DRIVER)
     target_link_libraries(${target} PRIVATE scoria_test_fixture)

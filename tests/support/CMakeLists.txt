@@ -5,7 +5,6 @@ find_package(glslang CONFIG REQUIRED)
 # GLSL and assembly to SPIR-V. It needs no driver.
 add_library(scoria_test_spirv STATIC spirv.cpp)
 target_link_libraries(scoria_test_spirv PRIVATE glslang::SPIRV glslang::glslang-default-resource-limits SPIRV-Tools-opt)
-target_compile_options(scoria_test_spirv PRIVATE -fno-sanitize=vptr) # glslang is built without RTTI
 
 # A Vulkan client for any driver, which the benchmarks use too.
 add_library(scoria_test_client STATIC arguments.cpp environment.cpp fault.cpp gpu.cpp gpu_buffers.cpp gpu_images.cpp
@@ -26,5 +25,4 @@ target_link_libraries(scoria_test_fixture PUBLIC scoria_test_client GTest::gmock
 
 foreach(target scoria_test_spirv scoria_test_client scoria_test_fft scoria_test_fixture)
   scoria_configure(${target})
-  target_compile_options(${target} PRIVATE -O0)
 endforeach()

@@ -13,5 +13,4 @@ scoria_test(reload DRIVER)
 # The program that debug_test.py runs in gdb.
 add_executable(debug_subject debug/subject.cpp)
 scoria_configure(debug_subject)
-target_compile_options(debug_subject PRIVATE -O0)
 target_link_libraries(debug_subject PRIVATE scoria_test_client)

@@ -20,7 +20,7 @@ inline void capAddressSpace(uint64_t spareBytes) {
 }
 
 inline constexpr const char* kSanitizersHoardMemory = "sanitizers map memory as they go, and keep what has been freed";
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#ifdef SCORIA_SANITIZED
 inline constexpr bool kIsSanitized = true;
 #else
 inline constexpr bool kIsSanitized = false;
