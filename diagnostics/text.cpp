@@ -65,6 +65,18 @@ std::string escaped(std::string_view text, bool inQuotes) {
 
 std::string printable(std::string_view text) { return escaped(text, false); }
 
+std::string printableLines(std::string_view text) {
+  std::string result;
+  for (size_t at = 0; at < text.size();) {
+    const size_t end = std::min(text.find('\n', at), text.size());
+    std::string_view line = text.substr(at, end - at);
+    if (line.ends_with('\r')) line.remove_suffix(1);
+    result.append(printable(line)).append(end < text.size() ? "\n" : "");
+    at = end + 1;
+  }
+  return result;
+}
+
 std::string quote(std::string_view text) { return '"' + escaped(text, true) + '"'; }
 
 std::string_view prefixWithin(std::string_view text, size_t limitBytes) {

@@ -11,7 +11,10 @@ namespace scoria::diagnostics {
 // lines become escapes such as \n, \x1b and \u202e.
 std::string printable(std::string_view text);
 
-// The same between double quotes, with quotes, backslashes and tabs escaped too.
+// The same for each line, keeping the line ends.
+std::string printableLines(std::string_view text);
+
+// One line between double quotes, with quotes, backslashes and tabs escaped too.
 std::string quote(std::string_view text);
 
 // As much of `text` as fits in `limitBytes` without splitting a UTF-8 character.

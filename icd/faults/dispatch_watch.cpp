@@ -22,16 +22,6 @@ namespace {
 using Cause = compiler::ShaderFault::Cause;
 
 // Ends with a newline, and holds no other control characters than newlines and tabs.
-std::string printableLines(std::string_view text) {
-  std::string lines;
-  do {
-    const size_t length = std::min(text.find('\n'), text.size());
-    lines.append(diagnostics::printable(text.substr(0, length))).push_back('\n');
-    text.remove_prefix(std::min(length + 1, text.size()));
-  } while (!text.empty());
-  return lines;
-}
-
 }  // namespace
 
 DispatchWatch::DispatchWatch(const Executor& executor, const Shader& shader, const Shader* fragmentShader)
@@ -83,7 +73,7 @@ void DispatchWatch::onPrint(compiler::LocationId /*location*/, const compiler::I
                             std::string_view text) noexcept {
   const Device& device = executor_.device();
   try {
-    std::fputs(printableLines(text).c_str(), stdout);
+    std::fputs((diagnostics::printableLines(text) + (text.ends_with('\n') ? "" : "\n")).c_str(), stdout);
     std::fflush(stdout);
     const std::string terminated(text);
     const Object* const object = &device;

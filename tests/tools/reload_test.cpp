@@ -1,4 +1,4 @@
-// The loader unloads the driver with each last instance, and test suites make thousands of instances.
+// The loader closes the driver with each last instance, and test suites make thousands of instances.
 #include <dlfcn.h>
 
 #include <filesystem>
@@ -19,7 +19,7 @@ bool driverIsLoaded() {
 
 class Reload : public DriverTest {
  protected:
-  void loadRunAndUnload(uint32_t round) {
+  void openRunAndClose(uint32_t round) {
     options.validate = false;
     const Buffer data = buffer("data", Words{round, 1});
     run(R"(layout(local_size_x = 3) in;
@@ -35,9 +35,9 @@ class Reload : public DriverTest {
 
 TEST_F(Reload, EachRoundWorksAndLeavesNoThreadOrFile) {
   if (!testingThisBuild()) GTEST_SKIP();
-  loadRunAndUnload(0);
+  openRunAndClose(0);
   const ptrdiff_t files = countEntries("/proc/self/fd");
-  for (uint32_t round = 1; round <= 20; ++round) loadRunAndUnload(round);
+  for (uint32_t round = 1; round <= 20; ++round) openRunAndClose(round);
   EXPECT_EQ(countEntries("/proc/self/fd"), files);
   // The kernel may still list threads that have just been joined, but not one for each round.
   EXPECT_LT(countEntries("/proc/self/task"), 10);

@@ -61,7 +61,7 @@ std::vector<std::string> listGroups(const std::vector<std::string>& groups, cons
     open = events.readable.empty() || process.read(takeLine);
   }
   if (const DeqpProcess::Exit exit = process.stop(); !exit.clean) {
-    throw std::runtime_error("cannot list the cases: " + exit.phrase + "\n" + printableLines(chatter));
+    throw std::runtime_error("cannot list the cases: " + exit.phrase + "\n" + diagnostics::printableLines(chatter));
   }
 
   for (const std::string& group : groups) {

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <utility>
 
+#include "diagnostics/text.hpp"
 #include "tools/cts/progress.hpp"
 #include "tools/support/terminal.hpp"
 
@@ -15,7 +16,7 @@ namespace {
 std::string xmlText(std::string_view text) {
   constexpr std::array<std::pair<std::string_view, std::string_view>, 4> kEscapes{
       {{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}}};
-  std::string xml = printableLines(text);
+  std::string xml = diagnostics::printableLines(text);
   for (const auto& [from, to] : kEscapes) {
     for (size_t at = xml.find(from); at != std::string::npos; at = xml.find(from, at + to.size())) {
       xml.replace(at, from.size(), to);

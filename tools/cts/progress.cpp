@@ -40,7 +40,7 @@ void Progress::add(const JudgedCase& judged) {
         painted(stdout, Tone::Bad, diagnostics::printable(judged.result.name)) + ": " + describe(judged) + "\n");
   if (const std::string& output = judged.result.output; ordinal <= kMostWithOutput && !output.empty()) {
     const bool cut = output.size() > kMostOutputBytesPrinted;
-    print(stdout, printableLines(output.substr(0, kMostOutputBytesPrinted)) + (cut ? "...\n" : ""));
+    print(stdout, diagnostics::printableLines(output.substr(0, kMostOutputBytesPrinted)) + (cut ? "...\n" : ""));
   }
 }
 

@@ -63,7 +63,7 @@ void show(const std::vector<StageText>& stages, bool listOnly, const std::string
       print(stdout, diagnostics::printable(path) + "\n");
     } else {
       if (stages.size() > 1) print(stdout, painted(stdout, Tone::Heading, "==== " + name + " ====") + "\n");
-      print(stdout, printableLines(text) + (text.empty() || text.ends_with('\n') ? "" : "\n"));
+      print(stdout, diagnostics::printableLines(text) + (text.empty() || text.ends_with('\n') ? "" : "\n"));
     }
   }
 }
@@ -92,7 +92,7 @@ int run(const CompileOptions& options) {
   });
   show(stages, options.listOnly, settings.dumpFolder);
   if (failure.empty()) return 0;
-  complain(diagnostics::printable(options.file) + ": " + printableLines(failure));
+  complain(diagnostics::printable(options.file) + ": " + diagnostics::printableLines(failure));
   return 1;
 }
 

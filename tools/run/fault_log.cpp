@@ -17,7 +17,7 @@ void FaultLog::addFault(int64_t pid, const FaultRecord& fault) {
   const auto [found, isNew] = entryByHeadlineAndRule_.try_emplace({identity, fault.suppressionLine}, entries_.size());
   if (isNew) entries_.push_back({fault});
   ++entries_[found->second].count;
-  // Ids start again when the loader unloads the driver, so the latest fault with an id is the one that is meant.
+  // A later process may have the same pid, so the latest fault with an id is the one that is meant.
   tallyByPidAndId_[{pid, fault.id}] = {found->second, 1};
 }
 

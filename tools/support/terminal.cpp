@@ -37,18 +37,6 @@ void warn(std::string_view message) { say(painted(stderr, Tone::Warning, "warnin
 
 void complain(std::string_view message) { say(painted(stderr, Tone::Bad, "error: ").append(message)); }
 
-std::string printableLines(std::string_view text) {
-  std::string result;
-  for (size_t at = 0; at < text.size();) {
-    const size_t end = std::min(text.find('\n', at), text.size());
-    std::string_view line = text.substr(at, end - at);
-    if (line.ends_with('\r')) line.remove_suffix(1);
-    result.append(diagnostics::printable(line)).append(end < text.size() ? "\n" : "");
-    at = end + 1;
-  }
-  return result;
-}
-
 std::string counted(uint64_t count, std::string_view noun) {
   std::string text = std::to_string(count) + " " + std::string(noun);
   if (count != 1) text += noun.ends_with('s') || noun.ends_with("ch") ? "es" : "s";

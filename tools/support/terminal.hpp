@@ -26,9 +26,6 @@ void say(std::string_view message);
 void warn(std::string_view message);
 void complain(std::string_view message);
 
-// diagnostics::printable for each line, so that line breaks stay.
-std::string printableLines(std::string_view text);
-
 // "1 fault", "2 faults", "2 processes"
 std::string counted(uint64_t count, std::string_view noun);
 
