@@ -3,7 +3,7 @@ import os
 import re
 import subprocess
 
-from harness import BUILD, HERE, LauncherTest
+from harness import BUILD, HERE, LauncherTest, preloaded_llvm
 
 SUBJECT = BUILD / "tests" / "tools" / "debug_subject"
 SEPARATOR = "@@@"
@@ -39,6 +39,7 @@ class GdbTest(LauncherTest):
     def setUp(self):
         super().setUp()
         self.environment |= {"HOME": str(self.folder), "XDG_CONFIG_HOME": str(self.folder), "DEBUGINFOD_URLS": ""}
+        self.environment["ASAN_OPTIONS"] = "detect_leaks=0"  # that check cannot run under a debugger
 
     def compile(self, name, *flags, keep_source=True):
         source = self.write(name, source_of(name))
@@ -113,6 +114,7 @@ class WithDebugInformation:
             ("print ((Node) (long) node).value", value("11")),
             ("print node.next.next.value", "Cannot access memory|Location address is not set"),
             ("print push.stale.value", "Cannot access memory"),
+            ("print ((Node) (long) &count).value", "Cannot access memory"),
             ("scoria address node.next", r'is at offset 0 in buffer "tail" \(16 bytes at 0x\w+\)\.'),
             ("scoria address (long) node + 20", '4 bytes past the end of buffer "head"'),
             ("scoria address push.stale", '"stale".*, which has been destroyed'),
@@ -242,7 +244,7 @@ class Others(GdbTest):
         self.launcher = self.folder / "bin" / "scoria"
         self.assertEqual(self.scoria("debug", "--print-helper").out, f"{self.folder}/share/scoria/scoria_gdb.py\n")
         self.session([self.compile("faults.comp", "-g")], [
-            (f"set exec-wrapper env LD_PRELOAD={os.environ['LLVM_LIBRARY']}",),
+            (f"set exec-wrapper env {preloaded_llvm()}",),
             ("scoria invocation 70",),
             (f"break {faults('store')}",),
             ("run", shown("store")),
