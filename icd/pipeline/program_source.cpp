@@ -4,6 +4,7 @@
 #include "icd/device/device.hpp"
 #include "icd/pipeline/dump.hpp"
 #include "icd/pipeline/pipeline_cache.hpp"
+#include "icd/workers/thread.hpp"
 
 namespace scoria::icd {
 
@@ -25,7 +26,9 @@ ObtainedProgram obtainProgram(const Device& device, PipelineCache* cache, const 
   }
   if (!mayCompile) return {};
 
-  std::shared_ptr<const compiler::Program> program = compiler::compile(spirv, options, dump);
+  // The compiler recurses as deeply as the shader nests, which may take a megabyte.
+  std::shared_ptr<const compiler::Program> program;
+  runOnRoomyStack([&] { program = compiler::compile(spirv, options, dump); });
   if (!options.debug && (cache != nullptr || disk.enabled())) {
     const std::vector<std::byte> code = program->serialize();
     if (cache != nullptr) cache->code.store(key, code);

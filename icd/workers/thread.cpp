@@ -3,6 +3,7 @@
 #include <cfenv>
 #include <csignal>
 #include <cstdint>
+#include <exception>
 #include <system_error>
 #include <utility>
 
@@ -62,6 +63,21 @@ bool hasRoomyStack() {
   // On a fibre's stack, the frame is outside the thread's own.
   const uintptr_t leftBytes = reinterpret_cast<uintptr_t>(__builtin_frame_address(0)) - stack.low;
   return leftBytes >= kRoomyStackBytes && leftBytes <= stack.sizeBytes;
+}
+
+void runOnRoomyStack(const std::function<void()>& work) {
+  if (hasRoomyStack()) return work();
+  std::exception_ptr failure;
+  {
+    const Thread thread("scoria-stack", [&] {
+      try {
+        work();
+      } catch (...) {
+        failure = std::current_exception();
+      }
+    });
+  }
+  if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace scoria::icd

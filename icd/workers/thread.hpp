@@ -20,7 +20,10 @@ class Thread {
   pthread_t thread_{};
 };
 
-// Whether the calling thread, which may be the program's, has enough stack left to run shaders.
+// Whether the calling thread, which may be the program's, has enough stack left to compile and run shaders.
 bool hasRoomyStack();
+
+// Runs `work` on this thread if its stack is roomy, and otherwise on a new one. Throws what `work` throws.
+void runOnRoomyStack(const std::function<void()>& work);
 
 }  // namespace scoria::icd

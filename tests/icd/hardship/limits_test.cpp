@@ -1,11 +1,13 @@
 // Shaders beyond the stated limits are refused by name, in little memory and time.
 #include "tests/icd/hardship/hardship.hpp"
+#include "tests/icd/host/stack.hpp"
 
 namespace scoria::tests {
 namespace {
 
 // What the driver says of a module, in a process that may use 10 seconds of CPU and map 512 MiB more.
-std::string cappedRefusal(const Spirv& module) {
+// Sanitizers make each frame of the stack ten times as large.
+std::string cappedRefusal(const Spirv& module, size_t stackBytes = size_t{kIsSanitized ? 64 : 4} << 20) {
   return runIsolated(300, [&] {
     Gpu gpu({.validate = false});
     if (!kIsSanitized) {
@@ -14,7 +16,7 @@ std::string cappedRefusal(const Spirv& module) {
       setrlimit(RLIMIT_CPU, &seconds);
     }
     try {
-      const Kernel kernel(gpu, module, {});
+      onStackOf(stackBytes, [&] { const Kernel kernel(gpu, module, {}); });
       return std::string("accepted");
     } catch (const VulkanError&) {
       return gpu.takeMessages().at(0).text;
@@ -77,15 +79,23 @@ TEST(Limits, TypesNested5000Deep) {
   EXPECT_THAT(cappedRefusal(assembled(types, "")), testing::HasSubstr("limit of 255 levels of nested types"));
 }
 
-TEST(Limits, BranchesNested5000Deep) {
-  constexpr int kDepth = 5000;
-  std::string body = numbered(kDepth, [](auto& own, auto& /*below*/) {
+Spirv nestedBranches(int depth) {
+  std::string body = numbered(depth, [](auto& own, auto& /*below*/) {
     return "OpSelectionMerge %m" + own + " None\nOpBranchConditional %maybe %b" + own + " %m" + own + "\n%b" + own +
            " = OpLabel";
   });
-  for (int i = kDepth; i >= 1; --i)
+  for (int i = depth; i >= 1; --i)
     body += "OpBranch %m" + std::to_string(i) + "\n%m" + std::to_string(i) + " = OpLabel\n";
-  EXPECT_THAT(cappedRefusal(assembled("", body)), testing::HasSubstr("limit of 1024 levels of nested control flow"));
+  return assembled("", body);
+}
+
+TEST(Limits, BranchesNested5000Deep) {
+  EXPECT_THAT(cappedRefusal(nestedBranches(5000)), testing::HasSubstr("limit of 1024 levels of nested control flow"));
+}
+
+// As on a fibre of a job system.
+TEST(Limits, DeepNestingNeedsLittleOfTheProgramsStack) {
+  EXPECT_EQ(cappedRefusal(nestedBranches(kIsSanitized ? 300 : 1000), size_t{128} << 10), "accepted");
 }
 
 }  // namespace

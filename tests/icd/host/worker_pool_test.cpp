@@ -8,6 +8,8 @@
 #include <stdexcept>
 #include <thread>
 
+#include "tests/icd/host/stack.hpp"
+
 namespace scoria::icd {
 namespace {
 
@@ -101,20 +103,14 @@ TEST(Thread, LeavesTheProgramsSignalsToTheProgram) {
   EXPECT_TRUE(roomy);
 }
 
-TEST(Thread, ASmallStackIsNotRoomy) {
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, size_t{512} << 10);
-  bool roomy = true;
-  pthread_t thread{};
-  const auto probe = [](void* result) -> void* {
-    *static_cast<bool*>(result) = hasRoomyStack();
-    return nullptr;
-  };
-  ASSERT_EQ(pthread_create(&thread, &attributes, probe, &roomy), 0);
-  pthread_join(thread, nullptr);
-  pthread_attr_destroy(&attributes);
-  EXPECT_FALSE(roomy);
+TEST(Thread, WorkLeavesASmallStackAndItsFailureComesBack) {
+  tests::onStackOf(size_t{1} << 20, [] {
+    EXPECT_FALSE(hasRoomyStack());
+    bool roomy = false;
+    runOnRoomyStack([&] { roomy = hasRoomyStack(); });
+    EXPECT_TRUE(roomy);
+    EXPECT_THROW(runOnRoomyStack([] { throw std::length_error("long"); }), std::length_error);
+  });
 }
 
 }  // namespace
