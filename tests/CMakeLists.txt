@@ -6,7 +6,12 @@ add_compile_options(-O0)
 if(SCORIA_SANITIZE MATCHES address)
   add_compile_options(-fno-sanitize=all)
 endif()
-if(SCORIA_SANITIZE)
+
+# A program that has no sanitizer of its own must preload the driver's.
+set(sanitizer_runtime "")
+if(SCORIA_SANITIZE MATCHES "^([at])(ddress|hread)")
+  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=lib${CMAKE_MATCH_1}san.so
+                  OUTPUT_VARIABLE sanitizer_runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
   add_compile_definitions(SCORIA_SANITIZED)
 endif()
 

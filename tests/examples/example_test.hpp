@@ -55,7 +55,11 @@ class ExampleTest : public testing::Test {
                                {"GFXRECON_CAPTURE_FILE_TIMESTAMP", "false"}});
   }
 
-  Outcome replayTrace(const std::string& options = "") { return execute("gfxrecon-replay " + options + " trace.gfxr"); }
+  Outcome replayTrace(const std::string& options = "") {
+    // The replayer is not built with a sanitizer, so for a driver that is, the runtime has to come first.
+    return execute("gfxrecon-replay " + options + " trace.gfxr",
+                   {{"LD_PRELOAD", SCORIA_SANITIZER_RUNTIME}, {"ASAN_OPTIONS", "detect_leaks=0"}});
+  }
 
  private:
   std::string program_;

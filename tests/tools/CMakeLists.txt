@@ -5,7 +5,8 @@ foreach(script IN LISTS scripts)
   add_test(NAME tools.${topic} COMMAND Python3::Interpreter -B -m unittest ${script}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_property(TEST tools.${topic} PROPERTY ENVIRONMENT BUILD_FOLDER=${PROJECT_BINARY_DIR} CMAKE=${CMAKE_COMMAND}
-                                                        LLVM_LIBRARY=$<TARGET_FILE:LLVM>)
+                                                        LLVM_LIBRARY=$<TARGET_FILE:LLVM>
+                                                        SANITIZER_RUNTIME=${sanitizer_runtime})
 endforeach()
 
 scoria_test(reload DRIVER)

@@ -71,3 +71,8 @@ def is_running(pid):
         return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] not in "ZX"
     except OSError:
         return False
+
+
+def preloaded_llvm():
+    """The setting that loads the shared LLVM into a program."""
+    return f"LD_PRELOAD={os.environ['SANITIZER_RUNTIME']}:{os.environ['LLVM_LIBRARY']}"

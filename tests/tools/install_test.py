@@ -4,7 +4,7 @@ import os
 import re
 import subprocess
 
-from harness import BUILD, EXAMPLE, LauncherTest
+from harness import BUILD, EXAMPLE, LauncherTest, preloaded_llvm
 
 DRIVER = BUILD / "libvulkan_scoria.so"
 
@@ -54,5 +54,5 @@ class Guest(LauncherTest):
             self.assertNotRegex(dynamic, "LLVM|SPIRV|libxcb|libX11|libz3|libxml|libedit|libtinfo|RPATH|RUNPATH")
 
     def test_it_works_beside_a_shared_llvm(self):
-        result = self.scoria("run", "--", "env", f"LD_PRELOAD={os.environ['LLVM_LIBRARY']}", EXAMPLE)
+        result = self.scoria("run", "--", "env", preloaded_llvm(), EXAMPLE)
         self.assertRegex(result.err, r"^scoria: no faults")

@@ -94,6 +94,7 @@ TEST_F(Devices, NameTheFeatureOrQueueThatTheyLack) {
 }
 
 TEST_F(Devices, ABadSettingFailsTheInstanceWithAMessage) {
+  options.validate = false;  // the layer leaks when an instance cannot be made
   for (const auto& [name, value] : Settings{{"SCORIA_THREADS", "many"}, {"SCORIA_DUMP", "/dev/null/dump"}}) {
     options.settings = {{name, value}};
     testing::internal::CaptureStderr();

@@ -239,6 +239,7 @@ TEST_F(Reports, SuppressionOfOneBufferDoesNotHideAnother) {
 }
 
 TEST_F(Reports, UnwritablePathFailsAtStartUp) {
+  options.validate = false;  // the layer leaks when an instance cannot be made
   options.settings["SCORIA_REPORT"] = "/dev/null/report";
   testing::internal::CaptureStderr();
   EXPECT_THROW(gpu(), VulkanError);
