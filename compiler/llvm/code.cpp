@@ -18,6 +18,14 @@ bool isMovable(const llvm::Instruction* instruction) {
   return !instruction->mayReadOrWriteMemory() && !instruction->isTerminator() && !llvm::isa<llvm::PHINode>(instruction);
 }
 
+// Readies the current block for its terminator.
+llvm::IRBuilderBase& withoutPlaceholder(Code::State& state) {
+  llvm::BasicBlock* block = state.builder.GetInsertBlock();
+  block->getTerminator()->eraseFromParent();
+  state.builder.SetInsertPoint(block);
+  return state.builder;
+}
+
 }  // namespace
 
 Code::State::State(std::string_view name, CpuLevel level)
@@ -190,26 +198,33 @@ Val Code::get(Val variable) {
 
 void Code::set(Val variable, Val value) { state_->builder.CreateStore(value, variable); }
 
-Label Code::label() { return llvm::BasicBlock::Create(state_->context, "", state_->function); }
+// The builder simplifies as it goes, and LLVM's analyses crash when they follow a jump into an empty block. So a block
+// ends in a placeholder until it gets its own terminator.
+Label Code::label() {
+  Label block = llvm::BasicBlock::Create(state_->context, "", state_->function);
+  llvm::IRBuilder<>(block).CreateUnreachable();
+  return block;
+}
+
 Label Code::here() const { return state_->builder.GetInsertBlock(); }
 
 void Code::enter(Label label) {
   if (label != &state_->function->back()) label->moveAfter(&state_->function->back());
   state_->loopDepth[label] = static_cast<uint32_t>(state_->preheaders.size());
-  state_->builder.SetInsertPoint(label);
+  state_->builder.SetInsertPoint(label->getTerminator());
 }
 
-void Code::jump(Label target) { state_->builder.CreateBr(target); }
+void Code::jump(Label target) { withoutPlaceholder(*state_).CreateBr(target); }
 
 void Code::branch(Val condition, Label yes, Label no, Odds odds) {
-  llvm::BranchInst* branch = state_->builder.CreateCondBr(condition, yes, no);
+  llvm::BranchInst* branch = withoutPlaceholder(*state_).CreateCondBr(condition, yes, no);
   if (odds == Odds::Even) return;
   llvm::MDBuilder metadata(state_->context);
   branch->setMetadata(llvm::LLVMContext::MD_prof, metadata.createBranchWeights(kLikelyWeight, 1));
   if (odds == Odds::Unlikely) branch->swapProfMetadata();
 }
 
-void Code::leave() { state_->builder.CreateRetVoid(); }
+void Code::leave() { withoutPlaceholder(*state_).CreateRetVoid(); }
 
 Val Code::phi(std::span<const Val> values, std::span<const Label> sources) {
   if (values.size() == 1) return values[0];
@@ -233,7 +248,7 @@ bool Code::setCold(bool cold) { return !std::exchange(state_->hoisting, !cold); 
 
 void Code::resume(Val number, Val instance, Place storage, Label suspended) {
   Label start = label();
-  state_->coroutine = {state_->builder.CreateSwitch(number, suspended), instance, storage, {}};
+  state_->coroutine = {withoutPlaceholder(*state_).CreateSwitch(number, suspended), instance, storage, {}};
   state_->coroutine.resume->addCase(state_->builder.getInt32(0), start);
   enter(start);
 }

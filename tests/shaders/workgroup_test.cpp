@@ -244,4 +244,27 @@ TEST_P(Workgroup, ExchangesLoseNoValue) {
   EXPECT_THAT(data.read(), testing::WhenSorted(iota(91)));
 }
 
+// The second use of the index is simplified while the block after the loop is still empty, which LLVM cannot bear.
+TEST_P(Workgroup, AnIndexFromALoopWithABarrierIsUsedAgainAfterIt) {
+  const Spirv module = glsl(R"(layout(local_size_x = 128) in;
+    layout(push_constant) uniform Push { Vec4s rows; uint n; };
+    shared vec4 tile[135];
+    #define AT (gl_GlobalInvocationID.x / n * (n + 1) + gl_GlobalInvocationID.x % n)
+    void main() {
+      tile[gl_LocalInvocationIndex] = vec4(0);
+      do {
+        barrier();
+        tile[gl_LocalInvocationID.x + 7] = rows.v[AT];
+      } while (gl_WorkGroupID.x > 0);
+      bool isSmall = false;
+      if (uint(tile[0].x) < 336) isSmall = true;
+      rows.v[int(AT)] = isSmall ? vec4(1) : vec4(0);
+    })");
+  constexpr uint32_t kWords = 4 * 170;
+  constexpr auto kOne = std::bit_cast<uint32_t>(1.0F);
+  const Buffer rows = buffer("rows", Words(kWords));
+  run(optimise(module), {.push = {rows, 3U}});
+  EXPECT_EQ(rows.read(), tabulate(kWords, [](uint32_t word) { return word / 4 % 4 < 3 ? kOne : 0; }));
+}
+
 }  // namespace scoria::tests
