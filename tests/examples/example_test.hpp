@@ -57,8 +57,8 @@ class ExampleTest : public testing::Test {
 
   Outcome replayTrace(const std::string& options = "") {
     // The replayer is not built with a sanitizer, so for a driver that is, the runtime has to come first.
-    return execute("gfxrecon-replay " + options + " trace.gfxr",
-                   {{"LD_PRELOAD", SCORIA_SANITIZER_RUNTIME}, {"ASAN_OPTIONS", "detect_leaks=0"}});
+    return execute(R"(LD_PRELOAD="$RUNTIME" gfxrecon-replay )" + options + " trace.gfxr",
+                   {{"RUNTIME", SCORIA_SANITIZER_RUNTIME}, {"ASAN_OPTIONS", "detect_leaks=0"}});
   }
 
  private:

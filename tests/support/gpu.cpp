@@ -6,6 +6,13 @@
 namespace scoria::tests {
 namespace {
 
+// ThreadSanitizer sees only part of what the layer does, and the layer's locks would hide the driver's own races.
+#ifdef __SANITIZE_THREAD__
+constexpr bool kCanValidate = false;
+#else
+constexpr bool kCanValidate = true;
+#endif
+
 uint32_t computeFamily(VkPhysicalDevice physicalDevice) {
   uint32_t count = 0;
   vkGetPhysicalDeviceQueueFamilyProperties(physicalDevice, &count, nullptr);
@@ -78,7 +85,7 @@ VkBool32 Gpu::receive(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUt
 }
 
 void Gpu::createInstance(const GpuOptions& options) {
-  const bool validate = options.validate;
+  const bool validate = options.validate && kCanValidate;
   const char* layer = "VK_LAYER_KHRONOS_validation";
   std::vector<const char*> extensions = options.instanceExtensions;
   extensions.push_back(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);

@@ -215,12 +215,13 @@ TEST_F(ResponsesDeathTest, ExitWithALiveDeviceWritesTheSummary) {
 TEST_F(ResponsesDeathTest, ExitDuringAHangReportsItsFault) {
   const auto giveUp = [&] {
     const Buffer b = buffer("b", 8);
+    const Spirv module =
+        glsl(withArguments("void main() { uint x = a.v[0]; while (x == 0) x = atomicOr(b.v[1], 1) & 2; }"));
     std::thread([b] {
       while (std::atomic_ref(b.data()[1]).load() == 0) std::this_thread::yield();
       std::exit(0);
     }).detach();
-    run(withArguments("void main() { uint x = a.v[0]; while (x == 0) x = atomicOr(b.v[1], 1) & 2; }"),
-        {.push = {uint64_t{0}, b}});
+    run(module, {.push = {uint64_t{0}, b}});
   };
   EXPECT_EXIT(giveUp(), testing::ExitedWithCode(0), "null-pointer load");
   EXPECT_EQ(readReport(report).size(), 1U);
