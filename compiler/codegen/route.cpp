@@ -140,10 +140,10 @@ class Router {
     });
   }
 
-  // With the bounds check off, a valid program needs only the window of a live buffer, and accesses that read no more
-  // than its active lanes do.
+  // With the bounds check off, a valid program needs only the window of its own live buffer, and accesses that read
+  // no more than its active lanes do.
   bool skipsCheck(std::optional<int64_t> stride) const {
-    const bool pointer = windowNode_->op == Op::PointerWindow;
+    const bool pointer = windowNode_->op == Op::PointerWindow && !window_.isGuess;
     const bool robust = emitter_.options.robustness.buffers;
     if (emitter_.options.checks.bounds || !(pointer || (windowNode_->op == Op::BufferWindow && !robust))) return false;
     return std::ranges::all_of(group_.members, [&](const AccessGroup::Member& member) {

@@ -84,7 +84,8 @@ Window pointerWindow(Emitter& emitter, Value pointer) {
           .biasBytes = anchor ? code.op(Op::Sub, base, start) : code.i64(0),
           .spanBytes = code.subtractOrZero(entry.end, start),
           .base = base,
-          .baseStrideBytes = emitter.shape(pointer).isLinear() ? emitter.shape(pointer).stride : 0};
+          .baseStrideBytes = emitter.shape(pointer).isLinear() ? emitter.shape(pointer).stride : 0,
+          .isGuess = anchor && !emitter.shape(pointer).isUniform()};
 }
 
 Window bufferWindow(Emitter& emitter, Val base, Val range) {

@@ -150,4 +150,22 @@ TEST_P(Pointer, EachLaneChoosesADescriptor) {
   EXPECT_EQ(odd.read(), (Words{2, 4}));
 }
 
+class UncheckedPointer : public DriverTest {};
+
+TEST_F(UncheckedPointer, LanesThatSeemToShareABufferNeedNot) {
+  options.settings = {{"SCORIA_CHECKS", "off"}, {"SCORIA_CPU", "x86-64-v2"}};
+  const Buffer even = buffer("even", Words(48));
+  const Buffer odd = buffer("odd", Words(48));
+  run(R"(layout(local_size_x = 6, local_size_y = 8) in;
+         layout(buffer_reference, buffer_reference_align = 8) buffer Table { uint64_t v[]; };
+         layout(push_constant) uniform Push { Table rows; };
+         void main() {
+           const uint i = gl_LocalInvocationIndex;
+           Uints(rows.v[gl_LocalInvocationID.y & 1] + uint64_t(i) * 4u).v[0] = i + 1;
+         })",
+      {.push = {buffer("rows", std::vector{even.address, odd.address})}});
+  EXPECT_EQ(even.read(), tabulate(48, [](uint32_t i) { return i % 12 < 6 ? i + 1 : 0; }));
+  EXPECT_EQ(odd.read(), tabulate(48, [](uint32_t i) { return i % 12 < 6 ? 0 : i + 1; }));
+}
+
 }  // namespace scoria::tests
