@@ -107,7 +107,9 @@ class Status(LauncherTest):
 class Signals(LauncherTest):
     def start_waiting(self, *setup, **options):
         """The command has printed its process id, and sleeps."""
-        script = ["import os, signal, sys, time", *setup, "print(os.getpid(), flush=True)", "time.sleep(600)"]
+        # Python does not handle a signal that comes just before a sleep until that sleep ends.
+        script = ["import os, signal, sys, time", *setup, "print(os.getpid(), flush=True)",
+                  "for _ in range(6000): time.sleep(0.1)"]
         process = self.start("run", "--", sys.executable, "-c", "\n".join(script), **options)
         return process, int(process.stdout.readline())
 
