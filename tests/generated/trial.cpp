@@ -10,6 +10,12 @@ namespace {
 
 constexpr unsigned kLongestTrialSeconds = 120;
 
+// Debian 12's spirv-opt breaks the rules of structured control flow now and then.
+Spirv optimisedIfValid(const Spirv& module) {
+  const Spirv optimised = optimise(module);
+  return isValid(optimised) ? optimised : module;
+}
+
 }  // namespace
 
 std::string Variant::text() const {
@@ -46,7 +52,8 @@ std::string tryProgram(const Program& program, const Variant& variant) {
   return runIsolated(kLongestTrialSeconds, [&] {
     Gpu gpu({.settings = settings, .validate = false});
     try {
-      return findDifference(gpu, program, listing, variant.optimised && clean ? optimise(module) : module, prediction);
+      return findDifference(gpu, program, listing, variant.optimised && clean ? optimisedIfValid(module) : module,
+                            prediction);
     } catch (const VulkanError& error) {
       std::string text = std::string("refused: ") + error.what();
       for (const Message& message : gpu.takeMessages()) text += "\n" + message.text;

@@ -157,4 +157,10 @@ Spirv optimise(const Spirv& module) {
   return keptInCorpus(std::move(optimised));
 }
 
+bool isValid(const Spirv& module) {
+  spvtools::ValidatorOptions options;
+  options.SetScalarBlockLayout(true);
+  return spvtools::SpirvTools(SPV_ENV_VULKAN_1_3).Validate(module.data(), module.size(), options);
+}
+
 }  // namespace scoria::tests

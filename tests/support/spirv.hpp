@@ -33,4 +33,7 @@ Spirv assemble(const std::string& text, uint32_t spirvMinor = 5);
 // What `spirv-opt -O` makes of a module: calls inlined, and variables turned into phis.
 Spirv optimise(const Spirv& module);
 
+// By SPIRV-Tools' rules for Vulkan 1.3, with scalar layout.
+bool isValid(const Spirv& module);
+
 }  // namespace scoria::tests
