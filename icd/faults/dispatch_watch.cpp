@@ -21,7 +21,6 @@ namespace {
 
 using Cause = compiler::ShaderFault::Cause;
 
-// Ends with a newline, and holds no other control characters than newlines and tabs.
 }  // namespace
 
 DispatchWatch::DispatchWatch(const Executor& executor, const Shader& shader, const Shader* fragmentShader)
