@@ -31,9 +31,11 @@ set(doc_folder ${CMAKE_INSTALL_DATAROOTDIR}/doc/scoria)
 install(FILES README.md LICENSE DESTINATION ${doc_folder})
 install(DIRECTORY docs DESTINATION ${doc_folder})
 # These libraries are linked statically, so their notices travel with the binaries.
-foreach(package llvm-19-dev spirv-tools nlohmann-json3-dev libcli11-dev)
+foreach(package llvm-${SCORIA_LLVM_VERSION}-dev nlohmann-json3-dev libcli11-dev)
   install(FILES /usr/share/doc/${package}/copyright DESTINATION ${doc_folder}/third-party RENAME ${package} OPTIONAL)
 endforeach()
+install(FILES ${SPIRV_TOOLS_PREFIX}/share/doc/spirv-tools/copyright DESTINATION ${doc_folder}/third-party
+        RENAME spirv-tools OPTIONAL)
 
 set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_GENERATOR DEB)

@@ -19,8 +19,14 @@ if(SCORIA_SANITIZE)
   string(APPEND CMAKE_EXE_LINKER_FLAGS " -no-pie")
 endif()
 
+set(SCORIA_LLVM_VERSION 19 CACHE STRING "The major version of the LLVM to link: 19 or 22")
+set_property(CACHE SCORIA_LLVM_VERSION PROPERTY STRINGS 19 22)
+if(NOT SCORIA_LLVM_VERSION MATCHES "^(19|22)$")
+  message(FATAL_ERROR "SCORIA_LLVM_VERSION is '${SCORIA_LLVM_VERSION}', but must be 19 or 22.")
+endif()
+
 # lld links the static LLVM libraries several times faster than GNU ld.
-find_program(SCORIA_LLD ld.lld HINTS /usr/lib/llvm-19/bin)
+find_program(SCORIA_LLD ld.lld HINTS /usr/lib/llvm-${SCORIA_LLVM_VERSION}/bin)
 if(SCORIA_LLD)
   cmake_path(GET SCORIA_LLD PARENT_PATH lld_folder)
   add_link_options(-B${lld_folder} -fuse-ld=lld)

@@ -1,7 +1,6 @@
 # Free of Vulkan, so that the launcher can link it.
 scoria_library(scoria_settings settings)
 
-find_file(VULKAN_REGISTRY vk.xml HINTS ${Vulkan_INCLUDE_DIR}/../share/vulkan/registry REQUIRED)
 set(tables_folder ${PROJECT_BINARY_DIR}/generated/icd)
 set(tables entry_points.hpp commands.inc extensions.hpp extensions.inc features.hpp features.inc properties.hpp
            properties.inc)

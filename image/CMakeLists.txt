@@ -1,4 +1,3 @@
-find_file(VULKAN_REGISTRY vk.xml HINTS ${Vulkan_INCLUDE_DIR}/../share/vulkan/registry REQUIRED)
 set(tables_folder ${PROJECT_BINARY_DIR}/generated/image)
 set(tables ${tables_folder}/formats.inc ${tables_folder}/spirv_formats.inc)
 add_custom_command(

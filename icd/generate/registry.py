@@ -42,7 +42,7 @@ class Structure:
 
 
 def for_vulkan(elements: list[ET.Element]) -> Iterator[ET.Element]:
-    """Leaves out what newer registries hold for Vulkan SC alone."""
+    """Leaves out what the registry holds for Vulkan SC alone."""
     return (e for e in elements if "vulkan" in e.get("api", e.get("supported", "vulkan")).split(","))
 
 
@@ -78,7 +78,6 @@ class Registry:
         chosen = tomllib.loads(selection.read_text(encoding="utf-8"))
         self._names: list[str] = chosen["extensions"]
         self._known = {e.get("name", ""): e for e in for_vulkan(self._root.findall("extensions/extension"))}
-        self._newer = {name: facts for name, facts in chosen["newer"].items() if name not in self._known}
         self._types = {
             t.get("name", ""): t for t in for_vulkan(self._root.findall("types/type[@category='struct']"))
         }
@@ -87,7 +86,7 @@ class Registry:
         # A command that two extensions bring belongs to the first. A program need not enable one that is part of the
         # core, so those come last.
         core = {v.get("name") for v in self._providers}
-        extensions = [self._known[name] for name in self._names if name not in self._newer]
+        extensions = [self._known[name] for name in self._names]
         self._providers += sorted(extensions, key=lambda e: e.get("promotedto") in core)
 
     def extensions(self) -> list[Extension]:
@@ -132,18 +131,12 @@ class Registry:
     def feature_structures(self) -> list[Structure]:
         core = tuple(read_member(m) for m in self._types["VkPhysicalDeviceFeatures"].findall("member"))
         found = [Structure("VkPhysicalDeviceFeatures2", "VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2", core, True)]
-        found += self.extending("VkPhysicalDeviceFeatures2")
-        for name, facts in self._newer.items():
-            members = tuple(Member(feature, "VkBool32", "") for feature in facts["features"])
-            found.append(Structure(name, str(facts["structure_type"]), members, True))
-        return found
+        return found + self.extending("VkPhysicalDeviceFeatures2")
 
     def _resolve(self, type_name: str) -> str:
         return self._types[type_name].get("alias", type_name) if type_name in self._types else type_name
 
     def _extension(self, name: str) -> Extension:
-        if name in self._newer:
-            return Extension(name, self._newer[name]["revision"], True)
         constants = self._known[name].findall("require/enum[@value]")
         revision = next(c.get("value", "") for c in constants if c.get("name", "").endswith("_SPEC_VERSION"))
         return Extension(name, int(revision), self._known[name].get("type") == "device")
@@ -153,5 +146,5 @@ class Registry:
         present = {provider.get("name", "") for provider in self._providers}
         for provider in self._providers:
             for block in for_vulkan(provider.findall("require")):
-                if all(holds(block.get(key, ""), present) for key in ("depends", "extension", "feature")):
+                if holds(block.get("depends", ""), present):
                     yield from ((provider, item.get("name", "")) for item in block.findall(tag))

@@ -134,6 +134,7 @@ inline constexpr Features kSupportedFeatures = [] {
   f.shaderSubgroupRotateClustered = true;
   f.shaderSubgroupClock = true;
   f.shaderDeviceClock = true;
+  f.shaderRelaxedExtendedInstruction = true;
   f.shaderTerminateInvocation = true;
 
   // Draws and their shaders

@@ -1,24 +1,24 @@
-// VK_EXT_calibrated_timestamps. The device's clock is the host's monotonic one.
+// VK_KHR_calibrated_timestamps and its EXT forerunner. The device's clock is the host's monotonic one.
 #include "icd/entry_points.hpp"
 #include "icd/host/clock.hpp"
 
 namespace scoria::icd {
 
 VkResult entry::vkGetPhysicalDeviceCalibrateableTimeDomainsEXT(VkPhysicalDevice /*physicalDevice*/, uint32_t* count,
-                                                               VkTimeDomainEXT* domains) {
+                                                               VkTimeDomainKHR* domains) {
   OutArray out(count, domains);
-  out.append(VK_TIME_DOMAIN_DEVICE_EXT);
-  out.append(VK_TIME_DOMAIN_CLOCK_MONOTONIC_EXT);
-  out.append(VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_EXT);
+  out.append(VK_TIME_DOMAIN_DEVICE_KHR);
+  out.append(VK_TIME_DOMAIN_CLOCK_MONOTONIC_KHR);
+  out.append(VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_KHR);
   return out.result();
 }
 
 VkResult entry::vkGetCalibratedTimestampsEXT(VkDevice /*device*/, uint32_t count,
-                                             const VkCalibratedTimestampInfoEXT* infos, uint64_t* timestamps,
+                                             const VkCalibratedTimestampInfoKHR* infos, uint64_t* timestamps,
                                              uint64_t* maxDeviationNs) {
   const uint64_t startNs = host::nowNs();
   for (uint32_t index = 0; index < count; ++index) {
-    const bool raw = infos[index].timeDomain == VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_EXT;
+    const bool raw = infos[index].timeDomain == VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_KHR;
     timestamps[index] = raw ? host::nowNs(CLOCK_MONOTONIC_RAW) : startNs;
   }
   *maxDeviationNs = host::nowNs() - startNs + 1;

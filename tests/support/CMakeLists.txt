@@ -1,5 +1,8 @@
-find_package(SPIRV-Tools-opt CONFIG REQUIRED)
-find_package(SPIRV-Tools-link CONFIG REQUIRED)
+scoria_find_spirv_tools(SPIRV-Tools-opt SPIRV-Tools-link)
+# glslang 12 links this name, which would otherwise be the system's older library.
+if(NOT TARGET SPIRV-Tools)
+  add_library(SPIRV-Tools ALIAS SPIRV-Tools-static)
+endif()
 find_package(glslang CONFIG REQUIRED)
 
 # GLSL and assembly to SPIR-V. It needs no driver.

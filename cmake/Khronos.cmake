@@ -1,0 +1,85 @@
+# Finds the Khronos headers and tools, each in the first prefix that has a version which is new enough, and sets
+# VULKAN_HEADERS_PREFIX, SPIRV_HEADERS_PREFIX and SPIRV_TOOLS_PREFIX. Nothing is cached, so a newer copy is noticed.
+#
+# As a script (cmake -P), it prints the Debian packages that hold what is missing. `./dev` fetches those.
+cmake_minimum_required(VERSION 3.25)
+
+cmake_path(GET CMAKE_CURRENT_LIST_DIR PARENT_PATH checkout)
+file(GLOB fetched_prefixes ${checkout}/build-deps/*)
+cmake_path(CONVERT "$ENV{CMAKE_PREFIX_PATH}" TO_CMAKE_PATH_LIST environment_prefixes)
+if(NOT DEFINED CMAKE_SYSTEM_PREFIX_PATH)
+  set(CMAKE_SYSTEM_PREFIX_PATH /usr/local /usr)
+endif()
+set(khronos_prefixes ${CMAKE_PREFIX_PATH} ${environment_prefixes} $ENV{VULKAN_SDK} ${fetched_prefixes}
+                     ${CMAKE_SYSTEM_PREFIX_PATH})
+list(REMOVE_DUPLICATES khronos_prefixes)
+
+# Each of these three sets `version` if PREFIX has the part.
+function(scoria_vulkan_headers_version prefix)
+  set(header ${prefix}/include/vulkan/vulkan_core.h)
+  if(EXISTS ${header} AND EXISTS ${prefix}/share/vulkan/registry/vk.xml)
+    file(STRINGS ${header} lines REGEX "^#define VK_HEADER_VERSION")
+    if(lines MATCHES "VERSION ([0-9]+).*\\(0, ([0-9]+), ([0-9]+),")
+      set(version ${CMAKE_MATCH_2}.${CMAKE_MATCH_3}.${CMAKE_MATCH_1} PARENT_SCOPE)
+    endif()
+  endif()
+endfunction()
+
+# SPIRV-Headers does not number its releases, so a recent opcode stands for the version.
+function(scoria_spirv_headers_version prefix)
+  set(header ${prefix}/include/spirv/unified1/spirv.hpp11)
+  if(EXISTS ${header})
+    file(STRINGS ${header} lines REGEX "OpBFloat16MulAddQCOM" LIMIT_COUNT 1)
+    if(lines)
+      set(version 1.4.363 PARENT_SCOPE)
+    else()
+      set(version "an earlier one" PARENT_SCOPE)
+    endif()
+  endif()
+endfunction()
+
+# SPIRV-Tools installs no version file for CMake, but the library knows its own.
+function(scoria_spirv_tools_version prefix)
+  file(GLOB libraries ${prefix}/lib*/libSPIRV-Tools.a ${prefix}/lib/*/libSPIRV-Tools.a)
+  foreach(library IN LISTS libraries)
+    file(STRINGS ${library} lines REGEX "SPIRV-Tools v[0-9]" LIMIT_COUNT 1)
+    if(lines MATCHES "SPIRV-Tools v([0-9]+\\.[0-9]+)")
+      set(version ${CMAKE_MATCH_1} PARENT_SCOPE)
+    endif()
+  endforeach()
+endfunction()
+
+function(scoria_find_khronos part least_version debian_package)
+  string(MAKE_C_IDENTIFIER ${part} name)
+  string(TOUPPER ${name} name)
+  set(too_old "")
+  foreach(prefix IN LISTS khronos_prefixes)
+    set(version "")
+    cmake_language(CALL scoria_${name}_version ${prefix})
+    if(version VERSION_GREATER_EQUAL least_version)
+      set(${name}_PREFIX ${prefix} PARENT_SCOPE)
+      return()
+    elseif(version AND NOT too_old)
+      set(too_old "${prefix} has ${version}, which is too old")
+    endif()
+  endforeach()
+  if(NOT too_old)
+    set(too_old "none was found")
+  endif()
+  list(APPEND khronos_missing ${debian_package})
+  string(APPEND khronos_problems " ${part} ${least_version} or later is needed, but ${too_old}.\n")
+  return(PROPAGATE khronos_missing khronos_problems)
+endfunction()
+
+set(khronos_missing "")
+set(khronos_problems "")
+scoria_find_khronos(Vulkan-Headers 1.4.363 libvulkan-dev/forky)
+scoria_find_khronos(SPIRV-Headers 1.4.363 spirv-headers/forky)
+scoria_find_khronos(SPIRV-Tools 2025.1 spirv-tools/trixie)
+
+if(CMAKE_SCRIPT_MODE_FILE)
+  execute_process(COMMAND ${CMAKE_COMMAND} -E echo ${khronos_missing})
+elseif(khronos_missing)
+  message(FATAL_ERROR "${khronos_problems}On Debian, `./dev setup` fetches them. Elsewhere, set VULKAN_SDK or "
+                      "CMAKE_PREFIX_PATH to a folder that has them.")
+endif()
