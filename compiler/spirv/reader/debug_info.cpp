@@ -98,7 +98,8 @@ std::vector<DebugInfo::Line> DebugInfo::linesOf(std::span<const Instruction> fun
 }
 
 DebugInfo::Record DebugInfo::record(const Instruction* instruction) const {
-  if (!instruction || instruction->op() != spv::Op::OpExtInst || instruction->size() < 2) return {};
+  if (!instruction || instruction->size() < 2) return {};
+  if (instruction->op() != spv::Op::OpExtInst && instruction->op() != spv::Op::OpExtInstWithForwardRefsKHR) return {};
   if (module_.instructionSet(instruction->id(0)) != InstructionSet::DebugInfo) return {};
   return {instruction->literal(1), instruction->operands().subspan(2)};
 }

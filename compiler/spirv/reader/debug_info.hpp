@@ -1,4 +1,4 @@
-// Reads OpLine and NonSemantic.Shader.DebugInfo.100. None of it has been validated, and compilers do write ids that
+// Reads OpLine and NonSemantic.Shader.DebugInfo. None of it has been validated, and compilers do write ids that
 // lead nowhere, so whatever makes no sense counts as absent.
 #pragma once
 

@@ -8,16 +8,13 @@
 namespace scoria::compiler::spirv {
 namespace {
 
-// From SPV_KHR_relaxed_extended_instruction, which is newer than the oldest headers that Scoria builds on. Only
-// non-semantic instructions may use it.
-constexpr auto kOpExtInstWithForwardRefs = static_cast<spv::Op>(4433);
-
 uint64_t decorationKey(Id id, uint32_t member) { return uint64_t{static_cast<uint32_t>(id)} << 32 | member; }
 
 InstructionSet setNamed(const std::string& name) {
   if (name == "GLSL.std.450") return InstructionSet::Glsl;
   if (name == "NonSemantic.DebugPrintf") return InstructionSet::DebugPrintf;
-  if (name == "NonSemantic.Shader.DebugInfo.100") return InstructionSet::DebugInfo;
+  // Later revisions only add instructions and trailing operands.
+  if (name.starts_with("NonSemantic.Shader.DebugInfo.")) return InstructionSet::DebugInfo;
   const bool ignored = name.starts_with("NonSemantic.") || name == "OpenCL.DebugInfo.100" || name == "DebugInfo";
   return ignored ? InstructionSet::Ignored : InstructionSet::Unknown;
 }
@@ -114,10 +111,11 @@ bool Module::isCommentary(const Instruction& instruction) const {
     case spv::Op::OpSourceContinued:
     case spv::Op::OpSourceExtension:
     case spv::Op::OpModuleProcessed:
+    case spv::Op::OpExtInstWithForwardRefsKHR:  // only non-semantic instructions may use it
     case spv::Op::OpLine:
     case spv::Op::OpNoLine: return true;
     case spv::Op::OpExtInst: return instructionSet(instruction.id(0)) >= InstructionSet::DebugInfo;
-    default: return instruction.op() == kOpExtInstWithForwardRefs;
+    default: return false;
   }
 }
 

@@ -16,7 +16,7 @@ enum class InstructionSet : uint8_t {
   Unknown,
   Glsl,
   DebugPrintf,
-  DebugInfo,  // NonSemantic.Shader.DebugInfo.100
+  DebugInfo,  // any revision of NonSemantic.Shader.DebugInfo
   Ignored,    // the other sets that do not change what a shader does
 };
 
