@@ -7,7 +7,7 @@ struct Vertex {
   vec4 normal;
 };
 layout(buffer_reference, std430, buffer_reference_align = 16) readonly buffer Vertices { Vertex v[]; };
-layout(buffer_reference, std430, buffer_reference_align = 4) readonly buffer Indices { uint v[]; };
+layout(buffer_reference, std430, buffer_reference_align = 8) readonly buffer Indices { uint v[]; };
 
 layout(buffer_reference) buffer Object;
 layout(buffer_reference, std430, buffer_reference_align = 16) readonly buffer Object {

@@ -5,7 +5,7 @@
 // Adds up the values in a linked list of arrays. The invocations of one workgroup share each array.
 layout(local_size_x = 64) in;
 
-layout(buffer_reference, std430, buffer_reference_align = 4) buffer Uints { uint v[]; };
+layout(buffer_reference, std430, buffer_reference_align = 8) buffer Uints { uint v[]; };
 
 layout(buffer_reference) buffer Node;
 layout(buffer_reference, std430, buffer_reference_align = 8) buffer Node {
