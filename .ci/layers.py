@@ -14,7 +14,7 @@ MAY_INCLUDE = {
     "compiler": ("memory/", "diagnostics/", "image/"),
     "raster": ("image/", "compiler/"),
     "icd": ("memory/", "diagnostics/", "image/", "compiler/", "raster/"),
-    "tools": ("diagnostics/", "icd/settings/", "icd/loader/tool_interface.hpp"),
+    "tools": ("diagnostics/", "icd/settings/", "settings/tool_interface.hpp"),
     "examples": (),
     "bench": ("tests/support/",),
     "tests": ("",),

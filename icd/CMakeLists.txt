@@ -1,6 +1,3 @@
-# Free of Vulkan, so that the launcher can link it.
-scoria_library(scoria_settings settings)
-
 set(tables_folder ${PROJECT_BINARY_DIR}/generated/icd)
 set(tables entry_points.hpp commands.inc extensions.hpp extensions.inc features.hpp features.inc properties.hpp
            properties.inc)
@@ -14,8 +11,8 @@ add_custom_command(
 add_custom_target(scoria_icd_tables DEPENDS ${tables})
 
 # The parts of the driver that know nothing of Vulkan's objects, and so are tested alone.
-scoria_library(scoria_icd_host cache host workers)
-target_link_libraries(scoria_icd_host PUBLIC Threads::Threads)
+scoria_library(scoria_icd_cache cache)
+target_link_libraries(scoria_icd_cache PUBLIC scoria_host)
 
 set(folders base commands descriptors device faults graphics image instance loader ordering pipeline queue resources sync wsi)
 list(TRANSFORM folders APPEND /*.cpp)
@@ -23,7 +20,7 @@ file(GLOB sources CONFIGURE_DEPENDS ${folders})
 add_library(vulkan_scoria MODULE ${sources})
 scoria_configure(vulkan_scoria)
 add_dependencies(vulkan_scoria scoria_icd_tables)
-target_link_libraries(vulkan_scoria PRIVATE scoria_compiler scoria_diagnostics scoria_icd_host scoria_image
+target_link_libraries(vulkan_scoria PRIVATE scoria_compiler scoria_diagnostics scoria_icd_cache scoria_image
                                             scoria_memory scoria_raster scoria_settings Vulkan::Headers ${CMAKE_DL_LIBS})
 
 # Only their headers: the X libraries are loaded when they are needed.

@@ -1,1 +1,2 @@
 scoria_library(scoria_memory . allocation shadow translation)
+target_link_libraries(scoria_memory PUBLIC scoria_host)

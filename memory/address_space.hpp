@@ -77,10 +77,10 @@ class AddressSpace {
   std::optional<Neighbour> neighbour(const Resource& resource, int64_t offsetBytes) const;
 
   // The live buffer byte that is mapped at a host pointer.
-  std::optional<Place> findByHostPointer(uint64_t pointer) const;
+  std::optional<ResourceOffset> findByHostPointer(uint64_t pointer) const;
 
   // A live buffer byte whose address ends in these 32 bits.
-  std::optional<Place> findByLowBits(uint32_t lowBits) const;
+  std::optional<ResourceOffset> findByLowBits(uint32_t lowBits) const;
 
  private:
   struct State;

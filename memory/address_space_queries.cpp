@@ -74,17 +74,17 @@ std::optional<Neighbour> AddressSpace::neighbour(const Resource& resource, int64
   return Neighbour{{*found, search.target - startInMemory(*found)}, found == search.closest};
 }
 
-std::optional<Place> AddressSpace::findByHostPointer(uint64_t pointer) const {
+std::optional<ResourceOffset> AddressSpace::findByHostPointer(uint64_t pointer) const {
   const std::lock_guard lock(state_->mutex);
   for (const auto& [address, record] : state_->records) {
     if (record.resource.tenancy != Tenancy::Bound || isImageAddress(address)) continue;
     const uint64_t offset = pointer - reinterpret_cast<uintptr_t>(record.mapping->host);
-    if (offset < record.resource.sizeBytes) return Place{record.resource, static_cast<int64_t>(offset)};
+    if (offset < record.resource.sizeBytes) return ResourceOffset{record.resource, static_cast<int64_t>(offset)};
   }
   return std::nullopt;
 }
 
-std::optional<Place> AddressSpace::findByLowBits(uint32_t lowBits) const {
+std::optional<ResourceOffset> AddressSpace::findByLowBits(uint32_t lowBits) const {
   const std::lock_guard lock(state_->mutex);
   // Of several matches, the one nearest to its buffer's start is the least likely to be chance.
   const Resource* best = nullptr;
@@ -97,7 +97,7 @@ std::optional<Place> AddressSpace::findByLowBits(uint32_t lowBits) const {
     bestOffset = offset;
   }
   if (best == nullptr) return std::nullopt;
-  return Place{*best, bestOffset};
+  return ResourceOffset{*best, bestOffset};
 }
 
 }  // namespace scoria::memory

@@ -1,13 +1,14 @@
 #include "memory/memory_file.hpp"
 
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <string>
 #include <system_error>
 
+#include <sys/resource.h>
+#include "host/files.hpp"
 #include "memory/errors.hpp"
 
 namespace scoria::memory {
@@ -32,14 +33,13 @@ struct MappedFile {
 }  // namespace
 
 MemoryFile::MemoryFile(const char* label, uint64_t sizeBytes) : sizeBytes_(sizeBytes) {
-  // Growing past this limit would raise SIGXFSZ, which ends the program.
-  if (rlimit limit{}; getrlimit(RLIMIT_FSIZE, &limit) == 0 && sizeBytes > limit.rlim_cur) {
-    refuseFile(sizeBytes, "the limit on file size (ulimit -f) is " + std::to_string(limit.rlim_cur / 1024) + " KiB");
-  }
   descriptor_ = memfd_create(label, MFD_CLOEXEC);
-  if (descriptor_ >= 0 && ftruncate(descriptor_, static_cast<off_t>(sizeBytes)) == 0) return;
+  if (descriptor_ >= 0 && host::resizeFile(descriptor_, sizeBytes)) return;
   const int error = errno;
   if (descriptor_ >= 0) close(descriptor_);
+  if (rlimit limit{}; error == EFBIG && getrlimit(RLIMIT_FSIZE, &limit) == 0) {
+    refuseFile(sizeBytes, "the limit on file size (ulimit -f) is " + std::to_string(limit.rlim_cur / 1024) + " KiB");
+  }
   refuseFile(sizeBytes, std::generic_category().message(error));
 }
 

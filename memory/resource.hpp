@@ -33,13 +33,13 @@ struct Resource {
 };
 
 // A byte in or around a resource.
-struct Place {
+struct ResourceOffset {
   Resource resource;
   int64_t offsetBytes = 0;
 };
 
 struct Neighbour {
-  Place place;
+  ResourceOffset place;
   bool adjacent = false;  // nothing else is bound between the two
 };
 

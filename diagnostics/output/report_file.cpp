@@ -6,11 +6,10 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <csignal>
-#include <ctime>
 #include <system_error>
 
 #include "diagnostics/text.hpp"
+#include "host/files.hpp"
 
 namespace scoria::diagnostics {
 namespace {
@@ -28,34 +27,6 @@ class FileLock {
  private:
   int descriptor_;
 };
-
-// Returns zero, or the error.
-int writeAll(int descriptor, std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = write(descriptor, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) return errno;
-    if (written > 0) bytes.remove_prefix(static_cast<size_t>(written));
-  }
-  return 0;
-}
-
-// A write to a pipe whose reader has gone, or past `ulimit -f`, also raises a signal that would end the program.
-int writeWithoutSignals(int descriptor, std::string_view bytes) {
-  sigset_t held;
-  sigset_t before;
-  sigemptyset(&held);
-  sigaddset(&held, SIGPIPE);
-  sigaddset(&held, SIGXFSZ);
-  pthread_sigmask(SIG_BLOCK, &held, &before);
-  const int error = writeAll(descriptor, bytes);
-  if (error == EPIPE || error == EFBIG) {
-    sigdelset(&held, error == EPIPE ? SIGXFSZ : SIGPIPE);
-    const timespec noWait{};
-    sigtimedwait(&held, nullptr, &noWait);
-  }
-  pthread_sigmask(SIG_SETMASK, &before, nullptr);
-  return error;
-}
 
 }  // namespace
 
@@ -88,8 +59,8 @@ void ReportFile::append(std::string line) {
   const bool isRegular = fstat(descriptor_, &before) == 0 && S_ISREG(before.st_mode);
   if (isRegular && endsInMidLine(before.st_size)) line.insert(0, 1, '\n');
   line += '\n';
-  const int error = writeWithoutSignals(descriptor_, line);
-  if (error == 0) return;
+  if (host::writeAll(descriptor_, std::as_bytes(std::span(line)))) return;
+  const int error = errno;
   if (isRegular && ftruncate(descriptor_, before.st_size) != 0) fail(errno);
   fail(error);
 }

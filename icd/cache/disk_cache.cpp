@@ -11,8 +11,8 @@
 #include <string_view>
 #include <vector>
 
-#include "icd/host/clock.hpp"
-#include "icd/host/files.hpp"
+#include "host/clock.hpp"
+#include "host/files.hpp"
 
 namespace scoria::icd {
 namespace {

@@ -1,6 +1,7 @@
 // The commands that run a compute shader.
 #include <array>
 
+#include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/bound_state.hpp"
 #include "icd/commands/command_buffer.hpp"
@@ -10,7 +11,6 @@
 #include "icd/ordering/race_monitor.hpp"
 #include "icd/pipeline/shader.hpp"
 #include "icd/resources/buffer.hpp"
-#include "icd/workers/worker_pool.hpp"
 
 namespace scoria::icd {
 namespace {

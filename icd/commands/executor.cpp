@@ -4,6 +4,7 @@
 
 #include "compiler/compiler.hpp"
 #include "compiler/runtime/float_mode.hpp"
+#include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
@@ -12,7 +13,6 @@
 #include "icd/ordering/queue_order.hpp"
 #include "icd/ordering/race_monitor.hpp"
 #include "icd/queue/scheduler.hpp"
-#include "icd/workers/worker_pool.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -78,7 +78,8 @@ std::vector<std::string> Executor::labels(const std::vector<std::string>& ofComm
   return all;
 }
 
-void Executor::forEachRun(uint64_t total, uint64_t bytesPerItem, FunctionRef<void(uint64_t, uint64_t)> body) const {
+void Executor::forEachRun(uint64_t total, uint64_t bytesPerItem,
+                          host::FunctionRef<void(uint64_t, uint64_t)> body) const {
   constexpr uint64_t kSmallBytes = uint64_t{256} << 10;
   constexpr uint64_t kBytesPerNs = 8;  // about what one core copies
   if (total == 0) return;
@@ -87,7 +88,7 @@ void Executor::forEachRun(uint64_t total, uint64_t bytesPerItem, FunctionRef<voi
                         [&](uint64_t first, uint64_t count, uint32_t /*seat*/) { body(first, count); });
 }
 
-void Executor::waitUntil(FunctionRef<bool()> done) {
+void Executor::waitUntil(host::FunctionRef<bool()> done) {
   finishDraws();
   // Memory that the program frees meanwhile need not outlast the wait, unless a pass is drawing to it.
   if (!rendering_ || !rendering_->isActive()) guard_.reset();

@@ -12,7 +12,7 @@
 #include <string>
 #include <vector>
 
-#include "icd/base/function_ref.hpp"
+#include "host/function_ref.hpp"
 #include "icd/commands/transfer.hpp"
 #include "memory/address_space.hpp"
 
@@ -74,10 +74,10 @@ class Executor {
 
   // Calls body(first, count) for runs of items that cover [0, total), on several threads if the items add up to
   // enough bytes of traffic to be worth it.
-  void forEachRun(uint64_t total, uint64_t bytesPerItem, FunctionRef<void(uint64_t, uint64_t)> body) const;
+  void forEachRun(uint64_t total, uint64_t bytesPerItem, host::FunctionRef<void(uint64_t, uint64_t)> body) const;
 
   // Blocks until `done`, which is called under the scheduler's lock, or until the device is lost.
-  void waitUntil(FunctionRef<bool()> done);
+  void waitUntil(host::FunctionRef<bool()> done);
 
   Rendering& rendering();
 

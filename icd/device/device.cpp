@@ -2,6 +2,7 @@
 
 #include "compiler/compiler.hpp"
 #include "compiler/image/routines.hpp"
+#include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
 #include "icd/cache/disk_cache.hpp"
 #include "icd/device/thread_count.hpp"
@@ -12,7 +13,6 @@
 #include "icd/instance/physical_device.hpp"
 #include "icd/ordering/race_monitor.hpp"
 #include "icd/queue/scheduler.hpp"
-#include "icd/workers/worker_pool.hpp"
 #include "memory/address_space.hpp"
 #include "memory/shadow/unset_pattern.hpp"
 
@@ -62,7 +62,7 @@ Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const
   workerWorkspaces_ = std::make_unique<compiler::Workspace[]>(threadCount - 1);
   if (settings().checks.uninit) unsetPages_ = std::make_unique<memory::UnsetPages>();
   if (settings().checks.race) raceMonitor_ = std::make_unique<ordering::RaceMonitor>();
-  workers_ = std::make_unique<WorkerPool>(threadCount);
+  workers_ = std::make_unique<host::WorkerPool>(threadCount);
   scheduler_ = std::make_unique<Scheduler>(*this, queues);
 }
 

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 
+#include "host/worker_pool.hpp"
 #include "icd/base/allocation.hpp"
 #include "icd/base/extension_set.hpp"
 #include "icd/base/object.hpp"
@@ -33,7 +34,6 @@ class RaceMonitor;
 class DiskCache;
 class PhysicalDevice;
 class Scheduler;
-class WorkerPool;
 
 class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
  public:
@@ -50,7 +50,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   faults::Monitor& monitor() const { return *monitor_; }
   DiskCache& diskCache() const { return *diskCache_; }
   compiler::ImageRoutines& imageRoutines() const { return *imageRoutines_; }
-  WorkerPool& workers() const { return *workers_; }
+  host::WorkerPool& workers() const { return *workers_; }
   compiler::Workspace& workerWorkspace(uint32_t seat) const;  // for seats other than zero
   Scheduler& scheduler() const { return *scheduler_; }
 
@@ -84,7 +84,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   std::unique_ptr<compiler::Workspace[]> workerWorkspaces_;
   std::unique_ptr<memory::UnsetPages> unsetPages_;
   std::unique_ptr<ordering::RaceMonitor> raceMonitor_;
-  std::unique_ptr<WorkerPool> workers_;
+  std::unique_ptr<host::WorkerPool> workers_;
   std::unique_ptr<Scheduler> scheduler_;
 };
 

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "icd/host/resources.hpp"
-#include "icd/settings/settings.hpp"
+#include "host/resources.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 

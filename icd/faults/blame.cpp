@@ -35,7 +35,7 @@ diagnostics::Place reportedPlace(const memory::Resource& resource, std::optional
 }
 
 std::optional<Hint> hintFor(const memory::AddressSpace& space, uint64_t base) {
-  const auto pointingAt = [](Hint::Kind kind, const memory::Place& place) {
+  const auto pointingAt = [](Hint::Kind kind, const memory::ResourceOffset& place) {
     return Hint{kind, reportedPlace(place.resource, place.offsetBytes)};
   };
   if (const auto place = space.findByHostPointer(base)) return pointingAt(Hint::Kind::HostPointer, *place);

@@ -1,7 +1,7 @@
 #include "icd/faults/command_note.hpp"
 
+#include "host/files.hpp"
 #include "icd/faults/reporter.hpp"
-#include "icd/host/files.hpp"
 #include "icd/pipeline/shader.hpp"
 
 namespace scoria::icd::faults {

@@ -102,7 +102,7 @@ Response Reporter::responseTo(diagnostics::FaultKind kind) const {
   return fatal ? Response::LoseDevice : Response::Continue;
 }
 
-void Reporter::append(FunctionRef<std::string()> makeJson) {
+void Reporter::append(host::FunctionRef<std::string()> makeJson) {
   if (!file_) return;
   try {
     file_->append([&] {

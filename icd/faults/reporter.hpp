@@ -12,7 +12,7 @@
 #include "diagnostics/ledger.hpp"
 #include "diagnostics/output/report_file.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
-#include "icd/base/function_ref.hpp"
+#include "host/function_ref.hpp"
 #include "icd/faults/blame.hpp"
 
 namespace scoria::icd {
@@ -61,7 +61,7 @@ class Reporter {
 
   uint32_t suppressionFor(const diagnostics::FaultKey& key, Verdict verdict) const;
   Response responseTo(diagnostics::FaultKind kind) const;
-  void append(FunctionRef<std::string()> makeJson);
+  void append(host::FunctionRef<std::string()> makeJson);
   void announce(const diagnostics::Fault& record, const Incident& incident) const;
 
   Device& device_;

@@ -7,8 +7,8 @@
 #include <mutex>
 #include <optional>
 
+#include "host/thread.hpp"
 #include "icd/faults/dispatch_watch.hpp"
-#include "icd/workers/thread.hpp"
 
 namespace scoria::icd::faults {
 
@@ -40,7 +40,7 @@ class Watchdog {
   DispatchWatch* watches_ = nullptr;
   Time wakeAt_ = Time::max();
   bool closing_ = false;
-  std::optional<Thread> thread_;
+  std::optional<host::Thread> thread_;
 };
 
 }  // namespace scoria::icd::faults

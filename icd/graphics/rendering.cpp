@@ -2,14 +2,14 @@
 
 #include <bit>
 
+#include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/device/device.hpp"
 #include "icd/image/resolve.hpp"
 #include "icd/ordering/race_monitor.hpp"
 #include "icd/pipeline/shader.hpp"
-#include "icd/settings/settings.hpp"
-#include "icd/workers/worker_pool.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 namespace {

@@ -7,8 +7,8 @@
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/image/placed_box.hpp"
-#include "icd/settings/settings.hpp"
 #include "image/blit.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 namespace {

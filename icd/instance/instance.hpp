@@ -10,7 +10,7 @@
 #include "icd/base/allocation.hpp"
 #include "icd/base/extension_set.hpp"
 #include "icd/base/object.hpp"
-#include "icd/settings/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "host/resources.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/host/resources.hpp"
 #include "icd/instance/instance.hpp"
 #include "icd/instance/properties.hpp"
 

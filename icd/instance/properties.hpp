@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "icd/properties.hpp"
-#include "icd/settings/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 

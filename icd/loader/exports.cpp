@@ -33,7 +33,8 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vk_icdGetInstanceProcAddr(VkInstance in
   if (wanted == "vk_icdGetPhysicalDeviceProcAddr") {
     return reinterpret_cast<PFN_vkVoidFunction>(&vk_icdGetPhysicalDeviceProcAddr);
   }
-  if (wanted == scoria::icd::kToolEntryName) return reinterpret_cast<PFN_vkVoidFunction>(&scoria::icd::toolInterface);
+  if (wanted == scoria::settings::kToolEntryName)
+    return reinterpret_cast<PFN_vkVoidFunction>(&scoria::icd::toolInterface);
   return scoria::icd::entry::vkGetInstanceProcAddr(instance, name);
 }
 

@@ -6,10 +6,12 @@
 
 #include "compiler/compiler.hpp"
 #include "icd/device/thread_count.hpp"
-#include "icd/settings/compiler_options.hpp"
+#include "icd/pipeline/compiler_options.hpp"
 
 namespace scoria::icd {
 namespace {
+
+using settings::ToolInterface;
 
 template <class Body>
 std::string failureOf(const Body& body) {
@@ -49,7 +51,7 @@ std::string describeForTool(const ToolInterface::Sink& sink) {
 
 std::string compileForTool(const ToolInterface::Shader& shader, const ToolInterface::Sink& sink) {
   return failureOf([&](const settings::Settings& settings) {
-    compiler::Options options = settings::compilerOptions(settings);
+    compiler::Options options = compilerOptions(settings);
     options.entryPoint = shader.entryPoint;
     options.specialization = shader.specialization;
     compiler::compile(std::make_shared<const std::vector<uint32_t>>(shader.spirv),

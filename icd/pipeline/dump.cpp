@@ -5,10 +5,10 @@
 #include <cerrno>
 #include <system_error>
 
+#include "host/files.hpp"
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
-#include "icd/host/files.hpp"
-#include "icd/settings/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 namespace {

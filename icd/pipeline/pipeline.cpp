@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <exception>
 
+#include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
@@ -10,7 +11,6 @@
 #include "icd/loader/guard.hpp"
 #include "icd/pipeline/pipeline_build.hpp"
 #include "icd/pipeline/pipeline_cache.hpp"
-#include "icd/workers/worker_pool.hpp"
 
 namespace scoria::icd {
 namespace {

@@ -1,10 +1,10 @@
 #include "icd/pipeline/program_source.hpp"
 
+#include "host/thread.hpp"
 #include "icd/cache/disk_cache.hpp"
 #include "icd/device/device.hpp"
 #include "icd/pipeline/dump.hpp"
 #include "icd/pipeline/pipeline_cache.hpp"
-#include "icd/workers/thread.hpp"
 
 namespace scoria::icd {
 
@@ -28,7 +28,7 @@ ObtainedProgram obtainProgram(const Device& device, PipelineCache* cache, const 
 
   // The compiler recurses as deeply as the shader nests, which may take a megabyte.
   std::shared_ptr<const compiler::Program> program;
-  runOnRoomyStack([&] { program = compiler::compile(spirv, options, dump); });
+  host::runOnRoomyStack([&] { program = compiler::compile(spirv, options, dump); });
   if (!options.debug && (cache != nullptr || disk.enabled())) {
     const std::vector<std::byte> code = program->serialize();
     if (cache != nullptr) cache->code.store(key, code);

@@ -6,9 +6,9 @@
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/instance/limits.hpp"
+#include "icd/pipeline/compiler_options.hpp"
 #include "icd/pipeline/pipeline_layout.hpp"
-#include "icd/settings/compiler_options.hpp"
-#include "icd/settings/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -71,7 +71,7 @@ compiler::Robustness robustnessOf(const Features& features, compiler::Stage stag
 compiler::Options stageOptions(const Device& device, compiler::Stage which,
                                const VkPipelineShaderStageCreateInfo& stage, VkPipelineLayout layout,
                                const void* pipelineChain) {
-  compiler::Options options = settings::compilerOptions(device.settings());
+  compiler::Options options = compilerOptions(device.settings());
   options.stage = which;
   options.entryPoint = stage.pName;
   options.specialization = specializationOf(device, stage.pSpecializationInfo);

@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
+#include "host/thread.hpp"
 #include "icd/base/object.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/queue/batch.hpp"
-#include "icd/workers/thread.hpp"
 
 namespace scoria::icd {
 
@@ -35,7 +35,7 @@ class Queue : public DeviceChild<Queue, VkQueue, VK_OBJECT_TYPE_QUEUE> {
   bool helped_ = false;  // a waiting thread ran the latest batch
   bool dozing_ = false;  // the queue's thread will look for work soon, without being woken
   std::condition_variable workReady_;
-  std::optional<Thread> thread_;  // started by the first submission
+  std::optional<host::Thread> thread_;  // started by the first submission
 };
 
 }  // namespace scoria::icd

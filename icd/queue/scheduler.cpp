@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <chrono>
 
+#include "host/clock.hpp"
 #include "icd/device/device.hpp"
-#include "icd/host/clock.hpp"
 #include "icd/ordering/queue_order.hpp"
 #include "icd/queue/queue.hpp"
 
@@ -59,7 +59,7 @@ VkResult Scheduler::submit(Queue& queue, std::list<Batch> batches) {
   return VK_SUCCESS;
 }
 
-void Scheduler::update(FunctionRef<void()> change) {
+void Scheduler::update(host::FunctionRef<void()> change) {
   const Lock lock(mutex_);
   change();
   wakeQueues();
@@ -73,7 +73,7 @@ void Scheduler::signal(const CounterValue& value) {
   });
 }
 
-VkResult Scheduler::wait(FunctionRef<bool()> done, uint64_t timeoutNs) {
+VkResult Scheduler::wait(host::FunctionRef<bool()> done, uint64_t timeoutNs) {
   return waitAndHelp(done, timeoutNs, [](const Queue& /*queue*/, const Batch& /*batch*/) { return false; });
 }
 
@@ -106,7 +106,7 @@ VkResult Scheduler::waitIdle(const Queue* only) {
   });
 }
 
-void Scheduler::waitInCommand(FunctionRef<bool()> done) {
+void Scheduler::waitInCommand(host::FunctionRef<bool()> done) {
   Lock lock(mutex_);
   progress_.wait(lock, [&] { return device_.isLost() || done(); });
 }
@@ -115,9 +115,9 @@ void Scheduler::noteSeen(const CounterValue& value) {
   if (value.counter->signals && value.reached()) hostClock_.join(value.counter->signals->at(value.value));
 }
 
-VkResult Scheduler::waitAndHelp(FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs) {
+VkResult Scheduler::waitAndHelp(host::FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs) {
   const bool endless = timeoutNs >= kEndlessWaitNs;
-  const bool mayHelp = endless && hasRoomyStack();
+  const bool mayHelp = endless && host::hasRoomyStack();
   using Clock = std::chrono::steady_clock;
   const Clock::time_point deadline =
       endless || timeoutNs == 0 ? Clock::time_point() : Clock::now() + std::chrono::nanoseconds(timeoutNs);

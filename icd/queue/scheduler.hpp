@@ -10,7 +10,7 @@
 #include <mutex>
 #include <span>
 
-#include "icd/base/function_ref.hpp"
+#include "host/function_ref.hpp"
 #include "icd/base/vulkan.hpp"
 #include "icd/queue/batch.hpp"
 
@@ -35,18 +35,18 @@ class Scheduler {
   VkResult submit(Queue& queue, std::list<Batch> batches);
 
   // Calls `change` under the lock, and then wakes whatever it has unblocked.
-  void update(FunctionRef<void()> change);
+  void update(host::FunctionRef<void()> change);
 
   // A signal from the host.
   void signal(const CounterValue& value);
 
   // `done` is called under the lock, at least once unless the device is lost.
-  VkResult wait(FunctionRef<bool()> done, uint64_t timeoutNs);
+  VkResult wait(host::FunctionRef<bool()> done, uint64_t timeoutNs);
   VkResult wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs);
   VkResult waitIdle(const Queue* only);  // null for every queue
 
   // For a running command. It returns at once when the device is lost.
-  void waitInCommand(FunctionRef<bool()> done);
+  void waitInCommand(host::FunctionRef<bool()> done);
 
   // For the race check, and only under the lock: the work that the program is known to have waited for.
   ordering::Clock& hostClock() { return hostClock_; }
@@ -55,9 +55,9 @@ class Scheduler {
  private:
   using Lock = std::unique_lock<std::mutex>;
   // Whether a wait cannot end before this batch has.
-  using Needs = FunctionRef<bool(const Queue&, const Batch&)>;
+  using Needs = host::FunctionRef<bool(const Queue&, const Batch&)>;
 
-  VkResult waitAndHelp(FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs);
+  VkResult waitAndHelp(host::FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs);
   bool help(Lock& lock, Needs needs);
   bool restIfSpinning(Lock& lock);
   VkResult reportLoss(Lock& lock);

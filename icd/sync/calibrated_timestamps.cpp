@@ -1,6 +1,6 @@
 // VK_KHR_calibrated_timestamps and its EXT forerunner. The device's clock is the host's monotonic one.
+#include "host/clock.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/host/clock.hpp"
 
 namespace scoria::icd {
 

@@ -4,11 +4,11 @@
 #include <cstring>
 #include <vector>
 
+#include "host/clock.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/host/clock.hpp"
 #include "icd/queue/scheduler.hpp"
 #include "icd/resources/buffer.hpp"
 

@@ -14,7 +14,7 @@
 #include "compiler/spirv/front_end.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "icd/cache/code_store.hpp"
-#include "icd/settings/settings.hpp"
+#include "settings/settings.hpp"
 #include "tests/fuzz/spirv_mutation.hpp"
 
 namespace scoria::tests {

@@ -94,14 +94,14 @@ TEST_F(Queries, NeighboursAreLiveAndInTheSameMemory) {
 TEST_F(Queries, RecognisesHostPointersAndCutAddresses) {
   place("first", 0, 256);
   const DeviceAddress second = place("second", 256, 256);
-  const Place mapped = space.findByHostPointer(asInteger(memory->data() + 300)).value();
+  const ResourceOffset mapped = space.findByHostPointer(asInteger(memory->data() + 300)).value();
   EXPECT_EQ(mapped.resource.name, "second");
   EXPECT_EQ(mapped.offsetBytes, 44);
   EXPECT_FALSE(space.findByHostPointer(asInteger(memory->data() + 512)));
   EXPECT_TRUE(isHostMapped(asInteger(memory->data() + 512)));
   EXPECT_FALSE(isHostMapped(0xcdcdcdcdcdcdcdcd));
 
-  const Place cut = space.findByLowBits(static_cast<uint32_t>(raw(second + 8))).value();
+  const ResourceOffset cut = space.findByLowBits(static_cast<uint32_t>(raw(second + 8))).value();
   EXPECT_EQ(cut.resource.name, "second");
   EXPECT_EQ(cut.offsetBytes, 8);
   EXPECT_FALSE(space.findByLowBits(static_cast<uint32_t>(raw(second + 256))));

@@ -72,7 +72,7 @@ void show(const std::vector<StageText>& stages, bool listOnly, const std::string
 
 int run(const CompileOptions& options) {
   const settings::Settings settings = exportSettings(options.settings);
-  icd::ToolInterface::Shader shader{.spirv = readModule(options.file), .entryPoint = options.entryPoint};
+  settings::ToolInterface::Shader shader{.spirv = readModule(options.file), .entryPoint = options.entryPoint};
   for (const std::string& constant : options.constants) {
     const auto [id, bits] = parseConstant(constant);
     shader.specialization[id] = bits;

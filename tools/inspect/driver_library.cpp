@@ -9,11 +9,11 @@
 
 namespace scoria::tools {
 
-const icd::ToolInterface& loadDriver(const std::string& library) {
+const settings::ToolInterface& loadDriver(const std::string& library) {
   void* handle = dlopen(library.c_str(), RTLD_NOW | RTLD_LOCAL);
   if (handle == nullptr) throw std::runtime_error("cannot load the driver: " + diagnostics::printable(dlerror()));
   const auto lookUp = reinterpret_cast<PFN_vkGetInstanceProcAddr>(dlsym(handle, "vk_icdGetInstanceProcAddr"));
-  const PFN_vkVoidFunction entry = lookUp != nullptr ? lookUp(VK_NULL_HANDLE, icd::kToolEntryName) : nullptr;
+  const PFN_vkVoidFunction entry = lookUp != nullptr ? lookUp(VK_NULL_HANDLE, settings::kToolEntryName) : nullptr;
   if (entry == nullptr) {
     throw std::runtime_error(diagnostics::quote(library) + " is not the driver of Scoria " SCORIA_VERSION);
   }

@@ -3,11 +3,11 @@
 
 #include <string>
 
-#include "icd/loader/tool_interface.hpp"
+#include "settings/tool_interface.hpp"
 
 namespace scoria::tools {
 
 // The library stays loaded until the process ends. Throws std::runtime_error.
-const icd::ToolInterface& loadDriver(const std::string& library);
+const settings::ToolInterface& loadDriver(const std::string& library);
 
 }  // namespace scoria::tools

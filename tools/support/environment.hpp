@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "icd/settings/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::tools {
 

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "icd/loader/tool_interface.hpp"
+#include "settings/tool_interface.hpp"
 #include "tests/icd/driver/api_test.hpp"
 #include "tests/icd/driver/failing_allocator.hpp"
 
@@ -125,7 +125,7 @@ TEST_F(Devices, TellTheLauncherHowManyThreadsTheyUse) {
   ASSERT_NE(find, nullptr);
   const ScopedEnvironment environment({{"SCORIA_DEBUG", "1"}, {"SCORIA_THREADS", ""}});
   Settings told;
-  reinterpret_cast<decltype(&icd::toolInterface)>(find(nullptr, icd::kToolEntryName))()->describe(
+  reinterpret_cast<decltype(&icd::toolInterface)>(find(nullptr, settings::kToolEntryName))()->describe(
       [&](std::string_view name, std::string_view text) { told.emplace(name, text); });
   EXPECT_EQ(told["threads"], "1");
 }

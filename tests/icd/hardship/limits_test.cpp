@@ -1,6 +1,6 @@
 // Shaders beyond the stated limits are refused by name, in little memory and time.
+#include "tests/host/stack.hpp"
 #include "tests/icd/hardship/hardship.hpp"
-#include "tests/icd/host/stack.hpp"
 
 namespace scoria::tests {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <ctime>
 
-namespace scoria::icd::host {
+namespace scoria::host {
 
 inline uint64_t nowNs(clockid_t clock = CLOCK_MONOTONIC) {
   timespec time{};
@@ -12,4 +12,4 @@ inline uint64_t nowNs(clockid_t clock = CLOCK_MONOTONIC) {
   return static_cast<uint64_t>(time.tv_sec) * 1'000'000'000 + static_cast<uint64_t>(time.tv_nsec);
 }
 
-}  // namespace scoria::icd::host
+}  // namespace scoria::host

@@ -4,7 +4,7 @@
 #include <type_traits>
 #include <utility>
 
-namespace scoria::icd {
+namespace scoria::host {
 
 template <class Signature>
 class FunctionRef;
@@ -26,4 +26,4 @@ class FunctionRef<Result(Arguments...)> {
   Result (*call_)(const void*, Arguments...);
 };
 
-}  // namespace scoria::icd
+}  // namespace scoria::host

@@ -1,4 +1,4 @@
-#include "icd/workers/worker_pool.hpp"
+#include "host/worker_pool.hpp"
 
 #include <gtest/gtest.h>
 
@@ -8,9 +8,9 @@
 #include <stdexcept>
 #include <thread>
 
-#include "tests/icd/host/stack.hpp"
+#include "tests/host/stack.hpp"
 
-namespace scoria::icd {
+namespace scoria::host {
 namespace {
 
 constexpr uint64_t kSlowItemNs = 1'000'000'000;
@@ -114,4 +114,4 @@ TEST(Thread, WorkLeavesASmallStackAndItsFailureComesBack) {
 }
 
 }  // namespace
-}  // namespace scoria::icd
+}  // namespace scoria::host

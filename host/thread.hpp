@@ -5,7 +5,7 @@
 
 #include <functional>
 
-namespace scoria::icd {
+namespace scoria::host {
 
 class Thread {
  public:
@@ -26,4 +26,4 @@ bool hasRoomyStack();
 // Runs `work` on this thread if its stack is roomy, and otherwise on a new one. Throws what `work` throws.
 void runOnRoomyStack(const std::function<void()>& work);
 
-}  // namespace scoria::icd
+}  // namespace scoria::host

@@ -1,4 +1,4 @@
-#include "icd/host/resources.hpp"
+#include "host/resources.hpp"
 
 #include <sched.h>
 #include <sys/sysinfo.h>
@@ -8,9 +8,9 @@
 #include <charconv>
 #include <string_view>
 
-#include "icd/host/files.hpp"
+#include "host/files.hpp"
 
-namespace scoria::icd::host {
+namespace scoria::host {
 namespace {
 
 std::string readKernelFile(const std::string& path) { return readFile(path, size_t{1} << 20).value_or(""); }
@@ -102,4 +102,4 @@ uint64_t availableMemoryBytes() {
   return uint64_t{information.freeram} * information.mem_unit;
 }
 
-}  // namespace scoria::icd::host
+}  // namespace scoria::host

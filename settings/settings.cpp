@@ -1,4 +1,4 @@
-#include "icd/settings/settings.hpp"
+#include "settings/settings.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "icd/workers/worker_pool.hpp"
+#include "host/worker_pool.hpp"
 
 #include <immintrin.h>
 
@@ -6,9 +6,9 @@
 #include <exception>
 #include <system_error>
 
-#include "icd/host/clock.hpp"
+#include "host/clock.hpp"
 
-namespace scoria::icd {
+namespace scoria::host {
 namespace {
 
 constexpr uint64_t kWorthAWakeUpNs = 40'000;       // of work, for each thread that is woken
@@ -127,4 +127,4 @@ void WorkerPool::serve(uint32_t seat) {
   }
 }
 
-}  // namespace scoria::icd
+}  // namespace scoria::host

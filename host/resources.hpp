@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-namespace scoria::icd::host {
+namespace scoria::host {
 
 // The CPUs that affinity and cgroup quota allow; at least one.
 uint32_t usableCpuCount();
@@ -17,4 +17,4 @@ std::optional<uint32_t> cgroupCpuQuota(const std::string& membership, const std:
 uint64_t totalMemoryBytes();
 uint64_t availableMemoryBytes();
 
-}  // namespace scoria::icd::host
+}  // namespace scoria::host

@@ -1,15 +1,16 @@
-#include "icd/host/files.hpp"
+#include "host/files.hpp"
 
 #include <fcntl.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <csignal>
+#include <ctime>
 #include <string_view>
 
-namespace scoria::icd::host {
+namespace scoria::host {
 namespace {
 
 class OpenFile {
@@ -26,6 +27,26 @@ class OpenFile {
 
   const int descriptor;
 };
+
+// A write to a pipe whose reader has gone, or past `ulimit -f`, also raises a signal that would end the program.
+template <class Write>
+bool withoutFileSignals(const Write& write) {
+  sigset_t held;
+  sigset_t before;
+  sigemptyset(&held);
+  sigaddset(&held, SIGPIPE);
+  sigaddset(&held, SIGXFSZ);
+  pthread_sigmask(SIG_BLOCK, &held, &before);
+  const int error = write() ? 0 : errno;
+  if (error == EPIPE || error == EFBIG) {
+    sigdelset(&held, error == EPIPE ? SIGXFSZ : SIGPIPE);
+    const timespec noWait{};
+    sigtimedwait(&held, nullptr, &noWait);
+  }
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  errno = error;
+  return error == 0;
+}
 
 }  // namespace
 
@@ -51,20 +72,24 @@ std::optional<std::string> readFile(const std::string& path, size_t maxBytes) {
   return std::nullopt;
 }
 
+bool writeAll(int descriptor, std::span<const std::byte> bytes) {
+  return withoutFileSignals([&] {
+    while (!bytes.empty()) {
+      const ssize_t count = TEMP_FAILURE_RETRY(write(descriptor, bytes.data(), bytes.size()));
+      if (count < 0) return false;
+      bytes = bytes.subspan(static_cast<size_t>(count));
+    }
+    return true;
+  });
+}
+
+bool resizeFile(int descriptor, uint64_t sizeBytes) {
+  return withoutFileSignals([&] { return ftruncate(descriptor, static_cast<off_t>(sizeBytes)) == 0; });
+}
+
 bool writeFile(const std::string& path, std::span<const std::byte> bytes) {
-  // Writing past this limit would raise SIGXFSZ, which ends the program.
-  if (rlimit limit{}; getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes.size() > limit.rlim_cur) {
-    errno = EFBIG;
-    return false;
-  }
   const OpenFile file(path, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW);
-  if (file.descriptor < 0) return false;
-  while (!bytes.empty()) {
-    const ssize_t count = TEMP_FAILURE_RETRY(write(file.descriptor, bytes.data(), bytes.size()));
-    if (count <= 0) return false;
-    bytes = bytes.subspan(static_cast<size_t>(count));
-  }
-  return true;
+  return file.descriptor >= 0 && writeAll(file.descriptor, bytes);
 }
 
 bool makeFolders(const std::string& path, unsigned permissions) {
@@ -89,4 +114,4 @@ std::string hexName(std::span<const std::byte> bytes) {
   return name;
 }
 
-}  // namespace scoria::icd::host
+}  // namespace scoria::host

@@ -6,10 +6,10 @@
 #include <filesystem>
 #include <thread>
 
+#include "host/files.hpp"
+#include "host/resources.hpp"
 #include "icd/cache/code_store.hpp"
 #include "icd/cache/disk_cache.hpp"
-#include "icd/host/files.hpp"
-#include "icd/host/resources.hpp"
 #include "tests/support/environment.hpp"
 
 namespace scoria::icd {

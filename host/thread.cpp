@@ -1,4 +1,4 @@
-#include "icd/workers/thread.hpp"
+#include "host/thread.hpp"
 
 #include <cfenv>
 #include <csignal>
@@ -7,7 +7,7 @@
 #include <system_error>
 #include <utility>
 
-namespace scoria::icd {
+namespace scoria::host {
 namespace {
 
 // Shaders keep their arrays elsewhere, but a sampling routine may be compiled in the middle of one.
@@ -80,4 +80,4 @@ void runOnRoomyStack(const std::function<void()>& work) {
   if (failure) std::rethrow_exception(failure);
 }
 
-}  // namespace scoria::icd
+}  // namespace scoria::host

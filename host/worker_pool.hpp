@@ -8,10 +8,10 @@
 #include <mutex>
 #include <vector>
 
-#include "icd/base/function_ref.hpp"
-#include "icd/workers/thread.hpp"
+#include "host/function_ref.hpp"
+#include "host/thread.hpp"
 
-namespace scoria::icd {
+namespace scoria::host {
 
 // The thread that brings a job works on it too, and calls for help only when enough is left to pay for a wake-up.
 // Workers start when they are first needed, and sleep whenever there is no job.
@@ -49,4 +49,4 @@ class WorkerPool {
   std::list<Thread> threads_;
 };
 
-}  // namespace scoria::icd
+}  // namespace scoria::host

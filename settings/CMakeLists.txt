@@ -1,0 +1,1 @@
+scoria_library(scoria_settings .)

@@ -1,0 +1,1 @@
+scoria_test(host LIBRARIES scoria_host scoria_icd_cache scoria_test_client)

@@ -1,0 +1,1 @@
+scoria_test(settings LIBRARIES scoria_settings)
