@@ -1,24 +1,29 @@
 #!/usr/bin/env python3
-"""Checks that each source folder includes only the folders and libraries that it may depend on."""
+"""Checks that dependencies between the source folders run one way, and that libraries stay in their folders."""
 import argparse
 import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-# Prefixes of the project's own headers that each folder may include, besides its own.
-MAY_INCLUDE = {
-    "memory": (),
-    "diagnostics": (),
-    "image": (),
-    "compiler": ("memory/", "diagnostics/", "image/"),
-    "raster": ("image/", "compiler/"),
-    "icd": ("memory/", "diagnostics/", "image/", "compiler/", "raster/"),
-    "tools": ("diagnostics/", "icd/settings/", "settings/tool_interface.hpp"),
+# The sub-folders of each folder, lowest first. A file may include from its own sub-folder and from those before it.
+# The sub-folders of a folder that has no table here may use each other freely.
+ORDER = {
+    "": ("host", "memory", "diagnostics", "image", "abi", "settings", "compiler", "checks", "runtime", "raster", "icd",
+         "tools", "examples", "tests", "bench"),
+    "icd": ("cache", "base", "instance", "ordering", "device", "resources", "image", "descriptors", "pipeline", "sync",
+            "faults", "races", "commands", "transfer", "graphics", "queue", "wsi", "assembly", "loader"),
+}
+
+# Folders that may include only these prefixes, though more lies before them. The launcher loads the driver at run time.
+ONLY = {
+    "tools": ("host/", "diagnostics/", "settings/"),
     "examples": (),
     "bench": ("tests/support/",),
-    "tests": ("",),
 }
+
+# Pairs of a file and a header that it includes against the order.
+EXCEPTIONS = {("settings/settings.hpp", "compiler/options.hpp")}
 
 # The only folders that may include each library. Only icd/ knows Vulkan's handles, but image/ shares its enums.
 LIBRARY_USERS = {
@@ -30,25 +35,50 @@ LIBRARY_USERS = {
 INCLUDE = re.compile(r'\s*#\s*include\s*[<"]([^>"]+)[>"]')
 
 
-def objection(folder: str, header: str) -> str | None:
-    """Says why a file in `folder` may not include `header`, if it may not."""
+def unlisted(path: Path) -> str | None:
+    """The first of the file's folders that its parent's table lacks."""
+    folders = path.parts[:-1]
+    for depth, name in enumerate(folders):
+        if name not in ORDER.get("/".join(folders[:depth]), (name,)):
+            return "/".join(folders[:depth + 1])
+    return None
+
+
+def upward_step(path: Path, header: Path) -> str | None:
+    """Names the two folders, if the paths part in a table that puts the header's after the file's."""
+    for depth, (own, other) in enumerate(zip(path.parts[:-1], header.parts[:-1])):
+        if own == other:
+            continue
+        order = ORDER.get("/".join(path.parts[:depth]), ())
+        if own in order and other in order and order.index(other) > order.index(own):
+            return f"{'/'.join(path.parts[:depth + 1])}/ lies below {'/'.join(header.parts[:depth + 1])}/"
+        break
+    return None
+
+
+def objection(path: Path, header: str) -> str | None:
+    """Says why the file may not include `header`, if it may not."""
+    folder = path.parts[0]
     owner = header.split("/")[0] if "/" in header else None
     if ".." in header.split("/"):
         return "includes are relative to the project's root"
     if owner in LIBRARY_USERS and folder not in LIBRARY_USERS[owner]:
         return f"{folder}/ may not use {owner}"
-    if owner in MAY_INCLUDE and owner != folder and not header.startswith(MAY_INCLUDE[folder]):
+    if owner not in ORDER[""] or (str(path), header) in EXCEPTIONS:
+        return None
+    if owner != folder and not header.startswith(ONLY.get(folder, ("",))):
         return f"{folder}/ may not depend on {header}"
+    if step := upward_step(path, Path(header)):
+        return f"{step}, so it may not depend on {header}"
     return None
 
 
 def problems_in(path: Path) -> Iterator[str]:
-    folder = path.parts[0]
-    if folder not in MAY_INCLUDE:
+    if folder := unlisted(path):
         yield f"{path}: error: {folder}/ has no entry in .ci/layers.py"
         return
     for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), start=1):
-        if (include := INCLUDE.match(line)) and (reason := objection(folder, include[1])):
+        if (include := INCLUDE.match(line)) and (reason := objection(path, include[1])):
             yield f"{path}:{number}: error: {reason}"
 
 

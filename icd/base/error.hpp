@@ -27,4 +27,7 @@ class Error : public std::runtime_error {
 // Tells stderr and the program's messengers that something about `object` went wrong.
 void reportError(const Object& object, std::string_view sentence) noexcept;
 
+// For a catch block: reports the exception against `subject`, which may be null, and gives its result code.
+VkResult explainException(const Object* subject) noexcept;
+
 }  // namespace scoria::icd

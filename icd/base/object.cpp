@@ -14,8 +14,8 @@ struct Object::Annotations {
   std::map<uint64_t, uint64_t> privateData;
 };
 
-Object::Object(Instance& instance, VkObjectType type)
-    : loaderData_(ICD_LOADER_MAGIC), instance_(instance), type_(type) {}
+Object::Object(Messengers& messengers, VkObjectType type)
+    : loaderData_(ICD_LOADER_MAGIC), messengers_(messengers), type_(type) {}
 
 Object::~Object() { delete annotations_.load(); }
 

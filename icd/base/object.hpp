@@ -10,8 +10,7 @@
 
 namespace scoria::icd {
 
-class Device;
-class Instance;
+class Messengers;
 
 // A handle is the address of this base. It has no virtual functions, since the loader owns its first word.
 class Object {
@@ -22,7 +21,7 @@ class Object {
   static Object* fromRaw(uint64_t handle) { return reinterpret_cast<Object*>(handle); }
   uint64_t rawHandle() const { return reinterpret_cast<uint64_t>(this); }
   VkObjectType type() const { return type_; }
-  Instance& instance() const { return instance_; }
+  Messengers& messengers() const { return messengers_; }  // its instance's
 
   // These four may be called from any thread.
   std::string name() const;
@@ -31,7 +30,7 @@ class Object {
   void setPrivateData(uint64_t slot, uint64_t value);
 
  protected:
-  Object(Instance& instance, VkObjectType type);
+  Object(Messengers& messengers, VkObjectType type);
   ~Object();
 
  private:
@@ -39,7 +38,7 @@ class Object {
   Annotations& annotations();
 
   [[maybe_unused]] uintptr_t loaderData_;
-  Instance& instance_;
+  Messengers& messengers_;
   std::atomic<Annotations*> annotations_ = nullptr;  // made on first use: most objects have none
   VkObjectType type_;
 };
@@ -54,24 +53,8 @@ class Handled : public Object {
   Handle handle() const { return reinterpret_cast<Handle>(rawHandle()); }
 
  protected:
-  explicit Handled(Instance& instance) : Object(instance, kType) {}
+  explicit Handled(Messengers& messengers) : Object(messengers, kType) {}
   ~Handled() = default;
-};
-
-Instance& instanceOf(const Device& device);
-
-// The base of a device's children: `class Fence : public DeviceChild<Fence, VkFence, VK_OBJECT_TYPE_FENCE>`.
-template <class Derived, class VkHandle, VkObjectType kType>
-class DeviceChild : public Handled<Derived, VkHandle, kType> {
- public:
-  Device& device() const { return device_; }
-
- protected:
-  explicit DeviceChild(Device& device) : Handled<Derived, VkHandle, kType>(instanceOf(device)), device_(device) {}
-  ~DeviceChild() = default;
-
- private:
-  Device& device_;
 };
 
 }  // namespace scoria::icd

@@ -57,6 +57,8 @@ inline void copyText(std::string_view text, std::span<char> field) {
   field[text.copy(field.data(), field.size() - 1)] = '\0';
 }
 
+inline std::string_view textOrEmpty(const char* text) { return text != nullptr ? text : ""; }
+
 // `alignment` is a power of two.
 constexpr uint64_t alignUp(uint64_t value, uint64_t alignment) { return (value + alignment - 1) & ~(alignment - 1); }
 

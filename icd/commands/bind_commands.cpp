@@ -8,9 +8,9 @@
 #include "icd/descriptors/descriptor_set.hpp"
 #include "icd/descriptors/update_template.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/graphics/pipeline_state.hpp"
 #include "icd/pipeline/pipeline.hpp"
 #include "icd/pipeline/pipeline_layout.hpp"
+#include "icd/pipeline/pipeline_state.hpp"
 
 namespace scoria::icd {
 namespace {

@@ -8,9 +8,9 @@
 #include <span>
 
 #include "compiler/runtime/dispatch.hpp"
-#include "icd/graphics/dynamic_state.hpp"
-#include "icd/graphics/render_pass.hpp"
+#include "icd/commands/draw_state.hpp"
 #include "icd/instance/limits.hpp"
+#include "icd/pipeline/render_pass.hpp"
 
 namespace scoria::icd {
 
@@ -74,6 +74,17 @@ struct BindPoint {
 
   BoundDescriptors descriptors;
   BoundPushConstants pushConstants;
+};
+
+// A render pass while its commands are being recorded.
+struct RenderPassInstance {
+  const RenderPass* renderPass = nullptr;
+  std::vector<ViewPlanes> views;
+  std::vector<VkClearValue> clearValues;
+  std::vector<uint32_t> usedViews;  // by attachment: those whose load operation is past
+  raster::Rect area;
+  uint32_t layers = 1;
+  uint32_t subpass = 0;
 };
 
 struct BoundState {

@@ -6,9 +6,9 @@
 #include <span>
 #include <utility>
 
-#include "icd/base/object.hpp"
 #include "icd/commands/command_list.hpp"
 #include "icd/commands/executor.hpp"
+#include "icd/device/device_child.hpp"
 
 namespace scoria::icd {
 

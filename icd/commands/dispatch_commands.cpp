@@ -8,8 +8,8 @@
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/faults/monitor.hpp"
-#include "icd/ordering/race_monitor.hpp"
 #include "icd/pipeline/shader.hpp"
+#include "icd/races/race_monitor.hpp"
 #include "icd/resources/buffer.hpp"
 
 namespace scoria::icd {
@@ -52,15 +52,15 @@ void runDispatch(Executor& executor, const Launch& launch, const Groups& base, c
   if (total == 0) return;
 
   Shader& shader = *launch.shader;
-  ordering::RaceMonitor* races = device.raceMonitor();
+  RaceMonitor* races = executor.raceMonitor();
   const auto turn = races != nullptr ? races->takeTurn() : std::unique_lock<std::mutex>();
-  faults::DispatchWatch watch(executor, shader);
+  faults::DispatchWatch watch(executor.monitor(), executor.labels(), shader);
   compiler::Dispatch dispatch = launch.resources.describe(device);
   dispatch.groupBase = base;
   dispatch.groupCount = counts;
   dispatch.observer = &watch;
   if (races != nullptr) {
-    races->beginDispatch(executor, launch.shader, watch.number(), dispatch);
+    races->beginDispatch(executor.position(), launch.shader, watch.number(), dispatch);
     shader.program->run(dispatch, executor.workspace(0), 0, total);
   } else {
     runOnWorkers(executor, shader, dispatch, total);

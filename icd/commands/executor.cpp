@@ -1,7 +1,5 @@
 #include "icd/commands/executor.hpp"
 
-#include <bit>
-
 #include "compiler/compiler.hpp"
 #include "compiler/runtime/float_mode.hpp"
 #include "host/worker_pool.hpp"
@@ -9,10 +7,7 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/monitor.hpp"
-#include "icd/graphics/rendering.hpp"
 #include "icd/ordering/queue_order.hpp"
-#include "icd/ordering/race_monitor.hpp"
-#include "icd/queue/scheduler.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -25,21 +20,21 @@ std::span<std::byte> checkedBytes(const Executor& executor, const Transfer& tran
   if (endBytes > range.offsetBytes) {
     if (std::byte* start = executor.device().addressSpace().translate(range.buffer, endBytes)) {
       const std::span bytes(start + range.offsetBytes, range.sizeBytes);
-      ordering::RaceMonitor* races = executor.device().raceMonitor();
+      RaceMonitor* races = executor.raceMonitor();
       if (races != nullptr && !memory::isImageAddress(range.buffer))
-        races->checkTransfer(executor, transfer, access, bytes);
+        races->checkTransfer(executor.position(), transfer, access, bytes);
       return bytes;
     }
   }
-  faults::reportTransfer(executor, range, access, transfer.command);
+  faults::reportTransfer(executor.monitor(), executor.labels(), range, access, transfer.command);
   return {};
 }
 
 }  // namespace
 
-Executor::Executor(Device& device, uint32_t family, uint32_t indexInFamily)
-    : device_(device), workspace_(std::make_unique<compiler::Workspace>()) {
-  if (device.raceMonitor() != nullptr) order_ = std::make_unique<ordering::QueueOrder>(family, indexInFamily);
+Executor::Executor(const faults::Monitor& monitor, RaceMonitor* races, uint32_t family, uint32_t indexInFamily)
+    : device_(monitor.device()), monitor_(monitor), races_(races), workspace_(std::make_unique<compiler::Workspace>()) {
+  if (races != nullptr) order_ = std::make_unique<ordering::QueueOrder>(family, indexInFamily);
 }
 
 Executor::~Executor() = default;
@@ -56,7 +51,7 @@ void Executor::run(std::span<const CommandBuffer* const> commandBuffers) noexcep
     reportError(device_, error.what());
     device_.lose();
   }
-  if (rendering_) rendering_->abandon();
+  if (draws_) draws_->abandon();
   guard_.reset();
 }
 
@@ -72,12 +67,6 @@ std::span<std::byte> Executor::write(const Transfer& transfer) const {
   return checkedBytes(*this, transfer, compiler::AccessKind::Store);
 }
 
-std::vector<std::string> Executor::labels(const std::vector<std::string>& ofCommand) const {
-  std::vector<std::string> all = queueLabels;
-  all.insert(all.end(), ofCommand.begin(), ofCommand.end());
-  return all;
-}
-
 void Executor::forEachRun(uint64_t total, uint64_t bytesPerItem,
                           host::FunctionRef<void(uint64_t, uint64_t)> body) const {
   constexpr uint64_t kSmallBytes = uint64_t{256} << 10;
@@ -91,26 +80,17 @@ void Executor::forEachRun(uint64_t total, uint64_t bytesPerItem,
 void Executor::waitUntil(host::FunctionRef<bool()> done) {
   finishDraws();
   // Memory that the program frees meanwhile need not outlast the wait, unless a pass is drawing to it.
-  if (!rendering_ || !rendering_->isActive()) guard_.reset();
-  device_.scheduler().waitInCommand(done);
+  if (!draws_ || !draws_->isActive()) guard_.reset();
+  device_.progress().waitInCommand(done);
   if (!guard_) guard_.emplace(device_.addressSpace());
 }
 
-Rendering& Executor::rendering() {
-  if (!rendering_) rendering_ = std::make_unique<Rendering>(*this);
-  return *rendering_;
-}
-
 void Executor::finishDraws() {
-  if (rendering_) rendering_->flush();
+  if (draws_) draws_->flush();
 }
 
-void Executor::afterDraws(std::function<void()> action) {
-  rendering_ ? rendering_->afterDraws(std::move(action)) : action();
-}
+void Executor::afterDraws(std::function<void()> action) { draws_ ? draws_->afterDraws(std::move(action)) : action(); }
 
-uint32_t Executor::viewCount() const {
-  return rendering_ && rendering_->isActive() ? std::max(std::popcount(rendering_->target().viewMask), 1) : 1;
-}
+uint32_t Executor::viewCount() const { return draws_ ? draws_->viewCount() : 1; }
 
 }  // namespace scoria::icd

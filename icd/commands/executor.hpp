@@ -13,7 +13,9 @@
 #include <vector>
 
 #include "host/function_ref.hpp"
-#include "icd/commands/transfer.hpp"
+#include "icd/races/race_monitor.hpp"
+#include "icd/resources/transfer.hpp"
+#include "icd/sync/statistics.hpp"
 #include "memory/address_space.hpp"
 
 namespace scoria::compiler {
@@ -22,33 +24,31 @@ class Workspace;
 
 namespace scoria::icd {
 
-namespace ordering {
-class QueueOrder;
-}
 class CommandBuffer;
-class Device;
-class Rendering;
 
-// What queries count. These are numbered as the bits of VkQueryPipelineStatisticFlags, and the last follows those.
-enum class Statistic : uint8_t {
-  InputVertices,
-  InputPrimitives,
-  VertexInvocations,
-  ClipperInputs = 5,
-  ClipperOutputs,
-  FragmentInvocations,
-  ComputeInvocations = 10,
-  PassedSamples
+// Draws that a queue has put off, so as to carry them out together. graphics/ implements it.
+class DeferredDraws {
+ public:
+  virtual ~DeferredDraws() = default;
+
+  virtual bool isActive() const = 0;       // whether a pass is running
+  virtual uint32_t viewCount() const = 0;  // one, unless a pass with views is running
+  virtual void flush() = 0;
+  // Calls `action` once the draws so far are done and counted.
+  virtual void afterDraws(std::function<void()> action) = 0;
+  // Leaves the pass without drawing what is left of it.
+  virtual void abandon() noexcept = 0;
 };
-using Statistics = std::array<uint64_t, static_cast<size_t>(Statistic::PassedSamples) + 1>;
 
 // What lasts from one command to the next on a queue. One thread at a time uses it.
 class Executor {
  public:
-  Executor(Device& device, uint32_t family, uint32_t indexInFamily);
+  // `races` is null unless they are checked.
+  Executor(const faults::Monitor& monitor, RaceMonitor* races, uint32_t family, uint32_t indexInFamily);
   ~Executor();
 
   Device& device() const { return device_; }
+  const faults::Monitor& monitor() const { return monitor_; }
 
   // A command that fails is reported, and loses the device.
   void run(std::span<const CommandBuffer* const> commandBuffers) noexcept;
@@ -76,23 +76,26 @@ class Executor {
   // enough bytes of traffic to be worth it.
   void forEachRun(uint64_t total, uint64_t bytesPerItem, host::FunctionRef<void(uint64_t, uint64_t)> body) const;
 
-  // Blocks until `done`, which is called under the scheduler's lock, or until the device is lost.
+  // Blocks until `done`, which is called under the lock of the device's Progress, or until the device is lost.
   void waitUntil(host::FunctionRef<bool()> done);
-
-  Rendering& rendering();
 
   // Inside a render pass, draws are put off. These do them now, and call something once they are done.
   void finishDraws();
   void afterDraws(std::function<void()> action);
   uint32_t viewCount() const;  // one, unless a pass with views is running
 
+  // Null until the first render pass.
+  std::unique_ptr<DeferredDraws>& draws() { return draws_; }
+
   uint64_t& statistic(Statistic which) { return statistics[static_cast<size_t>(which)]; }
 
   // Null unless races are checked.
+  RaceMonitor* raceMonitor() const { return races_; }
   ordering::QueueOrder* order() const { return order_.get(); }
 
-  // The queue's, and then a command's: `commandLabels`, or what those were for a draw that was put off.
-  std::vector<std::string> labels(const std::vector<std::string>& ofCommand) const;
+  QueuePosition position() const { return {*order_, labels()}; }  // only if they are
+
+  faults::Labels labels() const { return {queueLabels, commandLabels}; }
 
   std::vector<std::string> queueLabels;    // those open when the running batch was submitted, outermost first
   std::vector<std::string> commandLabels;  // outermost first
@@ -101,10 +104,12 @@ class Executor {
 
  private:
   Device& device_;
+  const faults::Monitor& monitor_;
+  RaceMonitor* races_;
   std::unique_ptr<compiler::Workspace> workspace_;
   std::unique_ptr<ordering::QueueOrder> order_;
   std::optional<memory::AddressSpace::WorkGuard> guard_;
-  std::unique_ptr<Rendering> rendering_;  // made for the first render pass
+  std::unique_ptr<DeferredDraws> draws_;
 };
 
 }  // namespace scoria::icd

@@ -2,6 +2,7 @@
 #include "icd/base/pool_members.hpp"
 #include "icd/descriptors/descriptor_set.hpp"
 #include "icd/device/device.hpp"
+#include "icd/device/device_child.hpp"
 #include "icd/entry_points.hpp"
 
 namespace scoria::icd {

@@ -10,17 +10,10 @@
 
 namespace scoria::icd {
 
-inline constexpr uint32_t kDescriptorAlignmentBytes = 16;
-
 // Storage for descriptors is an array of these.
 struct alignas(kDescriptorAlignmentBytes) DescriptorUnit {
   std::byte bytes[kDescriptorAlignmentBytes];
 };
-
-compiler::DescriptorKind kindOf(VkDescriptorType type);
-
-// One for an inline uniform block, whose elements are bytes.
-uint32_t descriptorBytes(VkDescriptorType type);
 
 constexpr bool isDynamic(VkDescriptorType type) {
   return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "icd/base/object.hpp"
 #include "icd/descriptors/encoding.hpp"
+#include "icd/device/device_child.hpp"
 
 namespace scoria::icd {
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "icd/descriptors/set_contents.hpp"
+#include "icd/device/device_child.hpp"
 
 namespace scoria::icd {
 

@@ -5,11 +5,14 @@
 #include <cstdint>
 #include <memory>
 
+#include <span>
 #include "host/worker_pool.hpp"
 #include "icd/base/allocation.hpp"
 #include "icd/base/extension_set.hpp"
 #include "icd/base/object.hpp"
+#include "icd/device/progress.hpp"
 #include "icd/features.hpp"
+#include "icd/instance/physical_device.hpp"
 
 namespace scoria::compiler {
 class ImageRoutines;
@@ -17,46 +20,45 @@ class Workspace;
 }  // namespace scoria::compiler
 namespace scoria::memory {
 class AddressSpace;
+class Backing;
 class UnsetPages;
 }  // namespace scoria::memory
-namespace scoria::settings {
-struct Settings;
-}
-
 namespace scoria::icd {
 
-namespace faults {
-class Monitor;
-}
-namespace ordering {
-class RaceMonitor;
-}
 class DiskCache;
-class PhysicalDevice;
-class Scheduler;
 
+// A check that keeps notes about host memory.
+class MemoryObserver {
+ public:
+  // The memory has been freed. This does not wait for a running command.
+  virtual void forget(std::span<const std::byte> bytes) noexcept = 0;
+
+ protected:
+  ~MemoryObserver() = default;
+};
+
+// The part that objects and commands use. assembly/ adds the queues and the checks, which are built on top of it.
 class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
  public:
-  Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const VkDeviceCreateInfo& info);
-  ~Device();
-
+  Instance& instance() const { return physicalDevice_.instance(); }
   PhysicalDevice& physicalDevice() const { return physicalDevice_; }
   const Allocator& allocator() const { return allocator_; }
-  const settings::Settings& settings() const;
+  const settings::Settings& settings() const { return instance().settings(); }
   const Features& features() const { return features_; }
   const ExtensionSet& extensions() const { return extensions_; }
 
   memory::AddressSpace& addressSpace() const { return *addressSpace_; }
-  faults::Monitor& monitor() const { return *monitor_; }
   DiskCache& diskCache() const { return *diskCache_; }
   compiler::ImageRoutines& imageRoutines() const { return *imageRoutines_; }
   host::WorkerPool& workers() const { return *workers_; }
   compiler::Workspace& workerWorkspace(uint32_t seat) const;  // for seats other than zero
-  Scheduler& scheduler() const { return *scheduler_; }
+  Progress& progress() const { return *progress_; }
 
-  // Each is null unless its check is on.
+  // Null unless its check is on.
   memory::UnsetPages* unsetPages() const { return unsetPages_.get(); }
-  ordering::RaceMonitor* raceMonitor() const { return raceMonitor_.get(); }
+
+  // For memory that is being freed: unbinds the resources in it, and tells the checks.
+  void retire(const memory::Backing& backing) const;
 
   // Stops running shaders, drops queued work and ends every wait. Any thread may call it, any number of times.
   void lose() noexcept;
@@ -69,6 +71,16 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   // Never zero, and never the same twice.
   uint64_t nextSerial() { return ++serial_; }
 
+ protected:
+  Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const VkDeviceCreateInfo& info);
+  ~Device();
+
+  // `observer` may be null.
+  void attach(Progress& progress, MemoryObserver* observer) {
+    progress_ = &progress;
+    memoryObserver_ = observer;
+  }
+
  private:
   PhysicalDevice& physicalDevice_;
   Allocator allocator_;
@@ -78,14 +90,13 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   std::atomic<uint32_t> stop_ = 0;
   std::atomic<uint64_t> serial_ = 0;
   std::unique_ptr<memory::AddressSpace> addressSpace_;
-  std::unique_ptr<faults::Monitor> monitor_;
   std::unique_ptr<DiskCache> diskCache_;
   std::unique_ptr<compiler::ImageRoutines> imageRoutines_;
   std::unique_ptr<compiler::Workspace[]> workerWorkspaces_;
   std::unique_ptr<memory::UnsetPages> unsetPages_;
-  std::unique_ptr<ordering::RaceMonitor> raceMonitor_;
   std::unique_ptr<host::WorkerPool> workers_;
-  std::unique_ptr<Scheduler> scheduler_;
+  Progress* progress_ = nullptr;
+  MemoryObserver* memoryObserver_ = nullptr;
 };
 
 }  // namespace scoria::icd

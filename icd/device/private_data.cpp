@@ -1,5 +1,6 @@
 // VkPrivateDataSlot. The values are kept by the objects, so that they go when an object does.
 #include "icd/device/device.hpp"
+#include "icd/device/device_child.hpp"
 #include "icd/entry_points.hpp"
 
 namespace scoria::icd {

@@ -6,7 +6,6 @@
 
 #include "compiler/debug/follower.hpp"
 #include "diagnostics/text.hpp"
-#include "icd/commands/executor.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/command_note.hpp"
 #include "icd/faults/monitor.hpp"
@@ -23,22 +22,25 @@ using Cause = compiler::ShaderFault::Cause;
 
 }  // namespace
 
-DispatchWatch::DispatchWatch(const Executor& executor, const Shader& shader, const Shader* fragmentShader)
-    : executor_(executor),
+DispatchWatch::DispatchWatch(const Monitor& monitor, const Labels& labels, const Shader& shader,
+                             const Shader* fragmentShader)
+    : monitor_(monitor),
       shader_(shader),
       fragmentShader_(fragmentShader),
-      number_(executor.device().addressSpace().tick()),
-      drawLabels_(shader.stage == compiler::Stage::Compute ? std::vector<std::string>() : executor.commandLabels),
-      commandLabels_(shader.stage == compiler::Stage::Compute ? executor.commandLabels : drawLabels_) {
-  const Device& device = executor_.device();
-  device.monitor().reporter().countCommand(shader.stage != compiler::Stage::Compute);
+      number_(monitor.device().addressSpace().tick()),
+      drawLabels_(shader.stage == compiler::Stage::Compute
+                      ? std::vector<std::string>()
+                      : std::vector(labels.ofCommand.begin(), labels.ofCommand.end())),
+      labels_{labels.ofQueue, shader.stage == compiler::Stage::Compute ? labels.ofCommand : drawLabels_} {
+  const Device& device = monitor_.device();
+  monitor_.reporter().countCommand(shader.stage != compiler::Stage::Compute);
   const uint64_t timeoutMs = device.settings().timeoutMs;
-  if (timeoutMs != 0) device.monitor().watchdog().expireAfter(*this, timeoutMs);
+  if (timeoutMs != 0) monitor_.watchdog().expireAfter(*this, timeoutMs);
 }
 
 DispatchWatch::~DispatchWatch() {
-  Device& device = executor_.device();
-  device.monitor().watchdog().forget(*this);
+  Device& device = monitor_.device();
+  monitor_.watchdog().forget(*this);
   if (timedOut_ && !loopStopped_)
     gather({.cause = Cause::Stopped});  // no loop was running, so no worker has told of it
   flush();
@@ -51,7 +53,7 @@ DispatchWatch::~DispatchWatch() {
 }
 
 void DispatchWatch::onFault(const compiler::ShaderFault& fault) noexcept {
-  const Device& device = executor_.device();
+  const Device& device = monitor_.device();
   if (fault.cause == Cause::Stopped) {
     if (!timedOut_) return;
     loopStopped_ = true;
@@ -62,7 +64,7 @@ void DispatchWatch::onFault(const compiler::ShaderFault& fault) noexcept {
   if (!gather(fault)) return;
   if (device.settings().onFault == settings::OnFault::Trap) return flush();
   try {
-    device.monitor().watchdog().flushSoon(*this);
+    monitor_.watchdog().flushSoon(*this);
   } catch (const std::exception&) {
     flush();
   }
@@ -70,29 +72,29 @@ void DispatchWatch::onFault(const compiler::ShaderFault& fault) noexcept {
 
 void DispatchWatch::onPrint(compiler::LocationId /*location*/, const compiler::Invocation& /*invocation*/,
                             std::string_view text) noexcept {
-  const Device& device = executor_.device();
+  const Device& device = monitor_.device();
   try {
     std::fputs((diagnostics::printableLines(text) + (text.ends_with('\n') ? "" : "\n")).c_str(), stdout);
     std::fflush(stdout);
     const std::string terminated(text);
     const Object* const object = &device;
-    device.instance().send({.severity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT,
-                            .id = "SCORIA-DEBUG-PRINTF",
-                            .text = terminated.c_str(),
-                            .objects = {&object, 1},
-                            .queueLabels = executor_.queueLabels,
-                            .commandLabels = commandLabels_});
+    device.messengers().send({.severity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT,
+                              .id = "SCORIA-DEBUG-PRINTF",
+                              .text = terminated.c_str(),
+                              .objects = {&object, 1},
+                              .queueLabels = labels_.ofQueue,
+                              .commandLabels = labels_.ofCommand});
   } catch (const std::bad_alloc&) {
     std::fputs("scoria: error: out of memory while printing for a shader\n", stderr);
   }
 }
 
 bool DispatchWatch::gather(const compiler::ShaderFault& fault) noexcept {
-  const Device& device = executor_.device();
+  const Device& device = monitor_.device();
   try {
     Tally* tally = tally_.load(std::memory_order_acquire);
     if (tally == nullptr) {
-      auto fresh = std::make_unique<Tally>(device.monitor().reporter().suppressesByBuffer());
+      auto fresh = std::make_unique<Tally>(monitor_.reporter().suppressesByBuffer());
       if (tally_.compare_exchange_strong(tally, fresh.get())) tally = fresh.release();
     }
     return tally->add(fault, classify(device.addressSpace(), fault));
@@ -105,8 +107,8 @@ bool DispatchWatch::gather(const compiler::ShaderFault& fault) noexcept {
 void DispatchWatch::flush() noexcept {
   Tally* tally = tally_.load(std::memory_order_acquire);
   if (tally == nullptr) return;
-  Device& device = executor_.device();
-  Reporter& reporter = device.monitor().reporter();
+  Device& device = monitor_.device();
+  Reporter& reporter = monitor_.reporter();
   try {
     for (Tally::Sample& sample : tally->take()) {
       compiler::ShaderFault& fault = sample.fault;
@@ -121,8 +123,8 @@ void DispatchWatch::flush() noexcept {
       }
       fault.detail = sample.detail;
 
-      const Response response = reporter.report(
-          {executor_, commandLabels_, fault, fault.sizeBytes, sample.verdict, sample.count, std::move(origin)});
+      const Response response =
+          reporter.report({labels_, fault, fault.sizeBytes, sample.verdict, sample.count, std::move(origin)});
       if (response == Response::Trap && !compiler::debug::stopAtFault(fault)) trap();
       if (response == Response::LoseDevice) fatal_ = true;
     }
@@ -134,7 +136,7 @@ void DispatchWatch::flush() noexcept {
 
 void DispatchWatch::expire() noexcept {
   timedOut_ = true;
-  executor_.device().stopShaders();
+  monitor_.device().stopShaders();
 }
 
 }  // namespace scoria::icd::faults

@@ -10,21 +10,23 @@
 #include <vector>
 
 #include "compiler/runtime/dispatch.hpp"
+#include "icd/faults/labels.hpp"
 
 namespace scoria::icd {
-class Executor;
 class Shader;
 }  // namespace scoria::icd
 
 namespace scoria::icd::faults {
 
+class Monitor;
 class Tally;
 
 // A dispatch without faults costs it no allocation and no system call.
 class DispatchWatch final : public compiler::Observer {
  public:
-  // All must outlive the watch. `shader` is a compute or a vertex shader.
-  DispatchWatch(const Executor& executor, const Shader& shader, const Shader* fragmentShader = nullptr);
+  // All must outlive the watch, apart from a draw's command labels. `shader` is a compute or a vertex shader.
+  DispatchWatch(const Monitor& monitor, const Labels& labels, const Shader& shader,
+                const Shader* fragmentShader = nullptr);
   // Reports, and loses the device if a fault or a timeout calls for it. No worker may still be in the dispatch.
   ~DispatchWatch() override;
   DispatchWatch(const DispatchWatch&) = delete;
@@ -46,12 +48,12 @@ class DispatchWatch final : public compiler::Observer {
   void flush() noexcept;
   void expire() noexcept;
 
-  const Executor& executor_;
+  const Monitor& monitor_;
   const Shader& shader_;
   const Shader* fragmentShader_;
   const uint64_t number_;
-  std::vector<std::string> drawLabels_;  // a draw runs later, when the executor has others
-  const std::vector<std::string>& commandLabels_;
+  std::vector<std::string> drawLabels_;  // a draw runs later, when its queue has others
+  const Labels labels_;
   std::atomic<Tally*> tally_ = nullptr;  // made at the first fault
   std::atomic<bool> timedOut_ = false;
   std::atomic<bool> loopStopped_ = false;

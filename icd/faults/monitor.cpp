@@ -1,7 +1,6 @@
 #include "icd/faults/monitor.hpp"
 
 #include "icd/base/error.hpp"
-#include "icd/commands/executor.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/reporter.hpp"
 #include "icd/faults/watchdog.hpp"
@@ -21,7 +20,10 @@ std::unique_ptr<Reporter> makeReporter(Device& device) {
 }  // namespace
 
 Monitor::Monitor(Device& device)
-    : reporter_(makeReporter(device)), watchdog_(std::make_unique<Watchdog>()), exitHook_([this](bool exiting) {
+    : device_(device),
+      reporter_(makeReporter(device)),
+      watchdog_(std::make_unique<Watchdog>()),
+      exitHook_([this](bool exiting) {
         if (exiting) {
           reporter_->muteMessengers();
           watchdog_->flushAll();
@@ -31,26 +33,22 @@ Monitor::Monitor(Device& device)
 
 Monitor::~Monitor() = default;
 
-void checkReportPath(const std::string& path) {
-  if (!path.empty()) const diagnostics::ReportFile file(path);
-}
-
-void reportTransfer(const Executor& executor, const BufferRange& range, compiler::AccessKind access,
+void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRange& range, compiler::AccessKind access,
                     std::string_view command, const compiler::EarlierAccess& earlier) noexcept {
   using Cause = compiler::ShaderFault::Cause;
-  Device& device = executor.device();
+  Device& device = monitor.device();
   const compiler::ShaderFault fault{.cause = earlier.command != nullptr ? Cause::Race : Cause::Pointer,
                                     .access = access,
                                     .base = range.buffer,
                                     .address = range.address(),
                                     .earlier = earlier};
   try {
-    const Response response = device.monitor().reporter().report({.executor = executor,
-                                                                  .commandLabels = executor.commandLabels,
-                                                                  .fault = fault,
-                                                                  .sizeBytes = range.sizeBytes,
-                                                                  .verdict = classify(device.addressSpace(), fault),
-                                                                  .origin = {.command = std::string(command)}});
+    const Response response = monitor.reporter().report({.labels = labels,
+
+                                                         .fault = fault,
+                                                         .sizeBytes = range.sizeBytes,
+                                                         .verdict = classify(device.addressSpace(), fault),
+                                                         .origin = {.command = std::string(command)}});
     if (response == Response::Trap) trap();
     if (response == Response::LoseDevice) device.lose();
   } catch (const std::exception& error) {

@@ -10,7 +10,6 @@
 #include "diagnostics/output/json_form.hpp"
 #include "diagnostics/output/text_form.hpp"
 #include "diagnostics/source_text.hpp"
-#include "icd/commands/executor.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/command_note.hpp"
 #include "icd/instance/instance.hpp"
@@ -26,7 +25,7 @@ void completeSource(diagnostics::Origin& origin) {
 diagnostics::Fault recordOf(const memory::AddressSpace& space, Incident& incident,
                             std::optional<diagnostics::Conflict> conflict) {
   diagnostics::Fault record{.kind = incident.verdict.kind, .origin = std::move(incident.origin)};
-  record.origin.labels = incident.executor.labels(incident.commandLabels);
+  record.origin.labels = incident.labels.joined();
   completeSource(record.origin);
   record.conflict = std::move(conflict);
   if (record.conflict) completeSource(record.conflict->origin);
@@ -123,11 +122,11 @@ void Reporter::announce(const diagnostics::Fault& record, const Incident& incide
   if (muted_) return;
   const std::string id = std::string("SCORIA-").append(nameOf(record.kind));
   const Object* const object = &device_;
-  device_.instance().send({.id = id.c_str(),
-                           .text = text.c_str(),
-                           .objects = {&object, 1},
-                           .queueLabels = incident.executor.queueLabels,
-                           .commandLabels = incident.commandLabels});
+  device_.messengers().send({.id = id.c_str(),
+                             .text = text.c_str(),
+                             .objects = {&object, 1},
+                             .queueLabels = incident.labels.ofQueue,
+                             .commandLabels = incident.labels.ofCommand});
 }
 
 void trap() {

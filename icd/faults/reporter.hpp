@@ -14,18 +14,17 @@
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "host/function_ref.hpp"
 #include "icd/faults/blame.hpp"
+#include "icd/faults/labels.hpp"
 
 namespace scoria::icd {
 class Device;
-class Executor;
 }  // namespace scoria::icd
 
 namespace scoria::icd::faults {
 
 // `count` faults, of which `fault` is the first.
 struct Incident {
-  const Executor& executor;
-  const std::vector<std::string>& commandLabels;
+  Labels labels;
   const compiler::ShaderFault& fault;
   uint64_t sizeBytes = 0;
   Verdict verdict;

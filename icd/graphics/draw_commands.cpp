@@ -10,9 +10,9 @@
 #include "icd/entry_points.hpp"
 #include "icd/faults/monitor.hpp"
 #include "icd/graphics/draw_setup.hpp"
-#include "icd/graphics/pipeline_state.hpp"
 #include "icd/graphics/rendering.hpp"
-#include "icd/ordering/race_monitor.hpp"
+#include "icd/pipeline/pipeline_state.hpp"
+#include "icd/races/race_monitor.hpp"
 #include "icd/resources/buffer.hpp"
 #include "memory/address_space.hpp"
 
@@ -49,10 +49,11 @@ std::span<const std::byte> fetchIndices(const Executor& executor, const Recorded
       presentBytes != 0 ? executor.device().addressSpace().translate(wanted.address(), presentBytes) : nullptr;
   const bool isDefined = presentBytes == wanted.sizeBytes || executor.device().features().robustBufferAccess2;
   if (!isDefined || (presentBytes != 0 && bytes == nullptr))
-    faults::reportTransfer(executor, wanted, compiler::AccessKind::Load, recorded.command);
+    faults::reportTransfer(executor.monitor(), executor.labels(), wanted, compiler::AccessKind::Load, recorded.command);
   if (bytes == nullptr) return {};
-  if (ordering::RaceMonitor* races = executor.device().raceMonitor()) {
-    races->checkTransfer(executor, {.range = wanted, .command = recorded.command, .stage = ordering::Stage::Index},
+  if (RaceMonitor* races = executor.raceMonitor()) {
+    races->checkTransfer(executor.position(),
+                         {.range = wanted, .command = recorded.command, .stage = ordering::Stage::Index},
                          compiler::AccessKind::Load, {bytes, presentBytes});
   }
   return {bytes, presentBytes};
@@ -61,12 +62,12 @@ std::span<const std::byte> fetchIndices(const Executor& executor, const Recorded
 void runDraw(Executor& executor, const RecordedDraw& recorded, raster::Indices indices, uint32_t firstInstance,
              uint32_t instanceCount, uint32_t drawIndex) {
   const DrawState& state = recorded.state;
-  const raster::Target& target = executor.rendering().target();
+  const raster::Target& target = Rendering::of(executor).target();
   indices.topology = static_cast<raster::Topology>(state.dynamic.topology);
   indices.restarts = state.dynamic.restartsPrimitives != VK_FALSE;
   const Shader* fragment =
       state.dynamic.discardsPrimitives == VK_FALSE ? state.pipeline->fragmentShader.get() : nullptr;
-  executor.rendering().draw(*state.pipeline->vertexShader, fragment, [&](raster::Draw& draw) {
+  Rendering::of(executor).draw(*state.pipeline->vertexShader, fragment, [&](raster::Draw& draw) {
     draw.resources = recorded.resources.describe(executor.device());
     draw.assembly = raster::Assembly(indices);
     draw.instanceCount = instanceCount;

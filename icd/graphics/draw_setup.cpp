@@ -1,7 +1,7 @@
 #include "icd/graphics/draw_setup.hpp"
 
 #include "icd/graphics/pass.hpp"
-#include "icd/graphics/pipeline_state.hpp"
+#include "icd/pipeline/pipeline_state.hpp"
 
 namespace scoria::icd {
 namespace {

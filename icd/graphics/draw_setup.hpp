@@ -1,7 +1,7 @@
 // Turns the state that was bound for a draw into the rasteriser's terms.
 #pragma once
 
-#include "icd/graphics/dynamic_state.hpp"
+#include "icd/commands/draw_state.hpp"
 #include "raster/draw.hpp"
 
 namespace scoria::icd {

@@ -3,7 +3,7 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/graphics/pass.hpp"
-#include "icd/image/clear_value.hpp"
+#include "icd/transfer/clear_value.hpp"
 
 namespace scoria::icd {
 namespace {

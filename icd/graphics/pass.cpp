@@ -7,8 +7,8 @@
 #include "icd/commands/executor.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/graphics/rendering.hpp"
-#include "icd/image/clear_value.hpp"
-#include "icd/image/formats.hpp"
+#include "icd/instance/formats.hpp"
+#include "icd/transfer/clear_value.hpp"
 
 namespace scoria::icd {
 
@@ -47,11 +47,11 @@ void recordPassBegin(CommandBuffer& commands, Pass pass) {
     }
     if (attachment.resolved.samples != 1) refuse("a resolve attachment with more than one sample");
   }
-  commands.record([pass](Executor& executor) { executor.rendering().begin(pass); });
+  commands.record([pass](Executor& executor) { Rendering::of(executor).begin(pass); });
 }
 
 void recordPassEnd(CommandBuffer& commands) {
-  commands.record([](Executor& executor) { executor.rendering().end(); });
+  commands.record([](Executor& executor) { Rendering::of(executor).end(); });
 }
 
 void entry::vkCmdClearAttachments(VkCommandBuffer handle, uint32_t count, const VkClearAttachment* clears,
@@ -61,7 +61,7 @@ void entry::vkCmdClearAttachments(VkCommandBuffer handle, uint32_t count, const 
     commands.record(
         [attachment, kept, color = clearValueFor(aspectOfAttachment(attachment), value)](Executor& executor) {
           for (const VkClearRect& rect : kept)
-            executor.rendering().clear(attachment, color, rectOf(rect.rect), rect.baseArrayLayer, rect.layerCount);
+            Rendering::of(executor).clear(attachment, color, rectOf(rect.rect), rect.baseArrayLayer, rect.layerCount);
         });
   };
   for (const VkClearAttachment& clear : std::span(clears, count)) {

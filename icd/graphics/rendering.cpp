@@ -6,9 +6,9 @@
 #include "icd/base/error.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/device/device.hpp"
-#include "icd/image/resolve.hpp"
-#include "icd/ordering/race_monitor.hpp"
 #include "icd/pipeline/shader.hpp"
+#include "icd/races/race_monitor.hpp"
+#include "icd/transfer/resolve.hpp"
 #include "settings/settings.hpp"
 
 namespace scoria::icd {
@@ -33,12 +33,19 @@ bool drawsOneByOne(const settings::Settings& settings) {
 Rendering::Rendering(Executor& executor) : executor_(executor), renderer_(*this) {}
 Rendering::~Rendering() = default;
 
+Rendering& Rendering::of(Executor& executor) {
+  if (!executor.draws()) executor.draws() = std::make_unique<Rendering>(executor);
+  return static_cast<Rendering&>(*executor.draws());
+}
+
+uint32_t Rendering::viewCount() const { return isActive() ? std::max(std::popcount(target().viewMask), 1) : 1; }
+
 uint32_t Rendering::size() const { return executor_.device().workers().threadCount(); }
 compiler::Workspace& Rendering::workspace(uint32_t seat) const { return executor_.workspace(seat); }
 
 void Rendering::run(uint64_t total, const std::function<void(uint64_t, uint32_t)>& body) const {
   const Device& device = executor_.device();
-  if (device.raceMonitor() != nullptr) {  // the detector serves one thread
+  if (executor_.raceMonitor() != nullptr) {  // the detector serves one thread
     for (uint64_t item = 0; item < total && device.stopFlag() == 0; ++item) body(item, 0);
     return;
   }
@@ -106,7 +113,7 @@ void Rendering::clearViews(raster::Clear clear, uint32_t views) {
 }
 
 void Rendering::draw(const Shader& vertex, const Shader* fragment, const std::function<void(raster::Draw&)>& describe) {
-  ordering::RaceMonitor* races = executor_.device().raceMonitor();
+  RaceMonitor* races = executor_.raceMonitor();
   const auto turn = races != nullptr ? races->takeTurn() : std::unique_lock<std::mutex>();
   PendingDraw& pending = pending_.emplace_back(executor_, vertex, fragment);
   raster::Draw& draw = pending.draw;
@@ -115,7 +122,8 @@ void Rendering::draw(const Shader& vertex, const Shader* fragment, const std::fu
   describe(draw);
   draw.resources.observer = &pending.watch;
   draw.fragment.counts = executor_.activeQueries != 0;
-  if (races != nullptr) races->beginDraw(executor_, vertex, fragment, pending.watch.number(), draw.resources);
+  if (races != nullptr)
+    races->beginDraw(executor_.position(), vertex, fragment, pending.watch.number(), draw.resources);
   try {
     renderer_.draw(draw);
     if (pending_.size() == kMostPendingDraws || drawsOneByOne(executor_.device().settings())) flush();

@@ -6,25 +6,26 @@
 #include <functional>
 #include <memory>
 
+#include "icd/commands/executor.hpp"
 #include "icd/faults/dispatch_watch.hpp"
 #include "icd/graphics/pass.hpp"
 #include "raster/renderer.hpp"
 
 namespace scoria::icd {
 
-class Executor;
-class Shader;
-
-class Rendering : raster::Crew {
+class Rendering final : public DeferredDraws, raster::Crew {
  public:
   explicit Rendering(Executor& executor);
   ~Rendering() override;
+
+  // The queue's, which is made when it is first needed.
+  static Rendering& of(Executor& executor);
 
   // The pass must last until `end`. Both throw Error out of turn.
   void begin(const Pass& pass);
   void end();
 
-  bool isActive() const { return pass_ != nullptr; }
+  bool isActive() const override { return pass_ != nullptr; }
   const raster::Target& target() const;  // throws Error outside a pass
 
   // With views, it clears the layers of the views instead.
@@ -34,17 +35,15 @@ class Rendering : raster::Crew {
   // `describe` fills in all but the programs and the observer. The shaders must last until `end`.
   void draw(const Shader& vertex, const Shader* fragment, const std::function<void(raster::Draw&)>& describe);
 
-  // Calls `action` once the draws so far are done and counted.
-  void afterDraws(std::function<void()> action);
-  void flush() { finishDraws(false); }
-
-  // Leaves the pass without drawing what is left of it.
-  void abandon() noexcept;
+  uint32_t viewCount() const override;
+  void afterDraws(std::function<void()> action) override;
+  void flush() override { finishDraws(false); }
+  void abandon() noexcept override;
 
  private:
   struct PendingDraw {
     PendingDraw(const Executor& executor, const Shader& vertex, const Shader* fragment)
-        : watch(executor, vertex, fragment) {}
+        : watch(executor.monitor(), executor.labels(), vertex, fragment) {}
 
     faults::DispatchWatch watch;
     raster::Draw draw;

@@ -2,13 +2,13 @@
 #include <algorithm>
 
 #include "icd/base/error.hpp"
+#include "icd/commands/barriers.hpp"
 #include "icd/commands/bound_state.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/graphics/pass.hpp"
-#include "icd/graphics/render_pass.hpp"
-#include "icd/image/clear_value.hpp"
-#include "icd/ordering/barriers.hpp"
+#include "icd/pipeline/render_pass.hpp"
+#include "icd/transfer/clear_value.hpp"
 
 namespace scoria::icd {
 namespace {

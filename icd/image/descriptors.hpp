@@ -5,18 +5,9 @@
 #include <cstdint>
 
 #include "icd/base/vulkan.hpp"
-#include "image/descriptor.hpp"
+#include "icd/instance/descriptor_sizes.hpp"
 
 namespace scoria::icd {
-
-// A combined descriptor is an image's followed by a sampler's. All zeros is the null descriptor.
-inline constexpr uint32_t kImageDescriptorBytes = sizeof(image::ViewDescriptor);
-inline constexpr uint32_t kSamplerDescriptorBytes = sizeof(image::SamplerDescriptor);
-
-// An image's capture data is its device address. The other two need none to replay, so theirs is a word of zeros.
-inline constexpr uint32_t kImageCaptureBytes = 8;
-inline constexpr uint32_t kImageViewCaptureBytes = 4;
-inline constexpr uint32_t kSamplerCaptureBytes = 4;
 
 // The handles are not null.
 void writeImageDescriptor(VkImageView view, std::byte* out);

@@ -4,13 +4,12 @@
 #include <cstring>
 
 #include "icd/base/error.hpp"
+#include "icd/device/binding_report.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/faults/monitor.hpp"
 #include "icd/image/descriptors.hpp"
-#include "icd/image/formats.hpp"
+#include "icd/instance/formats.hpp"
 #include "icd/resources/device_memory.hpp"
-#include "icd/wsi/swapchain.hpp"
 #include "memory/address_space.hpp"
 
 namespace scoria::icd {
@@ -69,14 +68,14 @@ Image::Image(Device& device, const VkImageCreateInfo& info)
       address_(reserveImageAddress(device, info, layout_.sizeBytes())) {}
 
 Image::~Image() {
-  if (bound_) faults::reportBinding(device(), *this, address_, layout_.sizeBytes(), false);
+  if (bound_) reportBinding(device(), *this, address_, layout_.sizeBytes(), false);
   device().addressSpace().release(address_);
 }
 
 void Image::bind(const std::shared_ptr<memory::Backing>& backing, VkDeviceSize offset) {
   device().addressSpace().bind(address_, backing, offset);
   bound_ = true;
-  faults::reportBinding(device(), *this, address_, layout_.sizeBytes(), true);
+  reportBinding(device(), *this, address_, layout_.sizeBytes(), true);
 }
 
 uint32_t Image::plane(VkImageAspectFlags aspects) const {
@@ -109,19 +108,6 @@ void entry::vkDestroyImage(VkDevice /*device*/, VkImage image, const VkAllocatio
 
 VkResult entry::vkBindImageMemory(VkDevice /*device*/, VkImage image, VkDeviceMemory memory, VkDeviceSize offset) {
   Image::from(image)->bind(DeviceMemory::from(memory)->backing(), offset);
-  return VK_SUCCESS;
-}
-
-VkResult entry::vkBindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo* infos) {
-  for (const VkBindImageMemoryInfo& info : std::span(infos, count)) {
-    const auto* alias =
-        findIn<VkBindImageMemorySwapchainInfoKHR>(info.pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
-    if (alias != nullptr && alias->swapchain != VK_NULL_HANDLE) {
-      Image::from(info.image)->bind(Swapchain::from(alias->swapchain)->backing(alias->imageIndex), 0);
-    } else {
-      vkBindImageMemory(device, info.image, info.memory, info.memoryOffset);
-    }
-  }
   return VK_SUCCESS;
 }
 

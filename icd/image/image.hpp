@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "icd/base/object.hpp"
+#include "icd/device/device_child.hpp"
 #include "icd/resources/buffer_range.hpp"
 #include "image/layout.hpp"
 #include "memory/backing.hpp"

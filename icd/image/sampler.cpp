@@ -5,6 +5,7 @@
 
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
+#include "icd/device/device_child.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/image/descriptors.hpp"
 

@@ -5,9 +5,9 @@
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/image/descriptors.hpp"
-#include "icd/image/formats.hpp"
 #include "icd/image/image.hpp"
 #include "icd/image/views.hpp"
+#include "icd/instance/formats.hpp"
 #include "icd/resources/buffer.hpp"
 
 namespace scoria::icd {

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "icd/base/object.hpp"
+#include "icd/device/device_child.hpp"
 #include "image/descriptor.hpp"
 #include "image/format.hpp"
 #include "memory/device_address.hpp"

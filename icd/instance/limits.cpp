@@ -1,7 +1,7 @@
 #include "icd/instance/limits.hpp"
 
 #include "compiler/runtime/dispatch.hpp"
-#include "icd/image/formats.hpp"
+#include "icd/instance/formats.hpp"
 #include "raster/draw.hpp"
 
 namespace scoria::icd {

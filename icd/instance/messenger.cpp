@@ -7,10 +7,11 @@ namespace {
 
 class Messenger : public Handled<Messenger, VkDebugUtilsMessengerEXT, VK_OBJECT_TYPE_DEBUG_UTILS_MESSENGER_EXT> {
  public:
-  Messenger(Instance& owner, const VkDebugUtilsMessengerCreateInfoEXT& info) : Handled(owner), info_(info) {
-    owner.addMessenger(info_);
+  Messenger(Instance& owner, const VkDebugUtilsMessengerCreateInfoEXT& info)
+      : Handled(owner.messengers()), info_(info) {
+    messengers().add(info_);
   }
-  ~Messenger() { instance().removeMessenger(info_); }
+  ~Messenger() { messengers().remove(info_); }
 
  private:
   VkDebugUtilsMessengerCreateInfoEXT info_;
@@ -32,7 +33,7 @@ void entry::vkDestroyDebugUtilsMessengerEXT(VkInstance instance, VkDebugUtilsMes
 void entry::vkSubmitDebugUtilsMessageEXT(VkInstance instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                                          VkDebugUtilsMessageTypeFlagsEXT types,
                                          const VkDebugUtilsMessengerCallbackDataEXT* data) {
-  Instance::from(instance)->send(severity, types, *data);
+  Instance::from(instance)->messengers().send(severity, types, *data);
 }
 
 }  // namespace scoria::icd

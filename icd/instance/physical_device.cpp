@@ -19,7 +19,8 @@ VkQueueFamilyProperties describeFamily(const QueueFamily& family) {
 
 }  // namespace
 
-PhysicalDevice::PhysicalDevice(Instance& owner) : Handled(owner), properties_(makeProperties(owner.settings())) {}
+PhysicalDevice::PhysicalDevice(Instance& owner)
+    : Handled(owner.messengers()), instance_(owner), properties_(makeProperties(owner.settings())) {}
 
 VkResult entry::vkEnumerateDeviceExtensionProperties(VkPhysicalDevice /*physicalDevice*/, const char* layer,
                                                      uint32_t* count, VkExtensionProperties* properties) {

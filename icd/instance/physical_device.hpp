@@ -5,12 +5,20 @@
 #include <atomic>
 
 #include "icd/base/object.hpp"
+#include "icd/instance/instance.hpp"
 #include "icd/properties.hpp"
-#include "icd/resources/device_memory.hpp"
 
 namespace scoria::icd {
 
 inline constexpr uint32_t kApiVersion = VK_MAKE_API_VERSION(0, 1, 3, VK_HEADER_VERSION);
+
+// Type 1 is device-local and type 0 is not. Both are host-visible, coherent and cached, and suit every resource.
+inline constexpr uint32_t kMemoryTypeCount = 2;
+inline constexpr uint32_t kAllMemoryTypes = (1U << kMemoryTypeCount) - 1;
+
+inline constexpr VkExternalMemoryHandleTypeFlags kHostPointerHandleTypes =
+    VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT |
+    VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_MAPPED_FOREIGN_MEMORY_BIT_EXT;
 
 struct QueueFamily {
   VkQueueFlags flags;
@@ -26,12 +34,14 @@ class PhysicalDevice : public Handled<PhysicalDevice, VkPhysicalDevice, VK_OBJEC
  public:
   explicit PhysicalDevice(Instance& owner);
 
+  Instance& instance() const { return instance_; }
   const Properties& properties() const { return properties_; }
 
   // Each memory type has a heap of its own, with the same index.
   std::array<std::atomic<uint64_t>, kMemoryTypeCount> heapUsageBytes{};
 
  private:
+  Instance& instance_;
   Properties properties_;
 };
 

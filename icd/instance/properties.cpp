@@ -5,8 +5,8 @@
 #include <cstring>
 
 #include "compiler/compiler.hpp"
-#include "icd/descriptors/encoding.hpp"
 #include "icd/entry_points.hpp"
+#include "icd/instance/descriptor_sizes.hpp"
 #include "icd/instance/limits.hpp"
 #include "icd/instance/physical_device.hpp"
 #include "memory/backing.hpp"

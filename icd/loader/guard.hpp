@@ -7,7 +7,7 @@
 
 namespace scoria::icd {
 
-// For a catch block: reports the exception against `subject`, which may be null, and gives its result code.
+// explainException, which also makes the recording fail if `subject` is a command buffer.
 VkResult absorbException(Object* subject) noexcept;
 
 // The object that a command is called on; null for a global command.

@@ -4,12 +4,9 @@
 #include <string>
 
 #include "compiler/compiler.hpp"
-#include "icd/base/object.hpp"
+#include "icd/device/device.hpp"
 
 namespace scoria::icd {
-
-// Makes the folder. Throws settings::BadSetting if that fails, or if it is not writable.
-void prepareDumpFolder(const std::string& folder);
 
 // Empty unless the setting is on. A file that cannot be written is reported, and the compile goes on.
 compiler::DumpSink dumpSinkFor(const Device& device, const compiler::Digest& key);

@@ -7,10 +7,9 @@
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/graphics/pipeline_state.hpp"
-#include "icd/loader/guard.hpp"
 #include "icd/pipeline/pipeline_build.hpp"
 #include "icd/pipeline/pipeline_cache.hpp"
+#include "icd/pipeline/pipeline_state.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -64,7 +63,7 @@ VkResult finishPipeline(Device& device, PipelineBuild& build, const VkAllocation
     if (!build.succeeded()) return VK_PIPELINE_COMPILE_REQUIRED;
     return create<Pipeline>(device, callbacks, pipeline, std::move(build.contents));
   } catch (...) {
-    return absorbException(&device);
+    return explainException(&device);
   }
 }
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <utility>
 
-#include "icd/base/object.hpp"
+#include "icd/device/device_child.hpp"
 #include "icd/pipeline/shader.hpp"
 
 namespace scoria::icd {

@@ -6,7 +6,7 @@
 #include "host/clock.hpp"
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
-#include "icd/graphics/pipeline_state.hpp"
+#include "icd/pipeline/pipeline_state.hpp"
 #include "icd/pipeline/program_source.hpp"
 #include "icd/pipeline/shader_module.hpp"
 #include "icd/pipeline/stage_options.hpp"

@@ -1,8 +1,8 @@
 // VkPipelineCache.
 #pragma once
 
-#include "icd/base/object.hpp"
 #include "icd/cache/code_store.hpp"
+#include "icd/device/device_child.hpp"
 
 namespace scoria::icd {
 

@@ -7,6 +7,7 @@
 
 #include "compiler/options.hpp"
 #include "icd/descriptors/set_layout.hpp"
+#include "icd/device/device_child.hpp"
 
 namespace scoria::icd {
 

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "compiler/compiler.hpp"
-#include "icd/base/object.hpp"
+#include "icd/device/device.hpp"
 
 namespace scoria::icd {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/compiler.hpp"
-#include "icd/base/object.hpp"
+#include "icd/device/device_child.hpp"
 
 namespace scoria::icd {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/options.hpp"
-#include "icd/base/object.hpp"
+#include "icd/device/device.hpp"
 
 namespace scoria::icd {
 

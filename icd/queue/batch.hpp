@@ -1,34 +1,14 @@
-// One unit of submitted work, and the counters that order it.
+// One unit of submitted work.
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <string>
 #include <vector>
 
-#include "icd/ordering/clock.hpp"
+#include "icd/commands/command_buffer.hpp"
+#include "icd/device/progress.hpp"
 
 namespace scoria::icd {
-
-class CommandBuffer;
-class Device;
-
-// The state of a fence or a semaphore. The scheduler's lock guards `value`.
-struct Counter {
-  uint64_t value = 0;
-  bool resetByWait = false;                    // a binary semaphore
-  std::unique_ptr<ordering::Signals> signals;  // null unless races are checked
-};
-
-Counter makeCounter(const Device& device, uint64_t value, bool resetByWait);
-
-struct CounterValue {
-  Counter* counter;
-  uint64_t value;
-
-  bool reached() const { return counter->value >= value; }
-  bool operator==(const CounterValue&) const = default;
-};
 
 struct Batch {
   std::vector<CounterValue> waits;

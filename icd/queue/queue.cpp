@@ -62,7 +62,7 @@ VkResult submitBatches(VkQueue handle, std::span<const Info> infos, VkFence fenc
     if (batches.empty()) batches.emplace_back();
     batches.back().signals.push_back(Fence::from(fence)->signalled());
   }
-  return queue.device().scheduler().submit(queue, std::move(batches));
+  return queue.scheduler.submit(queue, std::move(batches));
 }
 
 }  // namespace
@@ -82,13 +82,13 @@ VkResult entry::vkQueueBindSparse(VkQueue queue, uint32_t /*count*/, const VkBin
 
 VkResult entry::vkQueueWaitIdle(VkQueue handle) {
   Queue& queue = *Queue::from(handle);
-  return queue.device().scheduler().waitIdle(&queue);
+  return queue.scheduler.waitIdle(&queue);
 }
 
-VkResult entry::vkDeviceWaitIdle(VkDevice device) { return Device::from(device)->scheduler().waitIdle(nullptr); }
+VkResult entry::vkDeviceWaitIdle(VkDevice device) { return Scheduler::of(*Device::from(device)).waitIdle(nullptr); }
 
 void entry::vkGetDeviceQueue(VkDevice device, uint32_t family, uint32_t index, VkQueue* queue) {
-  const Queue* found = Device::from(device)->scheduler().findQueue(family, index);
+  const Queue* found = Scheduler::of(*Device::from(device)).findQueue(family, index);
   *queue = found != nullptr ? found->handle() : VK_NULL_HANDLE;
 }
 
@@ -96,5 +96,17 @@ void entry::vkGetDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2* info, V
   *queue = VK_NULL_HANDLE;
   if (info->flags == 0) vkGetDeviceQueue(device, info->queueFamilyIndex, info->queueIndex, queue);
 }
+
+void entry::vkQueueBeginDebugUtilsLabelEXT(VkQueue queue, const VkDebugUtilsLabelEXT* label) {
+  Queue::from(queue)->labels.emplace_back(textOrEmpty(label->pLabelName));
+}
+
+void entry::vkQueueEndDebugUtilsLabelEXT(VkQueue queue) {
+  std::vector<std::string>& labels = Queue::from(queue)->labels;
+  if (!labels.empty()) labels.pop_back();
+}
+
+// An inserted label encloses no command, so no report quotes it.
+void entry::vkQueueInsertDebugUtilsLabelEXT(VkQueue /*queue*/, const VkDebugUtilsLabelEXT* /*label*/) {}
 
 }  // namespace scoria::icd

@@ -8,17 +8,25 @@
 #include <vector>
 
 #include "host/thread.hpp"
-#include "icd/base/object.hpp"
 #include "icd/commands/executor.hpp"
+#include "icd/device/device_child.hpp"
 #include "icd/queue/batch.hpp"
 
 namespace scoria::icd {
 
+class Scheduler;
+
 class Queue : public DeviceChild<Queue, VkQueue, VK_OBJECT_TYPE_QUEUE> {
  public:
-  Queue(Device& owner, uint32_t familyIndex, uint32_t indexInFamily)
-      : DeviceChild(owner), family(familyIndex), index(indexInFamily), executor_(owner, familyIndex, indexInFamily) {}
+  Queue(Scheduler& owner, const faults::Monitor& monitor, RaceMonitor* races, uint32_t familyIndex,
+        uint32_t indexInFamily)
+      : DeviceChild(monitor.device()),
+        scheduler(owner),
+        family(familyIndex),
+        index(indexInFamily),
+        executor_(monitor, races, familyIndex, indexInFamily) {}
 
+  Scheduler& scheduler;
   const uint32_t family;
   const uint32_t index;
   std::vector<std::string> labels;  // those now open, outermost first

@@ -24,10 +24,12 @@ constexpr std::chrono::microseconds kPollRest{500};
 
 }  // namespace
 
-Scheduler::Scheduler(Device& device, std::span<const VkDeviceQueueCreateInfo> queues) : device_(device) {
+Scheduler::Scheduler(const faults::Monitor& monitor, RaceMonitor* races,
+                     std::span<const VkDeviceQueueCreateInfo> queues)
+    : device_(monitor.device()) {
   for (const VkDeviceQueueCreateInfo& info : queues) {
     for (uint32_t index = 0; index < info.queueCount; ++index)
-      queues_.emplace_back(device, info.queueFamilyIndex, index);
+      queues_.emplace_back(*this, monitor, races, info.queueFamilyIndex, index);
   }
 }
 

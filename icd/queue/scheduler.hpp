@@ -13,18 +13,17 @@
 #include "host/function_ref.hpp"
 #include "icd/base/vulkan.hpp"
 #include "icd/queue/batch.hpp"
+#include "icd/queue/queue.hpp"
 
 namespace scoria::icd {
 
-class Device;
-class Queue;
-
-// Results are VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST. The last is given only once no command is running, so
-// that the program may then destroy anything.
-class Scheduler {
+class Scheduler final : public Progress {
  public:
-  Scheduler(Device& device, std::span<const VkDeviceQueueCreateInfo> queues);
+  // `races` is null unless they are checked.
+  Scheduler(const faults::Monitor& monitor, RaceMonitor* races, std::span<const VkDeviceQueueCreateInfo> queues);
   ~Scheduler();
+
+  static Scheduler& of(const Device& device) { return static_cast<Scheduler&>(device.progress()); }
 
   // Waits for the queues' threads, which end when the device is lost.
   void joinQueues();
@@ -34,23 +33,15 @@ class Scheduler {
   // If it throws, nothing was submitted.
   VkResult submit(Queue& queue, std::list<Batch> batches);
 
-  // Calls `change` under the lock, and then wakes whatever it has unblocked.
-  void update(host::FunctionRef<void()> change);
-
-  // A signal from the host.
-  void signal(const CounterValue& value);
-
-  // `done` is called under the lock, at least once unless the device is lost.
-  VkResult wait(host::FunctionRef<bool()> done, uint64_t timeoutNs);
-  VkResult wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs);
   VkResult waitIdle(const Queue* only);  // null for every queue
 
-  // For a running command. It returns at once when the device is lost.
-  void waitInCommand(host::FunctionRef<bool()> done);
-
-  // For the race check, and only under the lock: the work that the program is known to have waited for.
-  ordering::Clock& hostClock() { return hostClock_; }
-  void noteSeen(const CounterValue& value);
+  void update(host::FunctionRef<void()> change) override;
+  void signal(const CounterValue& value) override;
+  VkResult wait(host::FunctionRef<bool()> done, uint64_t timeoutNs) override;
+  VkResult wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs) override;
+  void waitInCommand(host::FunctionRef<bool()> done) override;
+  ordering::Clock& hostClock() override { return hostClock_; }
+  void noteSeen(const CounterValue& value) override;
 
  private:
   using Lock = std::unique_lock<std::mutex>;

@@ -3,9 +3,9 @@
 #include <cstring>
 
 #include "icd/base/error.hpp"
+#include "icd/device/binding_report.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/faults/monitor.hpp"
 #include "icd/instance/limits.hpp"
 #include "icd/resources/device_memory.hpp"
 #include "memory/address_space.hpp"
@@ -51,14 +51,14 @@ Buffer::Buffer(Device& owner, const VkBufferCreateInfo& info)
     : DeviceChild(owner), sizeBytes_(info.size), address_(reserveBufferRange(owner, info)) {}
 
 Buffer::~Buffer() {
-  if (bound_) faults::reportBinding(device(), *this, address_, sizeBytes_, false);
+  if (bound_) reportBinding(device(), *this, address_, sizeBytes_, false);
   device().addressSpace().release(address_);
 }
 
 void Buffer::bind(const DeviceMemory& memory, VkDeviceSize offset) {
   device().addressSpace().bind(address_, memory.backing(), offset);
   bound_ = true;
-  faults::reportBinding(device(), *this, address_, sizeBytes_, true);
+  reportBinding(device(), *this, address_, sizeBytes_, true);
 }
 
 VkResult entry::vkCreateBuffer(VkDevice device, const VkBufferCreateInfo* info, const VkAllocationCallbacks* callbacks,

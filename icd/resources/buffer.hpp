@@ -1,7 +1,7 @@
 // VkBuffer. Whatever its usage, it owns a range of device addresses from its creation on.
 #pragma once
 
-#include "icd/base/object.hpp"
+#include "icd/device/device_child.hpp"
 #include "icd/resources/buffer_range.hpp"
 
 namespace scoria::icd {

@@ -5,7 +5,6 @@
 #include "icd/entry_points.hpp"
 #include "icd/instance/limits.hpp"
 #include "icd/instance/physical_device.hpp"
-#include "icd/ordering/race_monitor.hpp"
 #include "memory/address_space.hpp"
 #include "memory/shadow/unset_pattern.hpp"
 
@@ -73,8 +72,7 @@ DeviceMemory::DeviceMemory(Device& owner, const VkMemoryAllocateInfo& info)
 
 DeviceMemory::~DeviceMemory() {
   device().physicalDevice().heapUsageBytes[typeIndex_] -= sizeBytes_;
-  device().addressSpace().unbindAll(*backing_);
-  if (ordering::RaceMonitor* races = device().raceMonitor()) races->forget({backing_->data(), sizeBytes_});
+  device().retire(*backing_);
   device().addressSpace().release(memory::DeviceAddress{opaqueAddress_});
 }
 

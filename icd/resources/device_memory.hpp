@@ -3,21 +3,14 @@
 
 #include <memory>
 
-#include "icd/base/object.hpp"
+#include "icd/device/device_child.hpp"
+#include "icd/instance/physical_device.hpp"
 
 namespace scoria::memory {
 class Backing;
 }
 
 namespace scoria::icd {
-
-// Type 1 is device-local and type 0 is not. Both are host-visible, coherent and cached, and suit every resource.
-inline constexpr uint32_t kMemoryTypeCount = 2;
-inline constexpr uint32_t kAllMemoryTypes = (1U << kMemoryTypeCount) - 1;
-
-inline constexpr VkExternalMemoryHandleTypeFlags kHostPointerHandleTypes =
-    VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT |
-    VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_MAPPED_FOREIGN_MEMORY_BIT_EXT;
 
 class DeviceMemory : public DeviceChild<DeviceMemory, VkDeviceMemory, VK_OBJECT_TYPE_DEVICE_MEMORY> {
  public:

@@ -2,7 +2,6 @@
 
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/queue/scheduler.hpp"
 
 namespace scoria::icd {
 
@@ -16,7 +15,7 @@ void entry::vkDestroyFence(VkDevice /*device*/, VkFence fence, const VkAllocatio
 }
 
 VkResult entry::vkResetFences(VkDevice device, uint32_t count, const VkFence* fences) {
-  Device::from(device)->scheduler().update([&] {
+  Device::from(device)->progress().update([&] {
     for (VkFence fence : std::span(fences, count)) Fence::from(fence)->reset();
   });
   return VK_SUCCESS;
@@ -24,7 +23,7 @@ VkResult entry::vkResetFences(VkDevice device, uint32_t count, const VkFence* fe
 
 VkResult entry::vkGetFenceStatus(VkDevice device, VkFence fence) {
   const CounterValue signalled = Fence::from(fence)->signalled();
-  const VkResult result = Device::from(device)->scheduler().wait({&signalled, 1}, true, 0);
+  const VkResult result = Device::from(device)->progress().wait({&signalled, 1}, true, 0);
   return result == VK_TIMEOUT ? VK_NOT_READY : result;
 }
 
@@ -33,7 +32,7 @@ VkResult entry::vkWaitForFences(VkDevice device, uint32_t count, const VkFence* 
   std::vector<CounterValue> values;
   values.reserve(count);
   for (VkFence fence : std::span(fences, count)) values.push_back(Fence::from(fence)->signalled());
-  return Device::from(device)->scheduler().wait(values, waitAll != VK_FALSE, timeoutNs);
+  return Device::from(device)->progress().wait(values, waitAll != VK_FALSE, timeoutNs);
 }
 
 }  // namespace scoria::icd

@@ -1,8 +1,7 @@
 // VkFence.
 #pragma once
 
-#include "icd/base/object.hpp"
-#include "icd/queue/batch.hpp"
+#include "icd/device/device_child.hpp"
 
 namespace scoria::icd {
 
@@ -10,10 +9,10 @@ class Fence : public DeviceChild<Fence, VkFence, VK_OBJECT_TYPE_FENCE> {
  public:
   Fence(Device& owner, const VkFenceCreateInfo& info)
       : DeviceChild(owner),
-        counter_(makeCounter(owner, (info.flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0 ? 1 : 0, false)) {}
+        counter_(makeCounter(owner.settings(), (info.flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0 ? 1 : 0, false)) {}
 
   CounterValue signalled() { return {&counter_, 1}; }
-  void reset() { counter_.value = 0; }  // under the scheduler's lock
+  void reset() { counter_.value = 0; }  // under the lock of the device's Progress
 
  private:
   Counter counter_;

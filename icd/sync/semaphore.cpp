@@ -2,14 +2,13 @@
 
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/queue/scheduler.hpp"
 
 namespace scoria::icd {
 
 Semaphore::Semaphore(Device& owner, const VkSemaphoreCreateInfo& info) : DeviceChild(owner) {
   const auto* type = findIn<VkSemaphoreTypeCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
   const bool timeline = type != nullptr && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
-  counter = makeCounter(owner, timeline ? type->initialValue : 0, !timeline);
+  counter = makeCounter(owner.settings(), timeline ? type->initialValue : 0, !timeline);
 }
 
 VkResult entry::vkCreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo* info,
@@ -22,19 +21,19 @@ void entry::vkDestroySemaphore(VkDevice /*device*/, VkSemaphore semaphore, const
 }
 
 VkResult entry::vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t* value) {
-  Scheduler& scheduler = Device::from(device)->scheduler();
+  Progress& progress = Device::from(device)->progress();
   // A poll that is never satisfied, since only the program knows which value it wants.
   const auto read = [&] {
     *value = Semaphore::from(semaphore)->counter.value;
-    scheduler.noteSeen(Semaphore::from(semaphore)->at(*value));
+    progress.noteSeen(Semaphore::from(semaphore)->at(*value));
     return false;
   };
-  const VkResult result = scheduler.wait(read, 0);
+  const VkResult result = progress.wait(read, 0);
   return result == VK_TIMEOUT ? VK_SUCCESS : result;
 }
 
 VkResult entry::vkSignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo* info) {
-  Device::from(device)->scheduler().signal({&Semaphore::from(info->semaphore)->counter, info->value});
+  Device::from(device)->progress().signal({&Semaphore::from(info->semaphore)->counter, info->value});
   return VK_SUCCESS;
 }
 
@@ -44,7 +43,7 @@ VkResult entry::vkWaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo* inf
   for (uint32_t index = 0; index < info->semaphoreCount; ++index) {
     values.push_back(Semaphore::from(info->pSemaphores[index])->at(info->pValues[index]));
   }
-  return Device::from(device)->scheduler().wait(values, (info->flags & VK_SEMAPHORE_WAIT_ANY_BIT) == 0, timeoutNs);
+  return Device::from(device)->progress().wait(values, (info->flags & VK_SEMAPHORE_WAIT_ANY_BIT) == 0, timeoutNs);
 }
 
 }  // namespace scoria::icd

@@ -1,8 +1,7 @@
 // VkSemaphore, binary or timeline.
 #pragma once
 
-#include "icd/base/object.hpp"
-#include "icd/queue/batch.hpp"
+#include "icd/device/device_child.hpp"
 
 namespace scoria::icd {
 

@@ -4,7 +4,7 @@
 
 #include "icd/base/error.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/image/formats.hpp"
+#include "icd/instance/formats.hpp"
 #include "icd/instance/instance.hpp"
 #include "icd/wsi/x11_library.hpp"
 

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "icd/base/object.hpp"
+#include "icd/instance/instance.hpp"
 #include "icd/wsi/x11_window.hpp"
 
 namespace scoria::icd {
@@ -17,7 +18,7 @@ inline constexpr uint32_t kMaxSwapchainImages = 32;
 
 class Surface : public Handled<Surface, VkSurfaceKHR, VK_OBJECT_TYPE_SURFACE_KHR> {
  public:
-  Surface(Instance& owner, const std::optional<wsi::XWindow>& shown) : Handled(owner), window(shown) {}
+  Surface(Instance& owner, const std::optional<wsi::XWindow>& shown) : Handled(owner.messengers()), window(shown) {}
 
   // These two ask the server, and throw an Error if the window is gone. A headless surface has the extent that stands
   // for "whatever the swapchain has".

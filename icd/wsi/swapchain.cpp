@@ -5,7 +5,6 @@
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/ordering/race_monitor.hpp"
 #include "icd/queue/queue.hpp"
 #include "icd/queue/scheduler.hpp"
 #include "icd/sync/fence.hpp"
@@ -47,7 +46,7 @@ VkRect2D boundsOf(std::span<const VkRectLayerKHR> rectangles, VkExtent2D image) 
 }  // namespace
 
 Swapchain::Slot::Slot(Device& device, const VkImageCreateInfo& info)
-    : image(device, info), commands(device, device.allocator()), shown(makeCounter(device, 0, false)) {}
+    : image(device, info), commands(device, device.allocator()), shown(makeCounter(device.settings(), 0, false)) {}
 
 Swapchain::Swapchain(Device& owner, const VkSwapchainCreateInfoKHR& info)
     : DeviceChild(owner), extent_(info.imageExtent) {
@@ -80,11 +79,8 @@ Swapchain::Swapchain(Device& owner, const VkSwapchainCreateInfoKHR& info)
 Swapchain::~Swapchain() {
   for (Slot& slot : slots_) {
     const CounterValue idle = slot.idle();
-    device().scheduler().wait({&idle, 1}, true, UINT64_MAX);
-    device().addressSpace().unbindAll(*slot.backing);
-    if (ordering::RaceMonitor* races = device().raceMonitor()) {
-      races->forget({slot.backing->data(), slot.backing->sizeBytes()});
-    }
+    device().progress().wait({&idle, 1}, true, UINT64_MAX);
+    device().retire(*slot.backing);
   }
   if (*current_ == this) *current_ = nullptr;
 }
@@ -121,10 +117,10 @@ VkResult Swapchain::acquire(uint64_t timeoutNs, uint32_t& index) {
   if (released_.empty() && timeoutNs == UINT64_MAX) {
     throw Error(VK_ERROR_UNKNOWN, *this, "the program holds every image, so waiting for another would never end");
   }
-  Scheduler& scheduler = device().scheduler();
+  Progress& progress = device().progress();
   const VkResult waited = released_.empty()
-                              ? scheduler.wait([] { return false; }, timeoutNs)
-                              : scheduler.wait(std::array{slots_[released_.front()].idle()}, true, timeoutNs);
+                              ? progress.wait([] { return false; }, timeoutNs)
+                              : progress.wait(std::array{slots_[released_.front()].idle()}, true, timeoutNs);
   if (waited != VK_SUCCESS) return waited == VK_TIMEOUT && timeoutNs == 0 ? VK_NOT_READY : waited;
   index = released_.front();
   released_.erase(released_.begin());
@@ -179,9 +175,9 @@ VkResult entry::vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapchain,
                                       VkSemaphore semaphore, VkFence fence, uint32_t* index) {
   const VkResult result = Swapchain::from(swapchain)->acquire(timeoutNs, *index);
   if (result != VK_SUCCESS && result != VK_SUBOPTIMAL_KHR) return result;
-  Scheduler& scheduler = Device::from(device)->scheduler();
-  if (semaphore != VK_NULL_HANDLE) scheduler.signal(Semaphore::from(semaphore)->at(1));
-  if (fence != VK_NULL_HANDLE) scheduler.signal(Fence::from(fence)->signalled());
+  Progress& progress = Device::from(device)->progress();
+  if (semaphore != VK_NULL_HANDLE) progress.signal(Semaphore::from(semaphore)->at(1));
+  if (fence != VK_NULL_HANDLE) progress.signal(Fence::from(fence)->signalled());
   return result;
 }
 
@@ -207,7 +203,7 @@ VkResult entry::vkQueuePresentKHR(VkQueue handle, const VkPresentInfoKHR* info) 
     if (worst >= 0 && result != VK_SUCCESS) worst = result;
   }
   // A present to a lost surface still waits for its semaphores and gives its image back.
-  const VkResult submitted = queue.device().scheduler().submit(queue, std::move(batches));
+  const VkResult submitted = queue.scheduler.submit(queue, std::move(batches));
   if (submitted != VK_SUCCESS) return submitted;
   for (uint32_t i = 0; i < info->swapchainCount; ++i) {
     Swapchain::from(info->pSwapchains[i])->release(info->pImageIndices[i]);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "icd/commands/command_buffer.hpp"
+#include "icd/device/device_child.hpp"
 #include "icd/image/image.hpp"
 #include "icd/queue/batch.hpp"
 #include "icd/wsi/surface.hpp"

@@ -1,4 +1,4 @@
-#include "icd/graphics/render_pass.hpp"
+#include "icd/pipeline/render_pass.hpp"
 
 #include "icd/base/allocation.hpp"
 #include "icd/base/error.hpp"

@@ -1,6 +1,6 @@
 // Pipeline barriers. A queue finishes each command before it begins the next, and images have one layout, so barriers
 // matter only inside a render pass, and to the race check.
-#include "icd/ordering/barriers.hpp"
+#include "icd/commands/barriers.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"

@@ -8,18 +8,22 @@
 #include <vector>
 
 #include "compiler/runtime/dispatch.hpp"
-#include "icd/commands/transfer.hpp"
+#include "icd/device/device.hpp"
+#include "icd/faults/monitor.hpp"
+#include "icd/ordering/queue_order.hpp"
+#include "icd/resources/transfer.hpp"
 
 namespace scoria::icd {
-class Executor;
-class Shader;
-}  // namespace scoria::icd
 
-namespace scoria::icd::ordering {
+// Where a running command stands on its queue.
+struct QueuePosition {
+  ordering::QueueOrder& order;
+  faults::Labels labels;
+};
 
-class RaceMonitor {
+class RaceMonitor final : public MemoryObserver {
  public:
-  RaceMonitor();
+  explicit RaceMonitor(const faults::Monitor& monitor);
   ~RaceMonitor();
   RaceMonitor(const RaceMonitor&) = delete;
   RaceMonitor& operator=(const RaceMonitor&) = delete;
@@ -28,21 +32,21 @@ class RaceMonitor {
   std::unique_lock<std::mutex> takeTurn();
 
   // The turn has been taken. Gives `dispatch` its detector.
-  void beginDispatch(const Executor& executor, const std::shared_ptr<Shader>& shader, uint64_t number,
+  void beginDispatch(const QueuePosition& position, const std::shared_ptr<Shader>& shader, uint64_t number,
                      compiler::Dispatch& dispatch);
 
   // The same for a draw, which must then run to its end on this thread.
-  void beginDraw(const Executor& executor, const Shader& vertex, const Shader* fragment, uint64_t number,
+  void beginDraw(const QueuePosition& position, const Shader& vertex, const Shader* fragment, uint64_t number,
                  compiler::Dispatch& resources);
 
   // Takes its own turn, and reports any race. `bytes` are those of the transfer's range.
-  void checkTransfer(const Executor& executor, const Transfer& transfer, compiler::AccessKind access,
+  void checkTransfer(const QueuePosition& position, const Transfer& transfer, compiler::AccessKind access,
                      std::span<const std::byte> bytes);
 
-  // The memory has been freed. It does not wait for a running command.
-  void forget(std::span<const std::byte> bytes) noexcept;
+  void forget(std::span<const std::byte> bytes) noexcept override;
 
  private:
+  const faults::Monitor& monitor_;
   std::mutex turn_;
   std::unique_ptr<compiler::RaceDetector> detector_;
   std::mutex freedMutex_;
@@ -50,4 +54,4 @@ class RaceMonitor {
   bool lostTrack_ = false;                         // there was no room for an entry of `freed_`
 };
 
-}  // namespace scoria::icd::ordering
+}  // namespace scoria::icd

@@ -1,12 +1,12 @@
 // Vulkan lets a pointer to state that cannot matter be wild, so each is read only once it is known to be needed.
-#include "icd/graphics/pipeline_state.hpp"
+#include "icd/pipeline/pipeline_state.hpp"
 
 #include <algorithm>
 
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
-#include "icd/graphics/render_pass.hpp"
-#include "icd/image/formats.hpp"
+#include "icd/instance/formats.hpp"
+#include "icd/pipeline/render_pass.hpp"
 
 namespace scoria::icd {
 namespace {

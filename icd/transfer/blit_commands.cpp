@@ -6,7 +6,7 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/image/placed_box.hpp"
+#include "icd/transfer/placed_box.hpp"
 #include "image/blit.hpp"
 #include "settings/settings.hpp"
 

@@ -1,8 +1,6 @@
-#include "icd/graphics/dynamic_state.hpp"
+#include "icd/pipeline/dynamic_state.hpp"
 
 #include <algorithm>
-
-#include "icd/commands/command_buffer.hpp"
 
 namespace scoria::icd {
 
@@ -31,18 +29,6 @@ void DynamicState::bind(const DynamicState& fixed, std::span<const VkDynamicStat
   take(VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE, &DynamicState::discardsPrimitives);
   take(VK_DYNAMIC_STATE_DEPTH_BIAS_ENABLE, &DynamicState::hasDepthBias);
   take(VK_DYNAMIC_STATE_PRIMITIVE_RESTART_ENABLE, &DynamicState::restartsPrimitives);
-}
-
-VertexBuffer& BoundDrawState::vertexBuffer(uint32_t binding) {
-  state().vertexBuffers = {};
-  vertexBufferCount_ = std::max(vertexBufferCount_, binding + 1);
-  return vertexBuffers_[binding];
-}
-
-const DrawState& BoundDrawState::snapshot(CommandBuffer& commands) {
-  if (state_.vertexBuffers.empty()) state_.vertexBuffers = commands.keep(vertexBuffers_.data(), vertexBufferCount_);
-  if (snapshot_ == nullptr) snapshot_ = commands.keep(&state_, 1).data();
-  return *snapshot_;
 }
 
 }  // namespace scoria::icd

@@ -4,7 +4,7 @@
 
 #include "diagnostics/output/text_form.hpp"
 #include "diagnostics/text.hpp"
-#include "icd/device/device.hpp"
+#include "icd/assembly/whole_device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/faults/monitor.hpp"
 #include "icd/faults/reporter.hpp"
@@ -30,7 +30,7 @@ void describeFault(const std::optional<diagnostics::Fault>& fault, std::span<cha
 }  // namespace
 
 VkResult entry::vkGetDeviceFaultInfoEXT(VkDevice device, VkDeviceFaultCountsEXT* counts, VkDeviceFaultInfoEXT* info) {
-  const std::optional<diagnostics::Fault> fault = Device::from(device)->monitor().reporter().fatalFault();
+  const std::optional<diagnostics::Fault> fault = WholeDevice::from(device)->monitor().reporter().fatalFault();
   const std::optional<VkDeviceFaultAddressInfoEXT> address = faultAddress(fault);
   const uint32_t available = address ? 1 : 0;
   counts->vendorInfoCount = 0;

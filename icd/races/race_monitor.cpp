@@ -1,27 +1,30 @@
-#include "icd/ordering/race_monitor.hpp"
+#include "icd/races/race_monitor.hpp"
 
 #include "compiler/checkers/race/detector.hpp"
-#include "icd/commands/executor.hpp"
 #include "icd/faults/command_note.hpp"
 #include "icd/faults/monitor.hpp"
 #include "icd/ordering/queue_order.hpp"
 #include "icd/pipeline/shader.hpp"
 
-namespace scoria::icd::ordering {
+namespace scoria::icd {
 namespace {
 
+using ordering::Clock;
+using ordering::Stage;
+
 // `clock` must outlive the result.
-compiler::checkers::Command commandOf(const Executor& executor, Stage stage, const Clock& clock,
+compiler::checkers::Command commandOf(const QueuePosition& position, Stage stage, const Clock& clock,
                                       faults::CommandNote note) {
-  note.labels = executor.labels(executor.commandLabels);
-  return {.track = executor.order()->track(stage),
+  note.labels = position.labels.joined();
+  return {.track = position.order.track(stage),
           .ordered = clock.counts,
           .note = std::make_shared<faults::CommandNote>(std::move(note))};
 }
 
 }  // namespace
 
-RaceMonitor::RaceMonitor() : detector_(std::make_unique<compiler::RaceDetector>()) {}
+RaceMonitor::RaceMonitor(const faults::Monitor& monitor)
+    : monitor_(monitor), detector_(std::make_unique<compiler::RaceDetector>()) {}
 RaceMonitor::~RaceMonitor() = default;
 
 std::unique_lock<std::mutex> RaceMonitor::takeTurn() {
@@ -33,25 +36,25 @@ std::unique_lock<std::mutex> RaceMonitor::takeTurn() {
   return turn;
 }
 
-void RaceMonitor::beginDispatch(const Executor& executor, const std::shared_ptr<Shader>& shader, uint64_t number,
+void RaceMonitor::beginDispatch(const QueuePosition& position, const std::shared_ptr<Shader>& shader, uint64_t number,
                                 compiler::Dispatch& dispatch) {
-  const Clock clock = executor.order()->begin(Stage::Compute, std::array{Stage::Indirect});
-  compiler::checkers::Command command = commandOf(executor, Stage::Compute, clock, {{}, "dispatch", number, shader});
+  const Clock clock = position.order.begin(Stage::Compute, std::array{Stage::Indirect});
+  compiler::checkers::Command command = commandOf(position, Stage::Compute, clock, {{}, "dispatch", number, shader});
   command.groupBase = dispatch.groupBase;
   command.groupCount = dispatch.groupCount;
   detector_->beginCommand(command);
   dispatch.races = detector_.get();
 }
 
-void RaceMonitor::beginDraw(const Executor& executor, const Shader& vertex, const Shader* fragment, uint64_t number,
-                            compiler::Dispatch& resources) {
-  detector_->beginDraw([&executor, &vertex, fragment, number, this,
+void RaceMonitor::beginDraw(const QueuePosition& position, const Shader& vertex, const Shader* fragment,
+                            uint64_t number, compiler::Dispatch& resources) {
+  detector_->beginDraw([position, &vertex, fragment, number, this,
                         parts = std::vector{Stage::Indirect, Stage::Index}](compiler::Stage which) mutable {
     const bool isVertex = which == compiler::Stage::Vertex;
     const Stage stage = isVertex ? Stage::Vertex : Stage::Fragment;
-    const Clock clock = executor.order()->begin(stage, parts);
+    const Clock clock = position.order.begin(stage, parts);
     compiler::checkers::Command command =
-        commandOf(executor, stage, clock, {{}, "draw", number, (isVertex ? vertex : *fragment).shared_from_this()});
+        commandOf(position, stage, clock, {{}, "draw", number, (isVertex ? vertex : *fragment).shared_from_this()});
     command.continuesDraw = parts.back() != Stage::Index;
     if (std::ranges::find(parts, stage) == parts.end()) parts.push_back(stage);
     detector_->beginCommand(command);
@@ -59,13 +62,13 @@ void RaceMonitor::beginDraw(const Executor& executor, const Shader& vertex, cons
   resources.races = detector_.get();
 }
 
-void RaceMonitor::checkTransfer(const Executor& executor, const Transfer& transfer, compiler::AccessKind access,
+void RaceMonitor::checkTransfer(const QueuePosition& position, const Transfer& transfer, compiler::AccessKind access,
                                 std::span<const std::byte> bytes) {
   const std::unique_lock turn = takeTurn();
   const image::Box rows = transfer.rows.value_or(image::Box{.rowBytes = bytes.size()});
-  const Clock clock = executor.order()->begin(transfer.stage, {});
+  const Clock clock = position.order.begin(transfer.stage, {});
   detector_->beginCommand(
-      commandOf(executor, transfer.stage, clock, {{}, transfer.command, 0, nullptr, rows.rowBytes}));
+      commandOf(position, transfer.stage, clock, {{}, transfer.command, 0, nullptr, rows.rowBytes}));
   bool reported = false;
   for (uint64_t row = 0; row < rows.totalRows(); ++row) {
     const uint64_t start = row / rows.rows * rows.slicePitchBytes + row % rows.rows * rows.rowPitchBytes;
@@ -74,7 +77,7 @@ void RaceMonitor::checkTransfer(const Executor& executor, const Transfer& transf
     const BufferRange& range = transfer.range;
     const BufferRange raced{range.buffer, range.offsetBytes + start + race->offsetBytes,
                             rows.rowBytes - race->offsetBytes};
-    faults::reportTransfer(executor, raced, access, transfer.command, race->earlier);
+    faults::reportTransfer(monitor_, position.labels, raced, access, transfer.command, race->earlier);
   }
 }
 
@@ -90,4 +93,4 @@ void RaceMonitor::forget(std::span<const std::byte> bytes) noexcept {
   }
 }
 
-}  // namespace scoria::icd::ordering
+}  // namespace scoria::icd

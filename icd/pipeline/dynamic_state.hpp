@@ -1,12 +1,10 @@
-// The state of a draw that either its pipeline or a command can set, and the buffers that it reads.
+// The state of a draw that either its pipeline or a command can set.
 #pragma once
 
 #include <array>
 #include <span>
 
-#include "compiler/graphics/state.hpp"
 #include "icd/base/vulkan.hpp"
-#include "icd/resources/buffer_range.hpp"
 
 namespace scoria::icd {
 
@@ -43,46 +41,6 @@ struct DynamicState {
   VkBool32 discardsPrimitives = VK_FALSE;
   VkBool32 hasDepthBias = VK_FALSE;
   VkBool32 restartsPrimitives = VK_FALSE;
-};
-
-struct VertexBuffer {
-  BufferRange range;
-  uint64_t strideBytes = 0;
-};
-
-struct IndexBuffer {
-  BufferRange range;
-  uint32_t indexBytes = sizeof(uint32_t);
-};
-
-class CommandBuffer;
-struct GraphicsPipeline;
-
-// All that is bound for a draw, apart from its shaders' resources. It lasts as long as the recording.
-struct DrawState {
-  const GraphicsPipeline* pipeline = nullptr;
-  DynamicState dynamic;
-  IndexBuffer indexBuffer;
-  std::span<const VertexBuffer> vertexBuffers;
-};
-
-class BoundDrawState {
- public:
-  // For changing.
-  DrawState& state() {
-    snapshot_ = nullptr;
-    return state_;
-  }
-  VertexBuffer& vertexBuffer(uint32_t binding);  // below kMaxVertexBindings
-
-  // Shares the last snapshot if nothing has changed since.
-  const DrawState& snapshot(CommandBuffer& commands);
-
- private:
-  DrawState state_;
-  std::array<VertexBuffer, compiler::graphics::kMaxVertexBindings> vertexBuffers_{};
-  uint32_t vertexBufferCount_ = 0;
-  const DrawState* snapshot_ = nullptr;
 };
 
 }  // namespace scoria::icd

@@ -1,9 +1,9 @@
-#include "icd/image/resolve.hpp"
+#include "icd/transfer/resolve.hpp"
 
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/image/placed_box.hpp"
+#include "icd/transfer/placed_box.hpp"
 #include "image/blit.hpp"
 
 namespace scoria::icd {

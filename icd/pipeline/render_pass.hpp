@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "icd/base/object.hpp"
+#include "icd/device/device_child.hpp"
 #include "icd/image/views.hpp"
 #include "icd/ordering/queue_order.hpp"
 #include "raster/target.hpp"
@@ -56,17 +56,6 @@ struct Framebuffer : DeviceChild<Framebuffer, VkFramebuffer, VK_OBJECT_TYPE_FRAM
 
   std::vector<ViewPlanes> views;  // none if it is imageless
   uint32_t layers;
-};
-
-// A render pass while its commands are being recorded.
-struct RenderPassInstance {
-  const RenderPass* renderPass = nullptr;
-  std::vector<ViewPlanes> views;
-  std::vector<VkClearValue> clearValues;
-  std::vector<uint32_t> usedViews;  // by attachment: those whose load operation is past
-  raster::Rect area;
-  uint32_t layers = 1;
-  uint32_t subpass = 0;
 };
 
 }  // namespace scoria::icd

@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "icd/graphics/dynamic_state.hpp"
+#include "icd/pipeline/dynamic_state.hpp"
 #include "raster/draw.hpp"
 
 namespace scoria::icd {

@@ -1,8 +1,8 @@
 // What the commands that move texels share: the boxes that their regions name.
 #pragma once
 
-#include "icd/commands/transfer.hpp"
 #include "icd/image/image.hpp"
+#include "icd/resources/transfer.hpp"
 
 namespace scoria::icd {
 

@@ -5,9 +5,9 @@
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
-#include "icd/image/clear_value.hpp"
-#include "icd/image/placed_box.hpp"
 #include "icd/resources/buffer.hpp"
+#include "icd/transfer/clear_value.hpp"
+#include "icd/transfer/placed_box.hpp"
 #include "image/encode.hpp"
 
 namespace scoria::icd {

@@ -1,4 +1,4 @@
-#include "icd/image/formats.hpp"
+#include "icd/instance/formats.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -1,0 +1,49 @@
+#include "icd/assembly/whole_device.hpp"
+
+#include "icd/base/error.hpp"
+#include "icd/entry_points.hpp"
+
+namespace scoria::icd {
+
+namespace {
+
+void requireQueues(const PhysicalDevice& physicalDevice, const VkDeviceCreateInfo& info) {
+  for (const VkDeviceQueueCreateInfo& queue : std::span(info.pQueueCreateInfos, info.queueCreateInfoCount)) {
+    if (queue.queueFamilyIndex >= kQueueFamilies.size() ||
+        queue.queueCount > kQueueFamilies[queue.queueFamilyIndex].queueCount) {
+      throw Error(VK_ERROR_INITIALIZATION_FAILED, physicalDevice,
+                  "the device cannot make " + std::to_string(queue.queueCount) + " queues of family " +
+                      std::to_string(queue.queueFamilyIndex));
+    }
+  }
+}
+
+}  // namespace
+
+WholeDevice::WholeDevice(PhysicalDevice& physicalDevice, const Allocator& allocator, const VkDeviceCreateInfo& info)
+    : Device(physicalDevice, allocator, info),
+      monitor_(*this),
+      raceMonitor_(settings().checks.race ? std::make_unique<RaceMonitor>(monitor_) : nullptr),
+      scheduler_(monitor_, raceMonitor_.get(), {info.pQueueCreateInfos, info.queueCreateInfoCount}) {
+  attach(scheduler_, raceMonitor_.get());
+}
+
+WholeDevice::~WholeDevice() {
+  lose();
+  scheduler_.joinQueues();
+}
+
+VkResult entry::vkCreateDevice(VkPhysicalDevice handle, const VkDeviceCreateInfo* info,
+                               const VkAllocationCallbacks* callbacks, VkDevice* device) {
+  PhysicalDevice& physicalDevice = *PhysicalDevice::from(handle);
+  requireQueues(physicalDevice, *info);
+  const Allocator allocator = physicalDevice.instance().allocator().overriddenBy(callbacks);
+  *device = allocator.make<WholeDevice>(VK_SYSTEM_ALLOCATION_SCOPE_DEVICE, physicalDevice, allocator, *info)->handle();
+  return VK_SUCCESS;
+}
+
+void entry::vkDestroyDevice(VkDevice handle, const VkAllocationCallbacks* callbacks) {
+  if (WholeDevice* device = WholeDevice::from(handle)) device->allocator().overriddenBy(callbacks).dispose(device);
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,66 @@
+// The commands that set and await events. A queue finishes each command before it begins the next, so stage masks
+// matter only to the race check.
+#include "icd/commands/command_buffer.hpp"
+#include "icd/entry_points.hpp"
+#include "icd/sync/event.hpp"
+
+namespace scoria::icd {
+
+namespace {
+
+void recordEventStore(VkCommandBuffer commands, VkEvent event, bool set, VkPipelineStageFlags2 stages) {
+  CommandBuffer::from(commands)->record(
+      [=](Executor& executor) { Event::from(event)->store(set, executor.order(), stages); });
+}
+
+void recordEventWait(VkCommandBuffer commands, VkEvent handle, VkPipelineStageFlags2 stages) {
+  CommandBuffer::from(commands)->record([=](Executor& executor) {
+    const Event& event = *Event::from(handle);
+    executor.waitUntil([&] {
+      if (event.isSet() && executor.order() != nullptr) executor.order()->follow(event.clock(), stages);
+      return event.isSet();
+    });
+  });
+}
+
+ordering::StageMasks allMasksOf(const VkDependencyInfo& dependency) {
+  ordering::StageMasks all;
+  ordering::forEachBarrier(dependency, [&](ordering::StageMasks masks) {
+    all.source |= masks.source;
+    all.destination |= masks.destination;
+  });
+  return all;
+}
+
+}  // namespace
+
+void entry::vkCmdSetEvent(VkCommandBuffer commands, VkEvent event, VkPipelineStageFlags stages) {
+  recordEventStore(commands, event, true, stages);
+}
+
+void entry::vkCmdSetEvent2(VkCommandBuffer commands, VkEvent event, const VkDependencyInfo* dependency) {
+  recordEventStore(commands, event, true, allMasksOf(*dependency).source);
+}
+
+void entry::vkCmdResetEvent(VkCommandBuffer commands, VkEvent event, VkPipelineStageFlags stages) {
+  recordEventStore(commands, event, false, stages);
+}
+
+void entry::vkCmdResetEvent2(VkCommandBuffer commands, VkEvent event, VkPipelineStageFlags2 stages) {
+  recordEventStore(commands, event, false, stages);
+}
+
+void entry::vkCmdWaitEvents(VkCommandBuffer commands, uint32_t count, const VkEvent* events,
+                            VkPipelineStageFlags /*sourceStages*/, VkPipelineStageFlags destinationStages,
+                            uint32_t /*memoryCount*/, const VkMemoryBarrier* /*memory*/, uint32_t /*bufferCount*/,
+                            const VkBufferMemoryBarrier* /*buffers*/, uint32_t /*imageCount*/,
+                            const VkImageMemoryBarrier* /*images*/) {
+  for (VkEvent event : std::span(events, count)) recordEventWait(commands, event, destinationStages);
+}
+
+void entry::vkCmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEvent* events,
+                             const VkDependencyInfo* dependencies) {
+  for (uint32_t i = 0; i < count; ++i) recordEventWait(commands, events[i], allMasksOf(dependencies[i]).destination);
+}
+
+}  // namespace scoria::icd

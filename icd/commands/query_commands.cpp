@@ -1,0 +1,79 @@
+// The commands that begin, end, reset and copy queries.
+#include <algorithm>
+#include "host/clock.hpp"
+#include "icd/commands/command_buffer.hpp"
+#include "icd/entry_points.hpp"
+#include "icd/resources/buffer.hpp"
+#include "icd/sync/query_pool.hpp"
+
+namespace scoria::icd {
+
+namespace {
+
+// Records a call of change(query, statistics), for when the draws before it are done. In a pass with views, a command
+// takes a query for each view. The first gets the whole result, and the others are zero.
+template <class Change>
+void recordQueryChange(VkCommandBuffer handle, VkQueryPool pool, uint32_t index, int32_t addedActive, Change change) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  commands.record([=, onward = QueryPool::from(pool)->onward(commands, index)](Executor& executor) {
+    executor.activeQueries += addedActive;
+    executor.afterDraws(
+        [change, &executor, queries = onward.first(std::min<size_t>(executor.viewCount(), onward.size()))] {
+          executor.device().progress().update([&] {
+            change(queries[0], executor.statistics);
+            std::ranges::fill(queries.subspan(1), Query{.available = queries[0].available});
+          });
+        });
+  });
+}
+
+}  // namespace
+
+void entry::vkCmdResetQueryPool(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  commands.record([queries = QueryPool::from(pool)->range(commands, first, count)](Executor& executor) {
+    executor.device().progress().update([&] { std::ranges::fill(queries, Query{}); });
+  });
+}
+
+void entry::vkCmdBeginQuery(VkCommandBuffer commands, VkQueryPool pool, uint32_t index, VkQueryControlFlags /*flags*/) {
+  recordQueryChange(commands, pool, index, 1, [](Query& query, const Statistics& now) { query = {now}; });
+}
+
+void entry::vkCmdEndQuery(VkCommandBuffer commands, VkQueryPool pool, uint32_t index) {
+  recordQueryChange(commands, pool, index, -1, [](Query& query, const Statistics& now) {
+    std::ranges::transform(now, query.values, query.values.begin(), std::minus());
+    query.available = true;
+  });
+}
+
+void entry::vkCmdWriteTimestamp(VkCommandBuffer commands, VkPipelineStageFlagBits stage, VkQueryPool pool,
+                                uint32_t index) {
+  vkCmdWriteTimestamp2(commands, stage, pool, index);
+}
+
+void entry::vkCmdWriteTimestamp2(VkCommandBuffer commands, VkPipelineStageFlags2 /*stage*/, VkQueryPool pool,
+                                 uint32_t index) {
+  recordQueryChange(commands, pool, index, 0, [](Query& query, const Statistics& /*now*/) {
+    query = {.values = {host::nowNs()}, .available = true};
+  });
+}
+
+void entry::vkCmdCopyQueryPoolResults(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count,
+                                      VkBuffer buffer, VkDeviceSize offset, VkDeviceSize stride,
+                                      VkQueryResultFlags flags) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  const std::span<const Query> queries = QueryPool::from(pool)->range(commands, first, count);
+  const ResultFormat format = QueryPool::from(pool)->format(flags, stride);
+  const BufferRange range = Buffer::from(buffer)->range(offset, format.sizeBytes(count));
+  commands.record([queries, format, range](Executor& executor) {
+    if (format.waits()) executor.waitUntil([&] { return allAvailable(queries); });
+    const image::Box rows{.rowBytes = format.sizeBytes(1),
+                          .rows = static_cast<uint32_t>(queries.size()),
+                          .rowPitchBytes = format.strideBytes};
+    const std::span<std::byte> out = executor.write({range, "vkCmdCopyQueryPoolResults", rows});
+    if (!out.empty()) executor.device().progress().update([&] { format.write(queries, out.data()); });
+  });
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,58 @@
+// How a device's objects and commands wait for its work, and tell it of changes. The queues implement it.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include "host/function_ref.hpp"
+#include "icd/base/vulkan.hpp"
+#include "icd/ordering/clock.hpp"
+#include "settings/settings.hpp"
+
+namespace scoria::icd {
+
+// The state of a fence or a semaphore. The lock of the device's Progress guards `value`.
+struct Counter {
+  uint64_t value = 0;
+  bool resetByWait = false;                    // a binary semaphore
+  std::unique_ptr<ordering::Signals> signals;  // null unless races are checked
+};
+
+inline Counter makeCounter(const settings::Settings& settings, uint64_t value, bool resetByWait) {
+  return {value, resetByWait, settings.checks.race ? std::make_unique<ordering::Signals>(value) : nullptr};
+}
+
+struct CounterValue {
+  Counter* counter;
+  uint64_t value;
+
+  bool reached() const { return counter->value >= value; }
+  bool operator==(const CounterValue&) const = default;
+};
+
+// One lock guards the state of every queue, fence, semaphore, event and query.
+//
+// Results are VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST. The last is given only once no command is running, so
+// that the program may then destroy anything.
+class Progress {
+ public:
+  // Calls `change` under the lock, and then wakes whatever it has unblocked.
+  virtual void update(host::FunctionRef<void()> change) = 0;
+  // A signal from the host.
+  virtual void signal(const CounterValue& value) = 0;
+
+  // `done` is called under the lock, at least once unless the device is lost.
+  virtual VkResult wait(host::FunctionRef<bool()> done, uint64_t timeoutNs) = 0;
+  virtual VkResult wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs) = 0;
+  // For a running command. It returns at once when the device is lost.
+  virtual void waitInCommand(host::FunctionRef<bool()> done) = 0;
+
+  // For the race check, and only under the lock: the work that the program is known to have waited for.
+  virtual ordering::Clock& hostClock() = 0;
+  virtual void noteSeen(const CounterValue& value) = 0;
+
+ protected:
+  ~Progress() = default;
+};
+
+}  // namespace scoria::icd

@@ -1,0 +1,34 @@
+#include "icd/instance/descriptor_sizes.hpp"
+
+#include "compiler/runtime/dispatch.hpp"
+
+namespace scoria::icd {
+
+using compiler::DescriptorKind;
+
+DescriptorKind kindOf(VkDescriptorType type) {
+  switch (type) {
+    case VK_DESCRIPTOR_TYPE_SAMPLER: return DescriptorKind::Sampler;
+    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER: return DescriptorKind::CombinedImageSampler;
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT: return DescriptorKind::Image;
+    case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK: return DescriptorKind::InlineBlock;
+    default: return DescriptorKind::Buffer;
+  }
+}
+
+uint32_t descriptorBytes(VkDescriptorType type) {
+  switch (kindOf(type)) {
+    case DescriptorKind::InlineBlock: return 1;
+    case DescriptorKind::Image: return kImageDescriptorBytes;
+    case DescriptorKind::Sampler: return kSamplerDescriptorBytes;
+    case DescriptorKind::CombinedImageSampler: return kImageDescriptorBytes + kSamplerDescriptorBytes;
+    case DescriptorKind::Buffer: break;
+  }
+  return sizeof(compiler::BufferDescriptor);
+}
+
+}  // namespace scoria::icd

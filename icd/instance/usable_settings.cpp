@@ -1,0 +1,48 @@
+#include "icd/instance/usable_settings.hpp"
+
+#include <unistd.h>
+#include <cerrno>
+#include <cstdlib>
+#include <system_error>
+#include "compiler/compiler.hpp"
+#include "compiler/debug/control.hpp"
+#include "diagnostics/output/report_file.hpp"
+#include "diagnostics/suppressions/suppressions.hpp"
+#include "host/files.hpp"
+#include "memory/listing.hpp"
+
+namespace scoria::icd {
+
+namespace {
+
+// Under gdb, a fault stops the program unless the user has asked for something else.
+void prepareForDebugger(settings::Settings& settings) {
+  memory::Listing::want();
+  if (secure_getenv("SCORIA_ON_FAULT") == nullptr && compiler::debug::debuggerIsAttached()) {
+    settings.onFault = settings::OnFault::Trap;
+  }
+}
+
+void prepareDumpFolder(const std::string& folder) {
+  if (host::makeFolders(folder, kDumpPermissions) && access((folder + "/.").c_str(), W_OK) == 0) return;
+  const std::string reason = std::generic_category().message(errno);
+  throw settings::BadSetting("SCORIA_DUMP is \"" + folder + "\", but it accepts a writable folder (" + reason + ")");
+}
+
+}  // namespace
+
+settings::Settings readUsableSettings() {
+  settings::Settings settings = settings::readEnvironment();
+  if (settings.debug) prepareForDebugger(settings);
+  if (!compiler::cpuSupports(settings.cpu)) {
+    throw settings::BadSetting("SCORIA_CPU is \"" + std::string(settings::nameOf(settings.cpu)) +
+                               "\", but on this CPU it accepts native, or a level up to " +
+                               std::string(settings::nameOf(compiler::resolve(compiler::CpuLevel::Native))));
+  }
+  if (!settings.dumpFolder.empty()) prepareDumpFolder(settings.dumpFolder);
+  if (!settings.suppressPath.empty()) diagnostics::Suppressions::load(settings.suppressPath);
+  if (!settings.reportPath.empty()) const diagnostics::ReportFile file(settings.reportPath);
+  return settings;
+}
+
+}  // namespace scoria::icd
