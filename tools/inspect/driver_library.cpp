@@ -17,7 +17,7 @@ const settings::ToolInterface& loadDriver(const std::string& library) {
   if (entry == nullptr) {
     throw std::runtime_error(diagnostics::quote(library) + " is not the driver of Scoria " SCORIA_VERSION);
   }
-  return *reinterpret_cast<decltype(&icd::toolInterface)>(entry)();
+  return *reinterpret_cast<const settings::ToolInterface* (*)()>(entry)();
 }
 
 }  // namespace scoria::tools

@@ -125,7 +125,7 @@ TEST_F(Devices, TellTheLauncherHowManyThreadsTheyUse) {
   ASSERT_NE(find, nullptr);
   const ScopedEnvironment environment({{"SCORIA_DEBUG", "1"}, {"SCORIA_THREADS", ""}});
   Settings told;
-  reinterpret_cast<decltype(&icd::toolInterface)>(find(nullptr, settings::kToolEntryName))()->describe(
+  reinterpret_cast<const settings::ToolInterface* (*)()>(find(nullptr, settings::kToolEntryName))()->describe(
       [&](std::string_view name, std::string_view text) { told.emplace(name, text); });
   EXPECT_EQ(told["threads"], "1");
 }
