@@ -9,9 +9,11 @@ from pathlib import Path
 # The sub-folders of each folder, lowest first. A file may include from its own sub-folder and from those before it.
 # The sub-folders of a folder that has no table here may use each other freely.
 ORDER = {
-    "": ("host", "memory", "diagnostics", "image", "abi", "settings", "compiler", "checks", "runtime", "raster", "icd",
+    "": ("host", "memory", "diagnostics", "image", "abi", "settings", "compiler", "runtime", "checks", "raster", "icd",
          "tools", "examples", "tests", "bench"),
-    "icd": ("cache", "base", "instance", "ordering", "device", "resources", "image", "descriptors", "pipeline", "sync",
+    "compiler": ("ir", "interface", "maths", "passes", "analysis", "checkers", "image", "stages", "spirv", "llvm",
+                 "codegen"),
+    "icd": ("base", "instance", "ordering", "device", "resources", "image", "descriptors", "pipeline", "sync",
             "faults", "races", "commands", "transfer", "graphics", "queue", "wsi", "assembly", "loader"),
 }
 
@@ -22,12 +24,9 @@ ONLY = {
     "bench": ("tests/support/",),
 }
 
-# Pairs of a file and a header that it includes against the order.
-EXCEPTIONS = {("settings/settings.hpp", "compiler/options.hpp")}
-
 # The only folders that may include each library. Only icd/ knows Vulkan's handles, but image/ shares its enums.
 LIBRARY_USERS = {
-    "llvm": {"compiler", "tests"},
+    "llvm": {"compiler", "runtime", "tests"},
     "llvm-c": {"compiler", "tests"},
     "vulkan": {"icd", "image", "tools", "examples", "bench", "tests"},
 }
@@ -64,7 +63,7 @@ def objection(path: Path, header: str) -> str | None:
         return "includes are relative to the project's root"
     if owner in LIBRARY_USERS and folder not in LIBRARY_USERS[owner]:
         return f"{folder}/ may not use {owner}"
-    if owner not in ORDER[""] or (str(path), header) in EXCEPTIONS:
+    if owner not in ORDER[""]:
         return None
     if owner != folder and not header.startswith(ONLY.get(folder, ("",))):
         return f"{folder}/ may not depend on {header}"

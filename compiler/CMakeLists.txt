@@ -1,20 +1,13 @@
-scoria_library(scoria_compiler . analysis checkers checkers/race checkers/uninit
-               codegen debug graphics image image/sampling image/texels ir llvm llvm/debug maths passes runtime spirv
-               spirv/debug spirv/flow spirv/opcodes spirv/reader spirv/stage spirv/storage)
+scoria_library(scoria_compiler . analysis checkers codegen image image/sampling image/texels ir llvm llvm/debug maths
+               passes spirv spirv/debug spirv/flow spirv/opcodes spirv/reader spirv/stage spirv/storage stages)
 
 # Static, so that the driver can share a process with other versions of LLVM.
 llvm_map_components_to_libnames(llvm_libraries orcjit x86codegen x86desc x86info scalaropts transformutils)
 target_include_directories(scoria_compiler SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS} ${SPIRV_HEADERS_DIR})
 target_link_libraries(scoria_compiler PRIVATE ${llvm_libraries} SPIRV-Tools-static)
-foreach(layer memory diagnostics image)
+foreach(layer host memory diagnostics image)
   target_link_libraries(scoria_compiler PUBLIC $<TARGET_NAME_IF_EXISTS:scoria_${layer}>)
 endforeach()
-
-# Cached machine code is keyed by this id.
-target_link_options(scoria_compiler INTERFACE -Wl,--build-id=sha1)
-
-# Its AVX2 vectors are passed only to functions that are inlined, so their calling convention does not matter.
-set_source_files_properties(checkers/race/order_hooks.cpp PROPERTIES COMPILE_OPTIONS -Wno-psabi)
 
 # Under ASan, LLVM's headers poison memory that its libraries, which are not instrumented, then use.
 if(SCORIA_SANITIZE MATCHES address)

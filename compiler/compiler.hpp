@@ -1,4 +1,4 @@
-// The compiler's interface: SPIR-V in, a program that runs workgroups out. Safe to call from several threads.
+// The compiler's interface: SPIR-V in, object code out. Safe to call from several threads.
 #pragma once
 
 #include <array>
@@ -11,66 +11,22 @@
 #include <string_view>
 #include <vector>
 
-#include "compiler/graphics/batch.hpp"
-#include "compiler/options.hpp"
-#include "compiler/runtime/dispatch.hpp"
-#include "diagnostics/shader_location.hpp"
+#include "compiler/interface/options.hpp"
+#include "compiler/interface/kernel.hpp"
 
 namespace scoria::compiler {
-
-using Words = std::shared_ptr<const std::vector<uint32_t>>;
-using Digest = std::array<uint8_t, 32>;
-
-// One thread's working memory: shared variables, private arrays and the values saved at barriers.
-// It grows to fit the programs that run in it.
-class Workspace {
- public:
-  Workspace();
-  ~Workspace();
-  Workspace(const Workspace&) = delete;
-  Workspace& operator=(const Workspace&) = delete;
-
-  struct State;
-  State& state() { return *state_; }
-
- private:
-  std::unique_ptr<State> state_;
-};
-
-class Program {
- public:
-  virtual ~Program() = default;
-
-  // Runs `count` workgroups on this thread. They are numbered from zero with x fastest. The calling thread's
-  // floating-point mode does not matter, and is left as it was. Throws std::bad_alloc.
-  virtual void run(const Dispatch& dispatch, Workspace& workspace, uint64_t first, uint64_t count) const = 0;
-
-  // The same for a vertex or fragment shader, and a batch of its work.
-  virtual void shade(const Dispatch& dispatch, Workspace& workspace, const graphics::Batch& batch) const = 0;
-
-  virtual std::array<uint32_t, 3> workgroupSize() const = 0;
-  virtual const graphics::Linkage& linkage() const = 0;
-
-  // Reads the module's debug information, so it is too slow to call for every fault.
-  virtual diagnostics::ShaderLocation describe(LocationId location) const = 0;
-
-  // The machine code and its tables, with a checksum, for `load`.
-  virtual std::vector<std::byte> serialize() const = 0;
-};
 
 // Receives the text of each stage of a compile. Stage names are usable as file names, such as "02-promote.ir".
 using DumpSink = std::function<void(std::string_view stage, std::string_view text)>;
 
-// Throws CompileError.
-std::shared_ptr<const Program> compile(const Words& spirv, const Options& options, const DumpSink& dump = {});
+// With the CPU level and the subgroup size decided.
+Options resolved(Options options);
 
-// Identifies the result of `compile`: covers the module, the options, this build of Scoria and the CPU.
-Digest cacheKey(std::span<const uint32_t> spirv, const Options& options);
+// The options are resolved. Throws CompileError.
+Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, const DumpSink& dump = {});
 
-// The inverse of Program::serialize. Returns null if the bytes are damaged or were made for another key.
-std::shared_ptr<const Program> load(std::span<const std::byte> bytes, const Words& spirv, const Options& options);
-
-Digest digest(std::span<const std::byte> bytes);
+// The function may use arithmetic, variables, control flow, subgroup operations, and host and table windows.
+Kernel compileRoutine(ir::Function function, const Options& options);
 
 // Completes the options for compiling an entry point outside any pipeline: it finds the stage, and makes up the state.
 // Throws CompileError.
@@ -78,11 +34,5 @@ Options withoutPipeline(std::span<const uint32_t> spirv, Options options);
 
 // For a pipeline that has no fragment shader of its own, but still tests and counts fragments.
 Words emptyFragmentShader();
-
-// None of these starts LLVM.
-bool cpuSupports(CpuLevel level);
-CpuLevel resolve(CpuLevel level);  // Native becomes the highest level that this CPU has
-uint32_t defaultSubgroupSize(CpuLevel level);
-std::string_view buildId();  // changes whenever generated code may
 
 }  // namespace scoria::compiler

@@ -8,7 +8,7 @@
 namespace scoria::compiler {
 
 std::string remarksText(const codegen::Generated& generated, std::span<const uint32_t> spirv) {
-  const runtime::Kernel& kernel = generated.kernel;
+  const Kernel& kernel = generated.kernel;
   std::string text = std::to_string(kernel.layout.lanes) + " invocations run in each vector";
   if (kernel.layout.subgroups > 1)
     text += ", and " + std::to_string(kernel.layout.subgroups) + " vectors make a workgroup";

@@ -10,10 +10,6 @@ add_custom_command(
   COMMENT "Generating the Vulkan tables")
 add_custom_target(scoria_icd_tables DEPENDS ${tables})
 
-# The parts of the driver that know nothing of Vulkan's objects, and so are tested alone.
-scoria_library(scoria_icd_cache cache)
-target_link_libraries(scoria_icd_cache PUBLIC scoria_host)
-
 set(folders assembly base commands descriptors device faults graphics image instance loader ordering pipeline queue races
             resources sync transfer wsi)
 list(TRANSFORM folders APPEND /*.cpp)
@@ -21,7 +17,7 @@ file(GLOB sources CONFIGURE_DEPENDS ${folders})
 add_library(vulkan_scoria MODULE ${sources})
 scoria_configure(vulkan_scoria)
 add_dependencies(vulkan_scoria scoria_icd_tables)
-target_link_libraries(vulkan_scoria PRIVATE scoria_compiler scoria_diagnostics scoria_host scoria_icd_cache scoria_image
+target_link_libraries(vulkan_scoria PRIVATE scoria_checks scoria_diagnostics scoria_host scoria_image
                                             scoria_memory scoria_raster scoria_settings Vulkan::Headers ${CMAKE_DL_LIBS})
 
 # Only their headers: the X libraries are loaded when they are needed.

@@ -4,7 +4,7 @@
 #include <array>
 #include <atomic>
 
-#include "compiler/compiler.hpp"
+#include "runtime/program.hpp"
 #include "raster/geometry/assembly.hpp"
 #include "raster/target.hpp"
 
@@ -63,9 +63,9 @@ struct Draw {
     counters[static_cast<size_t>(counter)].fetch_add(amount, std::memory_order_relaxed);
   }
 
-  const compiler::Program* vertexProgram = nullptr;
-  const compiler::Program* fragmentProgram = nullptr;  // null if primitives are discarded
-  compiler::Dispatch resources;
+  const runtime::Program* vertexProgram = nullptr;
+  const runtime::Program* fragmentProgram = nullptr;  // null if primitives are discarded
+  abi::Dispatch resources;
   Assembly assembly;
   uint32_t instanceCount = 1;
   graphics::VertexUniforms vertex;

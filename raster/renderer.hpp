@@ -17,7 +17,7 @@ class Crew {
  public:
   virtual ~Crew() = default;
   virtual uint32_t size() const = 0;
-  virtual compiler::Workspace& workspace(uint32_t seat) const = 0;
+  virtual runtime::Workspace& workspace(uint32_t seat) const = 0;
 
   // Calls body(item, seat) for each item below `total`, unless the device is lost.
   virtual void run(uint64_t total, const std::function<void(uint64_t, uint32_t)>& body) const = 0;

@@ -4,14 +4,12 @@
 #include <array>
 #include <cstddef>
 
-#include "compiler/graphics/batch.hpp"
+#include "abi/batch.hpp"
 #include "image/format.hpp"
 #include "image/transfer.hpp"
 #include "raster/rect.hpp"
 
 namespace scoria::raster {
-
-namespace graphics = compiler::graphics;
 
 inline constexpr int32_t kMaxTargetSide = 16384;
 inline constexpr uint32_t kMaxViews = 8;

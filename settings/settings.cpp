@@ -10,8 +10,8 @@
 namespace scoria::settings {
 namespace {
 
-using compiler::Checks;
-using compiler::CpuLevel;
+using abi::Checks;
+using host::CpuLevel;
 
 template <class T, size_t N>
 using Choices = std::array<std::pair<std::string_view, T>, N>;

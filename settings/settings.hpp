@@ -9,7 +9,9 @@
 #include <string>
 #include <string_view>
 
-#include "compiler/options.hpp"
+
+#include "abi/checks.hpp"
+#include "host/cpu.hpp"
 
 namespace scoria::settings {
 
@@ -18,14 +20,14 @@ inline constexpr uint32_t kMaxThreads = 1024;
 enum class OnFault : uint8_t { Continue, LoseDevice, Trap };
 
 struct Settings {
-  compiler::Checks checks;
+  abi::Checks checks;
   OnFault onFault = OnFault::Continue;
   std::string reportPath;     // empty when unset; "%p" is not yet expanded
   std::string suppressPath;   // empty when unset
   uint64_t timeoutMs = 0;     // zero when unset
   uint32_t threads = 0;       // zero means as many as the process may use
   uint32_t subgroupSize = 0;  // zero means the width of `cpu`
-  compiler::CpuLevel cpu = compiler::CpuLevel::Native;
+  host::CpuLevel cpu = host::CpuLevel::Native;
   std::string cacheFolder;  // empty when there is no disk cache
   bool debug = false;
   std::string dumpFolder;  // empty when unset
@@ -60,6 +62,6 @@ Settings read(const Lookup& lookup);
 Settings readEnvironment();
 
 // The spelling that SCORIA_CPU accepts.
-std::string_view nameOf(compiler::CpuLevel level);
+std::string_view nameOf(host::CpuLevel level);
 
 }  // namespace scoria::settings

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/ir/function.hpp"
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 
 namespace scoria::compiler::checkers {
 

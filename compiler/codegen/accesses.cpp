@@ -1,7 +1,7 @@
 // A group of accesses: a guessed route if there is one, then the general route, then the runtime.
 #include <map>
 
-#include "compiler/checkers/instrument.hpp"
+#include "compiler/codegen/instrument.hpp"
 #include "compiler/codegen/alignment.hpp"
 #include "compiler/codegen/route.hpp"
 #include "compiler/codegen/slow_path.hpp"
@@ -146,7 +146,7 @@ class AccessEmitter {
     std::span<const AccessGroup::Member> unwatched = group_.members;
     for (const AccessGroup::Member& member : group_.members) {
       if (&member == unwatched.data()) {
-        unwatched = unwatched.subspan(checkers::instrumentBeforeAccesses(emitter_, unwatched, addresses));
+        unwatched = unwatched.subspan(instrumentBeforeAccesses(emitter_, unwatched, addresses));
       }
       if (member.repeats) {  // its results only hold their places
         for (const Node* result : member.node->results) results.push_back(code_.zero(emitter_.formOf(result)));
@@ -160,7 +160,7 @@ class AccessEmitter {
         } else {
           transferPart(member.node, own, 0, row.components, results);
         }
-        checkers::instrumentAfterAccess(emitter_, member.node, own,
+        instrumentAfterAccess(emitter_, member.node, own,
                                         std::span(results).last(member.node->results.size()));
         continue;
       }

@@ -52,9 +52,9 @@ Val misalignedBits(Emitter& emitter, const AccessGroup& group, const AccessGroup
 void reportOrCount(Emitter& emitter, const AccessGroup& group, const AccessGroup::Member& member, Val lanes) {
   Code& code = emitter.code;
   uint32_t& counters = emitter.result.kernel.layout.misalignmentCounters;
-  if (counters == runtime::kMisalignmentCounters) return reportMisaligned(emitter, group, member, lanes, counters);
+  if (counters == kMisalignmentCounters) return reportMisaligned(emitter, group, member, lanes, counters);
   const uint32_t counter = counters++;
-  const Place place = emitter.inFrame(offsetof(runtime::Frame, misalignments) + counter * sizeof(uint64_t));
+  const Place place = emitter.inFrame(offsetof(Frame, misalignments) + counter * sizeof(uint64_t));
   Val count = code.load({Type::I64}, place);
   Val isFirst = code.op(Op::Eq, count, 0);
   code.store(code.select(isFirst, code.i64(1), code.add(count, code.op(Op::PopCount, code.bitsOf(lanes)))), place);

@@ -1,13 +1,13 @@
 // The effects through which vertex and fragment shaders exchange whole vectors with the rasteriser.
 #include "compiler/codegen/emitter.hpp"
-#include "compiler/runtime/frame.hpp"
+#include "abi/frame.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
 
 void markHelpers(Emitter& emitter, const ir::Node* node) {
   Code& code = emitter.code;
-  const Place place = emitter.inFrame(offsetof(runtime::Frame, helperLanes));
+  const Place place = emitter.inFrame(offsetof(Frame, helperLanes));
   Val lanes = code.bitsOf(code.both(emitter.mask, emitter.operand(node->operands[0])));
   code.store(node->imm != 0 ? code.either(lanes, code.load({ir::Type::I64}, place)) : lanes, place);
 }

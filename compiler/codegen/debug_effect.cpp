@@ -1,13 +1,11 @@
 // Marks and notes: the stores to each invocation's record, and the call that lets a debugger follow one invocation.
 #include "compiler/codegen/emitter.hpp"
-#include "compiler/debug/map.hpp"
+#include "compiler/interface/debug_map.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
 
 using namespace ir;
-using runtime::Frame;
-using runtime::Site;
 
 void storeInRecords(Emitter& emitter, uint64_t offsetBytes, Val value, Val lanes) {
   Code& code = emitter.code;
@@ -40,8 +38,8 @@ void emitNote(Emitter& emitter, const Node* node) {
       offset->imm <= emitter.function.resources.debugMap->recordBytes() - byteSize(value->type)) {
     return storeInRecords(emitter, offset->imm, emitter.operand(value), lanes);
   }
-  emitter.putInSlot(runtime::kIndexSlot, Type::I64, emitter.operand(offset));
-  emitter.putInSlot(runtime::kDataSlot, value->type, emitter.operand(value));
+  emitter.putInSlot(kIndexSlot, Type::I64, emitter.operand(offset));
+  emitter.putInSlot(kDataSlot, value->type, emitter.operand(value));
   emitter.callRuntime(emitter.addSite({.kind = Site::Kind::Note, .type = value->type}), lanes);
 }
 

@@ -1,13 +1,11 @@
 // Effects other than accesses: barriers, and the work that is handed to the runtime.
-#include "compiler/checkers/instrument.hpp"
+#include "compiler/codegen/instrument.hpp"
 #include "compiler/codegen/emitter.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
 
 using namespace ir;
-using runtime::Frame;
-using runtime::Site;
 
 // The subgroup notes where it waits, and gives way to the next one.
 void emitBarrier(Emitter& emitter, const Node* node, uint32_t branchDepth) {
@@ -20,14 +18,14 @@ void emitBarrier(Emitter& emitter, const Node* node, uint32_t branchDepth) {
   }
   code.fence();
   if (emitter.result.kernel.layout.subgroups == 1)
-    return checkers::instrumentOpenBarrier(emitter, code.constant(Type::I32, site));
+    return instrumentOpenBarrier(emitter, code.constant(Type::I32, site));
   code.store(code.constant(Type::I32, site), barrierPlace(emitter));
   code.pause(site);
 }
 
 void emitHostCall(Emitter& emitter, const Node* node) {
-  if (node->operands.size() > runtime::kMaxCallOperands) {
-    throw CompileError("a call has more than " + std::to_string(runtime::kMaxCallOperands) + " scalar arguments");
+  if (node->operands.size() > kMaxCallOperands) {
+    throw CompileError("a call has more than " + std::to_string(kMaxCallOperands) + " scalar arguments");
   }
   for (uint32_t i = 0; i < node->operands.size(); ++i) {
     emitter.putInSlot(i, node->operands[i]->type, emitter.operand(node->operands[i]));
@@ -36,7 +34,7 @@ void emitHostCall(Emitter& emitter, const Node* node) {
   emitter.callRuntime(emitter.addSite(site), emitter.mask);
   for (uint32_t i = 0; i < node->results.size(); ++i) {
     const Node* result = node->results[i];
-    emitter.define(result, emitter.takeFromSlot(runtime::kResultSlot + i, emitter.formOf(result)));
+    emitter.define(result, emitter.takeFromSlot(kResultSlot + i, emitter.formOf(result)));
   }
 }
 
@@ -57,7 +55,7 @@ Place barrierPlace(Emitter& emitter) {
 }
 
 void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
-  checkers::instrumentFence(emitter, node);
+  instrumentFence(emitter, node);
   switch (node->op) {
     case Op::Barrier: return emitBarrier(emitter, node, branchDepth);
     case Op::Call: return emitHostCall(emitter, node);
@@ -69,7 +67,7 @@ void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
     case Op::Note: return emitDebugEffect(emitter, node);
     case Op::Clock:
       emitter.callRuntime(emitter.addSite({.kind = Site::Kind::Clock}), emitter.mask);
-      return emitter.define(node, emitter.takeFromSlot(runtime::kResultSlot, {Type::I64}));
+      return emitter.define(node, emitter.takeFromSlot(kResultSlot, {Type::I64}));
     default: return emitter.code.fence();
   }
 }
@@ -87,7 +85,7 @@ void pollStop(Emitter& emitter, const Node* loop, uint32_t loopDepth) {
     const Site site{.kind = Site::Kind::Stopped, .location = loop->location, .index = loopDepth};
     emitter.callRuntime(emitter.addSite(site), emitter.mask);
     Label stopped = code.label();
-    code.branch(code.op(Op::Ne, emitter.takeFromSlot(runtime::kResultSlot, {Type::I32}), 0), stopped, running);
+    code.branch(code.op(Op::Ne, emitter.takeFromSlot(kResultSlot, {Type::I32}), 0), stopped, running);
     code.enter(stopped);
   }
   code.leave();

@@ -37,22 +37,22 @@ Val Emitter::maskFromBits(Val bits) {
 Val Emitter::withoutHelpers(Val laneMask) {
   if (options.stage != Stage::Fragment) return laneMask;
   return code.both(
-      laneMask, code.complement(maskFromBits(code.load({Type::I64}, inFrame(offsetof(runtime::Frame, helperLanes))))));
+      laneMask, code.complement(maskFromBits(code.load({Type::I64}, inFrame(offsetof(Frame, helperLanes))))));
 }
 
 Place Emitter::inDispatch(size_t offsetBytes) {
-  return {loadAddress(inFrame(offsetof(runtime::Frame, dispatch))), static_cast<int64_t>(offsetBytes)};
+  return {loadAddress(inFrame(offsetof(Frame, dispatch))), static_cast<int64_t>(offsetBytes)};
 }
 
 void Emitter::putInSlot(uint32_t slot, Type type, Val value) {
-  code.store(code.splat(toStored(type, value), lanes), inFrame(runtime::slotOffset(slot)));
+  code.store(code.splat(toStored(type, value), lanes), inFrame(slotOffset(slot)));
 }
 
 Val Emitter::takeFromSlot(uint32_t slot, Form form) {
-  return fromStored(form.type, code.load({storedType(form.type), form.count}, inFrame(runtime::slotOffset(slot))));
+  return fromStored(form.type, code.load({storedType(form.type), form.count}, inFrame(slotOffset(slot))));
 }
 
-uint32_t Emitter::addSite(const runtime::Site& site) {
+uint32_t Emitter::addSite(const Site& site) {
   result.kernel.sites.push_back(site);
   return static_cast<uint32_t>(result.kernel.sites.size() - 1);
 }
@@ -61,7 +61,7 @@ void Emitter::callRuntime(uint32_t site, Val laneMask, std::array<Val, 3> baseOf
   std::vector<Val> arguments{code.argument(), code.constant(Type::I32, site), code.bitsOf(laneMask)};
   while (arguments.size() < 6 && baseOffsetRange[arguments.size() - 3])
     arguments.push_back(baseOffsetRange[arguments.size() - 3]);
-  code.callPreservingRegisters(code.load({Type::I64}, inFrame(offsetof(runtime::Frame, service))), arguments);
+  code.callPreservingRegisters(code.load({Type::I64}, inFrame(offsetof(Frame, service))), arguments);
 }
 
 }  // namespace scoria::compiler::codegen

@@ -10,7 +10,7 @@
 #include "compiler/analysis/divergence.hpp"
 #include "compiler/codegen/generate.hpp"
 #include "compiler/codegen/window.hpp"
-#include "compiler/runtime/frame.hpp"
+#include "abi/frame.hpp"
 
 namespace scoria::compiler::codegen {
 
@@ -56,7 +56,7 @@ class Emitter {
   void putInSlot(uint32_t slot, ir::Type type, Val value);
   Val takeFromSlot(uint32_t slot, Form form);
 
-  uint32_t addSite(const runtime::Site& site);
+  uint32_t addSite(const Site& site);
   void callRuntime(uint32_t site, Val laneMask, std::array<Val, 3> baseOffsetRange = {});
 
   // Runs `emit` out of line when `condition` holds.

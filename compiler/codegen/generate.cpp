@@ -2,22 +2,21 @@
 // subgroups.
 #include "compiler/codegen/generate.hpp"
 
-#include "compiler/checkers/instrument.hpp"
+#include "compiler/codegen/instrument.hpp"
 #include "compiler/codegen/emitter.hpp"
 #include "compiler/codegen/lane_count.hpp"
-#include "compiler/runtime/float_mode.hpp"
+#include "host/float_mode.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
 
 using namespace ir;
-using runtime::Frame;
 
-int64_t withSlack(uint64_t bytes) { return static_cast<int64_t>((bytes + runtime::kSlackBytes + 63) / 64 * 64); }
+int64_t withSlack(uint64_t bytes) { return static_cast<int64_t>((bytes + kSlackBytes + 63) / 64 * 64); }
 
 void planWorkspace(Emitter& emitter, bool pauses) {
   const Resources& resources = emitter.function.resources;
-  runtime::Kernel& kernel = emitter.result.kernel;
+  Kernel& kernel = emitter.result.kernel;
   WorkspacePlan& plan = emitter.plan;
   std::vector<bool> used(resources.privateBytes.size());
   forEachNode(emitter.function.body(), [&](const Node* node) {
@@ -38,17 +37,17 @@ void planWorkspace(Emitter& emitter, bool pauses) {
     plan.tableOffsets.push_back(static_cast<int64_t>(kernel.tables.size()));
     kernel.tables.insert(kernel.tables.end(), table.begin(), table.end());
   }
-  if (!kernel.tables.empty()) kernel.tables.resize(kernel.tables.size() + runtime::kSlackBytes);
+  if (!kernel.tables.empty()) kernel.tables.resize(kernel.tables.size() + kSlackBytes);
 }
 
 void describeKernel(Emitter& emitter) {
   const Resources& resources = emitter.function.resources;
-  runtime::Kernel& kernel = emitter.result.kernel;
+  Kernel& kernel = emitter.result.kernel;
   kernel.layout.workgroupSize = resources.workgroupSize;
   kernel.layout.lanes = emitter.lanes;
   kernel.layout.linkage = resources.linkage;
-  kernel.layout.floatMode = (resources.flushDenormals ? runtime::ScopedFloatMode::kFlushDenormals : 0) |
-                            (resources.roundToZero ? runtime::ScopedFloatMode::kRoundToZero : 0);
+  kernel.layout.floatMode = (resources.flushDenormals ? host::ScopedFloatMode::kFlushDenormals : 0) |
+                            (resources.roundToZero ? host::ScopedFloatMode::kRoundToZero : 0);
   kernel.calls = resources.calls;
   kernel.locations = resources.locations;
   kernel.debugMap = resources.debugMap;
@@ -87,7 +86,7 @@ class WorkgroupLoops {
       emitter_.groupX = x;
       code_.store(x, emitter_.inFrame(offsetof(Frame, groupX)));
       pollStop(emitter_, nullptr, 0);
-      checkers::instrumentWorkgroup(emitter_);
+      instrumentWorkgroup(emitter_);
       for (const auto& [offsetBytes, sizeBytes] : resources.zeroedShared) {
         code_.clear(emitter_.inFrame(emitter_.plan.sharedOffset + offsetBytes), sizeBytes);
       }
@@ -128,7 +127,7 @@ class WorkgroupLoops {
     Val open = code_.variable(number(0));
     Label round = code_.beginLoop();
     Val current = code_.get(open);
-    checkers::instrumentOpenBarrier(emitter_, current);
+    instrumentOpenBarrier(emitter_, current);
     Val inAny = code_.variable(number(0));
     Val inAll = code_.variable(number(~0U));
     forEachSubgroup([&] {
@@ -147,9 +146,9 @@ class WorkgroupLoops {
     });
     code_.set(open, code_.get(inAny));
     emitter_.rarely(code_.op(Op::Ne, code_.get(inAny), code_.get(inAll)), [&] {
-      emitter_.callRuntime(emitter_.addSite({.kind = runtime::Site::Kind::ChooseBarrier}),
+      emitter_.callRuntime(emitter_.addSite({.kind = Site::Kind::ChooseBarrier}),
                            code_.zero({Type::Bool, emitter_.lanes}));
-      code_.set(open, emitter_.takeFromSlot(runtime::kResultSlot, {Type::I32}));
+      code_.set(open, emitter_.takeFromSlot(kResultSlot, {Type::I32}));
     });
     Label done = code_.label();
     code_.branch(code_.op(Op::Ne, code_.get(open), 0), round, done);

@@ -6,8 +6,8 @@
 
 #include "compiler/ir/function.hpp"
 #include "compiler/llvm/code.hpp"
-#include "compiler/options.hpp"
-#include "compiler/runtime/kernel.hpp"
+#include "compiler/interface/options.hpp"
+#include "compiler/interface/kernel.hpp"
 
 namespace scoria::compiler::codegen {
 
@@ -18,11 +18,11 @@ struct Remark {
 
 // The kernel still lacks its object file, and the room for values that live across barriers.
 struct Generated {
-  runtime::Kernel kernel;
+  Kernel kernel;
   std::vector<Remark> remarks;
 };
 
-// Both build a function of a runtime::Frame in `code`. The options have their CPU level and subgroup size resolved.
+// Both build a function of a Frame in `code`. The options have their CPU level and subgroup size resolved.
 Generated generateShader(const ir::Function& function, const Options& options, Code& code);
 Generated generateRoutine(const ir::Function& function, const Options& options, Code& code);
 

@@ -5,7 +5,6 @@ namespace scoria::compiler::codegen {
 namespace {
 
 using namespace ir;
-using runtime::Frame;
 
 Val builtinValue(Emitter& emitter, Builtin which) {
   Code& code = emitter.code;

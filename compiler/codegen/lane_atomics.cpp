@@ -74,7 +74,7 @@ class AtomicEmitter {
   }
 
   Val emitUnrolled() {
-    const std::vector<Place> places = placesOfLanes(emitter_, addresses_, offsetof(runtime::Frame, discard), true);
+    const std::vector<Place> places = placesOfLanes(emitter_, addresses_, offsetof(Frame, discard), true);
     Val results = code_.zero({type_, emitter_.lanes});
     for (uint32_t lane = 0; lane < emitter_.lanes; ++lane) {
       Val old = applyAt(places[lane], code_.extract(values_, lane), code_.extract(comparators_, lane));
@@ -84,8 +84,6 @@ class AtomicEmitter {
   }
 
   Val emitLoop(Val lanes) {
-    using runtime::kDataSlot;
-    using runtime::kIndexSlot;
     emitter_.putInSlot(kIndexSlot, Type::I64, addressVector(emitter_, addresses_));
     emitter_.putInSlot(kDataSlot, type_, values_);
     if (op_ == AtomicOp::CompareExchange) emitter_.putInSlot(kDataSlot + 1, type_, comparators_);
@@ -94,7 +92,7 @@ class AtomicEmitter {
     Val bits = code_.get(remaining);
     const auto inSlot = [&](uint32_t slot, Type type) {
       Val offset = code_.mul(code_.op(Op::TrailingZeros, bits), byteSize(type));
-      return Place{code_.add(code_.argument(), offset), runtime::slotOffset(slot)};
+      return Place{code_.add(code_.argument(), offset), slotOffset(slot)};
     };
     Val old = applyAt({code_.load({Type::I64}, inSlot(kIndexSlot, Type::I64))},
                       code_.load({type_}, inSlot(kDataSlot, type_)), code_.load({type_}, inSlot(kDataSlot + 1, type_)));

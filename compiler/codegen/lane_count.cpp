@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "compiler/compiler.hpp"
-#include "compiler/runtime/frame.hpp"
+#include "abi/frame.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
@@ -54,13 +53,13 @@ bool loopsOnlyCompute(const Function& function) {
 uint32_t chooseLaneCount(const Function& function, const Options& options) {
   const Resources& resources = function.resources;
   if (resources.subgroupSize != 0) return resources.subgroupSize;
-  uint32_t lanes = defaultSubgroupSize(options.cpu);
+  uint32_t lanes = host::capabilitiesOf(options.cpu).registerLanes;
 
   // Half a register that stays in one row is faster than a whole one that has to gather from two.
   const uint32_t width = loopsOnlyCompute(function) ? invocationsOf(resources) : resources.workgroupSize[0];
   if (width % lanes != 0 && width % 8 == 0) lanes = 8;
   if (width % (2 * lanes) == 0 && gainsFromTwoRegisters(function)) lanes *= 2;
-  return std::clamp(std::bit_ceil(invocationsOf(resources)), runtime::kMinLanes, lanes);
+  return std::clamp(std::bit_ceil(invocationsOf(resources)), kMinLanes, lanes);
 }
 
 }  // namespace scoria::compiler::codegen

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "compiler/ir/function.hpp"
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 
 namespace scoria::compiler::codegen {
 

@@ -18,8 +18,6 @@ bool loadsWide(Row row, int64_t stride) {
          stride <= std::min<int64_t>(4 * size, kRowBytes);
 }
 
-bool hasMaskedGather(const Emitter& emitter) { return emitter.code.cpu() != CpuLevel::V2; }
-
 Val withSafeIndices(Emitter& emitter, const LaneAddresses& addresses) {
   Val index = addresses.places.index;
   return addresses.spareIndex ? emitter.code.select(emitter.mask, index, addresses.spareIndex) : index;
@@ -41,11 +39,11 @@ Val gatherWords(Emitter& emitter, const LaneAddresses& addresses, Type type) {
     return code.gather(type, {places.place, code.series({Type::I32, emitter.lanes}, addresses.strideBytes)}, everyLane);
   }
   if (addresses.kind == Kind::Indexed && !addresses.spareIndex) return code.gather(type, places, everyLane);
-  if (hasMaskedGather(emitter)) return code.gather(type, places, emitter.mask);
+  if (code.capabilities().hasGather) return code.gather(type, places, emitter.mask);
   if (addresses.kind == Kind::Indexed) {
     places.index = withSafeIndices(emitter, addresses);
   } else {
-    places.place = {withSafeAddresses(emitter, addresses, offsetof(runtime::Frame, zeros))};
+    places.place = {withSafeAddresses(emitter, addresses, offsetof(Frame, zeros))};
   }
   return code.gather(type, places, everyLane);
 }
@@ -122,7 +120,7 @@ std::vector<Val> loadLanes(Emitter& emitter, const LaneAddresses& addresses, Row
     for (uint32_t i = 0; i < row.components; ++i) components.push_back(code.slice(wide, i, emitter.lanes, step));
   } else if (loadsByRows(row)) {
     std::vector<Val> rows;
-    for (const Place& place : placesOfLanes(emitter, addresses, offsetof(runtime::Frame, zeros), false)) {
+    for (const Place& place : placesOfLanes(emitter, addresses, offsetof(Frame, zeros), false)) {
       rows.push_back(code.load({row.type, 4}, place));
     }
     components = columnsOf(code, rows);

@@ -24,7 +24,7 @@ Val packed(Code& code, std::span<const Val> components, Row row) {
 // x86 scatters only with AVX-512, and then no faster than this.
 void storeEachLane(Emitter& emitter, const LaneAddresses& addresses, std::span<const Val> components, Row row) {
   Code& code = emitter.code;
-  const std::vector<Place> places = placesOfLanes(emitter, addresses, offsetof(runtime::Frame, discard), true);
+  const std::vector<Place> places = placesOfLanes(emitter, addresses, offsetof(Frame, discard), true);
   if (row.componentBytes() == 4 && row.components >= 3) {
     const std::vector<Val> rows =
         rowsOf(code, std::array{components[0], components[1], components[2], components.back()});
@@ -64,7 +64,7 @@ void storeContiguous(Emitter& emitter, const LaneAddresses& addresses, std::span
   code.store(values, place);
   code.jump(done);
   code.enter(partial);
-  if (code.cpu() == CpuLevel::V4 || (code.cpu() == CpuLevel::V3 && row.bytes() >= 4)) {
+  if (const uint32_t least = code.capabilities().leastMaskedStoreBytes; least != 0 && row.bytes() >= least) {
     code.storeMasked(values, place, emitter.mask);
   } else {
     storeEachLane(emitter, addresses, components, row);

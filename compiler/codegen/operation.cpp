@@ -31,7 +31,7 @@ Val disguised(Emitter& emitter, Val constant) {
   Code& code = emitter.code;
   const Form form = Code::formOf(constant);
   const Type bits = integerType(bitWidth(form.type));
-  Val zero = code.loadUnchanging({bits}, emitter.inFrame(offsetof(runtime::Frame, zeros)));
+  Val zero = code.loadUnchanging({bits}, emitter.inFrame(offsetof(Frame, zeros)));
   return code.reinterpret(code.either(code.reinterpret(constant, {bits, form.count}), zero), form);
 }
 

@@ -240,7 +240,7 @@ class Router {
     Val above = clampedIndex(code_.add(stepsUpTo(limit), 1), reach);
     addresses.spareIndex = code_.mul(code_.add(below, 1), factor);
     // Any other index may have overflowed, or is also used for the inactive lanes.
-    const bool isExact = single && factor == 1 && code_.cpu() != CpuLevel::V2 && !loadsRows();
+    const bool isExact = single && factor == 1 && code_.capabilities().hasGather && !loadsRows();
     if (isExact && skipsCheck(std::nullopt)) return {addresses, isLive(window_)};
     fits = code_.both(fits, code_.both(code_.op(Op::SLt, below, tested), code_.op(Op::SLt, tested, above)));
     return {addresses, emitter_.inAllActiveLanes(fits)};

@@ -4,14 +4,12 @@
 
 #include "compiler/codegen/route.hpp"
 #include "compiler/ir/access.hpp"
-#include "compiler/runtime/bad_index.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
 
 using namespace ir;
 using analysis::AccessGroup;
-using runtime::Site;
 
 // What the members' sites share, and the scalar operands of their call.
 struct Description {
@@ -28,10 +26,10 @@ void passValidity(Emitter& emitter, const Node* valid, Site& site) {
   std::vector<const Node*> tests{valid};
   if (valid->op == Op::And) tests.assign(valid->operands.begin(), valid->operands.end());
   site.validInSlot = !std::ranges::all_of(tests, comparesIndexWithLength);
-  if (site.validInSlot) return emitter.putInSlot(runtime::kValidSlot, Type::Bool, emitter.operand(valid));
+  if (site.validInSlot) return emitter.putInSlot(kValidSlot, Type::Bool, emitter.operand(valid));
   for (size_t i = 0; i < tests.size(); ++i) {
     site.arrayLengths[i] = static_cast<uint32_t>(tests[i]->operands[1]->imm);
-    emitter.code.store(emitter.vector(tests[i]->operands[0]), emitter.inFrame(runtime::arrayIndexOffset(i)));
+    emitter.code.store(emitter.vector(tests[i]->operands[0]), emitter.inFrame(arrayIndexOffset(i)));
   }
 }
 
@@ -47,7 +45,7 @@ Description describeAddresses(Emitter& emitter, const AccessGroup& group) {
     Val index = varying.size() == 1 ? emitter.vector(varying[0].index) : sumOfVarying(emitter, group.terms);
     site.indexType = Code::formOf(index).type;
     site.indexScaleBytes = varying.size() == 1 ? varying[0].scale : 1;
-    emitter.putInSlot(runtime::kIndexSlot, site.indexType, index);
+    emitter.putInSlot(kIndexSlot, site.indexType, index);
   }
   if (group.valid) passValidity(emitter, group.valid, site);
   const auto pass = [&](Val value, uint32_t slot, bool& inSlot) {
@@ -55,10 +53,10 @@ Description describeAddresses(Emitter& emitter, const AccessGroup& group) {
     if (inSlot) emitter.putInSlot(slot, Type::I64, value);
     return inSlot ? code.i64(0) : value;
   };
-  Val base = pass(window.base, runtime::kBaseSlot, site.baseInSlot);
+  Val base = pass(window.base, kBaseSlot, site.baseInSlot);
   const Node* origin = windowNode->op == Op::PointerWindow ? analysis::derivedFrom(windowNode->operands[0]) : nullptr;
   site.originAsRange = origin != nullptr;
-  Val range = pass(origin ? emitter.operand(origin) : window.rangeBytes, runtime::kRangeSlot, site.rangeInSlot);
+  Val range = pass(origin ? emitter.operand(origin) : window.rangeBytes, kRangeSlot, site.rangeInSlot);
   return {site, {base, sumOfShared(emitter, group.terms), range}};
 }
 
@@ -77,7 +75,7 @@ Site siteOf(Site site, const AccessGroup::Member& member) {
 std::vector<Val> accessSlowly(Emitter& emitter, const AccessGroup& group) {
   const Description description = describeAddresses(emitter, group);
   const auto firstSite = static_cast<uint32_t>(emitter.result.kernel.sites.size());
-  uint32_t slot = runtime::kDataSlot;
+  uint32_t slot = kDataSlot;
   for (const AccessGroup::Member& member : group.members) {
     const Node* node = member.node;
     Site site = siteOf(description.site, member);
@@ -91,7 +89,7 @@ std::vector<Val> accessSlowly(Emitter& emitter, const AccessGroup& group) {
   emitter.callRuntime(firstSite, emitter.mask, description.baseOffsetRange);
 
   std::vector<Val> results;
-  slot = runtime::kDataSlot;
+  slot = kDataSlot;
   for (const AccessGroup::Member& member : group.members) {
     for (const Node* result : member.node->results)
       results.push_back(emitter.takeFromSlot(slot++, emitter.formOf(result)));

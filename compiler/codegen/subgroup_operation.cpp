@@ -43,7 +43,7 @@ Val shuffled(Emitter& emitter, Val values, Val lanes) {
   if (const auto known = Code::knownLanes(lanes)) return code.shuffle(values, values, *known);
   if (emitter.lanes > kMostLanesShuffledInRegisters) {
     const Type type = Code::formOf(values).type;
-    const Place scratch = emitter.inFrame(runtime::slotOffset(runtime::kDataSlot));
+    const Place scratch = emitter.inFrame(slotOffset(kDataSlot));
     code.store(values, scratch);
     return code.gather(type, {scratch, lanes, byteSize(type)}, code.constant(Type::Bool, 1));
   }

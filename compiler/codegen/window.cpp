@@ -10,7 +10,6 @@ namespace {
 using namespace ir;
 using analysis::Shape;
 using memory::TableEntry;
-using runtime::Frame;
 
 struct Entry {
   Val end = nullptr;

@@ -20,7 +20,7 @@ struct Window {
   Val base = nullptr;  // the runtime's view: see runtime::Request
   Val rangeBytes = nullptr;
   int64_t baseStrideBytes = 0;  // of a linear pointer, for which the members are those of lane zero
-  bool hasSlack = false;        // runtime::kSlackBytes after the span are harmless to read and write back
+  bool hasSlack = false;        // kSlackBytes after the span are harmless to read and write back
   bool isGuess = false;         // the lanes' pointers differ, and only most likely share this buffer
 
   bool isUniform() const { return Code::countOf(origin) == 1 && Code::countOf(spanBytes) == 1; }

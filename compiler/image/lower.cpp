@@ -7,7 +7,7 @@
 #include "compiler/image/sampling/sample.hpp"
 #include "compiler/image/texels/direct.hpp"
 #include "compiler/image/variant.hpp"
-#include "compiler/runtime/descriptor_place.hpp"
+#include "abi/descriptor_place.hpp"
 
 namespace scoria::compiler::image {
 namespace {
@@ -19,8 +19,8 @@ FieldReader fieldsOf(const Bindings& bindings, const DescriptorPlace& place) {
 }
 
 Expr placeArgument(const DescriptorPlace& place) {
-  const Expr packed = place.slot.zext(ir::Type::I64) << runtime::kSlotShift | place.offset;
-  return select(place.isValid & ult(place.offset, uint64_t{1} << runtime::kSlotShift), packed, kBadDescriptorIndex);
+  const Expr packed = place.slot.zext(ir::Type::I64) << kSlotShift | place.offset;
+  return select(place.isValid & ult(place.offset, uint64_t{1} << kSlotShift), packed, kBadDescriptorIndex);
 }
 
 template <class State>
@@ -109,7 +109,7 @@ class Site {
 
   Values callRuntime() const {
     const Expr view = placeArgument(bindings_.view);
-    const Expr sampler = operation_.usesSampler() ? placeArgument(bindings_.sampler) : view.like(runtime::kNoPlace);
+    const Expr sampler = operation_.usesSampler() ? placeArgument(bindings_.sampler) : view.like(kNoPlace);
     std::vector<ir::Value> arguments{view, sampler};
     forEachOperand(operation_, operands_, [&](Expr operand, ir::Type) { arguments.push_back(operand); });
     const std::vector<ir::Type> types(operation_.resultCount(), operation_.type);

@@ -5,7 +5,7 @@
 #include <functional>
 #include <span>
 
-#include "compiler/image/hint.hpp"
+#include "compiler/interface/image_hint.hpp"
 #include "compiler/image/texels/view.hpp"
 
 namespace scoria::compiler::image {

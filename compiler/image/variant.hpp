@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "compiler/image/hint.hpp"
+#include "compiler/interface/image_hint.hpp"
 #include "compiler/image/operation.hpp"
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 
 namespace scoria::compiler::image {
 

@@ -10,9 +10,9 @@
 #include <string>
 #include <vector>
 
-#include "compiler/graphics/state.hpp"
+#include "abi/graphics_state.hpp"
 #include "compiler/ir/ops.hpp"
-#include "compiler/runtime/dispatch.hpp"
+#include "abi/dispatch.hpp"
 
 namespace scoria::compiler::debug {
 struct Map;

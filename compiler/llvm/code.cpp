@@ -29,7 +29,7 @@ llvm::IRBuilderBase& withoutPlaceholder(Code::State& state) {
 }  // namespace
 
 Code::State::State(std::string_view name, CpuLevel level)
-    : cpu(level),
+    : cpu(level), capabilities(host::capabilitiesOf(level)),
       module(name, context),
       function(llvm::Function::Create(
           llvm::FunctionType::get(llvm::Type::getVoidTy(context), {llvm::Type::getInt64Ty(context)}, false),
@@ -45,7 +45,7 @@ llvm::Type* Code::State::typeOf(Form form) {
   if (form.type == Type::F32) element = builder.getFloatTy();
   if (form.type == Type::F64) element = builder.getDoubleTy();
   if (form.count == 1) return element;
-  if (form.type == Type::Bool && cpu != CpuLevel::V4) element = builder.getInt32Ty();
+  if (form.type == Type::Bool && !capabilities.hasMaskRegisters) element = builder.getInt32Ty();
   return llvm::FixedVectorType::get(element, form.count);
 }
 
@@ -72,6 +72,8 @@ Code::Code(std::string_view name, CpuLevel cpu) : state_(std::make_unique<State>
 Code::~Code() = default;
 
 CpuLevel Code::cpu() const { return state_->cpu; }
+const host::CpuCapabilities& Code::capabilities() const { return state_->capabilities; }
+
 Val Code::argument() const { return state_->function->getArg(0); }
 
 Val Code::constant(Type type, uint64_t bits) {
@@ -165,7 +167,7 @@ Val Code::bitsOf(Val mask) {
 Val Code::any(Val mask) {
   if (countOf(mask) == 1) return mask;
   if (const auto bits = known(mask)) return constant(Type::Bool, *bits);
-  const uint32_t perRegister = cpu() == CpuLevel::V2 ? 4 : cpu() == CpuLevel::V3 ? 8 : 64;
+  const uint32_t perRegister = capabilities().hasMaskRegisters ? 64 : capabilities().registerLanes;
   for (uint32_t half = countOf(mask) / 2; half >= perRegister; half /= 2) {
     mask = either(slice(mask, 0, half), slice(mask, half, half));
   }

@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "compiler/ir/ops.hpp"
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 
 namespace llvm {
 class BasicBlock;
@@ -64,6 +64,7 @@ class Code {
   Code& operator=(const Code&) = delete;
 
   CpuLevel cpu() const;
+const host::CpuCapabilities& capabilities() const;
   Val argument() const;
   struct State;
   State& state() { return *state_; }

@@ -11,7 +11,6 @@
 #include <memory>
 #include <string_view>
 
-#include "compiler/compiler.hpp"
 
 namespace scoria::compiler {
 namespace {
@@ -78,7 +77,7 @@ std::string_view argumentOf(const llvm::Pass& pass) {
 
 CodeGeneratorPasses::CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu)
     : instructions_(module.getInstructionCount()), cpu_(cpu) {
-  const uint64_t registerBits = uint64_t{32} * defaultSubgroupSize(cpu);
+  const uint64_t registerBits = uint64_t{32} * host::capabilitiesOf(cpu).registerLanes;
   for (llvm::Function& function : module) {
     for (llvm::BasicBlock& block : function) {
       accessesInOneBlock_ = std::max(accessesInOneBlock_, machineAccessesIn(block, registerBits));

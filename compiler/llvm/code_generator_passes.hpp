@@ -4,7 +4,7 @@
 #include <llvm/IR/LegacyPassManager.h>
 #include <llvm/IR/Module.h>
 
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 
 namespace scoria::compiler {
 

@@ -43,7 +43,8 @@ struct Code::State {
 
   memory::NoRecoveryScope scope{"compiling a shader", kHeadroomBytes};
   CpuLevel cpu;
-  llvm::LLVMContext context;
+host::CpuCapabilities capabilities;
+llvm::LLVMContext context;
   llvm::Module module;
   llvm::Function* function;
   llvm::IRBuilder<llvm::InstSimplifyFolder, llvm::IRBuilderCallbackInserter> builder;

@@ -1,8 +1,8 @@
-// Hashing, which comes from LLVM's support library.
+#include "compiler/llvm/digest.hpp"
+
 #include <llvm/ADT/ArrayRef.h>
 #include <llvm/Support/BLAKE3.h>
 
-#include "compiler/compiler.hpp"
 
 namespace scoria::compiler {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "compiler/ir/function.hpp"
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 #include "diagnostics/shader_location.hpp"
 
 namespace scoria::compiler::spirv {

@@ -111,7 +111,7 @@ class TexelInstruction {
     for (uint32_t axis = 0; axis < 2; ++axis) {
       for (uint32_t i = 0; i < operation.positionSize(); ++i) {
         operands.gradients[axis][i] =
-            graphics::derivative(asImageOperand(operands.position[i], ir::Type::F32), axis, true);
+            stages::derivative(asImageOperand(operands.position[i], ir::Type::F32), axis, true);
       }
     }
   }
@@ -187,13 +187,13 @@ class TexelInstruction {
 
   // An input attachment is read at the fragment's own pixel, in the layer of its view.
   void startAtFragment() {
-    const graphics::Fragments& fragments = FragmentShader::of(translator_, instruction_).fragments();
+    const stages::Fragments& fragments = FragmentShader::of(translator_, instruction_).fragments();
     for (uint32_t axis = 0; axis < 2; ++axis) {
       operands.position[axis] = asImageOperand(operands.position[axis], ir::Type::I32) +
                                 image::toInteger(fragments.inFramebuffer(fragments.centre(), axis));
     }
     operation.isArrayed = true;
-    operands.layer = graphics::batchField(translator_.builder(), ir::Type::I32, offsetof(graphics::Batch, view));
+    operands.layer = stages::batchField(translator_.builder(), ir::Type::I32, offsetof(graphics::Batch, view));
   }
 
   // One more level of detail is gradients twice as long.

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "compiler/options.hpp"
-#include "compiler/runtime/dispatch.hpp"
+#include "compiler/interface/options.hpp"
+#include "abi/dispatch.hpp"
 
 namespace scoria::compiler::spirv {
 

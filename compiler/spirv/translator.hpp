@@ -9,7 +9,7 @@
 
 #include "compiler/ir/builder.hpp"
 #include "compiler/maths/expr.hpp"
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 #include "compiler/spirv/reader/module.hpp"
 #include "compiler/spirv/storage/pointer.hpp"
 #include "compiler/spirv/types.hpp"

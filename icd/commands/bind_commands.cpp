@@ -38,7 +38,7 @@ void bindDynamicBuffers(BoundDescriptors& bound, uint32_t index, const SetConten
   for (const SetLayout::Binding& binding : set.layout.bindings()) {
     if (!isDynamic(binding.type)) continue;
     for (uint32_t element = 0; element < binding.count && !offsets.empty(); ++element, offsets = offsets.subspan(1)) {
-      compiler::BufferDescriptor descriptor;
+      abi::BufferDescriptor descriptor;
       std::memcpy(&descriptor, &set.bytes[binding.offsetOf(element)], sizeof(descriptor));
       if (raw(descriptor.address) != 0) descriptor.address = descriptor.address + offsets.front();
       bound.bindDynamic(index++, descriptor);

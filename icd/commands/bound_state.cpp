@@ -6,13 +6,15 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "memory/address_space.hpp"
+#include "checks/checkers.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 namespace {
 
 // A set in a descriptor buffer may hang over the buffer's end, or be left bound after the buffer has gone. Neither is a
 // fault until a shader uses one of the missing descriptors.
-compiler::SetView viewOfSet(const compiler::SetView& set, const memory::AddressSpace& space) {
+abi::SetView viewOfSet(const abi::SetView& set, const memory::AddressSpace& space) {
   if (raw(set.address) == 0) return set;
   const uint64_t end =
       space.table()[std::min(raw(set.address) >> memory::kGranuleShift, memory::kTableEntries - 1)].end;
@@ -29,7 +31,7 @@ void BoundDescriptors::bind(uint32_t number, const BoundSet& set) {
   snapshot_.reset();
 }
 
-void BoundDescriptors::bindDynamic(uint32_t index, const compiler::BufferDescriptor& descriptor) {
+void BoundDescriptors::bindDynamic(uint32_t index, const abi::BufferDescriptor& descriptor) {
   dynamicBuffers_.at(index) = descriptor;
   dynamicCount_ = std::max(dynamicCount_, index + 1);
   snapshot_.reset();
@@ -55,18 +57,21 @@ std::span<const std::byte> BoundPushConstants::snapshot(CommandBuffer& commands)
   return snapshot_;
 }
 
-compiler::Dispatch ResourceSnapshot::describe(const Device& device) const {
+abi::Dispatch ResourceSnapshot::describe(const Device& device) const {
   const memory::AddressSpace& space = device.addressSpace();
-  compiler::Dispatch dispatch;
+  abi::Dispatch dispatch;
   std::ranges::copy(pushConstants, dispatch.pushConstants.begin());
   std::ranges::transform(descriptors.sets, dispatch.sets.begin(),
                          [&](const BoundSet& set) { return viewOfSet(set.view, space); });
   const std::span<const std::byte> dynamicBuffers = std::as_bytes(descriptors.dynamicBuffers);
-  dispatch.sets[compiler::kDynamicSlot] = {dynamicBuffers.data(), dynamicBuffers.size()};
+  dispatch.sets[abi::kDynamicSlot] = {dynamicBuffers.data(), dynamicBuffers.size()};
   dispatch.table = space.table();
   dispatch.addressSpace = &space;
   dispatch.stop = &device.stopFlag();
   dispatch.imageRoutines = &device.imageRoutines();
+  if (const settings::Settings& settings = device.settings(); settings.checks.race || settings.checks.uninit) {
+    dispatch.checkers = &checks::checkersFor(settings.cpu);
+  }
   return dispatch;
 }
 

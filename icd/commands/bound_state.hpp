@@ -7,7 +7,7 @@
 #include <optional>
 #include <span>
 
-#include "compiler/runtime/dispatch.hpp"
+#include "abi/dispatch.hpp"
 #include "icd/commands/draw_state.hpp"
 #include "icd/instance/limits.hpp"
 #include "icd/pipeline/render_pass.hpp"
@@ -20,28 +20,28 @@ class SetLayout;
 class Shader;
 
 struct BoundSet {
-  compiler::SetView view;                   // that of a set in a descriptor buffer has no `data` until the command runs
+  abi::SetView view;                   // that of a set in a descriptor buffer has no `data` until the command runs
   const SetLayout* pushedLayout = nullptr;  // null unless the descriptors were pushed
 };
 
 // Arrays that last as long as the recording.
 struct DescriptorSnapshot {
   std::span<const BoundSet> sets;
-  std::span<const compiler::BufferDescriptor> dynamicBuffers;
+  std::span<const abi::BufferDescriptor> dynamicBuffers;
 };
 
 class BoundDescriptors {
  public:
   const BoundSet& set(uint32_t number) const { return sets_.at(number); }
   void bind(uint32_t number, const BoundSet& set);
-  void bindDynamic(uint32_t index, const compiler::BufferDescriptor& descriptor);
+  void bindDynamic(uint32_t index, const abi::BufferDescriptor& descriptor);
 
   // Shares the last snapshot if nothing has been bound since.
   DescriptorSnapshot snapshot(CommandBuffer& commands);
 
  private:
-  std::array<BoundSet, compiler::kMaxSets> sets_{};
-  std::array<compiler::BufferDescriptor, size_t{2} * kMaxDynamicBuffers> dynamicBuffers_{};
+  std::array<BoundSet, abi::kMaxSets> sets_{};
+  std::array<abi::BufferDescriptor, size_t{2} * kMaxDynamicBuffers> dynamicBuffers_{};
   uint32_t setCount_ = 0;
   uint32_t dynamicCount_ = 0;
   std::optional<DescriptorSnapshot> snapshot_;
@@ -54,14 +54,14 @@ class BoundPushConstants {
   std::span<const std::byte> snapshot(CommandBuffer& commands);
 
  private:
-  std::array<std::byte, compiler::kMaxPushConstantBytes> bytes_{};
+  std::array<std::byte, abi::kMaxPushConstantBytes> bytes_{};
   size_t usedBytes_ = 0;
   std::span<const std::byte> snapshot_;
 };
 
 struct ResourceSnapshot {
   // As shaders see them. It is called when the command runs.
-  compiler::Dispatch describe(const Device& device) const;
+  abi::Dispatch describe(const Device& device) const;
 
   DescriptorSnapshot descriptors;
   std::span<const std::byte> pushConstants;
@@ -93,7 +93,7 @@ struct BoundState {
   std::shared_ptr<Shader> computeShader;
   BoundDrawState draw;
   RenderPassInstance renderPass;
-  std::array<memory::DeviceAddress, compiler::kMaxSets> descriptorBuffers{};
+  std::array<memory::DeviceAddress, abi::kMaxSets> descriptorBuffers{};
 };
 
 // Throws Error for a bind point that no queue has.

@@ -32,7 +32,7 @@ Launch snapshotLaunch(CommandBuffer& commands) {
   return {bound.computeShader, bound.compute.snapshot(commands)};
 }
 
-void runOnWorkers(Executor& executor, Shader& shader, const compiler::Dispatch& dispatch, uint64_t total) {
+void runOnWorkers(Executor& executor, Shader& shader, const abi::Dispatch& dispatch, uint64_t total) {
   const Device& device = executor.device();
   const uint64_t workgroupNs = device.workers().run(
       total, shader.workgroupNs.load(std::memory_order_relaxed),
@@ -55,7 +55,7 @@ void runDispatch(Executor& executor, const Launch& launch, const Groups& base, c
   RaceMonitor* races = executor.raceMonitor();
   const auto turn = races != nullptr ? races->takeTurn() : std::unique_lock<std::mutex>();
   faults::DispatchWatch watch(executor.monitor(), executor.labels(), shader);
-  compiler::Dispatch dispatch = launch.resources.describe(device);
+  abi::Dispatch dispatch = launch.resources.describe(device);
   dispatch.groupBase = base;
   dispatch.groupCount = counts;
   dispatch.observer = &watch;

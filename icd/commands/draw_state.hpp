@@ -3,7 +3,7 @@
 
 #include <array>
 #include <span>
-#include "compiler/graphics/state.hpp"
+#include "abi/graphics_state.hpp"
 #include "icd/pipeline/pipeline_state.hpp"
 #include "icd/resources/buffer_range.hpp"
 
@@ -43,7 +43,7 @@ class BoundDrawState {
 
  private:
   DrawState state_;
-  std::array<VertexBuffer, compiler::graphics::kMaxVertexBindings> vertexBuffers_{};
+  std::array<VertexBuffer, graphics::kMaxVertexBindings> vertexBuffers_{};
   uint32_t vertexBufferCount_ = 0;
   const DrawState* snapshot_ = nullptr;
 };

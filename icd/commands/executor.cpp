@@ -1,7 +1,7 @@
 #include "icd/commands/executor.hpp"
 
-#include "compiler/compiler.hpp"
-#include "compiler/runtime/float_mode.hpp"
+#include "runtime/program.hpp"
+#include "host/float_mode.hpp"
 #include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
@@ -12,7 +12,7 @@
 namespace scoria::icd {
 namespace {
 
-std::span<std::byte> checkedBytes(const Executor& executor, const Transfer& transfer, compiler::AccessKind access) {
+std::span<std::byte> checkedBytes(const Executor& executor, const Transfer& transfer, abi::AccessKind access) {
   const BufferRange& range = transfer.range;
   if (range.sizeBytes == 0) return {};
   // Translating from the buffer's start keeps a wild offset from landing in another buffer.
@@ -33,14 +33,14 @@ std::span<std::byte> checkedBytes(const Executor& executor, const Transfer& tran
 }  // namespace
 
 Executor::Executor(const faults::Monitor& monitor, RaceMonitor* races, uint32_t family, uint32_t indexInFamily)
-    : device_(monitor.device()), monitor_(monitor), races_(races), workspace_(std::make_unique<compiler::Workspace>()) {
+    : device_(monitor.device()), monitor_(monitor), races_(races), workspace_(std::make_unique<runtime::Workspace>()) {
   if (races != nullptr) order_ = std::make_unique<ordering::QueueOrder>(family, indexInFamily);
 }
 
 Executor::~Executor() = default;
 
 void Executor::run(std::span<const CommandBuffer* const> commandBuffers) noexcept {
-  const compiler::runtime::ScopedFloatMode floatMode;  // this may be the program's thread
+  const host::ScopedFloatMode floatMode;  // this may be the program's thread
   guard_.emplace(device_.addressSpace());
   try {
     for (const CommandBuffer* commands : commandBuffers) commands->execute(*this);
@@ -55,16 +55,16 @@ void Executor::run(std::span<const CommandBuffer* const> commandBuffers) noexcep
   guard_.reset();
 }
 
-compiler::Workspace& Executor::workspace(uint32_t seat) const {
+runtime::Workspace& Executor::workspace(uint32_t seat) const {
   return seat == 0 ? *workspace_ : device_.workerWorkspace(seat);
 }
 
 std::span<const std::byte> Executor::read(const Transfer& transfer) const {
-  return checkedBytes(*this, transfer, compiler::AccessKind::Load);
+  return checkedBytes(*this, transfer, abi::AccessKind::Load);
 }
 
 std::span<std::byte> Executor::write(const Transfer& transfer) const {
-  return checkedBytes(*this, transfer, compiler::AccessKind::Store);
+  return checkedBytes(*this, transfer, abi::AccessKind::Store);
 }
 
 void Executor::forEachRun(uint64_t total, uint64_t bytesPerItem,

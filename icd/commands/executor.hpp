@@ -18,7 +18,7 @@
 #include "icd/sync/statistics.hpp"
 #include "memory/address_space.hpp"
 
-namespace scoria::compiler {
+namespace scoria::runtime {
 class Workspace;
 }
 
@@ -54,7 +54,7 @@ class Executor {
   void run(std::span<const CommandBuffer* const> commandBuffers) noexcept;
 
   // The working memory of the thread in this seat of the WorkerPool.
-  compiler::Workspace& workspace(uint32_t seat) const;
+  runtime::Workspace& workspace(uint32_t seat) const;
 
   // The host bytes of a range, valid until the command returns. If the range is not wholly inside its buffer, or the
   // buffer is unbound or gone, the user is told and the result is empty.
@@ -106,7 +106,7 @@ class Executor {
   Device& device_;
   const faults::Monitor& monitor_;
   RaceMonitor* races_;
-  std::unique_ptr<compiler::Workspace> workspace_;
+  std::unique_ptr<runtime::Workspace> workspace_;
   std::unique_ptr<ordering::QueueOrder> order_;
   std::optional<memory::AddressSpace::WorkGuard> guard_;
   std::unique_ptr<DeferredDraws> draws_;

@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "compiler/runtime/dispatch.hpp"
+#include "abi/dispatch.hpp"
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
@@ -11,8 +11,8 @@
 namespace scoria::icd {
 namespace {
 
-using compiler::BufferDescriptor;
-using compiler::DescriptorKind;
+using abi::BufferDescriptor;
+using abi::DescriptorKind;
 
 template <class T>
 T loadUnaligned(const void* source) {

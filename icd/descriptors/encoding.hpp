@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 #include "icd/base/vulkan.hpp"
 #include "icd/image/descriptors.hpp"
 

@@ -37,12 +37,12 @@ void SetContents::write(const VkWriteDescriptorSet& write) const {
     this->write({write.dstBinding, write.dstArrayElement, write.descriptorCount, write.descriptorType, 0, strideBytes},
                 data);
   };
-  const compiler::DescriptorKind kind = kindOf(write.descriptorType);
-  if (kind == compiler::DescriptorKind::InlineBlock) {
+  const abi::DescriptorKind kind = kindOf(write.descriptorType);
+  if (kind == abi::DescriptorKind::InlineBlock) {
     const auto* block = findIn<VkWriteDescriptorSetInlineUniformBlock>(
         write.pNext, VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK);
     if (block != nullptr) writeFrom(block->pData, 1);
-  } else if (kind == compiler::DescriptorKind::Buffer) {
+  } else if (kind == abi::DescriptorKind::Buffer) {
     writeFrom(write.pBufferInfo, sizeof(VkDescriptorBufferInfo));
   } else if (isTexelBuffer(write.descriptorType)) {
     writeFrom(write.pTexelBufferView, sizeof(VkBufferView));
@@ -53,12 +53,12 @@ void SetContents::write(const VkWriteDescriptorSet& write) const {
 
 void SetContents::write(const VkDescriptorUpdateTemplateEntry& entry, const void* data) const {
   const auto* in = static_cast<const std::byte*>(data) + entry.offset;
-  const compiler::DescriptorKind kind = kindOf(entry.descriptorType);
+  const abi::DescriptorKind kind = kindOf(entry.descriptorType);
   DescriptorCursor cursor(*this, entry.dstBinding, entry.dstArrayElement);
   for (size_t index = 0; index < entry.descriptorCount; ++index) {
     std::byte* out = cursor.next();
     if (out == nullptr || kindOf(cursor.binding().type) != kind) return;
-    if (kind == compiler::DescriptorKind::InlineBlock) {
+    if (kind == abi::DescriptorKind::InlineBlock) {
       *out = in[index];
     } else {
       encodeDescriptor(entry.descriptorType, in + index * entry.stride, !cursor.binding().immutableSamplers.empty(),

@@ -1,10 +1,10 @@
 #include "icd/device/device.hpp"
 
-#include "compiler/compiler.hpp"
-#include "compiler/image/routines.hpp"
+#include "runtime/program.hpp"
+#include "runtime/image/routines.hpp"
 #include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
-#include "icd/cache/disk_cache.hpp"
+#include "runtime/cache/disk_cache.hpp"
 #include "icd/device/thread_count.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/instance/features.hpp"
@@ -36,9 +36,9 @@ Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const
       features_(requestedFeatures(physicalDevice, info)) {
   const uint32_t threadCount = threadCountFor(settings());
   addressSpace_ = std::make_unique<memory::AddressSpace>();
-  diskCache_ = std::make_unique<DiskCache>(settings().cacheFolder);
-  imageRoutines_ = std::make_unique<compiler::ImageRoutines>();
-  workerWorkspaces_ = std::make_unique<compiler::Workspace[]>(threadCount - 1);
+  diskCache_ = std::make_unique<runtime::DiskCache>(settings().cacheFolder);
+  imageRoutines_ = std::make_unique<runtime::ImageRoutines>();
+  workerWorkspaces_ = std::make_unique<runtime::Workspace[]>(threadCount - 1);
   if (settings().checks.uninit) unsetPages_ = std::make_unique<memory::UnsetPages>();
   workers_ = std::make_unique<host::WorkerPool>(threadCount);
 }
@@ -50,7 +50,7 @@ void Device::retire(const memory::Backing& backing) const {
   if (memoryObserver_ != nullptr) memoryObserver_->forget({backing.data(), backing.sizeBytes()});
 }
 
-compiler::Workspace& Device::workerWorkspace(uint32_t seat) const { return workerWorkspaces_[seat - 1]; }
+runtime::Workspace& Device::workerWorkspace(uint32_t seat) const { return workerWorkspaces_[seat - 1]; }
 
 void Device::lose() noexcept {
   stopShaders();

@@ -14,10 +14,11 @@
 #include "icd/features.hpp"
 #include "icd/instance/physical_device.hpp"
 
-namespace scoria::compiler {
+namespace scoria::runtime {
+class DiskCache;
 class ImageRoutines;
 class Workspace;
-}  // namespace scoria::compiler
+}  // namespace scoria::runtime
 namespace scoria::memory {
 class AddressSpace;
 class Backing;
@@ -25,7 +26,7 @@ class UnsetPages;
 }  // namespace scoria::memory
 namespace scoria::icd {
 
-class DiskCache;
+
 
 // A check that keeps notes about host memory.
 class MemoryObserver {
@@ -48,10 +49,10 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   const ExtensionSet& extensions() const { return extensions_; }
 
   memory::AddressSpace& addressSpace() const { return *addressSpace_; }
-  DiskCache& diskCache() const { return *diskCache_; }
-  compiler::ImageRoutines& imageRoutines() const { return *imageRoutines_; }
+  runtime::DiskCache& diskCache() const { return *diskCache_; }
+  runtime::ImageRoutines& imageRoutines() const { return *imageRoutines_; }
   host::WorkerPool& workers() const { return *workers_; }
-  compiler::Workspace& workerWorkspace(uint32_t seat) const;  // for seats other than zero
+  runtime::Workspace& workerWorkspace(uint32_t seat) const;  // for seats other than zero
   Progress& progress() const { return *progress_; }
 
   // Null unless its check is on.
@@ -66,7 +67,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
 
   // The first step of losing the device, after which a fault can still be reported before any wait returns.
   void stopShaders() noexcept { stop_ = 1; }
-  const std::atomic<uint32_t>& stopFlag() const { return stop_; }  // serves as compiler::Dispatch::stop
+  const std::atomic<uint32_t>& stopFlag() const { return stop_; }  // serves as abi::Dispatch::stop
 
   // Never zero, and never the same twice.
   uint64_t nextSerial() { return ++serial_; }
@@ -90,9 +91,9 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   std::atomic<uint32_t> stop_ = 0;
   std::atomic<uint64_t> serial_ = 0;
   std::unique_ptr<memory::AddressSpace> addressSpace_;
-  std::unique_ptr<DiskCache> diskCache_;
-  std::unique_ptr<compiler::ImageRoutines> imageRoutines_;
-  std::unique_ptr<compiler::Workspace[]> workerWorkspaces_;
+  std::unique_ptr<runtime::DiskCache> diskCache_;
+  std::unique_ptr<runtime::ImageRoutines> imageRoutines_;
+  std::unique_ptr<runtime::Workspace[]> workerWorkspaces_;
   std::unique_ptr<memory::UnsetPages> unsetPages_;
   std::unique_ptr<host::WorkerPool> workers_;
   Progress* progress_ = nullptr;

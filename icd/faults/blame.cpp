@@ -5,7 +5,7 @@
 namespace scoria::icd::faults {
 namespace {
 
-using Cause = compiler::ShaderFault::Cause;
+using Cause = abi::ShaderFault::Cause;
 using diagnostics::FaultKind;
 using diagnostics::Hint;
 using memory::DeviceAddress;
@@ -69,12 +69,12 @@ void explainNeighbour(const memory::AddressSpace& space, const memory::Resource&
 
 }  // namespace
 
-diagnostics::AccessKind reportedAccess(compiler::AccessKind access) {
-  if (access == compiler::AccessKind::Load) return diagnostics::AccessKind::Load;
-  return access == compiler::AccessKind::Store ? diagnostics::AccessKind::Store : diagnostics::AccessKind::Atomic;
+diagnostics::AccessKind reportedAccess(abi::AccessKind access) {
+  if (access == abi::AccessKind::Load) return diagnostics::AccessKind::Load;
+  return access == abi::AccessKind::Store ? diagnostics::AccessKind::Store : diagnostics::AccessKind::Atomic;
 }
 
-Verdict classify(const memory::AddressSpace& space, const compiler::ShaderFault& fault) noexcept {
+Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& fault) noexcept {
   switch (fault.cause) {
     case Cause::Pointer: return classifyPointer(space, fault.base, fault.address);
     case Cause::Descriptor:
@@ -89,7 +89,7 @@ Verdict classify(const memory::AddressSpace& space, const compiler::ShaderFault&
   return {};
 }
 
-void explain(const memory::AddressSpace& space, const compiler::ShaderFault& fault, uint64_t sizeBytes, Verdict verdict,
+void explain(const memory::AddressSpace& space, const abi::ShaderFault& fault, uint64_t sizeBytes, Verdict verdict,
              diagnostics::Fault& record) {
   record.detail = fault.detail;
   if (fault.cause == Cause::BarrierDivergence || fault.cause == Cause::Stopped) return;

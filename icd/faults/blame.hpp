@@ -1,7 +1,7 @@
 // Works out from the address space what kind of fault a shader had, and which buffer is to blame.
 #pragma once
 
-#include "compiler/runtime/dispatch.hpp"
+#include "abi/dispatch.hpp"
 #include "diagnostics/fault.hpp"
 #include "memory/address_space.hpp"
 
@@ -12,14 +12,14 @@ struct Verdict {
   memory::DeviceAddress suspect{};  // in or near the buffer to blame; zero if there is none
 };
 
-diagnostics::AccessKind reportedAccess(compiler::AccessKind access);
+diagnostics::AccessKind reportedAccess(abi::AccessKind access);
 
 // Takes no lock and allocates nothing, since it runs for every fault.
-Verdict classify(const memory::AddressSpace& space, const compiler::ShaderFault& fault) noexcept;
+Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& fault) noexcept;
 
 // Fills in the access, the buffer, and all else that the address space can tell. It is slow. The size of the access
 // is given apart, since that of a transfer command does not fit in `fault`.
-void explain(const memory::AddressSpace& space, const compiler::ShaderFault& fault, uint64_t sizeBytes, Verdict verdict,
+void explain(const memory::AddressSpace& space, const abi::ShaderFault& fault, uint64_t sizeBytes, Verdict verdict,
              diagnostics::Fault& record);
 
 }  // namespace scoria::icd::faults

@@ -13,10 +13,10 @@ std::string moduleId(const compiler::Digest& digest) {
   return host::hexName(std::as_bytes(std::span(digest).first(kModuleIdBytes)));
 }
 
-diagnostics::Invocation locate(const compiler::Invocation& invocation, const std::array<uint32_t, 3>& workgroupSize) {
+diagnostics::Invocation locate(const abi::Invocation& invocation, const std::array<uint32_t, 3>& workgroupSize) {
   const auto [x, y, view] = invocation.workgroup;
-  if (invocation.stage == compiler::Stage::Vertex) return diagnostics::VertexInvocation{x, y, view};
-  if (invocation.stage == compiler::Stage::Fragment) {
+  if (invocation.stage == abi::Stage::Vertex) return diagnostics::VertexInvocation{x, y, view};
+  if (invocation.stage == abi::Stage::Fragment) {
     const auto [sample, primitive, instance] = invocation.local;
     return diagnostics::FragmentInvocation{{x, y}, sample, primitive, instance, view};
   }
@@ -28,9 +28,9 @@ diagnostics::Invocation locate(const compiler::Invocation& invocation, const std
 }  // namespace
 
 diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number,
-                                   compiler::LocationId location,
-                                   const std::optional<compiler::Invocation>& invocation) {
-  diagnostics::Origin origin{.command = shader.stage == compiler::Stage::Compute ? "dispatch" : "draw",
+                                   abi::LocationId location,
+                                   const std::optional<abi::Invocation>& invocation) {
+  diagnostics::Origin origin{.command = shader.stage == abi::Stage::Compute ? "dispatch" : "draw",
                              .number = number,
                              .pipeline = shader.pipelineName()};
   origin.shader = {std::string(nameOf(shader.stage)), shader.entryPoint, moduleId(shader.moduleDigest),
@@ -39,8 +39,8 @@ diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uin
   return origin;
 }
 
-std::optional<diagnostics::Conflict> conflictOf(Reporter& reporter, const compiler::ShaderFault& fault) {
-  const compiler::EarlierAccess& earlier = fault.earlier;
+std::optional<diagnostics::Conflict> conflictOf(Reporter& reporter, const abi::ShaderFault& fault) {
+  const abi::EarlierAccess& earlier = fault.earlier;
   if (earlier.command == nullptr) return std::nullopt;
   const auto& note = static_cast<const CommandNote&>(*earlier.command);
   diagnostics::Conflict conflict{{reportedAccess(earlier.access), note.shader ? earlier.sizeBytes : note.sizeBytes},

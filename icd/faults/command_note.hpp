@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "compiler/runtime/dispatch.hpp"
+#include "abi/dispatch.hpp"
 #include "diagnostics/fault.hpp"
 
 namespace scoria::icd {
@@ -19,7 +19,7 @@ namespace scoria::icd::faults {
 
 class Reporter;
 
-struct CommandNote : compiler::CommandNote {
+struct CommandNote : abi::CommandNote {
   std::string_view command;
   uint64_t number = 0;
   std::shared_ptr<const Shader> shader;  // null for a transfer
@@ -29,10 +29,10 @@ struct CommandNote : compiler::CommandNote {
 
 // Without labels.
 diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number,
-                                   compiler::LocationId location,
-                                   const std::optional<compiler::Invocation>& invocation);
+                                   abi::LocationId location,
+                                   const std::optional<abi::Invocation>& invocation);
 
 // Empty unless the fault is a race.
-std::optional<diagnostics::Conflict> conflictOf(Reporter& reporter, const compiler::ShaderFault& fault);
+std::optional<diagnostics::Conflict> conflictOf(Reporter& reporter, const abi::ShaderFault& fault);
 
 }  // namespace scoria::icd::faults

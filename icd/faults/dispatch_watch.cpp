@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <thread>
 
-#include "compiler/debug/follower.hpp"
+#include "runtime/debug/follower.hpp"
 #include "diagnostics/text.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/command_note.hpp"
@@ -18,7 +18,7 @@
 namespace scoria::icd::faults {
 namespace {
 
-using Cause = compiler::ShaderFault::Cause;
+using Cause = abi::ShaderFault::Cause;
 
 }  // namespace
 
@@ -28,12 +28,12 @@ DispatchWatch::DispatchWatch(const Monitor& monitor, const Labels& labels, const
       shader_(shader),
       fragmentShader_(fragmentShader),
       number_(monitor.device().addressSpace().tick()),
-      drawLabels_(shader.stage == compiler::Stage::Compute
+      drawLabels_(shader.stage == abi::Stage::Compute
                       ? std::vector<std::string>()
                       : std::vector(labels.ofCommand.begin(), labels.ofCommand.end())),
-      labels_{labels.ofQueue, shader.stage == compiler::Stage::Compute ? labels.ofCommand : drawLabels_} {
+      labels_{labels.ofQueue, shader.stage == abi::Stage::Compute ? labels.ofCommand : drawLabels_} {
   const Device& device = monitor_.device();
-  monitor_.reporter().countCommand(shader.stage != compiler::Stage::Compute);
+  monitor_.reporter().countCommand(shader.stage != abi::Stage::Compute);
   const uint64_t timeoutMs = device.settings().timeoutMs;
   if (timeoutMs != 0) monitor_.watchdog().expireAfter(*this, timeoutMs);
 }
@@ -52,7 +52,7 @@ DispatchWatch::~DispatchWatch() {
   while (device.stopFlag() != 0 && !device.isLost()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
 }
 
-void DispatchWatch::onFault(const compiler::ShaderFault& fault) noexcept {
+void DispatchWatch::onFault(const abi::ShaderFault& fault) noexcept {
   const Device& device = monitor_.device();
   if (fault.cause == Cause::Stopped) {
     if (!timedOut_) return;
@@ -70,7 +70,7 @@ void DispatchWatch::onFault(const compiler::ShaderFault& fault) noexcept {
   }
 }
 
-void DispatchWatch::onPrint(compiler::LocationId /*location*/, const compiler::Invocation& /*invocation*/,
+void DispatchWatch::onPrint(abi::LocationId /*location*/, const abi::Invocation& /*invocation*/,
                             std::string_view text) noexcept {
   const Device& device = monitor_.device();
   try {
@@ -89,7 +89,7 @@ void DispatchWatch::onPrint(compiler::LocationId /*location*/, const compiler::I
   }
 }
 
-bool DispatchWatch::gather(const compiler::ShaderFault& fault) noexcept {
+bool DispatchWatch::gather(const abi::ShaderFault& fault) noexcept {
   const Device& device = monitor_.device();
   try {
     Tally* tally = tally_.load(std::memory_order_acquire);
@@ -111,9 +111,9 @@ void DispatchWatch::flush() noexcept {
   Reporter& reporter = monitor_.reporter();
   try {
     for (Tally::Sample& sample : tally->take()) {
-      compiler::ShaderFault& fault = sample.fault;
+      abi::ShaderFault& fault = sample.fault;
       const bool hasInvocation = fault.cause != Cause::Stopped || loopStopped_;
-      const Shader& shader = fault.invocation.stage == compiler::Stage::Fragment ? *fragmentShader_ : shader_;
+      const Shader& shader = fault.invocation.stage == abi::Stage::Fragment ? *fragmentShader_ : shader_;
       diagnostics::Origin origin = originInShader(reporter, shader, number_, fault.location,
                                                   hasInvocation ? std::optional(fault.invocation) : std::nullopt);
       if (fault.cause == Cause::Stopped) {
@@ -125,7 +125,7 @@ void DispatchWatch::flush() noexcept {
 
       const Response response =
           reporter.report({labels_, fault, fault.sizeBytes, sample.verdict, sample.count, std::move(origin)});
-      if (response == Response::Trap && !compiler::debug::stopAtFault(fault)) trap();
+      if (response == Response::Trap && !runtime::debug::stopAtFault(fault)) trap();
       if (response == Response::LoseDevice) fatal_ = true;
     }
   } catch (const std::exception& error) {

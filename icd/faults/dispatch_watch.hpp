@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "compiler/runtime/dispatch.hpp"
+#include "abi/dispatch.hpp"
 #include "icd/faults/labels.hpp"
 
 namespace scoria::icd {
@@ -22,7 +22,7 @@ class Monitor;
 class Tally;
 
 // A dispatch without faults costs it no allocation and no system call.
-class DispatchWatch final : public compiler::Observer {
+class DispatchWatch final : public abi::Observer {
  public:
   // All must outlive the watch, apart from a draw's command labels. `shader` is a compute or a vertex shader.
   DispatchWatch(const Monitor& monitor, const Labels& labels, const Shader& shader,
@@ -34,8 +34,8 @@ class DispatchWatch final : public compiler::Observer {
 
   uint64_t number() const { return number_; }
 
-  void onFault(const compiler::ShaderFault& fault) noexcept override;
-  void onPrint(compiler::LocationId location, const compiler::Invocation& invocation,
+  void onFault(const abi::ShaderFault& fault) noexcept override;
+  void onPrint(abi::LocationId location, const abi::Invocation& invocation,
                std::string_view text) noexcept override;
 
  private:
@@ -43,7 +43,7 @@ class DispatchWatch final : public compiler::Observer {
   using Time = std::chrono::steady_clock::time_point;
 
   // True if the fault is the lowest of its location and kind so far.
-  bool gather(const compiler::ShaderFault& fault) noexcept;
+  bool gather(const abi::ShaderFault& fault) noexcept;
   // Reports what has been gathered since the last call.
   void flush() noexcept;
   void expire() noexcept;

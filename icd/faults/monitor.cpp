@@ -33,11 +33,11 @@ Monitor::Monitor(Device& device)
 
 Monitor::~Monitor() = default;
 
-void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRange& range, compiler::AccessKind access,
-                    std::string_view command, const compiler::EarlierAccess& earlier) noexcept {
-  using Cause = compiler::ShaderFault::Cause;
+void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRange& range, abi::AccessKind access,
+                    std::string_view command, const abi::EarlierAccess& earlier) noexcept {
+  using Cause = abi::ShaderFault::Cause;
   Device& device = monitor.device();
-  const compiler::ShaderFault fault{.cause = earlier.command != nullptr ? Cause::Race : Cause::Pointer,
+  const abi::ShaderFault fault{.cause = earlier.command != nullptr ? Cause::Race : Cause::Pointer,
                                     .access = access,
                                     .base = range.buffer,
                                     .address = range.address(),

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "compiler/runtime/dispatch.hpp"
+#include "abi/dispatch.hpp"
 #include "icd/faults/dispatch_watch.hpp"
 #include "icd/faults/exit_hook.hpp"
 #include "icd/resources/buffer_range.hpp"
@@ -40,7 +40,7 @@ class Monitor {
 
 // A range that `command` (its API name) reads or writes is not wholly inside its buffer, or the buffer is gone.
 // Given `earlier`, the range is sound, and races with that access.
-void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRange& range, compiler::AccessKind access,
-                    std::string_view command, const compiler::EarlierAccess& earlier = {}) noexcept;
+void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRange& range, abi::AccessKind access,
+                    std::string_view command, const abi::EarlierAccess& earlier = {}) noexcept;
 
 }  // namespace scoria::icd::faults

@@ -63,9 +63,9 @@ Response Reporter::report(Incident incident) {
   return response;
 }
 
-diagnostics::ShaderLocation Reporter::describe(const std::shared_ptr<const compiler::Program>& program,
-                                               compiler::LocationId location) {
-  if (location == compiler::LocationId::None) return {};
+diagnostics::ShaderLocation Reporter::describe(const std::shared_ptr<const runtime::Program>& program,
+                                               abi::LocationId location) {
+  if (location == abi::LocationId::None) return {};
   const std::lock_guard lock(mutex_);
   if (!locations_.contains(program)) std::erase_if(locations_, [](const auto& entry) { return entry.first.expired(); });
   Locations& known = locations_[program];

@@ -8,7 +8,7 @@
 #include <mutex>
 #include <optional>
 
-#include "compiler/compiler.hpp"
+#include "runtime/program.hpp"
 #include "diagnostics/ledger.hpp"
 #include "diagnostics/output/report_file.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
@@ -25,7 +25,7 @@ namespace scoria::icd::faults {
 // `count` faults, of which `fault` is the first.
 struct Incident {
   Labels labels;
-  const compiler::ShaderFault& fault;
+  const abi::ShaderFault& fault;
   uint64_t sizeBytes = 0;
   Verdict verdict;
   uint64_t count = 1;
@@ -42,8 +42,8 @@ class Reporter {
   Response report(Incident incident);
 
   // Program::describe, remembered.
-  diagnostics::ShaderLocation describe(const std::shared_ptr<const compiler::Program>& program,
-                                       compiler::LocationId location);
+  diagnostics::ShaderLocation describe(const std::shared_ptr<const runtime::Program>& program,
+                                       abi::LocationId location);
 
   bool suppressesByBuffer() const;
   void countCommand(bool isDraw) { (isDraw ? draws_ : dispatches_).fetch_add(1, std::memory_order_relaxed); }
@@ -56,7 +56,7 @@ class Reporter {
   void writeSummary() noexcept;
 
  private:
-  using Locations = std::map<compiler::LocationId, diagnostics::ShaderLocation>;
+  using Locations = std::map<abi::LocationId, diagnostics::ShaderLocation>;
 
   uint32_t suppressionFor(const diagnostics::FaultKey& key, Verdict verdict) const;
   Response responseTo(diagnostics::FaultKind kind) const;
@@ -73,7 +73,7 @@ class Reporter {
   std::optional<diagnostics::ReportFile> file_;
   bool writeFailed_ = false;
   diagnostics::Ledger ledger_;
-  std::map<std::weak_ptr<const compiler::Program>, Locations, std::owner_less<>> locations_;
+  std::map<std::weak_ptr<const runtime::Program>, Locations, std::owner_less<>> locations_;
   std::optional<diagnostics::Fault> fatalFault_;
 };
 

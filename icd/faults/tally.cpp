@@ -11,10 +11,10 @@ uint64_t rankOf(const std::array<uint32_t, 3>& id) { return uint64_t{id[2]} << 4
 
 }  // namespace
 
-bool Tally::add(const compiler::ShaderFault& fault, Verdict verdict) {
+bool Tally::add(const abi::ShaderFault& fault, Verdict verdict) {
   // Every workgroup that a timeout ends tells of it, but they are one fault.
   const Key key{fault.invocation.stage,
-                verdict.kind == diagnostics::FaultKind::Timeout ? compiler::LocationId::None : fault.location,
+                verdict.kind == diagnostics::FaultKind::Timeout ? abi::LocationId::None : fault.location,
                 verdict.kind, byBuffer_ ? (raw(verdict.suspect) + memory::kGapBytes / 2) >> memory::kGranuleShift : 0};
   const uint64_t hash = static_cast<uint64_t>(key.location) + static_cast<uint64_t>(key.kind) * 37 + key.granule;
   std::atomic<Site*>& slot = cache_[hash % cache_.size()];
@@ -36,7 +36,7 @@ bool Tally::add(const compiler::ShaderFault& fault, Verdict verdict) {
   return sampled;
 }
 
-bool Tally::offer(Site& site, const compiler::ShaderFault& fault, Verdict verdict) {
+bool Tally::offer(Site& site, const abi::ShaderFault& fault, Verdict verdict) {
   const uint64_t workgroup = rankOf(fault.invocation.workgroup);
   const uint64_t best = site.workgroup.load(std::memory_order_relaxed);
   if (workgroup > best) return false;

@@ -17,7 +17,7 @@ class Tally {
  public:
   // The fault of the lowest invocation, standing for `count` of them.
   struct Sample {
-    compiler::ShaderFault fault;  // without its detail
+    abi::ShaderFault fault;  // without its detail
     std::string detail;
     Verdict verdict;
     uint64_t sequence = 0;  // orders the samples of one workgroup
@@ -28,7 +28,7 @@ class Tally {
   explicit Tally(bool byBuffer) : byBuffer_(byBuffer) {}
 
   // True if the fault became a sample.
-  bool add(const compiler::ShaderFault& fault, Verdict verdict);
+  bool add(const abi::ShaderFault& fault, Verdict verdict);
 
   // What has been added since the last call, in the order in which one thread would have met it. A sample that has
   // been taken once does not change afterwards.
@@ -36,8 +36,8 @@ class Tally {
 
  private:
   struct Key {
-    compiler::Stage stage{};
-    compiler::LocationId location{};
+    abi::Stage stage{};
+    abi::LocationId location{};
     diagnostics::FaultKind kind{};
     uint64_t granule = 0;
 
@@ -52,7 +52,7 @@ class Tally {
     Sample sample;
   };
 
-  bool offer(Site& site, const compiler::ShaderFault& fault, Verdict verdict);
+  bool offer(Site& site, const abi::ShaderFault& fault, Verdict verdict);
 
   const bool byBuffer_;
   std::array<std::atomic<Site*>, 256> cache_{};  // by a hash of the key

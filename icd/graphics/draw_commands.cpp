@@ -49,12 +49,12 @@ std::span<const std::byte> fetchIndices(const Executor& executor, const Recorded
       presentBytes != 0 ? executor.device().addressSpace().translate(wanted.address(), presentBytes) : nullptr;
   const bool isDefined = presentBytes == wanted.sizeBytes || executor.device().features().robustBufferAccess2;
   if (!isDefined || (presentBytes != 0 && bytes == nullptr))
-    faults::reportTransfer(executor.monitor(), executor.labels(), wanted, compiler::AccessKind::Load, recorded.command);
+    faults::reportTransfer(executor.monitor(), executor.labels(), wanted, abi::AccessKind::Load, recorded.command);
   if (bytes == nullptr) return {};
   if (RaceMonitor* races = executor.raceMonitor()) {
     races->checkTransfer(executor.position(),
                          {.range = wanted, .command = recorded.command, .stage = ordering::Stage::Index},
-                         compiler::AccessKind::Load, {bytes, presentBytes});
+                         abi::AccessKind::Load, {bytes, presentBytes});
   }
   return {bytes, presentBytes};
 }

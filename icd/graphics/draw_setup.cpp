@@ -6,7 +6,7 @@
 namespace scoria::icd {
 namespace {
 
-using namespace compiler::graphics;
+using namespace graphics;
 
 StencilAction stencilActionOf(VkStencilOp op, uint32_t reference) {
   switch (op) {

@@ -30,7 +30,7 @@ PassAttachment dynamicAttachment(uint32_t attachment, const VkRenderingAttachmen
 }  // namespace
 
 void entry::vkCmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* info) {
-  using namespace raster::graphics;
+  using namespace graphics;
   CommandBuffer& commands = *CommandBuffer::from(handle);
   if (info->colorAttachmentCount > kMaxColorAttachments)
     throw Error(VK_ERROR_UNKNOWN, commands, "vkCmdBeginRendering has more than maxColorAttachments");

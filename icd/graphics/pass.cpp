@@ -12,9 +12,9 @@
 
 namespace scoria::icd {
 
-using raster::graphics::kDepthAttachment;
-using raster::graphics::kMaxColorAttachments;
-using raster::graphics::kStencilAttachment;
+using graphics::kDepthAttachment;
+using graphics::kMaxColorAttachments;
+using graphics::kStencilAttachment;
 
 raster::Rect rectOf(const VkRect2D& rect) {
   const auto limited = [](int64_t at) {
@@ -40,7 +40,7 @@ void recordPassBegin(CommandBuffer& commands, Pass pass) {
     for (const ViewPlane& plane : {attachment.plane, attachment.resolved}) {
       if (plane.format == nullptr) continue;
       if (!isAttachable(*plane.format) || plane.format->blockBytes != attachment.plane.format->blockBytes ||
-          plane.samples > raster::graphics::kMaxSamples) {
+          plane.samples > graphics::kMaxSamples) {
         refuse("an attachment of format " + std::string(plane.format->name) + " that cannot be drawn or resolved to");
       }
       pass.area = pass.area & rectOf({{}, {plane.extent[0], plane.extent[1]}});

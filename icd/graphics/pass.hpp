@@ -23,7 +23,7 @@ struct PassAttachment {
 };
 
 struct Pass {
-  std::array<PassAttachment, raster::graphics::kAttachmentCount> attachments;
+  std::array<PassAttachment, graphics::kAttachmentCount> attachments;
   raster::Rect area;
   uint32_t layers = 1;
   uint32_t viewMask = 0;
@@ -31,7 +31,7 @@ struct Pass {
 };
 
 constexpr image::Aspect aspectOfAttachment(uint32_t attachment) {
-  using raster::graphics::kDepthAttachment;
+  using graphics::kDepthAttachment;
   return attachment < kDepthAttachment    ? image::Aspect::Color
          : attachment == kDepthAttachment ? image::Aspect::Depth
                                           : image::Aspect::Stencil;

@@ -41,7 +41,7 @@ Rendering& Rendering::of(Executor& executor) {
 uint32_t Rendering::viewCount() const { return isActive() ? std::max(std::popcount(target().viewMask), 1) : 1; }
 
 uint32_t Rendering::size() const { return executor_.device().workers().threadCount(); }
-compiler::Workspace& Rendering::workspace(uint32_t seat) const { return executor_.workspace(seat); }
+runtime::Workspace& Rendering::workspace(uint32_t seat) const { return executor_.workspace(seat); }
 
 void Rendering::run(uint64_t total, const std::function<void(uint64_t, uint32_t)>& body) const {
   const Device& device = executor_.device();

@@ -51,7 +51,7 @@ class Rendering final : public DeferredDraws, raster::Crew {
   };
 
   uint32_t size() const override;
-  compiler::Workspace& workspace(uint32_t seat) const override;
+  runtime::Workspace& workspace(uint32_t seat) const override;
   void run(uint64_t total, const std::function<void(uint64_t, uint32_t)>& body) const override;
 
   raster::Attachment locate(const ViewPlane& plane) const;

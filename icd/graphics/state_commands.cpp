@@ -139,7 +139,7 @@ void entry::vkCmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t first, uint
                                     const VkDeviceSize* offsets, const VkDeviceSize* sizes,
                                     const VkDeviceSize* strides) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
-  if (uint64_t{first} + count > compiler::graphics::kMaxVertexBindings)
+  if (uint64_t{first} + count > graphics::kMaxVertexBindings)
     throw Error(VK_ERROR_UNKNOWN, commands, "a vertex buffer is bound beyond maxVertexInputBindings");
   for (uint32_t i = 0; i < count; ++i) {
     VertexBuffer& bound = commands.bound().draw.vertexBuffer(first + i);

@@ -25,7 +25,7 @@ class SubpassRecorder {
     recordDependencies(instance_.subpass);
     // Input attachments are read from their images, so a clear has to reach those first.
     for (const uint32_t input : subpass().inputs) clearApart(input);
-    clearApart(subpass().resolved[raster::graphics::kDepthAttachment]);
+    clearApart(subpass().resolved[graphics::kDepthAttachment]);
 
     Pass pass = emptyPass();
     for (uint32_t attachment = 0; attachment < pass.attachments.size(); ++attachment) {
@@ -65,7 +65,7 @@ class SubpassRecorder {
   PassAttachment describe(uint32_t attachment, uint32_t index) const {
     if (index == VK_ATTACHMENT_UNUSED) return {};
     const RenderPass::Attachment& given = instance_.renderPass->attachments[index];
-    const size_t operation = attachment == raster::graphics::kStencilAttachment ? 1 : 0;
+    const size_t operation = attachment == graphics::kStencilAttachment ? 1 : 0;
     PassAttachment result{.plane = planeOf(attachment, index),
                           .isKept = given.isStored[operation] || given.lastSubpass > instance_.subpass};
     if (given.isCleared[operation] && index < instance_.clearValues.size()) {
@@ -77,8 +77,8 @@ class SubpassRecorder {
 
   void addResolve(uint32_t attachment, PassAttachment& described) const {
     if (subpass().resolved[attachment] == VK_ATTACHMENT_UNUSED) return;
-    if (attachment >= raster::graphics::kDepthAttachment) {
-      const VkResolveModeFlagBits mode = subpass().resolveModes[attachment - raster::graphics::kDepthAttachment];
+    if (attachment >= graphics::kDepthAttachment) {
+      const VkResolveModeFlagBits mode = subpass().resolveModes[attachment - graphics::kDepthAttachment];
       if (mode == VK_RESOLVE_MODE_NONE) return;
       described.resolveMode = static_cast<image::ResolveMode>(mode);
     }
@@ -89,7 +89,7 @@ class SubpassRecorder {
   void clearApart(uint32_t index) {
     Pass pass = emptyPass();
     bool clears = false;
-    for (const uint32_t attachment : {0U, raster::graphics::kDepthAttachment, raster::graphics::kStencilAttachment}) {
+    for (const uint32_t attachment : {0U, graphics::kDepthAttachment, graphics::kStencilAttachment}) {
       PassAttachment& described = pass.attachments[attachment] = describe(attachment, index);
       described.isKept = true;
       clears = clears || (described.clearedViews != 0 && described.plane.format != nullptr);

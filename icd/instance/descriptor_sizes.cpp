@@ -1,10 +1,10 @@
 #include "icd/instance/descriptor_sizes.hpp"
 
-#include "compiler/runtime/dispatch.hpp"
+#include "abi/dispatch.hpp"
 
 namespace scoria::icd {
 
-using compiler::DescriptorKind;
+using abi::DescriptorKind;
 
 DescriptorKind kindOf(VkDescriptorType type) {
   switch (type) {
@@ -28,7 +28,7 @@ uint32_t descriptorBytes(VkDescriptorType type) {
     case DescriptorKind::CombinedImageSampler: return kImageDescriptorBytes + kSamplerDescriptorBytes;
     case DescriptorKind::Buffer: break;
   }
-  return sizeof(compiler::BufferDescriptor);
+  return sizeof(abi::BufferDescriptor);
 }
 
 }  // namespace scoria::icd

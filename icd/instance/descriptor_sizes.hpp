@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstdint>
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 #include "icd/base/vulkan.hpp"
 #include "image/descriptor.hpp"
 
@@ -19,7 +19,7 @@ inline constexpr uint32_t kImageCaptureBytes = 8;
 inline constexpr uint32_t kImageViewCaptureBytes = 4;
 inline constexpr uint32_t kSamplerCaptureBytes = 4;
 
-compiler::DescriptorKind kindOf(VkDescriptorType type);
+abi::DescriptorKind kindOf(VkDescriptorType type);
 
 // One for an inline uniform block, whose elements are bytes.
 uint32_t descriptorBytes(VkDescriptorType type);

@@ -1,6 +1,6 @@
 #include "icd/instance/limits.hpp"
 
-#include "compiler/runtime/dispatch.hpp"
+#include "abi/dispatch.hpp"
 #include "icd/instance/formats.hpp"
 #include "raster/draw.hpp"
 
@@ -10,7 +10,7 @@ namespace {
 void setResourceLimits(VkPhysicalDeviceLimits& l) {
   l.maxUniformBufferRange = 1U << 30;
   l.maxStorageBufferRange = UINT32_MAX;
-  l.maxPushConstantsSize = compiler::kMaxPushConstantBytes;
+  l.maxPushConstantsSize = abi::kMaxPushConstantBytes;
   l.maxMemoryAllocationCount = UINT32_MAX;
   l.bufferImageGranularity = 1;
   l.minMemoryMapAlignment = kBufferAlignmentBytes;
@@ -41,7 +41,7 @@ void setImageLimits(VkPhysicalDeviceLimits& l) {
 }
 
 void setDescriptorLimits(VkPhysicalDeviceLimits& l) {
-  l.maxBoundDescriptorSets = compiler::kMaxSets;
+  l.maxBoundDescriptorSets = abi::kMaxSets;
   l.maxPerStageDescriptorSamplers = l.maxDescriptorSetSamplers = kMaxDescriptors;
   l.maxPerStageDescriptorUniformBuffers = l.maxDescriptorSetUniformBuffers = kMaxDescriptors;
   l.maxPerStageDescriptorStorageBuffers = l.maxDescriptorSetStorageBuffers = kMaxDescriptors;
@@ -53,9 +53,9 @@ void setDescriptorLimits(VkPhysicalDeviceLimits& l) {
 }
 
 void setComputeLimits(VkPhysicalDeviceLimits& l) {
-  l.maxComputeSharedMemorySize = compiler::kMaxSharedBytes;
-  l.maxComputeWorkGroupInvocations = compiler::kMaxWorkgroupInvocations;
-  for (uint32_t& size : l.maxComputeWorkGroupSize) size = compiler::kMaxWorkgroupInvocations;
+  l.maxComputeSharedMemorySize = abi::kMaxSharedBytes;
+  l.maxComputeWorkGroupInvocations = abi::kMaxWorkgroupInvocations;
+  for (uint32_t& size : l.maxComputeWorkGroupSize) size = abi::kMaxWorkgroupInvocations;
   // The product of the three fits 64 bits.
   l.maxComputeWorkGroupCount[0] = INT32_MAX;
   l.maxComputeWorkGroupCount[1] = l.maxComputeWorkGroupCount[2] = UINT16_MAX;
@@ -65,7 +65,7 @@ void setComputeLimits(VkPhysicalDeviceLimits& l) {
 }
 
 void setGraphicsLimits(VkPhysicalDeviceLimits& l) {
-  using namespace compiler::graphics;
+  using namespace graphics;
   l.maxVertexInputAttributes = kMaxLocations;
   l.maxVertexInputBindings = kMaxVertexBindings;
   l.maxVertexInputAttributeOffset = 2047;

@@ -4,13 +4,14 @@
 #include <cstddef>
 #include <cstring>
 
-#include "compiler/compiler.hpp"
+#include "host/build_id.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/instance/descriptor_sizes.hpp"
 #include "icd/instance/limits.hpp"
 #include "icd/instance/physical_device.hpp"
 #include "memory/backing.hpp"
 #include "raster/target.hpp"
+#include "runtime/program.hpp"
 #include "scoria_version.hpp"
 
 namespace scoria::icd {
@@ -33,8 +34,8 @@ void deriveUuid(std::string_view text, std::span<uint8_t, VK_UUID_SIZE> uuid) {
 
 // Khronos has assigned Scoria neither a vendor nor a driver id, so both are zero.
 void setIdentity(const settings::Settings& settings, Properties& p) {
-  const std::string level(settings::nameOf(compiler::resolve(settings.cpu)));
-  const std::string build(compiler::buildId());
+  const std::string level(settings::nameOf(host::resolve(settings.cpu)));
+  const std::string build(host::buildId());
   p.core.apiVersion = kApiVersion;
   p.core.driverVersion = VK_MAKE_API_VERSION(0, SCORIA_VERSION_MAJOR, SCORIA_VERSION_MINOR, SCORIA_VERSION_PATCH);
   p.core.deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU;
@@ -49,10 +50,11 @@ void setIdentity(const settings::Settings& settings, Properties& p) {
 void setShaderProperties(const settings::Settings& settings, Properties& p) {
   // VK_SUBGROUP_FEATURE_ROTATE_BIT_KHR and its clustered form, which the oldest supported headers lack.
   constexpr VkSubgroupFeatureFlags kRotations = 0x200 | 0x400;
-  p.subgroupSize = settings.subgroupSize != 0 ? settings.subgroupSize : compiler::defaultSubgroupSize(settings.cpu);
+  p.subgroupSize =
+      settings.subgroupSize != 0 ? settings.subgroupSize : host::capabilitiesOf(settings.cpu).registerLanes;
   p.minSubgroupSize = kMinSubgroupSize;
   p.maxSubgroupSize = kMaxSubgroupSize;
-  p.maxComputeWorkgroupSubgroups = compiler::kMaxWorkgroupInvocations / kMinSubgroupSize;
+  p.maxComputeWorkgroupSubgroups = abi::kMaxWorkgroupInvocations / kMinSubgroupSize;
   p.subgroupSupportedStages = p.requiredSubgroupSizeStages =
       VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
   p.subgroupQuadOperationsInAllStages = VK_TRUE;
@@ -102,7 +104,7 @@ void setDescriptorBufferProperties(Properties& p) {
   p.combinedImageSamplerDescriptorSingleArray = p.bufferlessPushDescriptors = VK_TRUE;
   p.descriptorBufferOffsetAlignment = kDescriptorAlignmentBytes;
   p.maxDescriptorBufferBindings = p.maxResourceDescriptorBufferBindings = p.maxSamplerDescriptorBufferBindings =
-      p.maxEmbeddedImmutableSamplerBindings = compiler::kMaxSets;
+      p.maxEmbeddedImmutableSamplerBindings = abi::kMaxSets;
   p.maxEmbeddedImmutableSamplers = p.core.limits.maxSamplerAllocationCount;
   p.maxSamplerDescriptorBufferRange = p.maxResourceDescriptorBufferRange = UINT32_MAX;
   p.samplerDescriptorBufferAddressSpaceSize = p.resourceDescriptorBufferAddressSpaceSize =

@@ -4,8 +4,8 @@
 #include <cerrno>
 #include <cstdlib>
 #include <system_error>
-#include "compiler/compiler.hpp"
-#include "compiler/debug/control.hpp"
+#include "runtime/program.hpp"
+#include "runtime/debug/control.hpp"
 #include "diagnostics/output/report_file.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "host/files.hpp"
@@ -18,7 +18,7 @@ namespace {
 // Under gdb, a fault stops the program unless the user has asked for something else.
 void prepareForDebugger(settings::Settings& settings) {
   memory::Listing::want();
-  if (secure_getenv("SCORIA_ON_FAULT") == nullptr && compiler::debug::debuggerIsAttached()) {
+  if (secure_getenv("SCORIA_ON_FAULT") == nullptr && runtime::debug::debuggerIsAttached()) {
     settings.onFault = settings::OnFault::Trap;
   }
 }
@@ -34,10 +34,10 @@ void prepareDumpFolder(const std::string& folder) {
 settings::Settings readUsableSettings() {
   settings::Settings settings = settings::readEnvironment();
   if (settings.debug) prepareForDebugger(settings);
-  if (!compiler::cpuSupports(settings.cpu)) {
+  if (!host::cpuSupports(settings.cpu)) {
     throw settings::BadSetting("SCORIA_CPU is \"" + std::string(settings::nameOf(settings.cpu)) +
                                "\", but on this CPU it accepts native, or a level up to " +
-                               std::string(settings::nameOf(compiler::resolve(compiler::CpuLevel::Native))));
+                               std::string(settings::nameOf(host::resolve(host::CpuLevel::Native))));
   }
   if (!settings.dumpFolder.empty()) prepareDumpFolder(settings.dumpFolder);
   if (!settings.suppressPath.empty()) diagnostics::Suppressions::load(settings.suppressPath);

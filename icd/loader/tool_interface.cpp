@@ -4,9 +4,10 @@
 #include <memory>
 #include <utility>
 
-#include "compiler/compiler.hpp"
+#include "runtime/program.hpp"
 #include "icd/device/thread_count.hpp"
 #include "icd/pipeline/compiler_options.hpp"
+#include "host/build_id.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -23,7 +24,7 @@ std::string failureOf(const Body& body) {
   }
 }
 
-std::string listOf(const compiler::Checks& checks) {
+std::string listOf(const abi::Checks& checks) {
   std::string list;
   for (const auto& [on, name] : {std::pair{checks.bounds, "bounds"},
                                  {checks.align, "align"},
@@ -37,12 +38,12 @@ std::string listOf(const compiler::Checks& checks) {
 
 std::string describeForTool(const ToolInterface::Sink& sink) {
   return failureOf([&](const settings::Settings& settings) {
-    const compiler::CpuLevel cpu = compiler::resolve(settings.cpu);
-    const bool runsHere = compiler::cpuSupports(cpu);
-    sink("build", compiler::buildId());
+    const host::CpuLevel cpu = host::resolve(settings.cpu);
+    const bool runsHere = host::cpuSupports(cpu);
+    sink("build", host::buildId());
     sink("cpu", std::string(settings::nameOf(cpu)) + (runsHere ? "" : " (which this CPU cannot run)"));
     sink("subgroup size",
-         std::to_string(settings.subgroupSize != 0 ? settings.subgroupSize : compiler::defaultSubgroupSize(cpu)));
+         std::to_string(settings.subgroupSize != 0 ? settings.subgroupSize : host::capabilitiesOf(cpu).registerLanes));
     sink("threads", std::to_string(threadCountFor(settings)));
     sink("checks", listOf(settings.checks));
     sink("cache", settings.cacheFolder.empty() ? "off" : settings.cacheFolder);
@@ -54,7 +55,7 @@ std::string compileForTool(const ToolInterface::Shader& shader, const ToolInterf
     compiler::Options options = compilerOptions(settings);
     options.entryPoint = shader.entryPoint;
     options.specialization = shader.specialization;
-    compiler::compile(std::make_shared<const std::vector<uint32_t>>(shader.spirv),
+    runtime::compile(std::make_shared<const std::vector<uint32_t>>(shader.spirv),
                       compiler::withoutPipeline(shader.spirv, options), sink);
   });
 }

@@ -1,7 +1,7 @@
 // How the settings bear on the compiler.
 #pragma once
 
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 #include "settings/settings.hpp"
 
 namespace scoria::icd {

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "compiler/compiler.hpp"
+#include "runtime/program.hpp"
 #include "icd/device/device.hpp"
 
 namespace scoria::icd {

@@ -14,7 +14,7 @@
 namespace scoria::icd {
 namespace {
 
-using compiler::Stage;
+using abi::Stage;
 
 template <class Info>
 class StageBuilder {

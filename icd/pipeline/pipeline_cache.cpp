@@ -40,7 +40,7 @@ void entry::vkDestroyPipelineCache(VkDevice /*device*/, VkPipelineCache cache, c
 }
 
 VkResult entry::vkGetPipelineCacheData(VkDevice device, VkPipelineCache cache, size_t* sizeBytes, void* data) {
-  const CodeStore& code = PipelineCache::from(cache)->code;
+  const runtime::CodeStore& code = PipelineCache::from(cache)->code;
   if (data == nullptr) {
     *sizeBytes = sizeof(CacheHeader) + code.serializedBytes();
     return VK_SUCCESS;
@@ -49,7 +49,7 @@ VkResult entry::vkGetPipelineCacheData(VkDevice device, VkPipelineCache cache, s
   if (out.size() < sizeof(CacheHeader)) return VK_INCOMPLETE;
   const CacheHeader header = cacheHeaderOf(*Device::from(device));
   std::memcpy(out.data(), &header, sizeof(header));
-  const CodeStore::Written written = code.serialize(out.subspan(sizeof(header)));
+  const runtime::CodeStore::Written written = code.serialize(out.subspan(sizeof(header)));
   *sizeBytes = sizeof(header) + written.sizeBytes;
   return written.complete ? VK_SUCCESS : VK_INCOMPLETE;
 }

@@ -1,7 +1,7 @@
 // VkPipelineCache.
 #pragma once
 
-#include "icd/cache/code_store.hpp"
+#include "runtime/cache/code_store.hpp"
 #include "icd/device/device_child.hpp"
 
 namespace scoria::icd {
@@ -11,7 +11,7 @@ class PipelineCache : public DeviceChild<PipelineCache, VkPipelineCache, VK_OBJE
   // Initial data from another driver, build or CPU is ignored.
   PipelineCache(Device& owner, const VkPipelineCacheCreateInfo& info);
 
-  CodeStore code;
+  runtime::CodeStore code;
 };
 
 }  // namespace scoria::icd

@@ -1,6 +1,6 @@
 #include "icd/pipeline/pipeline_layout.hpp"
 
-#include "compiler/runtime/dispatch.hpp"
+#include "abi/dispatch.hpp"
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
@@ -9,7 +9,7 @@
 namespace scoria::icd {
 
 PipelineLayout::PipelineLayout(Device& owner, const VkPipelineLayoutCreateInfo& info) : DeviceChild(owner) {
-  if (info.setLayoutCount > compiler::kMaxSets) {
+  if (info.setLayoutCount > abi::kMaxSets) {
     throw Error(VK_ERROR_UNKNOWN, owner, "a pipeline layout has more sets than maxBoundDescriptorSets");
   }
   uint32_t dynamicCount = 0;
@@ -24,16 +24,16 @@ PipelineLayout::PipelineLayout(Device& owner, const VkPipelineLayoutCreateInfo& 
   }
 }
 
-compiler::BindingLayouts PipelineLayout::describeBindings() const {
-  compiler::BindingLayouts described;
+abi::BindingLayouts PipelineLayout::describeBindings() const {
+  abi::BindingLayouts described;
   for (uint32_t number = 0; number < sets_.size(); ++number) {
     if (!sets_[number].layout) continue;
     uint32_t dynamicIndex = sets_[number].firstDynamic;
     for (const SetLayout::Binding& binding : sets_[number].layout->bindings()) {
-      compiler::BindingLayout& place = described[{number, binding.number}];
+      abi::BindingLayout& place = described[{number, binding.number}];
       place = {kindOf(binding.type), number, binding.offsetBytes, binding.strideBytes, binding.count};
       if (isDynamic(binding.type)) {
-        place.slot = compiler::kDynamicSlot;
+        place.slot = abi::kDynamicSlot;
         place.offsetBytes = dynamicIndex * binding.strideBytes;
         dynamicIndex += binding.count;
       }

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 #include "icd/descriptors/set_layout.hpp"
 #include "icd/device/device_child.hpp"
 
@@ -15,14 +15,14 @@ class PipelineLayout : public DeviceChild<PipelineLayout, VkPipelineLayout, VK_O
  public:
   struct Set {
     std::shared_ptr<const SetLayout> layout;  // null for a gap
-    // Its place in compiler::kDynamicSlot. Layouts that are compatible for this set agree on it.
+    // Its place in abi::kDynamicSlot. Layouts that are compatible for this set agree on it.
     uint32_t firstDynamic = 0;
   };
 
   PipelineLayout(Device& owner, const VkPipelineLayoutCreateInfo& info);
 
   std::span<const Set> sets() const { return sets_; }
-  compiler::BindingLayouts describeBindings() const;
+  abi::BindingLayouts describeBindings() const;
 
  private:
   std::vector<Set> sets_;

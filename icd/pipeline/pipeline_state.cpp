@@ -11,7 +11,7 @@
 namespace scoria::icd {
 namespace {
 
-using namespace compiler::graphics;
+using namespace graphics;
 
 // What is compiled for blending that is off does not depend on the factors, and nor should its cache key.
 ColorTarget colorTargetOf(VkFormat format, const VkPipelineColorBlendAttachmentState& blend) {

@@ -26,8 +26,8 @@ struct GraphicsPipeline {
 
 struct PipelineState {
   GraphicsPipeline pipeline;  // without its shaders
-  compiler::graphics::VertexState vertex;
-  compiler::graphics::FragmentState fragment;
+  graphics::VertexState vertex;
+  graphics::FragmentState fragment;
   bool rasterizes = true;
 };
 

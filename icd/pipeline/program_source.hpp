@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "compiler/compiler.hpp"
+#include "runtime/program.hpp"
 #include "icd/device/device.hpp"
 
 namespace scoria::icd {
@@ -11,7 +11,7 @@ namespace scoria::icd {
 class PipelineCache;
 
 struct ObtainedProgram {
-  std::shared_ptr<const compiler::Program> program;  // null if it would have had to be compiled
+  std::shared_ptr<const runtime::Program> program;  // null if it would have had to be compiled
   bool fromPipelineCache = false;
 };
 

@@ -34,7 +34,7 @@ uint32_t RenderPass::use(const Reference* reference) {
 
 template <class Description>
 void RenderPass::addSubpass(const Description& description) {
-  using namespace raster::graphics;
+  using namespace graphics;
   if (description.colorAttachmentCount > kMaxColorAttachments)
     throw Error(VK_ERROR_UNKNOWN, device(), "a subpass has more than maxColorAttachments");
   Subpass subpass;

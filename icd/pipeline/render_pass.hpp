@@ -22,7 +22,7 @@ class RenderPass : public DeviceChild<RenderPass, VkRenderPass, VK_OBJECT_TYPE_R
 
   // Its arrays are by the rasteriser's attachments, and hold indices into `attachments` or VK_ATTACHMENT_UNUSED.
   struct Subpass {
-    using Indices = std::array<uint32_t, raster::graphics::kAttachmentCount>;
+    using Indices = std::array<uint32_t, graphics::kAttachmentCount>;
 
     Indices drawn;
     Indices resolved;

@@ -8,18 +8,18 @@
 #include <string_view>
 #include <utility>
 
-#include "compiler/compiler.hpp"
+#include "runtime/program.hpp"
 
 namespace scoria::icd {
 
 class Shader : public std::enable_shared_from_this<Shader> {
  public:
-  Shader(std::shared_ptr<const compiler::Program> compiled, compiler::Stage which, const compiler::Digest& digest,
+  Shader(std::shared_ptr<const runtime::Program> compiled, abi::Stage which, const compiler::Digest& digest,
          std::string entry)
       : program(std::move(compiled)), stage(which), moduleDigest(digest), entryPoint(std::move(entry)) {}
 
-  const std::shared_ptr<const compiler::Program> program;
-  const compiler::Stage stage;
+  const std::shared_ptr<const runtime::Program> program;
+  const abi::Stage stage;
   const compiler::Digest moduleDigest;  // of the SPIR-V: the same for every pipeline made from it
   const std::string entryPoint;
 

@@ -1,7 +1,7 @@
 // VkShaderModule. It only keeps the SPIR-V: the compiler validates it when a pipeline is made.
 #pragma once
 
-#include "compiler/compiler.hpp"
+#include "runtime/program.hpp"
 #include "icd/device/device_child.hpp"
 
 namespace scoria::icd {

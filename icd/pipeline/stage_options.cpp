@@ -43,10 +43,10 @@ uint32_t subgroupSizeOf(const Device& device, const VkPipelineShaderStageCreateI
 }
 
 // A stage's request overrides the pipeline's, which overrides the device's features.
-compiler::Robustness robustnessOf(const Features& features, compiler::Stage stage, const void* stageChain,
+abi::Robustness robustnessOf(const Features& features, abi::Stage stage, const void* stageChain,
                                   const void* pipelineChain) {
   constexpr VkStructureType kType = VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO_EXT;
-  compiler::Robustness robustness{.buffers = features.robustBufferAccess || features.robustBufferAccess2,
+  abi::Robustness robustness{.buffers = features.robustBufferAccess || features.robustBufferAccess2,
                                   .images = features.robustImageAccess || features.robustImageAccess2,
                                   .nullDescriptors = features.nullDescriptor};
   const auto* request = findIn<VkPipelineRobustnessCreateInfoEXT>(stageChain, kType);
@@ -59,7 +59,7 @@ compiler::Robustness robustnessOf(const Features& features, compiler::Stage stag
                : behaviour != VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT;
   };
   robustness.buffers = isRobust(request->storageBuffers) || isRobust(request->uniformBuffers) ||
-                       (stage == compiler::Stage::Vertex && isRobust(request->vertexInputs));
+                       (stage == abi::Stage::Vertex && isRobust(request->vertexInputs));
   if (request->images != VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_DEVICE_DEFAULT_EXT) {
     robustness.images = request->images != VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_DISABLED_EXT;
   }
@@ -68,7 +68,7 @@ compiler::Robustness robustnessOf(const Features& features, compiler::Stage stag
 
 }  // namespace
 
-compiler::Options stageOptions(const Device& device, compiler::Stage which,
+compiler::Options stageOptions(const Device& device, abi::Stage which,
                                const VkPipelineShaderStageCreateInfo& stage, VkPipelineLayout layout,
                                const void* pipelineChain) {
   compiler::Options options = compilerOptions(device.settings());

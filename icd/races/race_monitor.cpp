@@ -1,6 +1,6 @@
 #include "icd/races/race_monitor.hpp"
 
-#include "compiler/checkers/race/detector.hpp"
+#include "checks/race/detector.hpp"
 #include "icd/faults/command_note.hpp"
 #include "icd/faults/monitor.hpp"
 #include "icd/ordering/queue_order.hpp"
@@ -13,7 +13,7 @@ using ordering::Clock;
 using ordering::Stage;
 
 // `clock` must outlive the result.
-compiler::checkers::Command commandOf(const QueuePosition& position, Stage stage, const Clock& clock,
+checks::Command commandOf(const QueuePosition& position, Stage stage, const Clock& clock,
                                       faults::CommandNote note) {
   note.labels = position.labels.joined();
   return {.track = position.order.track(stage),
@@ -24,7 +24,7 @@ compiler::checkers::Command commandOf(const QueuePosition& position, Stage stage
 }  // namespace
 
 RaceMonitor::RaceMonitor(const faults::Monitor& monitor)
-    : monitor_(monitor), detector_(std::make_unique<compiler::RaceDetector>()) {}
+    : monitor_(monitor), detector_(std::make_unique<checks::RaceDetector>()) {}
 RaceMonitor::~RaceMonitor() = default;
 
 std::unique_lock<std::mutex> RaceMonitor::takeTurn() {
@@ -37,9 +37,9 @@ std::unique_lock<std::mutex> RaceMonitor::takeTurn() {
 }
 
 void RaceMonitor::beginDispatch(const QueuePosition& position, const std::shared_ptr<Shader>& shader, uint64_t number,
-                                compiler::Dispatch& dispatch) {
+                                abi::Dispatch& dispatch) {
   const Clock clock = position.order.begin(Stage::Compute, std::array{Stage::Indirect});
-  compiler::checkers::Command command = commandOf(position, Stage::Compute, clock, {{}, "dispatch", number, shader});
+  checks::Command command = commandOf(position, Stage::Compute, clock, {{}, "dispatch", number, shader});
   command.groupBase = dispatch.groupBase;
   command.groupCount = dispatch.groupCount;
   detector_->beginCommand(command);
@@ -47,13 +47,13 @@ void RaceMonitor::beginDispatch(const QueuePosition& position, const std::shared
 }
 
 void RaceMonitor::beginDraw(const QueuePosition& position, const Shader& vertex, const Shader* fragment,
-                            uint64_t number, compiler::Dispatch& resources) {
+                            uint64_t number, abi::Dispatch& resources) {
   detector_->beginDraw([position, &vertex, fragment, number, this,
-                        parts = std::vector{Stage::Indirect, Stage::Index}](compiler::Stage which) mutable {
-    const bool isVertex = which == compiler::Stage::Vertex;
+                        parts = std::vector{Stage::Indirect, Stage::Index}](abi::Stage which) mutable {
+    const bool isVertex = which == abi::Stage::Vertex;
     const Stage stage = isVertex ? Stage::Vertex : Stage::Fragment;
     const Clock clock = position.order.begin(stage, parts);
-    compiler::checkers::Command command =
+    checks::Command command =
         commandOf(position, stage, clock, {{}, "draw", number, (isVertex ? vertex : *fragment).shared_from_this()});
     command.continuesDraw = parts.back() != Stage::Index;
     if (std::ranges::find(parts, stage) == parts.end()) parts.push_back(stage);
@@ -62,7 +62,7 @@ void RaceMonitor::beginDraw(const QueuePosition& position, const Shader& vertex,
   resources.races = detector_.get();
 }
 
-void RaceMonitor::checkTransfer(const QueuePosition& position, const Transfer& transfer, compiler::AccessKind access,
+void RaceMonitor::checkTransfer(const QueuePosition& position, const Transfer& transfer, abi::AccessKind access,
                                 std::span<const std::byte> bytes) {
   const std::unique_lock turn = takeTurn();
   const image::Box rows = transfer.rows.value_or(image::Box{.rowBytes = bytes.size()});

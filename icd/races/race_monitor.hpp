@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "compiler/runtime/dispatch.hpp"
+#include "abi/dispatch.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/monitor.hpp"
 #include "icd/ordering/queue_order.hpp"
@@ -33,14 +33,14 @@ class RaceMonitor final : public MemoryObserver {
 
   // The turn has been taken. Gives `dispatch` its detector.
   void beginDispatch(const QueuePosition& position, const std::shared_ptr<Shader>& shader, uint64_t number,
-                     compiler::Dispatch& dispatch);
+                     abi::Dispatch& dispatch);
 
   // The same for a draw, which must then run to its end on this thread.
   void beginDraw(const QueuePosition& position, const Shader& vertex, const Shader* fragment, uint64_t number,
-                 compiler::Dispatch& resources);
+                 abi::Dispatch& resources);
 
   // Takes its own turn, and reports any race. `bytes` are those of the transfer's range.
-  void checkTransfer(const QueuePosition& position, const Transfer& transfer, compiler::AccessKind access,
+  void checkTransfer(const QueuePosition& position, const Transfer& transfer, abi::AccessKind access,
                      std::span<const std::byte> bytes);
 
   void forget(std::span<const std::byte> bytes) noexcept override;
@@ -48,7 +48,7 @@ class RaceMonitor final : public MemoryObserver {
  private:
   const faults::Monitor& monitor_;
   std::mutex turn_;
-  std::unique_ptr<compiler::RaceDetector> detector_;
+  std::unique_ptr<checks::RaceDetector> detector_;
   std::mutex freedMutex_;
   std::vector<std::span<const std::byte>> freed_;  // while another thread had the turn
   bool lostTrack_ = false;                         // there was no room for an entry of `freed_`

@@ -1,7 +1,7 @@
 // The commands that scale and convert one image into another.
 #include <algorithm>
 
-#include "compiler/image/decompressor.hpp"
+#include "runtime/image/decompressor.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
@@ -35,7 +35,7 @@ struct BlitCommand {
     if (sourceFormat->isCompressed()) {
       const Device& device = executor.device();
       source.decompress =
-          compiler::Decompressor(device.imageRoutines(), device.settings().cpu, compressedView, bytes.data());
+          runtime::Decompressor(device.imageRoutines(), device.settings().cpu, compressedView, bytes.data());
     }
     const image::Blit blit(std::move(source), stretches, filter, *format, to.box, destination.data());
     constexpr uint64_t kCostInCopies = 4;

@@ -32,7 +32,7 @@ std::byte* Binner::allocate(size_t sizeBytes) {
   return start;
 }
 
-void Binner::shade(Chunk& chunk, compiler::Workspace& workspace) {
+void Binner::shade(Chunk& chunk, runtime::Workspace& workspace) {
   Draw& draw = *chunk.draw;
   const graphics::Linkage& linkage = draw.vertexProgram->linkage();
   const uint32_t blockBytes = graphics::blockBytes(linkage);
@@ -84,7 +84,7 @@ bool Binner::addShapes(const Chunk& chunk, const BinEntry& entry, uint32_t plane
   return survives;
 }
 
-void Binner::process(Chunk& chunk, uint32_t number, compiler::Workspace& workspace) {
+void Binner::process(Chunk& chunk, uint32_t number, runtime::Workspace& workspace) {
   shade(chunk, workspace);
   Draw& draw = *chunk.draw;
   // A shader that was stopped has left its vertices unwritten.

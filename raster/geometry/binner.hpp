@@ -14,7 +14,7 @@ class Binner {
   void restart(const TileGrid& grid, uint32_t layers);
 
   // Chunks must come in rising order of their numbers, so that each bin is in the order of drawing.
-  void process(Chunk& chunk, uint32_t number, compiler::Workspace& workspace);
+  void process(Chunk& chunk, uint32_t number, runtime::Workspace& workspace);
 
   std::span<const BinEntry> bin(size_t tile) const {
     return tile < bins_.size() ? bins_[tile] : std::span<const BinEntry>();
@@ -31,7 +31,7 @@ class Binner {
   };
 
   std::byte* allocate(size_t sizeBytes);
-  void shade(Chunk& chunk, compiler::Workspace& workspace);
+  void shade(Chunk& chunk, runtime::Workspace& workspace);
   bool addShapes(const Chunk& chunk, const BinEntry& entry, uint32_t planes);
   void add(const BinEntry& entry, const Rect& pixels, uint32_t layer);
   void enlarge(std::vector<BinEntry>& bin);

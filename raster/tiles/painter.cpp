@@ -8,7 +8,7 @@
 
 namespace scoria::raster {
 
-void Painter::begin(const Target& target, const Rect& pixels, uint32_t layer, compiler::Workspace& workspace) {
+void Painter::begin(const Target& target, const Rect& pixels, uint32_t layer, runtime::Workspace& workspace) {
   tile_.begin(target, pixels, layer);
   workspace_ = &workspace;
   layer_ = layer;

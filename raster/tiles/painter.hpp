@@ -11,7 +11,7 @@ namespace scoria::raster {
 
 class Painter {
  public:
-  void begin(const Target& target, const Rect& pixels, uint32_t layer, compiler::Workspace& workspace);
+  void begin(const Target& target, const Rect& pixels, uint32_t layer, runtime::Workspace& workspace);
   void end(bool endsSubpass);
 
   // These three take effect in the order of the calls.
@@ -36,7 +36,7 @@ class Painter {
                 const std::array<uint64_t, kSamples>& coverage);
 
   TileMemory tile_;
-  compiler::Workspace* workspace_ = nullptr;
+  runtime::Workspace* workspace_ = nullptr;
   uint32_t layer_ = 0;
 
   Draw* draw_ = nullptr;

@@ -5,7 +5,7 @@ foreach(target scoria_fuzz_targets scoria_fuzz_entry)
   scoria_configure(${target})
 endforeach()
 target_compile_definitions(scoria_fuzz_targets PRIVATE SCORIA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(scoria_fuzz_targets PUBLIC scoria_compiler scoria_icd_cache scoria_settings scoria_test_spirv)
+target_link_libraries(scoria_fuzz_targets PUBLIC scoria_runtime scoria_settings scoria_test_spirv)
 
 scoria_test(fuzz SOURCES seeds_test.cpp LIBRARIES scoria_fuzz_targets)
 

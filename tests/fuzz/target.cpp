@@ -8,12 +8,12 @@
 #include <map>
 #include <stdexcept>
 
-#include "compiler/compiler.hpp"
+#include "runtime/program.hpp"
 #include "compiler/passes/passes.hpp"
-#include "compiler/runtime/stored_kernel.hpp"
+#include "runtime/cache/stored_kernel.hpp"
 #include "compiler/spirv/front_end.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
-#include "icd/cache/code_store.hpp"
+#include "runtime/cache/code_store.hpp"
 #include "settings/settings.hpp"
 #include "tests/fuzz/spirv_mutation.hpp"
 
@@ -38,7 +38,7 @@ struct Choices {
 
 compiler::Options optionsFor(const Spirv& words, const Choices& choices) {
   return compiler::withoutPipeline(words, {.subgroupSize = 4U << choices.subgroupShift,
-                                           .cpu = static_cast<compiler::CpuLevel>(std::max<int>(choices.cpu, 1)),
+                                           .cpu = static_cast<host::CpuLevel>(std::max<int>(choices.cpu, 1)),
                                            .checks = {.uninit = choices.checksAll, .race = choices.checksAll},
                                            .debug = choices.debug});
 }
@@ -48,7 +48,7 @@ void compileSpirv(const Spirv& words) {
   const auto choices = std::bit_cast<Choices>(words.size() > kGeneratorWord ? words[kGeneratorWord] : 0);
   const Options options = optionsFor(words, choices);
   if (choices.makesMachineCode) {
-    compile(std::make_shared<const Spirv>(words), options);
+    runtime::compile(std::make_shared<const Spirv>(words), options);
     return;
   }
   const ir::Function function = passes::optimize(spirv::translate(words, options));
@@ -91,27 +91,27 @@ Seeds spirvSeeds() {
 // The input is given the checksum that no fuzzer could find.
 bool readCacheEntry(std::string_view input) {
   const compiler::Digest checksum = compiler::digest(bytesOf(input));
-  return compiler::runtime::restoreKernel(bytesOf(std::string(input) + textOf(std::as_bytes(std::span(checksum)))), {})
+  return runtime::restoreKernel(bytesOf(std::string(input) + textOf(std::as_bytes(std::span(checksum)))), {})
       .has_value();
 }
 
 Seeds cacheEntrySeeds() {
-  const compiler::runtime::Kernel kernel{.tables = std::vector<std::byte>(9),
+  const compiler::Kernel kernel{.tables = std::vector<std::byte>(9),
                                          .calls = {{.words = {1, 2}, .text = "%d %d"}},
                                          .locations = {{}, {40}},
                                          .object = std::vector<std::byte>(20)};
-  const std::string stored = textOf(compiler::runtime::storeKernel(kernel, {}));
+  const std::string stored = textOf(runtime::storeKernel(kernel, {}));
   return {stored.substr(0, stored.size() - sizeof(compiler::Digest))};
 }
 
-std::string serialized(const icd::CodeStore& store) {
+std::string serialized(const runtime::CodeStore& store) {
   std::vector<std::byte> bytes(store.serializedBytes());
   if (!store.serialize(bytes).complete) throw std::logic_error("a pipeline cache does not fit its own size");
   return textOf(bytes);
 }
 
 bool readPipelineCache(std::string_view input) {
-  icd::CodeStore store;
+  runtime::CodeStore store;
   store.deserialize(bytesOf(input));
   const size_t keptBytes = serialized(store).size();
   if (keptBytes > input.size()) throw std::logic_error("a pipeline cache holds more than it was given");
@@ -119,7 +119,7 @@ bool readPipelineCache(std::string_view input) {
 }
 
 Seeds pipelineCacheSeeds() {
-  icd::CodeStore store;
+  runtime::CodeStore store;
   for (const uint8_t key : {1, 2}) store.store({key}, bytesOf(cacheEntrySeeds()[0]));
   return {serialized(store)};
 }

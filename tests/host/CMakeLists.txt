@@ -1,1 +1,1 @@
-scoria_test(host LIBRARIES scoria_host scoria_icd_cache scoria_test_client)
+scoria_test(host LIBRARIES scoria_host scoria_runtime scoria_test_client)

@@ -8,8 +8,8 @@
 
 #include "host/files.hpp"
 #include "host/resources.hpp"
-#include "icd/cache/code_store.hpp"
-#include "icd/cache/disk_cache.hpp"
+#include "runtime/cache/code_store.hpp"
+#include "runtime/cache/disk_cache.hpp"
 #include "tests/support/environment.hpp"
 
 namespace scoria::icd {
@@ -66,15 +66,15 @@ TEST_F(Cgroups, NoQuotaAndNonsenseBothMeanNoLimit) {
 using DiskCaches = HostFiles;
 
 TEST_F(DiskCaches, KeepCodeForLaterProcesses) {
-  DiskCache(root + "/new/folder").write({1}, bytesOf("code"));
-  const DiskCache later(root + "/new/folder");
+  runtime::DiskCache(root + "/new/folder").write({1}, bytesOf("code"));
+  const runtime::DiskCache later(root + "/new/folder");
   EXPECT_EQ(later.read({1}), "code");
   EXPECT_EQ(later.read({1, 1}), std::nullopt);
   EXPECT_EQ(files().size(), 1U);
 }
 
 TEST_F(DiskCaches, EvictTheLeastRecentlyUsedAndNothingForeign) {
-  const DiskCache cache(root, uint64_t{DiskCache::kBucketCount} * 3 * 4096);
+  const runtime::DiskCache cache(root, uint64_t{runtime::DiskCache::kBucketCount} * 3 * 4096);
   put("00/notes.txt", std::string(100000, 'x'));
   for (uint8_t entry = 0; entry < 3; ++entry) {
     cache.write({0, entry}, bytesOf("code"));
@@ -93,7 +93,7 @@ TEST_F(DiskCaches, EvictTheLeastRecentlyUsedAndNothingForeign) {
 }
 
 TEST_F(DiskCaches, ReadersNeverSeeHalfAnEntry) {
-  const DiskCache cache(root);
+  const runtime::DiskCache cache(root);
   const std::string code(200000, 'c');
   cache.write({7}, bytesOf(code));
   const auto rewrite = [&](const std::stop_token& stop) {
@@ -106,12 +106,12 @@ TEST_F(DiskCaches, ReadersNeverSeeHalfAnEntry) {
 
 TEST_F(DiskCaches, AnUnusableFolderOrEntryIsAMiss) {
   put("file", "not a folder");
-  const DiskCache blocked(root + "/file/cache");
+  const runtime::DiskCache blocked(root + "/file/cache");
   blocked.write({1}, bytesOf("code"));
   EXPECT_EQ(blocked.read({1}), std::nullopt);
 
   fs::remove(root + "/file");
-  const DiskCache cache(root);
+  const runtime::DiskCache cache(root);
   cache.write({1}, bytesOf("code"));
   const fs::path entry = files().at(0);
   fs::remove(entry);
@@ -124,13 +124,13 @@ TEST_F(DiskCaches, AFileSizeLimitNeitherKillsNorLeavesADraft) {
   ASSERT_EQ(getrlimit(RLIMIT_FSIZE, &original), 0);
   const rlimit tight{100, original.rlim_max};
   ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &tight), 0);
-  DiskCache(root).write({1}, bytesOf(std::string(5000, 'c')));
+  runtime::DiskCache(root).write({1}, bytesOf(std::string(5000, 'c')));
   ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &original), 0);
   EXPECT_TRUE(files().empty());
 }
 
-TEST(CodeStore, EveryPrefixOfItsBytesGivesOnlyWholeEntries) {
-  CodeStore store;
+TEST(runtime::CodeStore, EveryPrefixOfItsBytesGivesOnlyWholeEntries) {
+  runtime::CodeStore store;
   store.store({1}, bytesOf("first"));
   store.store({2}, bytesOf("second"));
   std::vector<std::byte> bytes(store.serializedBytes());
@@ -138,7 +138,7 @@ TEST(CodeStore, EveryPrefixOfItsBytesGivesOnlyWholeEntries) {
   const size_t firstEnd = store.serialize(std::span(bytes).first(bytes.size() - 1)).sizeBytes;
 
   for (size_t size = 0; size <= bytes.size(); ++size) {
-    CodeStore loaded;
+    runtime::CodeStore loaded;
     loaded.deserialize(std::span(bytes).first(size));
     EXPECT_EQ(loaded.find({1}) != nullptr, size >= firstEnd) << size;
     EXPECT_EQ(loaded.find({2}) != nullptr, size == bytes.size()) << size;

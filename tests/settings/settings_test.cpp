@@ -25,7 +25,7 @@ TEST(Settings, IgnoreCaseAndSpacesExceptInPaths) {
   EXPECT_FALSE(settings.checks.align || settings.checks.barrier || settings.checks.uninit);
   EXPECT_EQ(settings.onFault, OnFault::LoseDevice);
   EXPECT_EQ(settings.threads, 3U);
-  EXPECT_EQ(settings.cpu, compiler::CpuLevel::V2);
+  EXPECT_EQ(settings.cpu, host::CpuLevel::V2);
   EXPECT_EQ(settings.dumpFolder, "My Dumps");
   EXPECT_EQ(settings.timeoutMs, 0U);
 }

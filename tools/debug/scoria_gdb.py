@@ -12,7 +12,7 @@ import gdb
 
 Id = tuple[int, int, int]
 
-# The layouts of Control in compiler/debug/control.hpp and ListedResource in memory/listing.hpp.
+# The layouts of Control in runtime/debug/control.hpp and ListedResource in memory/listing.hpp.
 CONTROL = struct.Struct("<4I")
 RESOURCE = struct.Struct("<6QIB?")
 GAP_BYTES = 8 << 20  # an address this close to a buffer belongs to no other

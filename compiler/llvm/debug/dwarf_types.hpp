@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "compiler/debug/map.hpp"
+#include "compiler/interface/debug_map.hpp"
 
 namespace scoria::compiler::debug {
 

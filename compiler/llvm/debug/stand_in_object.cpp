@@ -3,8 +3,6 @@
 #include <map>
 #include <set>
 
-#include "compiler/debug/fiber.hpp"
-#include "compiler/debug/stand_ins.hpp"
 #include "compiler/llvm/code_state.hpp"
 #include "compiler/llvm/debug/dwarf_types.hpp"
 #include "compiler/llvm/machine_code.hpp"
@@ -32,14 +30,14 @@ bool holdsInteger(const Map& map, TypeIndex index, uint64_t offsetBytes, uint64_
 
 // What all the functions share.
 struct Unit {
-  Unit(const Map& source, llvm::Module& target, std::span<const SourcePath> paths, const void* tableCell)
-      : map(source), module(target), dwarf(target), types(dwarf, target.getContext(), source.types, tableCell) {
+  Unit(const Map& source, llvm::Module& target, std::span<const SourcePath> paths, StandInLinks given) : links(given), map(source), module(target), dwarf(target), types(dwarf, target.getContext(), source.types, links.tableCell) {
     for (const SourcePath& path : paths) files.push_back(dwarf.createFile(path.name, path.folder));
     compileUnit = dwarf.createCompileUnit(llvm::dwarf::DW_LANG_C99, files[0], "Scoria", false, "", 0);
   }
 
-  const Map& map;
-  llvm::Module& module;
+  StandInLinks links;
+const Map& map;
+llvm::Module& module;
   llvm::DIBuilder dwarf;
   DwarfTypes types;
   std::vector<llvm::DIFile*> files;
@@ -102,7 +100,7 @@ class StandInBuilder {
   // One is enough to keep each alive, and no value is carried between them.
   void yield() {
     auto* type = llvm::FunctionType::get(builder_.getInt64Ty(), {builder_.getPtrTy()}, false);
-    llvm::Value* callee = builder_.CreateIntToPtr(builder_.getInt64(reinterpret_cast<uint64_t>(Fiber::yieldFunction())),
+    llvm::Value* callee = builder_.CreateIntToPtr(builder_.getInt64(reinterpret_cast<uint64_t>(unit_.links.yield)),
                                                   builder_.getPtrTy());
     llvm::Value* entry = builder_.CreateGEP(builder_.getPtrTy(), table_, builder_.CreateCall(type, callee, {words()}));
     llvm::IndirectBrInst* jump = builder_.CreateIndirectBr(builder_.CreateLoad(builder_.getPtrTy(), entry));
@@ -206,12 +204,12 @@ void describeControl(Unit& unit) {
   dwarf.createGlobalVariableExpression(
       unit.compileUnit, "scoria_invocation", "", nullptr, 0,
       dwarf.createPointerType(unit.types[unit.map.idType], 8 * kWordBytes), true, true,
-      dwarf.createConstantValueExpression(reinterpret_cast<uint64_t>(control().invocation.data())));
+      dwarf.createConstantValueExpression(reinterpret_cast<uint64_t>(unit.links.invocation)));
 }
 
 }  // namespace
 
-std::vector<std::byte> standInObject(const Map& map, std::span<const SourcePath> paths, const void* tableCell) {
+std::vector<std::byte> standInObject(const Map& map, std::span<const SourcePath> paths, StandInLinks links) {
   Code code("", CpuLevel::V2);
   Code::State& state = code.state();
   state.builder.ClearInsertionPoint();
@@ -219,7 +217,7 @@ std::vector<std::byte> standInObject(const Map& map, std::span<const SourcePath>
   state.module.addModuleFlag(llvm::Module::Warning, "Debug Info Version", llvm::DEBUG_METADATA_VERSION);
   state.module.addModuleFlag(llvm::Module::Warning, "Dwarf Version", kDwarfVersion);
 
-  Unit unit(map, state.module, paths, tableCell);
+  Unit unit(map, state.module, paths, links);
   for (size_t i = 0; i < map.functions.size(); ++i) unit.functions.push_back(declareStandIn(state.module, i == 0));
   for (uint32_t i = 0; i < map.functions.size(); ++i) StandInBuilder(unit, i).build();
   describeControl(unit);

@@ -8,7 +8,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "compiler/debug/map.hpp"
+#include "compiler/interface/debug_map.hpp"
 #include "compiler/spirv/reader/debug_info.hpp"
 
 namespace scoria::compiler::spirv {

@@ -5,7 +5,7 @@
 #include <tuple>
 #include <vector>
 
-#include "compiler/debug/map.hpp"
+#include "compiler/interface/debug_map.hpp"
 #include "compiler/spirv/reader/debug_info.hpp"
 #include "compiler/spirv/types.hpp"
 

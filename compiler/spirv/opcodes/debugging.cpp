@@ -1,7 +1,7 @@
 // What a shader's author measures and inspects with: debugPrintfEXT and the clock.
 #include <spirv/unified1/NonSemanticDebugPrintf.h>
 
-#include "compiler/runtime/call.hpp"
+#include "abi/frame.hpp"
 #include "compiler/spirv/limits.hpp"
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/opcodes/regroup.hpp"
@@ -9,7 +9,7 @@
 namespace scoria::compiler::spirv {
 namespace {
 
-constexpr Limit kPrintScalars{runtime::kMaxCallOperands, "scalars in one debugPrintfEXT"};
+constexpr Limit kPrintScalars{kMaxCallOperands, "scalars in one debugPrintfEXT"};
 
 void debugPrintf(Translator& translator, const Instruction& instruction) {
   const Instruction& format = translator.module().definition(instruction.id(0));

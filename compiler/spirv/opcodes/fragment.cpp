@@ -12,15 +12,15 @@ void defineDerivative(Translator& translator, const Instruction& instruction) {
   const uint32_t number = static_cast<uint32_t>(instruction.op()) - static_cast<uint32_t>(spv::Op::OpDPdx);
   const Object value = translator.operand(instruction, 0);
   translator.defineEach(instruction, [&](size_t i) {
-    const auto along = [&](uint32_t axis) { return graphics::derivative(value[i], axis, number / 3 == 2); };
+    const auto along = [&](uint32_t axis) { return stages::derivative(value[i], axis, number / 3 == 2); };
     return (number % 3 == 2 ? abs(along(0)) + abs(along(1)) : along(number % 3)).value();
   });
 }
 
 void defineInterpolation(Translator& translator, const Instruction& call, uint32_t function) {
   FragmentShader& shader = FragmentShader::of(translator, call);
-  const graphics::Fragments& fragments = shader.fragments();
-  graphics::Point point = fragments.centroid();
+  const stages::Fragments& fragments = shader.fragments();
+  stages::Point point = fragments.centroid();
   if (function == GLSLstd450InterpolateAtSample) point = fragments.positionOfSample(translator.operand(call, 1)[0]);
   for (uint32_t axis = 0; function == GLSLstd450InterpolateAtOffset && axis < 2; ++axis) {
     point[axis] = translator.operand(call, 1)[axis].convert(ir::Op::FConvert, ir::Type::F32) + 0.5;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <string_view>
 
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 #include "compiler/spirv/limits.hpp"
 
 namespace scoria::compiler::spirv {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 #include "compiler/spirv/limits.hpp"
 
 namespace scoria::compiler::spirv {

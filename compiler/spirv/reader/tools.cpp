@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 #include "compiler/spirv/front_end.hpp"
 
 namespace scoria::compiler::spirv {

@@ -49,7 +49,7 @@ FragmentShader& FragmentShader::of(Translator& translator, const Instruction& us
   return static_cast<FragmentShader&>(*translator.graphicsShader());
 }
 
-Expr FragmentShader::varying(const InterfaceScalar& scalar, const graphics::Point& point) const {
+Expr FragmentShader::varying(const InterfaceScalar& scalar, const stages::Point& point) const {
   const uint32_t slot = varyingSlot(scalar).value_or(0);
   if (scalar.isFlat || (scalar.type != ir::Type::F32 && scalar.type != ir::Type::F16)) {
     const auto word = [&](uint32_t index) { return fragments().ofVertex(0, ir::Type::I32, rows_[slot + index]); };
@@ -59,8 +59,8 @@ Expr FragmentShader::varying(const InterfaceScalar& scalar, const graphics::Poin
 }
 
 Expr FragmentShader::builtin(const InterfaceVariable& input, const InterfaceScalar& scalar) {
-  const graphics::Fragments& at = fragments();
-  const graphics::Point point = at.shadingPosition();
+  const stages::Fragments& at = fragments();
+  const stages::Point point = at.shadingPosition();
   const uint32_t axis = scalar.slot % 2;
   switch (scalar.builtin.value_or(spv::BuiltIn::Max)) {
     case spv::BuiltIn::FragCoord:
@@ -93,14 +93,14 @@ void FragmentShader::fillInput(const InterfaceVariable& input) {
 }
 
 void FragmentShader::begin(ir::Node* end) {
-  stage_ = std::make_unique<graphics::FragmentStage>(translator_.builder(), translator_.options().fragment, linkage_,
+  stage_ = std::make_unique<stages::FragmentStage>(translator_.builder(), translator_.options().fragment, linkage_,
                                                      traits_, end);
   for (const InterfaceVariable& input : inputs_) fillInput(input);
   initializeOutputs();
 }
 
 void FragmentShader::finish() {
-  graphics::FragmentOutputs outputs;
+  stages::FragmentOutputs outputs;
   forEachOutput([&](const InterfaceScalar& scalar, Expr value) {
     if (scalar.builtin == spv::BuiltIn::FragDepth) outputs.depth = toSlots(value)[0].asFloat();
     if (scalar.builtin == spv::BuiltIn::SampleMask && scalar.slot == 0) outputs.sampleMask = toSlots(value)[0];
@@ -122,7 +122,7 @@ void FragmentShader::demote() {
   }
 }
 
-Object FragmentShader::interpolateAt(const Pointer& pointer, const graphics::Point& point) {
+Object FragmentShader::interpolateAt(const Pointer& pointer, const stages::Point& point) {
   const auto input = std::ranges::find(inputs_, pointer.origin, &InterfaceVariable::definition);
   if (input == inputs_.end())
     throw CompileError("invalid SPIR-V: what is interpolated is not an input of the entry point");

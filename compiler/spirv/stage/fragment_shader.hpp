@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "compiler/graphics/fragment_stage.hpp"
+#include "compiler/stages/fragment_stage.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
 
 namespace scoria::compiler::spirv {
@@ -18,22 +18,22 @@ class FragmentShader final : public GraphicsShader {
   void begin(ir::Node* end) override;
   void finish() override;
 
-  const graphics::Fragments& fragments() const { return stage_->fragments(); }
+  const stages::Fragments& fragments() const { return stage_->fragments(); }
   Expr isHelper() const { return stage_->isHelper(); }
   void demote();
 
   // What `pointer`, which points into an input variable, would hold at another point of the pixel.
-  Object interpolateAt(const Pointer& pointer, const graphics::Point& point);
+  Object interpolateAt(const Pointer& pointer, const stages::Point& point);
 
  private:
   void link();
-  Expr varying(const InterfaceScalar& scalar, const graphics::Point& point) const;
+  Expr varying(const InterfaceScalar& scalar, const stages::Point& point) const;
   Expr builtin(const InterfaceVariable& input, const InterfaceScalar& scalar);
   void fillInput(const InterfaceVariable& input);
 
-  graphics::FragmentTraits traits_;
+  stages::FragmentTraits traits_;
   std::array<uint32_t, graphics::kSlotCount> rows_{};  // by slot; zero for one that is not read
-  std::unique_ptr<graphics::FragmentStage> stage_;
+  std::unique_ptr<stages::FragmentStage> stage_;
 };
 
 // Whether the invocation is a helper, whose stores must have no effect. It is a constant where there can be none.

@@ -1,7 +1,6 @@
 #include "compiler/spirv/stage/graphics_shader.hpp"
 
-#include "compiler/compiler.hpp"
-#include "compiler/graphics/host_memory.hpp"
+#include "compiler/stages/host_memory.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 #include "compiler/spirv/stage/fragment_shader.hpp"
 #include "compiler/spirv/stage/survey.hpp"
@@ -26,7 +25,7 @@ GraphicsShader::GraphicsShader(Translator& translator)
       inputs_(interfaceOf(translator, spv::StorageClass::Input)),
       outputs_(interfaceOf(translator, spv::StorageClass::Output)) {
   const Options& options = translator.options();
-  linkage_.lanes = usesSubgroups(translator.module()) ? options.subgroupSize : defaultSubgroupSize(options.cpu);
+  linkage_.lanes = usesSubgroups(translator.module()) ? options.subgroupSize : host::capabilitiesOf(options.cpu).registerLanes;
   translator.resources().subgroupSize = linkage_.lanes;
   translator.resources().workgroupSize = {linkage_.lanes, 1, 1};
 }
@@ -67,7 +66,7 @@ void GraphicsShader::forEachOutput(const std::function<void(const InterfaceScala
 
 Expr GraphicsShader::commonBuiltin(const InterfaceVariable& variable, const InterfaceScalar& scalar) {
   if (scalar.builtin == spv::BuiltIn::ViewIndex) {
-    return graphics::batchField(translator_.builder(), ir::Type::I32, offsetof(graphics::Batch, view));
+    return stages::batchField(translator_.builder(), ir::Type::I32, offsetof(graphics::Batch, view));
   }
   const Scalars scalars = builtinScalars(translator_, scalar.builtin.value_or(spv::BuiltIn::Max));
   if (scalar.slot >= scalars.size()) rejectUnsupported(translator_.module(), *variable.definition);

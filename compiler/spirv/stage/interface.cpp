@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "compiler/graphics/state.hpp"
+#include "abi/graphics_state.hpp"
 #include "compiler/spirv/limits.hpp"
 
 namespace scoria::compiler::spirv {

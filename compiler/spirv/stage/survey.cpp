@@ -38,8 +38,8 @@ bool involvesHelpers(spv::Op op) {
 
 }  // namespace
 
-graphics::FragmentTraits surveyFragmentShader(const Module& module, const Instruction& entryPoint) {
-  graphics::FragmentTraits traits;
+stages::FragmentTraits surveyFragmentShader(const Module& module, const Instruction& entryPoint) {
+  stages::FragmentTraits traits;
   for (const Instruction& instruction : module.instructions()) {
     const spv::Op op = instruction.op();
     traits.forcesEarlyTests |= op == spv::Op::OpExecutionMode && instruction.id(0) == entryPoint.id(1) &&

@@ -2,13 +2,13 @@
 // entry points an answer may be yes where it need not be. That costs only speed.
 #pragma once
 
-#include "compiler/graphics/fragment_stage.hpp"
+#include "compiler/stages/fragment_stage.hpp"
 #include "compiler/spirv/reader/module.hpp"
 
 namespace scoria::compiler::spirv {
 
 // Leaves out what only the interface tells: whether depth or the sample mask is written.
-graphics::FragmentTraits surveyFragmentShader(const Module& module, const Instruction& entryPoint);
+stages::FragmentTraits surveyFragmentShader(const Module& module, const Instruction& entryPoint);
 
 bool usesSubgroups(const Module& module);
 bool hasCapability(const Module& module, spv::Capability capability);

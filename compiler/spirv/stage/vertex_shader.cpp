@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "compiler/graphics/vertex_stage.hpp"
+#include "compiler/stages/vertex_stage.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
 #include "compiler/spirv/stage/survey.hpp"
 
@@ -33,7 +33,7 @@ class VertexShader final : public GraphicsShader {
 
   void begin(ir::Node* end) override {
     stage_ =
-        std::make_unique<graphics::VertexStage>(translator_.builder(), translator_.options().vertex, linkage_, end);
+        std::make_unique<stages::VertexStage>(translator_.builder(), translator_.options().vertex, linkage_, end);
     for (const InterfaceVariable& input : inputs_) {
       translator_.locate(firstUseOf(*input.definition), LocationId::None);
       fill(input,
@@ -44,7 +44,7 @@ class VertexShader final : public GraphicsShader {
 
   void finish() override {
     const Expr zero = translator_.u32(0).asFloat();
-    graphics::VertexOutputs outputs{.position = {zero, zero, zero, zero}, .pointSize = zero};
+    stages::VertexOutputs outputs{.position = {zero, zero, zero, zero}, .pointSize = zero};
     forEachOutput([&](const InterfaceScalar& scalar, Expr value) {
       const std::vector<Expr> words = toSlots(value);
       if (const std::optional<uint32_t> slot = varyingSlot(scalar)) {
@@ -89,7 +89,7 @@ class VertexShader final : public GraphicsShader {
     }
   }
 
-  std::unique_ptr<graphics::VertexStage> stage_;
+  std::unique_ptr<stages::VertexStage> stage_;
   std::array<std::optional<image::Texel>, graphics::kMaxLocations> attributes_;
 };
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "compiler/runtime/descriptor_place.hpp"
+#include "abi/descriptor_place.hpp"
 #include "compiler/spirv/storage/variables.hpp"
 #include "image/descriptor.hpp"
 
@@ -118,7 +118,7 @@ Pointer advanceDescriptor(Translator& translator, Pointer pointer, Expr count, c
                                       translator.expr(pointer.valid)};
   pointer.space = Space::Buffer;
   const Expr address = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, address));
-  const Expr nullInSlot = reference.slot.zext(ir::Type::I64) << runtime::kSlotShift | runtime::kNullDescriptorBit;
+  const Expr nullInSlot = reference.slot.zext(ir::Type::I64) << kSlotShift | kNullDescriptorBit;
   pointer.base = select(eq(address, 0), reference.offset + nullInSlot, address);
   pointer.range = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, rangeBytes));
   return pointer;

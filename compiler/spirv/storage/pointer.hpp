@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "compiler/ir/builder.hpp"
-#include "compiler/options.hpp"
+#include "compiler/interface/options.hpp"
 #include "compiler/spirv/types.hpp"
 
 namespace scoria::compiler::spirv {

@@ -1,0 +1,129 @@
+// What a running shader is given: its resources, and the observer that hears of its faults.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "abi/stage.hpp"
+#include "memory/device_address.hpp"
+#include "memory/table_entry.hpp"
+
+namespace scoria::memory {
+class AddressSpace;
+}
+
+namespace scoria::runtime {
+class ImageRoutines;
+struct ImageUse;
+struct Checkers;
+}
+
+namespace scoria::checks {
+class RaceDetector;
+}
+
+namespace scoria::inline abi {
+
+
+inline constexpr uint32_t kMaxPushConstantBytes = 256;
+inline constexpr uint32_t kMaxSharedBytes = 64 * 1024;
+inline constexpr uint32_t kMaxWorkgroupInvocations = 1024;
+inline constexpr uint32_t kMaxSets = 32;
+inline constexpr uint32_t kDynamicSlot = kMaxSets;  // all dynamic buffer descriptors, with their offsets applied
+
+// Descriptors hold no host pointers, so a stale, unwritten or forged one is checked like any other address.
+// All zeros is the null descriptor.
+struct BufferDescriptor {
+  memory::DeviceAddress address{};
+  uint64_t rangeBytes = 0;
+};
+
+// The bytes of one descriptor set. Descriptors beyond `sizeBytes` read as zero.
+struct SetView {
+  const std::byte* data = nullptr;
+  uint64_t sizeBytes = 0;
+  memory::DeviceAddress address{};  // zero unless the set lies in a descriptor buffer
+};
+
+// An index into a program's locations: one SPIR-V instruction, reached through one chain of calls.
+enum class LocationId : uint32_t { None };
+
+enum class AccessKind : uint8_t { Load, Store, Atomic };
+
+// For a vertex, `workgroup` is its index, instance and view. For a fragment it is the pixel's x, y and view, and
+// `local` is the sample, the primitive and the instance.
+struct Invocation {
+  std::array<uint32_t, 3> workgroup{};
+  std::array<uint32_t, 3> local{};
+  Stage stage = Stage::Compute;
+};
+
+// The base of what the driver keeps about a command, to describe it in the report of a race.
+struct CommandNote {};
+
+// The first of a race's two accesses.
+struct EarlierAccess {
+  const CommandNote* command = nullptr;  // valid until the device's next command begins
+  AccessKind access = AccessKind::Load;
+  LocationId location{};                 // this and the rest apply to a shader's access
+  std::optional<Invocation> invocation;  // unless it is of a draw
+  uint32_t sizeBytes = 0;
+};
+
+// A fault as the shader sees it. The observer works out which buffer is to blame.
+struct ShaderFault {
+  enum class Cause : uint8_t {
+    Pointer,            // `address`, derived from the pointer `base`, is not wholly in a live buffer
+    Descriptor,         // `address` is outside the descriptor {`base`, `rangeBytes`}, or its buffer is gone
+    Index,              // a bad index into a shared, private, function, push-constant or descriptor array
+    Misaligned,         // `address` is not a multiple of `alignment`; the access was made
+    Image,              // a bad coordinate, or an unwritten or stale image descriptor: see `detail`
+    BarrierDivergence,  // `invocation` did not reach the barrier
+    Stopped,            // Dispatch::stop ended a workgroup that this loop kept running
+    Uninitialized,      // nothing has set what is read. `address` is zero unless that is in a buffer.
+    Race,               // nothing orders the access after `earlier`. The same holds for `address`.
+  };
+
+  Cause cause = Cause::Pointer;
+  LocationId location{};
+  Invocation invocation;  // the first of the `count` invocations that faulted together
+  uint32_t count = 1;
+  AccessKind access = AccessKind::Load;
+  uint32_t sizeBytes = 0;
+  uint32_t alignment = 0;
+  memory::DeviceAddress base{};
+  memory::DeviceAddress address{};
+  uint64_t rangeBytes = 0;
+  std::string_view detail;  // a phrase that says what was wrong, valid during the call
+  EarlierAccess earlier;
+};
+
+// Called from worker threads, several at once. Within a workgroup, the order of calls is the same in every run.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+  virtual void onFault(const ShaderFault& fault) noexcept = 0;
+  virtual void onPrint(LocationId location, const Invocation& invocation, std::string_view text) noexcept = 0;
+};
+
+// Compiled code reads this structure by offset. It does not change while the dispatch runs.
+struct Dispatch {
+  alignas(16) std::array<std::byte, kMaxPushConstantBytes> pushConstants{};
+  std::array<SetView, kMaxSets + 1> sets{};
+  std::array<uint32_t, 3> groupBase{};
+  std::array<uint32_t, 3> groupCount{};
+  const memory::TableEntry* table = nullptr;
+  const memory::AddressSpace* addressSpace = nullptr;
+  const std::atomic<uint32_t>* stop = nullptr;  // non-zero asks stoppable programs to return
+  Observer* observer = nullptr;
+  runtime::ImageRoutines* imageRoutines = nullptr;  // for shaders that use images
+runtime::ImageUse* imageUses = nullptr;  // one for each site; the program supplies them
+const runtime::Checkers* checkers = nullptr;  // needed with Checks::race or Checks::uninit
+checks::RaceDetector* races = nullptr;  // with Checks::race; then one thread must run all the workgroups, in order
+};
+
+}  // namespace scoria::abi

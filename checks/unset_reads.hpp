@@ -1,0 +1,15 @@
+// Reports reads of memory and of local variables that nothing has set.
+#pragma once
+
+#include "runtime/call.hpp"
+#include "checks/vocabulary.hpp"
+
+namespace scoria::checks {
+
+// For a load or an atomic that has just been made.
+void checkUnsetReads(const LaneAccesses& accesses) noexcept;
+
+// Serves ir::HostCall::Kind::UnsetLocal.
+void reportUnsetLocal(const runtime::Call& call);
+
+}  // namespace scoria::checks

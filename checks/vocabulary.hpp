@@ -1,0 +1,16 @@
+// The names of the compiler and the runtime that all the checks speak in.
+#pragma once
+
+#include "runtime/lane_accesses.hpp"
+
+namespace scoria::checks {
+
+namespace ir = compiler::ir;
+using runtime::accessesOf;
+using runtime::forEachLane;
+using runtime::keepingFailure;
+using runtime::LaneAccesses;
+using runtime::LaneNumbers;
+using host::CpuLevel;
+
+}  // namespace scoria::checks

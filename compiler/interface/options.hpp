@@ -1,0 +1,48 @@
+// Everything that decides what code a shader compiles to.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+#include <memory>
+
+#include "abi/graphics_state.hpp"
+#include "compiler/interface/image_hint.hpp"
+#include "abi/stage.hpp"
+#include "abi/checks.hpp"
+#include "abi/bindings.hpp"
+#include "host/cpu.hpp"
+
+namespace scoria::compiler {
+
+// A module that is invalid, or that needs something Scoria does not have. `what()` names the cause.
+class CompileError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+using host::CpuLevel;
+using Words = std::shared_ptr<const std::vector<uint32_t>>;
+
+struct Options {
+  Stage stage = Stage::Compute;
+  std::string entryPoint = "main";
+  std::map<uint32_t, uint64_t> specialization;  // by SpecId; the value's bytes, zero-extended
+  std::optional<BindingLayouts> bindings;       // when absent, a layout is made up to suit the shader
+  uint32_t subgroupSize = 0;                    // 4 to 64; zero means a register's width
+  CpuLevel cpu = CpuLevel::Native;
+  Checks checks;
+  Robustness robustness;
+  graphics::VertexState vertex;  // each of these two applies only to its own stage
+  graphics::FragmentState fragment;
+  std::vector<ImageHint> imageHints;  // set only by a program that compiles itself again; not part of a cache key
+  bool stoppable = false;             // loops poll Dispatch::stop
+  bool debug = false;                 // compile for a debugger
+};
+
+}  // namespace scoria::compiler

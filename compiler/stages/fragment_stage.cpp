@@ -1,0 +1,127 @@
+#include "compiler/stages/fragment_stage.hpp"
+
+#include "compiler/stages/blend.hpp"
+#include "compiler/stages/depth_stencil.hpp"
+
+namespace scoria::compiler::stages {
+namespace {
+
+using ir::Type;
+
+// Supplies what the shader left out.
+image::Texel completed(image::Texel color, Expr zero) {
+  for (Expr& component : color) {
+    if (component.value() == nullptr) component = &component == &color.back() ? zero.like(1) : zero;
+  }
+  return color;
+}
+
+}  // namespace
+
+Expr inQuad(Expr value, uint32_t cleared, uint32_t flipped) {
+  const Expr lane = (laneNumber(value.builder()) & ~cleared) ^ flipped;
+  return value.like(value.builder().effect(ir::Op::Shuffle, value.type(), std::array{value.value(), lane.value()}));
+}
+
+Expr derivative(Expr value, uint32_t axis, bool isCoarse) {
+  const uint32_t cleared = isCoarse ? 3 : 1U << axis;
+  return inQuad(value, cleared, 1U << axis) - inQuad(value, cleared, 0);
+}
+
+// Vulkan tests after shading, unless the shader asks otherwise. Where nobody could tell, testing first saves work.
+FragmentStage::FragmentStage(ir::Builder& builder, const FragmentState& state, const Linkage& linkage,
+                             const FragmentTraits& traits, ir::Node* end)
+    : builder_(builder),
+      state_(state),
+      linkage_(linkage),
+      traits_(traits),
+      testsEarly_(traits.forcesEarlyTests ||
+                  !(traits.hasSideEffects || traits.writesDepth || traits.dropsSamples || state.alphaToCoverage)),
+      fragments_(builder, state.samples, linkage),
+      coverage_(fragments_.coverage()),
+      isHelper_(builder.variable(Type::Bool)) {
+  if (testsEarly_) {
+    test({});
+  } else if (!traits.hasSideEffects && !traits.writesDepth && !state.testsStencil) {
+    for (uint32_t i = 0; i < coverage_.size(); ++i)
+      coverage_[i] = previewDepthTest(fragments_, state, i, depthOfSample(i), coverage_[i]);
+  }
+
+  Expr runs = anySample();
+  count(offsetof(FragmentCounts, invocations), {runs});
+  if (traits.needsHelpers) {
+    builder.set(isHelper_, ~runs);
+    builder.effect(ir::Op::Helpers, Type::Void, std::array{(~runs).value()});
+    for (const uint32_t bit : {1, 2}) runs = runs | inQuad(runs, 0, bit);
+  }
+  builder.jumpIf(~runs, end);
+}
+
+Expr FragmentStage::isHelper() const {
+  return {builder_, traits_.needsHelpers ? builder_.get(isHelper_) : builder_.boolean(false)};
+}
+
+void FragmentStage::demote() {
+  builder_.set(isHelper_, builder_.boolean(true));
+  builder_.effect(ir::Op::Helpers, Type::Void, std::array{builder_.boolean(true)}, 1);
+}
+
+Expr FragmentStage::depthOfSample(uint32_t sample) const {
+  return fragments_.evaluate(Plane::Depth, fragments_.positionOfSample(fragments_.sampleNumber(sample)));
+}
+
+Expr FragmentStage::anySample() const {
+  Expr any = coverage_[0];
+  for (const Expr covered : coverage_) any = any | covered;
+  return any;
+}
+
+// `depth` is the shader's, if it has one.
+void FragmentStage::test(Expr depth) {
+  for (uint32_t i = 0; i < coverage_.size(); ++i) {
+    coverage_[i] =
+        testDepthAndStencil(fragments_, state_, i, depth.value() != nullptr ? depth : depthOfSample(i), coverage_[i]);
+  }
+  count(offsetof(FragmentCounts, passedSamples), coverage_);
+}
+
+void FragmentStage::count(size_t counterOffset, const image::Values& flags) const {
+  builder_.beginIf(ne(fragments_.uniform(Type::I32, offsetof(FragmentUniforms, counts)), 0));
+  const Expr counts = batchField(builder_, Type::I64, offsetof(Batch, fragments.counts));
+  Expr total = loadLanes(counts, Type::I32, counterOffset);
+  for (const Expr flag : flags) total = total + select(flag, total.like(1), 0);
+  storeLanes(counts, counterOffset, total);
+  builder_.endIf();
+}
+
+void FragmentStage::dropSamples(const FragmentOutputs& outputs) {
+  const Expr isLive = ~isHelper();
+  const Expr alpha = outputs.colors[0][3];
+  for (uint32_t i = 0; i < coverage_.size(); ++i) {
+    const Expr number = fragments_.sampleNumber(i);
+    Expr& covered = coverage_[i];
+    covered = covered & isLive;
+    if (outputs.sampleMask.value() != nullptr) covered = covered & ne(outputs.sampleMask >> number & 1, 0);
+    if (state_.alphaToCoverage && alpha.value() != nullptr && alpha.isFloat()) {
+      covered = covered & (alpha * state_.samples > image::toFloat(number) + 0.5);
+    }
+  }
+}
+
+void FragmentStage::write(const FragmentOutputs& outputs) {
+  dropSamples(outputs);
+  if (!testsEarly_) test(outputs.depth);
+
+  const Expr zero(builder_, builder_.floating(Type::F32, 0));
+  for (uint32_t attachment = 0; attachment < kMaxColorAttachments; ++attachment) {
+    if ((linkage_.writtenColors >> attachment & 1) == 0) continue;
+    const bool isInteger = scoria::image::findFormat(state_.colors[attachment].format)->isInteger();
+    image::Texel color = completed(outputs.colors[attachment], isInteger ? zero.bits() : zero);
+    image::Texel second = completed(outputs.secondColor, zero);
+    if (state_.alphaToOne && !isInteger) color[3] = second[3] = zero.like(1);
+    for (uint32_t i = 0; i < coverage_.size(); ++i)
+      writeColor(fragments_, state_, attachment, i, color, second, coverage_[i]);
+  }
+}
+
+}  // namespace scoria::compiler::stages

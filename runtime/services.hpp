@@ -1,0 +1,64 @@
+// The runtime's side of a Site: the work that compiled code leaves out of line.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <chrono>
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <vector>
+
+#include "abi/frame.hpp"
+#include "runtime/vocabulary.hpp"
+#include "runtime/call.hpp"
+
+namespace scoria::runtime::debug {
+class Follower;
+}
+
+namespace scoria::runtime {
+
+// The search for the loop that keeps a stopped workgroup running.
+struct Overtime {
+  std::chrono::steady_clock::time_point start;
+  std::optional<ShaderFault> culprit;
+  uint32_t culpritDepth = 0;
+};
+
+// The state of one call of Program::run or Routine::run.
+struct Session {
+  const Kernel& kernel;
+  const Options& options;
+  std::vector<ShaderFault> misalignments;  // the first of each counter
+  std::exception_ptr failure;              // exceptions cannot pass through compiled code
+  std::optional<Overtime> overtime;
+  debug::Follower* follower = nullptr;
+};
+
+// The operands of a call from compiled code.
+struct Request {
+  Frame& frame;
+  const Site* site;
+  uint64_t laneMask;
+  uint64_t base;  // of the window: a device address, or a host address for the driver's own memory
+  uint64_t offsetBytes;
+  uint64_t rangeBytes;
+
+  uint32_t firstLane() const { return static_cast<uint32_t>(std::countr_zero(laneMask)); }
+
+  // A fault of this site that names `lane`.
+  ShaderFault fault(ShaderFault::Cause cause, uint32_t lane) const;
+};
+
+// Takes (frame, site number, lane mask, base, offset, range) and follows LLVM's preserve_all convention, extended to
+// AVX-512's registers, so that a rare call costs the code around it none.
+const void* serviceEntry(CpuLevel cpu);
+
+void makeAccesses(const Request& request);
+void reportMisalignment(const Request& request);
+
+// Tells the observer of the misaligned accesses that compiled code only counted.
+void reportCountedMisalignments(const Frame& frame);
+
+}  // namespace scoria::runtime

@@ -1,0 +1,272 @@
+// Accesses that failed their fast check, made lane by lane against the full rule. Most are faults, but not all: an
+// address may lie in another buffer than its base pointer, and the fast check also covers inactive lanes.
+#include <cmath>
+#include <cstring>
+#include <optional>
+#include <utility>
+
+#include "compiler/ir/evaluate.hpp"
+#include "runtime/bad_index.hpp"
+#include "runtime/missing_descriptor.hpp"
+#include "runtime/services.hpp"
+#include "memory/address_space.hpp"
+#include "runtime/checkers.hpp"
+
+namespace scoria::runtime {
+namespace {
+
+using ir::AtomicOp;
+using ir::Op;
+using Cause = ShaderFault::Cause;
+using memory::DeviceAddress;
+
+uint64_t laneOf(const LaneSlot& slot, ir::Type type, uint32_t lane) {
+  uint64_t bits = 0;
+  std::memcpy(&bits, &slot.bytes[size_t{lane} * ir::byteSize(type)], ir::byteSize(type));
+  return bits;
+}
+
+uint64_t updated(AtomicOp op, ir::Type type, uint64_t old, uint64_t value, uint64_t comparator) {
+  if (op == AtomicOp::Store || op == AtomicOp::Exchange) return value;
+  if (op == AtomicOp::CompareExchange) return old == comparator ? value : old;
+  if ((op == AtomicOp::FMin || op == AtomicOp::FMax) && std::isnan(ir::floatValue(type, value))) return old;
+  return ir::evaluate(ir::operationOf(op), type, type, std::array{old, value}).value_or(old);
+}
+
+template <class Bits>
+uint64_t applyAtomic(std::byte* host, AtomicOp op, ir::Type type, uint64_t value, uint64_t comparator) {
+  auto* const target = reinterpret_cast<Bits*>(host);
+  Bits old = __atomic_load_n(target, __ATOMIC_ACQUIRE);
+  while (op != AtomicOp::Load &&
+         !__atomic_compare_exchange_n(target, &old, static_cast<Bits>(updated(op, type, old, value, comparator)), true,
+                                      __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE)) {
+  }
+  return old;
+}
+
+// One site's access, for all lanes.
+class SlowAccess {
+ public:
+  SlowAccess(const Request& request, uint32_t dataSlot)
+      : request_(request),
+        site_(*request.site),
+        frame_(request.frame),
+        options_(frame_.session->options),
+        lanes_(frame_.session->kernel.layout.lanes),
+        data_(&frame_.slots[dataSlot]),
+        componentBytes_(ir::byteSize(site_.type)),
+        bytes_(componentBytes_ * site_.components) {}
+
+  void make() {
+    const uint64_t reported = request_.laneMask & ~frame_.helperLanes;
+    const uint64_t lanes = !site_.uniform
+                               ? request_.laneMask
+                               : uint64_t{1} << std::countr_zero(reported != 0 ? reported : request_.laneMask);
+    for (uint64_t rest = lanes; rest != 0; rest &= rest - 1) makeLane(laneAt(std::countr_zero(rest)));
+    for (ShaderFault& fault : faults_) {
+      if (site_.uniform) fault.count = static_cast<uint32_t>(std::popcount(reported));
+      frame_.dispatch->observer->onFault(fault);
+    }
+  }
+
+  ShaderFault misalignment() { return describe(Cause::Misaligned, laneAt(request_.firstLane())); }
+
+ private:
+  struct Lane {
+    uint32_t number;
+    uint64_t base;
+    uint64_t offsetBytes;
+    uint64_t rangeBytes;
+    bool valid;
+    std::optional<uint64_t> missingDescriptor;  // its place
+
+    DeviceAddress address() const { return DeviceAddress{base + offsetBytes}; }
+  };
+
+  Lane laneAt(uint32_t number) const {
+    const auto& slots = frame_.slots;
+    Lane lane{number, request_.base + number * static_cast<uint64_t>(site_.baseStrideBytes),
+              request_.offsetBytes + site_.constantBytes + number * static_cast<uint64_t>(site_.laneStrideBytes),
+              request_.rangeBytes, !site_.validInSlot || laneOf(slots[kValidSlot], ir::Type::Bool, number) != 0};
+    if (findBadIndex(frame_, site_, number)) lane.valid = false;
+    if (site_.baseInSlot) lane.base = laneOf(slots[kBaseSlot], ir::Type::I64, number);
+    if (site_.rangeInSlot) lane.rangeBytes = laneOf(slots[kRangeSlot], ir::Type::I64, number);
+    if (site_.indexType != ir::Type::Void) {
+      const int64_t index = ir::signExtend(laneOf(slots[kIndexSlot], site_.indexType, number), site_.indexType);
+      lane.offsetBytes += static_cast<uint64_t>(index) * static_cast<uint64_t>(site_.indexScaleBytes);
+    }
+    if (site_.window == Op::BufferWindow && (lane.base & kNullDescriptorBit) != 0 && lane.rangeBytes == 0) {
+      const uint64_t place = std::exchange(lane.base, 0) & ~kNullDescriptorBit;
+      if (!findDescriptor(*frame_.dispatch, place, sizeof(BufferDescriptor))) lane.missingDescriptor = place;
+    }
+    return lane;
+  }
+
+  static bool isInRange(const Lane& lane, uint64_t bytes) {
+    return lane.offsetBytes < lane.rangeBytes && bytes <= lane.rangeBytes - lane.offsetBytes;
+  }
+
+  // The first `bytes` of the lane's access, if they may be accessed.
+  std::byte* locate(const Lane& lane, uint64_t bytes) const {
+    if (!lane.valid || (site_.window != Op::PointerWindow && !isInRange(lane, bytes))) return nullptr;
+    if (site_.window == Op::PointerWindow || site_.window == Op::BufferWindow) {
+      return frame_.dispatch->addressSpace->translate(lane.address(), bytes);
+    }
+    auto* const start = std::bit_cast<std::byte*>(lane.base);
+    if (site_.window != Op::PrivateWindow) return start + lane.offsetBytes;
+    return start + lane.offsetBytes * lanes_ + size_t{lane.number} * componentBytes_;
+  }
+
+  void makeLane(const Lane& lane) {
+    std::byte* host = locate(lane, bytes_);
+    uint32_t reachable = host ? site_.components : 0;
+    if (host && site_.access.alignment > 1 && options_.checks.align && site_.window == Op::PointerWindow &&
+        raw(lane.address()) % site_.access.alignment != 0) {
+      note(Cause::Misaligned, lane);
+    } else if (!host && !isDefined(lane)) {
+      note(causeFor(lane), lane);
+    } else if (!host && isInRange(lane, componentBytes_)) {
+      // Robust access treats each component alone.
+      reachable = static_cast<uint32_t>((lane.rangeBytes - lane.offsetBytes) / componentBytes_);
+      host = locate(lane, uint64_t{reachable} * componentBytes_);
+    }
+    if (!host || reachable != site_.components) return transfer(lane, host, reachable);
+
+    const auto hostAddress = std::bit_cast<uint64_t>(host);
+    const LaneAccesses accesses{
+        .frame = frame_,
+        .site = site_,
+        .siteNumber = static_cast<uint32_t>(&site_ - frame_.session->kernel.sites.data()),
+        .laneMask = site_.uniform ? request_.laneMask : uint64_t{1} << lane.number,
+        .hosts = {hostAddress},
+        .hostOffsets = {site_.window == Op::SharedWindow ? lane.base : hostAddress - raw(lane.address())},
+        .data = data_};
+    const uint64_t watched = accesses.laneMask & ~frame_.helperLanes;
+    if (site_.access.checksOrder && watched != 0) frame_.dispatch->checkers->checkOrder(accesses, watched);
+    transfer(lane, host, reachable);
+    if (site_.access.checkedComponents != 0) frame_.dispatch->checkers->checkValues(accesses);
+  }
+
+  void transfer(const Lane& lane, std::byte* host, uint32_t reachable) const {
+    if (site_.op == Op::Atomic) return makeAtomic(lane, host);
+    const size_t step = size_t{componentBytes_} * (site_.window == Op::PrivateWindow ? lanes_ : 1);
+    for (uint32_t component = 0; component < site_.components; ++component) {
+      std::byte* const slot = slotBytes(component, lane);
+      if (host && component < reachable) {
+        std::byte* const target = host + component * step;
+        std::memcpy(site_.op == Op::Load ? slot : target, site_.op == Op::Load ? target : slot, componentBytes_);
+      } else if (site_.op == Op::Load) {
+        std::memset(slot, 0, componentBytes_);
+      }
+    }
+  }
+
+  std::byte* slotBytes(uint32_t component, const Lane& lane) const {
+    return &data_[component].bytes[site_.uniform ? 0 : lane.number * componentBytes_];
+  }
+
+  void makeAtomic(const Lane& lane, std::byte* host) const {
+    const auto apply = componentBytes_ == 8   ? applyAtomic<uint64_t>
+                       : componentBytes_ == 4 ? applyAtomic<uint32_t>
+                       : componentBytes_ == 2 ? applyAtomic<uint16_t>
+                                              : applyAtomic<uint8_t>;
+    const uint64_t old = host ? apply(host, site_.access.atomic, site_.type, laneOf(data_[0], site_.type, lane.number),
+                                      laneOf(data_[1], site_.type, lane.number))
+                              : 0;
+    std::memcpy(slotBytes(0, lane), &old, componentBytes_);
+  }
+
+  // Whether an access that cannot be made is still no fault.
+  bool isDefined(const Lane& lane) const {
+    if (site_.window == Op::HostWindow || !options_.checks.bounds) return true;
+    if (site_.window != Op::BufferWindow || !lane.valid || lane.missingDescriptor || isInRange(lane, bytes_))
+      return false;
+    return lane.base == 0 ? options_.robustness.nullDescriptors : options_.robustness.buffers;
+  }
+
+  Cause causeFor(const Lane& lane) const {
+    if (lane.valid && site_.window == Op::PointerWindow) return Cause::Pointer;
+    return lane.valid && site_.window == Op::BufferWindow ? Cause::Descriptor : Cause::Index;
+  }
+
+  uint64_t blamedBase(const Lane& lane) const { return site_.originAsRange ? lane.rangeBytes : lane.base; }
+
+  ShaderFault describe(Cause cause, const Lane& lane) {
+    ShaderFault fault = request_.fault(cause, lane.number);
+    fault.access = site_.accessKind();
+    fault.sizeBytes = bytes_;
+    fault.alignment = site_.access.alignment;
+    if (cause == Cause::Index) {
+      indexPhrase_ = badIndexPhrase(site_.window, findBadIndex(frame_, site_, lane.number));
+      fault.detail = indexPhrase_;
+    } else {
+      fault.base = DeviceAddress{blamedBase(lane)};
+      fault.address = lane.address();
+      fault.rangeBytes = cause == Cause::Descriptor ? lane.rangeBytes : 0;
+    }
+    if (site_.access.isVertexFetch) {
+      fault.detail = lane.base == 0 ? "no vertex buffer is bound for this attribute"
+                                    : "while fetching this attribute from its vertex buffer";
+    }
+    if (cause == Cause::Descriptor && lane.missingDescriptor) {
+      blameMissingDescriptor(*frame_.dispatch, *lane.missingDescriptor, sizeof(BufferDescriptor), fault);
+    }
+    return fault;
+  }
+
+  // Lanes whose bases share a granule are reported together: the same buffer, or the same lack of one, is to blame.
+  void note(Cause cause, const Lane& lane) {
+    if ((frame_.helperLanes >> lane.number & 1) != 0) return;
+    for (ShaderFault& fault : faults_) {
+      if (fault.cause == cause &&
+          (cause == Cause::Index || (raw(fault.base) ^ blamedBase(lane)) >> memory::kGranuleShift == 0)) {
+        ++fault.count;
+        return;
+      }
+    }
+    faults_.push_back(describe(cause, lane));
+  }
+
+  const Request& request_;
+  const Site& site_;
+  Frame& frame_;
+  const Options& options_;
+  uint32_t lanes_;
+  LaneSlot* data_;
+  uint32_t componentBytes_;
+  uint32_t bytes_;
+  std::vector<ShaderFault> faults_;
+  std::string indexPhrase_;  // of the one Index fault among them
+};
+
+}  // namespace
+
+void makeAccesses(const Request& request) {
+  uint32_t dataSlot = kDataSlot;
+  for (Request next = request; next.site <= request.site + request.site->followers; ++next.site) {
+    SlowAccess(next, dataSlot).make();
+    dataSlot += next.site->components;
+  }
+}
+
+void reportMisalignment(const Request& request) {
+  ShaderFault fault = SlowAccess(request, kDataSlot).misalignment();
+  fault.count = static_cast<uint32_t>(std::popcount(request.laneMask));
+  request.frame.dispatch->observer->onFault(fault);
+  Session& session = *request.frame.session;
+  if (request.site->index >= session.kernel.layout.misalignmentCounters) return;  // there were none left for it
+  session.misalignments.resize(session.kernel.layout.misalignmentCounters);
+  session.misalignments[request.site->index] = fault;
+}
+
+void reportCountedMisalignments(const Frame& frame) {
+  for (size_t i = 0; i < frame.session->misalignments.size(); ++i) {
+    ShaderFault fault = frame.session->misalignments[i];
+    for (uint64_t rest = std::max<uint64_t>(frame.misalignments[i], 1) - 1; rest != 0; rest -= fault.count) {
+      fault.count = static_cast<uint32_t>(std::min<uint64_t>(rest, UINT32_MAX));
+      frame.dispatch->observer->onFault(fault);
+    }
+  }
+}
+
+}  // namespace scoria::runtime

@@ -1,1 +1,0 @@
-scoria_test(specialise LIBRARIES scoria_compiler)

@@ -1,0 +1,1 @@
+scoria_test(runtime LIBRARIES scoria_runtime)
