@@ -129,7 +129,7 @@ TEST_F(DiskCaches, AFileSizeLimitNeitherKillsNorLeavesADraft) {
   EXPECT_TRUE(files().empty());
 }
 
-TEST(runtime::CodeStore, EveryPrefixOfItsBytesGivesOnlyWholeEntries) {
+TEST(CodeStore, EveryPrefixOfItsBytesGivesOnlyWholeEntries) {
   runtime::CodeStore store;
   store.store({1}, bytesOf("first"));
   store.store({2}, bytesOf("second"));
