@@ -1,4 +1,6 @@
 // Conversions between numeric types and pointers.
+#include <cmath>
+
 #include "compiler/maths/float_bits.hpp"
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/opcodes/float_modes.hpp"
@@ -21,8 +23,21 @@ void convertEach(Translator& translator, const Instruction& instruction, Convert
   translator.defineEach(instruction, [&](size_t i) { return convert(source[i], type); });
 }
 
-void convertBy(Translator& translator, const Instruction& instruction, ir::Op op) {
-  convertEach(translator, instruction, [op](Expr x, ir::Type type) { return x.convert(op, type); });
+// SPIR-V leaves a number that does not fit undefined, and x86 gives other bits for it at each CPU level. Like GPUs,
+// this gives the nearest integer that fits, and zero for a NaN.
+Expr saturatedInteger(Expr number, ir::Type type, bool isSigned) {
+  Expr x = number.type() == ir::Type::F16 ? number.convert(ir::Op::FConvert, ir::Type::F32) : number;
+  const int valueBits = static_cast<int>(ir::bitWidth(type)) - (isSigned ? 1 : 0);
+  const double limit = std::ldexp(1.0, valueBits);
+  x = isSigned ? max(select(isNan(x), 0, x), -limit) : max(x, 0);
+  if (ir::bitWidth(type) < 32) return min(x, limit - 1).convert(ir::Op::FToS, ir::Type::I32).zext(type);
+  // The largest integer may be no float, so it is chosen after the conversion.
+  return select(x < limit, x.convert(isSigned ? ir::Op::FToS : ir::Op::FToU, type),
+                ir::allOnes(type) >> (isSigned ? 1 : 0));
+}
+
+void convertToInteger(Translator& translator, const Instruction& instruction, bool isSigned) {
+  convertEach(translator, instruction, [=](Expr x, ir::Type type) { return saturatedInteger(x, type, isSigned); });
 }
 
 void convertInteger(Translator& translator, const Instruction& instruction, ir::Op op) {
@@ -54,8 +69,8 @@ void bitcast(Translator& translator, const Instruction& instruction) {
 
 bool translateConversion(Translator& translator, const Instruction& instruction) {
   switch (instruction.op()) {
-    case OpConvertFToU: convertBy(translator, instruction, ir::Op::FToU); break;
-    case OpConvertFToS: convertBy(translator, instruction, ir::Op::FToS); break;
+    case OpConvertFToU: convertToInteger(translator, instruction, false); break;
+    case OpConvertFToS: convertToInteger(translator, instruction, true); break;
     case OpConvertUToF: convertInteger(translator, instruction, ir::Op::UToF); break;
     case OpConvertSToF: convertInteger(translator, instruction, ir::Op::SToF); break;
     case OpUConvert:

@@ -1,2 +1,3 @@
 scoria_test(front_end LIBRARIES scoria_compiler scoria_test_spirv)
-scoria_test(instructions DRIVER SOURCES driver/expression_test.cpp driver/assembly_test.cpp)
+file(GLOB driver_sources CONFIGURE_DEPENDS driver/*.cpp)
+scoria_test(instructions DRIVER SOURCES ${driver_sources})
