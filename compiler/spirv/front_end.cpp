@@ -4,7 +4,7 @@
 #include "compiler/spirv/flow/control_flow.hpp"
 #include "compiler/spirv/globals.hpp"
 #include "compiler/spirv/reader/support.hpp"
-#include "compiler/spirv/reader/tools.hpp"
+#include "compiler/spirv/reader/validation.hpp"
 #include "compiler/spirv/translator.hpp"
 
 namespace scoria::compiler::spirv {

@@ -208,6 +208,14 @@ class Others(GdbTest):
             ("info locals", r"_\d+ = 133\n"),
         ])
 
+    def test_a_later_revision_of_the_debug_information(self):
+        module = self.folder / self.compile("faults.comp", "-gVS")
+        self.write(module.name, re.sub(rb"(?<=Shader\.DebugInfo\.)\d{3}", b"102", module.read_bytes()))
+        self.session([module.name], [
+            ("run", "SIGTRAP", rf"in valueOf \(node=0x\w+\) at {faults('load')}"),
+            ("bt", rf"#1 .* in main \(\) at {faults('call')}"),
+        ])
+
     def test_a_checkers_fault_stops_at_the_line_that_it_names(self):
         self.session([self.compile("unset.comp", "-g")], [
             ("run", "error: uninitialized-read", "SIGTRAP", shown("unset")),

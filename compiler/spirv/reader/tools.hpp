@@ -1,14 +1,15 @@
-// Validation and disassembly by SPIRV-Tools, which cannot parse all the debug information that compilers write.
+// Disassembly by SPIRV-Tools, which cannot parse all the debug information that compilers write.
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "compiler/spirv/reader/module.hpp"
 
 namespace scoria::compiler::spirv {
 
-// Throws a CompileError with the validator's message.
-void validate(const Module& module);
+// The module's header, then those of the instructions that are not debug information.
+std::vector<uint32_t> withoutCommentary(const Module& module, std::span<const Instruction> instructions);
 
 // The module without its debug information. Each instruction of a function takes one line.
 std::string disassembleCode(const Module& module);

@@ -142,6 +142,7 @@ std::optional<Pointer> Variables::tablePointer(const Instruction& variable) {
 // Blocks all start at zero, and so alias. Other variables follow each other.
 Pointer Variables::sharedPointer(const Instruction& variable) {
   if (const auto found = places_.find(variable.result()); found != places_.end()) return found->second;
+  if (translator_.options().stage != Stage::Compute) variable.reject("is shared memory outside a compute shader");
   const Type& type = typeOf(variable);
   ir::Resources& resources = translator_.resources();
   const bool aliases = sharedLayout_ == Layout::Decorated;

@@ -267,6 +267,17 @@ void main() {
   EXPECT_EQ(location.callers[0].source.value().line, 7);
 }
 
+TEST(Describe, ReadsEveryRevisionOfTheDebugInformation) {
+  for (const std::string_view revision : {"101", "102", "200"}) {
+    Spirv module = glsl(kData + "void main() {\n  data.v[0] = 7;\n}", {.debug = DebugInfo::Full});
+    const std::span bytes(reinterpret_cast<char*>(module.data()), module.size() * sizeof(uint32_t));
+    const auto name = std::ranges::search(bytes, std::string_view("NonSemantic.Shader.DebugInfo."));
+    ASSERT_FALSE(name.empty());
+    std::ranges::copy(revision, name.end());
+    EXPECT_EQ(whereItStores(module).source.value().text, "  data.v[0] = 7;") << revision;
+  }
+}
+
 TEST(Describe, FallsBackOnTheInstruction) {
   const auto location = whereItStores(glsl(kData + "void main() { data.v[0] = 7; }", {.debug = DebugInfo::None}));
   EXPECT_FALSE(location.source);

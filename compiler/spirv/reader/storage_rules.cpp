@@ -1,0 +1,94 @@
+#include "compiler/spirv/reader/storage_rules.hpp"
+
+#include <vector>
+
+#include "compiler/interface/options.hpp"
+#include "compiler/spirv/reader/tools.hpp"
+
+namespace scoria::compiler::spirv {
+namespace {
+
+class StorageRules {
+ public:
+  explicit StorageRules(const Module& module) : module_(module), contents_(module.idLimit()) {}
+
+  // A type is declared before its use, unless it is a device address, whose contents are plain.
+  void visit(const Instruction& instruction) {
+    switch (instruction.op()) {
+      case spv::Op::OpTypeImage:
+      case spv::Op::OpTypeSampler:
+      case spv::Op::OpTypeSampledImage: at(instruction.result()) = {.hasHandle = true, .isDescriptors = true}; break;
+      case spv::Op::OpTypeArray:
+      case spv::Op::OpTypeRuntimeArray:
+        at(instruction.result()) = at(instruction.id(0));
+        at(instruction.result()).isUnsized |= instruction.op() == spv::Op::OpTypeRuntimeArray;
+        break;
+      case spv::Op::OpTypeStruct:
+        for (size_t i = 0; i < instruction.size(); ++i) {
+          at(instruction.result()).hasHandle |= at(instruction.id(i)).hasHandle;
+          at(instruction.result()).isUnsized |= at(instruction.id(i)).isUnsized;
+        }
+        break;
+      case spv::Op::OpTypeForwardPointer:
+        if (instruction.as<spv::StorageClass>(1) != spv::StorageClass::PhysicalStorageBuffer) {
+          refuse(instruction, "only a device address may be declared ahead");
+        }
+        break;
+      case spv::Op::OpTypePointer:
+        if (instruction.as<spv::StorageClass>(0) != spv::StorageClass::PhysicalStorageBuffer) {
+          at(instruction.result()).hasHandle = true;
+        } else if (at(instruction.id(1)).hasHandle) {
+          refuse(instruction, kHandleInMemory);
+        }
+        break;
+      case spv::Op::OpVariable: checkVariable(instruction); break;
+      default: break;
+    }
+  }
+
+ private:
+  static constexpr const char* kHandleInMemory =
+      "an image, a sampler or a logical pointer cannot be kept in this memory";
+
+  struct Contents {
+    bool hasHandle = false;      // an image, sampler or logical pointer, whose bits a shader must not be able to choose
+    bool isDescriptors = false;  // an image or sampler, or arrays of them
+    bool isUnsized = false;
+  };
+
+  Contents& at(Id type) { return contents_.at(static_cast<size_t>(type)); }
+
+  void checkVariable(const Instruction& variable) {
+    using enum spv::StorageClass;
+    const auto storage = variable.as<spv::StorageClass>(0);
+    const Contents contents = at(module_.definition(variable.resultType()).id(1));
+    const bool isOwn = storage == Function || storage == Private;
+    if (storage == UniformConstant && !contents.isDescriptors) {
+      refuse(variable, "a uniform outside a block must be an image or a sampler");
+    }
+    if (contents.hasHandle && !isOwn && storage != UniformConstant) refuse(variable, kHandleInMemory);
+    if (contents.isUnsized && (isOwn || storage == Workgroup || storage == Input || storage == Output)) {
+      refuse(variable, "an array outside a buffer must have a length");
+    }
+    if (storage == Workgroup && variable.size() > 1 &&
+        module_.definition(variable.id(1)).op() != spv::Op::OpConstantNull) {
+      refuse(variable, "shared memory can only be initialised to zero");
+    }
+  }
+
+  [[noreturn]] void refuse(const Instruction& instruction, const std::string& rule) const {
+    throw CompileError("invalid SPIR-V: " + rule + ": " + disassemble(module_, instruction));
+  }
+
+  const Module& module_;
+  std::vector<Contents> contents_;  // by the type's id
+};
+
+}  // namespace
+
+void checkStorageRules(const Module& module) {
+  StorageRules rules(module);
+  for (const Instruction& instruction : module.instructions()) rules.visit(instruction);
+}
+
+}  // namespace scoria::compiler::spirv
