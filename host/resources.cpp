@@ -7,6 +7,7 @@
 #include <array>
 #include <charconv>
 #include <string_view>
+#include <vector>
 
 #include "host/files.hpp"
 
@@ -30,23 +31,83 @@ uint64_t leadingNumber(std::string_view text) {
   return number;
 }
 
-std::optional<uint32_t> quotaOfCgroup(const std::string& folder, bool unified) {
-  const std::string limit = readKernelFile(folder + (unified ? "/cpu.max" : "/cpu.cfs_quota_us"));
+// The number on the line that begins with `label`, in a file of such lines.
+std::optional<uint64_t> labelledNumber(std::string_view lines, std::string_view label) {
+  while (!lines.empty()) {
+    std::string_view line = takeField(lines, '\n');
+    if (takeField(line, ' ') == label) return leadingNumber(line);
+  }
+  return std::nullopt;
+}
+
+bool listsController(std::string_view controllers, std::string_view wanted) {
+  while (!controllers.empty()) {
+    if (takeField(controllers, ',') == wanted) return true;
+  }
+  return false;
+}
+
+struct Cgroup {
+  std::string folder;
+  bool isUnified;  // version 2
+
+  std::string read(const char* file) const { return readKernelFile(folder + "/" + file); }
+};
+
+// The process's own groups under the controller, and their ancestors.
+std::vector<Cgroup> cgroupsOf(std::string_view membership, const std::string& root, const std::string& controller) {
+  std::vector<Cgroup> groups;
+  while (!membership.empty()) {
+    std::string_view path = takeField(membership, '\n');  // "id:controllers:path" until two fields are taken
+    takeField(path, ':');
+    const std::string_view controllers = takeField(path, ':');
+    const bool isUnified = controllers.empty();
+    if (!isUnified && !listsController(controllers, controller)) continue;
+    // A container may see its own cgroup at the mount point, which the walk to the root covers too.
+    const std::string mount = isUnified ? root : (root + "/").append(controller);
+    for (;; path = path.substr(0, path.rfind('/'))) {
+      groups.push_back({mount + std::string(path), isUnified});
+      if (path.size() <= 1 || !path.starts_with('/')) break;
+    }
+  }
+  return groups;
+}
+
+std::optional<uint32_t> quotaOfCgroup(const Cgroup& group) {
+  const std::string limit = group.read(group.isUnified ? "cpu.max" : "cpu.cfs_quota_us");
   std::string_view rest = limit;
   const uint64_t quotaUs = leadingNumber(takeField(rest, ' '));
   if (quotaUs == 0) return std::nullopt;
-  const uint64_t periodUs =
-      unified ? leadingNumber(rest) : leadingNumber(readKernelFile(folder + "/cpu.cfs_period_us"));
+  const uint64_t periodUs = group.isUnified ? leadingNumber(rest) : leadingNumber(group.read("cpu.cfs_period_us"));
   if (periodUs == 0) return std::nullopt;
   return static_cast<uint32_t>(std::min<uint64_t>((quotaUs - 1) / periodUs + 1, UINT32_MAX));
 }
 
-bool listsCpuController(std::string_view controllers) {
-  while (!controllers.empty()) {
-    if (takeField(controllers, ',') == "cpu") return true;
+MemoryAllowance memoryOfCgroup(const Cgroup& group) {
+  constexpr uint64_t kUnlimitedBytes = uint64_t{1} << 62;  // version 1 has no word for it, only a number above this
+  MemoryAllowance allowance;
+  const auto tighten = [&](uint64_t bytes) {
+    if (bytes != 0 && bytes < kUnlimitedBytes) allowance.limitBytes = std::min(allowance.limitBytes, bytes);
+  };
+  const std::string statistics = group.read("memory.stat");
+  const auto statistic = [&](const std::string& name) { return labelledNumber(statistics, name).value_or(0); };
+  if (group.isUnified) {
+    tighten(leadingNumber(group.read("memory.max")));
+    tighten(leadingNumber(group.read("memory.high")));  // beyond which the kernel slows the group to a crawl
+  } else {
+    tighten(leadingNumber(group.read("memory.limit_in_bytes")));
+    tighten(statistic("hierarchical_memory_limit"));  // also of ancestors that a container cannot see
   }
-  return false;
+  if (allowance.limitBytes == UINT64_MAX) return allowance;
+
+  const std::string prefix = group.isUnified ? "" : "total_";
+  uint64_t usedBytes = leadingNumber(group.read(group.isUnified ? "memory.current" : "memory.usage_in_bytes"));
+  usedBytes -= std::min(usedBytes, statistic(prefix + "active_file") + statistic(prefix + "inactive_file"));
+  allowance.availableBytes = allowance.limitBytes - std::min(allowance.limitBytes, usedBytes);
+  return allowance;
 }
+
+MemoryAllowance ownCgroupMemory() { return cgroupMemory(readKernelFile("/proc/self/cgroup"), "/sys/fs/cgroup"); }
 
 uint32_t affinityCpuCount() {
   std::array<cpu_set_t, 8> sets{};  // room for the most CPUs that Linux supports
@@ -64,19 +125,18 @@ struct sysinfo systemInformation() {
 
 std::optional<uint32_t> cgroupCpuQuota(const std::string& membership, const std::string& root) {
   std::optional<uint32_t> tightest;
-  for (std::string_view lines = membership; !lines.empty();) {
-    std::string_view path = takeField(lines, '\n');  // "id:controllers:path" until two fields are taken
-    takeField(path, ':');
-    const std::string_view controllers = takeField(path, ':');
-    const bool unified = controllers.empty();
-    if (!unified && !listsCpuController(controllers)) continue;
-    // A container may see its own cgroup at the mount point, which the walk to the root covers too.
-    const std::string mount = unified ? root : root + "/cpu";
-    for (;; path = path.substr(0, path.rfind('/'))) {
-      const std::optional<uint32_t> quota = quotaOfCgroup(mount + std::string(path), unified);
-      if (quota) tightest = std::min(*quota, tightest.value_or(*quota));
-      if (path.size() <= 1 || !path.starts_with('/')) break;
-    }
+  for (const Cgroup& group : cgroupsOf(membership, root, "cpu")) {
+    if (const auto quota = quotaOfCgroup(group)) tightest = std::min(*quota, tightest.value_or(*quota));
+  }
+  return tightest;
+}
+
+MemoryAllowance cgroupMemory(const std::string& membership, const std::string& root) {
+  MemoryAllowance tightest;
+  for (const Cgroup& group : cgroupsOf(membership, root, "memory")) {
+    const MemoryAllowance allowance = memoryOfCgroup(group);
+    tightest.limitBytes = std::min(tightest.limitBytes, allowance.limitBytes);
+    tightest.availableBytes = std::min(tightest.availableBytes, allowance.availableBytes);
   }
   return tightest;
 }
@@ -88,18 +148,16 @@ uint32_t usableCpuCount() {
 
 uint64_t totalMemoryBytes() {
   const struct sysinfo information = systemInformation();
-  return uint64_t{information.totalram} * information.mem_unit;
+  return std::min(uint64_t{information.totalram} * information.mem_unit, ownCgroupMemory().limitBytes);
 }
 
 uint64_t availableMemoryBytes() {
   // Unlike free memory, this counts the caches that the kernel would give up.
-  constexpr std::string_view kLabel = "MemAvailable:";
-  const std::string text = readKernelFile("/proc/meminfo");
-  if (const size_t at = text.find(kLabel); at != std::string::npos) {
-    return leadingNumber(std::string_view(text).substr(at + kLabel.size())) * 1024;
-  }
+  const std::optional<uint64_t> availableKib = labelledNumber(readKernelFile("/proc/meminfo"), "MemAvailable:");
   const struct sysinfo information = systemInformation();
-  return uint64_t{information.freeram} * information.mem_unit;
+  const uint64_t machineBytes =
+      availableKib ? *availableKib * 1024 : uint64_t{information.freeram} * information.mem_unit;
+  return std::min(machineBytes, ownCgroupMemory().availableBytes);
 }
 
 }  // namespace scoria::host

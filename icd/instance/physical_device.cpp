@@ -20,7 +20,10 @@ VkQueueFamilyProperties describeFamily(const QueueFamily& family) {
 }  // namespace
 
 PhysicalDevice::PhysicalDevice(Instance& owner)
-    : Handled(owner.messengers()), instance_(owner), properties_(makeProperties(owner.settings())) {}
+    : Handled(owner.messengers()),
+      instance_(owner),
+      properties_(makeProperties(owner.settings())),
+      heapSizeBytes_(host::totalMemoryBytes()) {}
 
 VkResult entry::vkEnumerateDeviceExtensionProperties(VkPhysicalDevice /*physicalDevice*/, const char* layer,
                                                      uint32_t* count, VkExtensionProperties* properties) {
@@ -47,11 +50,11 @@ void entry::vkGetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice /*physica
   }
 }
 
-void entry::vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice /*physicalDevice*/,
+void entry::vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice physicalDevice,
                                                 VkPhysicalDeviceMemoryProperties* properties) {
   constexpr VkMemoryPropertyFlags kHost =
       VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
-  const uint64_t sizeBytes = host::totalMemoryBytes();
+  const uint64_t sizeBytes = PhysicalDevice::from(physicalDevice)->heapSizeBytes();
   // A type whose flags are a subset of another's must come first.
   *properties = {.memoryTypeCount = kMemoryTypeCount,
                  .memoryTypes = {{kHost, 0}, {kHost | VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, 1}},

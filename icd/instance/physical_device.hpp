@@ -36,6 +36,7 @@ class PhysicalDevice : public Handled<PhysicalDevice, VkPhysicalDevice, VK_OBJEC
 
   Instance& instance() const { return instance_; }
   const Properties& properties() const { return properties_; }
+  uint64_t heapSizeBytes() const { return heapSizeBytes_; }
 
   // Each memory type has a heap of its own, with the same index.
   std::array<std::atomic<uint64_t>, kMemoryTypeCount> heapUsageBytes{};
@@ -43,6 +44,7 @@ class PhysicalDevice : public Handled<PhysicalDevice, VkPhysicalDevice, VK_OBJEC
  private:
   Instance& instance_;
   Properties properties_;
+  uint64_t heapSizeBytes_;  // read once: a cgroup's limit can change, but a heap's size may not
 };
 
 }  // namespace scoria::icd

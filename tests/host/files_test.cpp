@@ -55,6 +55,37 @@ TEST_F(Cgroups, VersionOneInAContainerThatSeesOnlyItsOwnGroup) {
   EXPECT_EQ(host::cgroupCpuQuota("3:cpuset:/docker/box\n", root), std::nullopt);
 }
 
+TEST_F(Cgroups, MemoryIsLimitedByEveryAncestorAndItsOtherChildren) {
+  put("ci/job/step/memory.max", "max\n");
+  put("ci/job/memory.max", "5000\n");
+  put("ci/job/memory.high", "4000\n");
+  put("ci/job/memory.current", "100\n");
+  put("ci/memory.max", "9000\n");
+  put("ci/memory.current", "8500\n");
+  put("ci/memory.stat", "anon 7000\nfile 1500\ninactive_file 900\nactive_file 100\n");
+  const host::MemoryAllowance allowance = host::cgroupMemory("0::/ci/job/step\n", root);
+  EXPECT_EQ(allowance.limitBytes, 4000U);
+  EXPECT_EQ(allowance.availableBytes, 1500U);
+
+  put("ci/job/memory.current", "4500\n");
+  EXPECT_EQ(host::cgroupMemory("0::/ci/job/step\n", root).availableBytes, 0U);
+}
+
+TEST_F(Cgroups, VersionOneMemoryCountsAncestorsThatAreHidden) {
+  put("memory/memory.limit_in_bytes", "9223372036854771712\n");
+  put("memory/memory.usage_in_bytes", "700\n");
+  const std::string membership = "5:memory:/docker/box\n3:cpu:/\n0::/\n";
+  EXPECT_EQ(host::cgroupMemory(membership, root).limitBytes, UINT64_MAX);
+  EXPECT_EQ(host::cgroupMemory(membership, root).availableBytes, UINT64_MAX);
+
+  put("memory/memory.stat", "inactive_file 1\nhierarchical_memory_limit 3000\ntotal_inactive_file 200\n");
+  EXPECT_EQ(host::cgroupMemory(membership, root).limitBytes, 3000U);
+  EXPECT_EQ(host::cgroupMemory(membership, root).availableBytes, 2500U);
+
+  put("memory/docker/memory.limit_in_bytes", "2000\n");
+  EXPECT_EQ(host::cgroupMemory(membership, root).limitBytes, 2000U);
+}
+
 TEST_F(Cgroups, NoQuotaAndNonsenseBothMeanNoLimit) {
   put("cpu/cpu.cfs_quota_us", "-1\n");
   put("cpu.max", "100000 0\n");
