@@ -1,11 +1,14 @@
 #include "icd/wsi/surface.hpp"
 
+#include <vulkan/vk_icd.h>
+
 #include <array>
 
 #include "icd/base/error.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/instance/formats.hpp"
 #include "icd/instance/instance.hpp"
+#include "icd/instance/physical_device.hpp"
 #include "icd/wsi/x11_library.hpp"
 
 namespace scoria::icd {
@@ -25,7 +28,19 @@ T unlessLost(const Surface& surface, const std::optional<T>& answer) {
   return *answer;
 }
 
+const Surface& surfaceFor(VkPhysicalDevice physicalDevice, VkSurfaceKHR handle) {
+  return Surface::own(*PhysicalDevice::from(physicalDevice), handle);
+}
+
 }  // namespace
+
+// The loader's own structure begins with a small number for its platform, where the driver's objects have a mark.
+bool Surface::isOwn(VkSurfaceKHR handle) { return handle != VK_NULL_HANDLE && valid_loader_magic_value(handle); }
+
+const Surface& Surface::own(const Object& asked, VkSurfaceKHR handle) {
+  if (isOwn(handle)) return *from(handle);
+  throw Error(VK_ERROR_SURFACE_LOST_KHR, asked, "the surface is of a kind that only another driver can present to");
+}
 
 wsi::XWindow::Geometry Surface::geometry() const {
   return window ? unlessLost(*this, window->geometry()) : wsi::XWindow::Geometry{{UINT32_MAX, UINT32_MAX}, 0};
@@ -71,13 +86,13 @@ VkBool32 entry::vkGetPhysicalDeviceXlibPresentationSupportKHR(VkPhysicalDevice /
 
 VkResult entry::vkGetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice /*physicalDevice*/, uint32_t /*family*/,
                                                      VkSurfaceKHR surface, VkBool32* supported) {
-  *supported = static_cast<VkBool32>(Surface::from(surface)->isPresentable());
+  *supported = static_cast<VkBool32>(Surface::isOwn(surface) && Surface::from(surface)->isPresentable());
   return VK_SUCCESS;
 }
 
-VkResult entry::vkGetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice /*physicalDevice*/, VkSurfaceKHR handle,
+VkResult entry::vkGetPhysicalDeviceSurfaceCapabilitiesKHR(VkPhysicalDevice physicalDevice, VkSurfaceKHR handle,
                                                           VkSurfaceCapabilitiesKHR* capabilities) {
-  const Surface& surface = *Surface::from(handle);
+  const Surface& surface = surfaceFor(physicalDevice, handle);
   const auto [extent, depthBits] = surface.geometry();
   const VkCompositeAlphaFlagsKHR alpha =
       depthBits == 32 ? VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR : VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
@@ -106,20 +121,20 @@ VkResult entry::vkGetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice phys
   return vkGetPhysicalDeviceSurfaceCapabilitiesKHR(physicalDevice, info->surface, &capabilities->surfaceCapabilities);
 }
 
-VkResult entry::vkGetPhysicalDeviceSurfaceFormatsKHR(VkPhysicalDevice /*physicalDevice*/, VkSurfaceKHR surface,
+VkResult entry::vkGetPhysicalDeviceSurfaceFormatsKHR(VkPhysicalDevice physicalDevice, VkSurfaceKHR surface,
                                                      uint32_t* count, VkSurfaceFormatKHR* formats) {
   OutArray out(count, formats);
-  for (const VkFormat format : Surface::from(surface)->formats()) {
+  for (const VkFormat format : surfaceFor(physicalDevice, surface).formats()) {
     out.append({format, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR});
   }
   return out.result();
 }
 
-VkResult entry::vkGetPhysicalDeviceSurfaceFormats2KHR(VkPhysicalDevice /*physicalDevice*/,
+VkResult entry::vkGetPhysicalDeviceSurfaceFormats2KHR(VkPhysicalDevice physicalDevice,
                                                       const VkPhysicalDeviceSurfaceInfo2KHR* info, uint32_t* count,
                                                       VkSurfaceFormat2KHR* formats) {
   OutArray out(count, formats);
-  for (const VkFormat format : Surface::from(info->surface)->formats()) {
+  for (const VkFormat format : surfaceFor(physicalDevice, info->surface).formats()) {
     if (VkSurfaceFormat2KHR* item = out.next()) item->surfaceFormat = {format, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR};
   }
   return out.result();
@@ -132,10 +147,11 @@ VkResult entry::vkGetPhysicalDeviceSurfacePresentModesKHR(VkPhysicalDevice /*phy
   return out.result();
 }
 
-VkResult entry::vkGetPhysicalDevicePresentRectanglesKHR(VkPhysicalDevice /*physicalDevice*/, VkSurfaceKHR surface,
+VkResult entry::vkGetPhysicalDevicePresentRectanglesKHR(VkPhysicalDevice physicalDevice, VkSurfaceKHR surface,
                                                         uint32_t* count, VkRect2D* rectangles) {
+  const Surface& shown = surfaceFor(physicalDevice, surface);
   OutArray out(count, rectangles);
-  if (VkRect2D* rectangle = out.next()) *rectangle = {{}, Surface::from(surface)->geometry().extent};
+  if (VkRect2D* rectangle = out.next()) *rectangle = {{}, shown.geometry().extent};
   return out.result();
 }
 

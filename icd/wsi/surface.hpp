@@ -20,6 +20,11 @@ class Surface : public Handled<Surface, VkSurfaceKHR, VK_OBJECT_TYPE_SURFACE_KHR
  public:
   Surface(Instance& owner, const std::optional<wsi::XWindow>& shown) : Handled(owner.messengers()), window(shown) {}
 
+  // For a kind of surface that only other drivers offer, such as Wayland's, the loader passes a structure of its own.
+  // `own` then throws an Error about the object that was asked.
+  static bool isOwn(VkSurfaceKHR handle);
+  static const Surface& own(const Object& asked, VkSurfaceKHR handle);
+
   // These two ask the server, and throw an Error if the window is gone. A headless surface has the extent that stands
   // for "whatever the swapchain has".
   wsi::XWindow::Geometry geometry() const;

@@ -156,7 +156,7 @@ void Swapchain::release(uint32_t index) noexcept {
 VkResult entry::vkCreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR* info,
                                      const VkAllocationCallbacks* callbacks, VkSwapchainKHR* swapchain) {
   // The old one is retired even if the new one cannot be made.
-  const Surface& surface = *Surface::from(info->surface);
+  const Surface& surface = Surface::own(*Device::from(device), info->surface);
   if (*surface.swapchain == Swapchain::from(info->oldSwapchain)) *surface.swapchain = nullptr;
   return create<Swapchain>(*Device::from(device), callbacks, swapchain, *info);
 }
