@@ -1,4 +1,5 @@
 // Command buffers: transfers, dispatches, bound state and queries.
+#include <chrono>
 #include <numeric>
 
 #include "tests/icd/driver/api_test.hpp"
@@ -168,6 +169,24 @@ TEST_F(Queries, CountInvocationsBetweenBeginAndEnd) {
                               VK_QUERY_RESULT_WAIT_BIT | VK_QUERY_RESULT_WITH_AVAILABILITY_BIT);
   });
   EXPECT_EQ(results.read(), (Words{77, 30, 1, 77}));
+}
+
+TEST_F(Queries, TheKhrExtensionCalibratesAgainstTheHostsClock) {
+  options.validate = false;  // the layer may be older than the extension
+  options.extensions = {VK_KHR_CALIBRATED_TIMESTAMPS_EXTENSION_NAME};
+  std::vector<VkTimeDomainKHR> domains(3);
+  uint32_t count = 3;
+  check(EXTENSION(vkGetPhysicalDeviceCalibrateableTimeDomainsKHR)(gpu().physicalDevice(), &count, domains.data()));
+  ASSERT_THAT(domains, testing::IsSupersetOf({VK_TIME_DOMAIN_DEVICE_KHR, VK_TIME_DOMAIN_CLOCK_MONOTONIC_KHR}));
+
+  const auto hostNs = [] { return static_cast<uint64_t>(std::chrono::steady_clock::now().time_since_epoch().count()); };
+  const VkCalibratedTimestampInfoKHR info{VK_STRUCTURE_TYPE_CALIBRATED_TIMESTAMP_INFO_KHR, nullptr,
+                                          VK_TIME_DOMAIN_CLOCK_MONOTONIC_KHR};
+  uint64_t time = 0;
+  uint64_t deviation = 0;
+  const uint64_t before = hostNs();
+  check(EXTENSION(vkGetCalibratedTimestampsKHR)(device(), 1, &info, &time, &deviation));
+  EXPECT_TRUE(std::ranges::is_sorted(std::array{before, time, hostNs()}));
 }
 
 TEST_F(Queries, TimestampsAreOnTheCalibratedClockUntilReset) {
