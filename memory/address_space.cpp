@@ -110,13 +110,18 @@ void AddressSpace::setName(DeviceAddress address, std::string_view name) {
 const TableEntry* AddressSpace::table() const { return state_->table.entries(); }
 
 std::byte* AddressSpace::translate(DeviceAddress address, uint64_t sizeBytes) const noexcept {
+  const std::span<std::byte> bytes = bytesFrom(address);
+  return sizeBytes <= bytes.size() ? bytes.data() : nullptr;
+}
+
+std::span<std::byte> AddressSpace::bytesFrom(DeviceAddress address) const noexcept {
   // Read first: a deferred mapping reaches the table before the flag is lowered.
   const bool anyDeferred = state_->mappings.anyDeferred();
-  std::byte* host = state_->table.translate(address, sizeBytes);
-  if (host != nullptr || !anyDeferred) return host;
+  std::span<std::byte> bytes = state_->table.bytesFrom(address);
+  if (bytes.data() != nullptr || !anyDeferred) return bytes;
   const std::lock_guard lock(state_->mutex);
-  host = state_->mappings.translateDeferred(address, sizeBytes);
-  return host != nullptr ? host : state_->table.translate(address, sizeBytes);
+  bytes = state_->mappings.deferredBytesFrom(address);
+  return bytes.data() != nullptr ? bytes : state_->table.bytesFrom(address);
 }
 
 uint64_t AddressSpace::tick() noexcept { return ++state_->ticks; }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "memory/backing.hpp"
@@ -40,10 +41,14 @@ class AddressSpace {
   // Names the range that begins at `address`, for reports.
   void setName(DeviceAddress address, std::string_view name);
 
+  // For compiled code. It lacks deferred mappings, so a miss there is no fault until translate() has missed too.
   const TableEntry* table() const;
 
   // The host bytes, or null unless they lie wholly inside one live, bound range. Readers need no lock.
   std::byte* translate(DeviceAddress address, uint64_t sizeBytes) const noexcept;
+
+  // The host bytes from `address` to the end of its live, bound range. They have no data if there is no such range.
+  std::span<std::byte> bytesFrom(DeviceAddress address) const noexcept;
 
   // Held around work that uses table() or translate(). Memory that is freed meanwhile stays mapped until the guard
   // ends. It costs two uncontended locks. Do not hold it while waiting for the program.

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
+#include <cstring>
 #include <string>
 #include <system_error>
 
@@ -55,7 +56,11 @@ Backing::~Backing() {
   if (mapping_ != nullptr && munmap(mapping_, mappingBytes_) != 0) madvise(mapping_, mappingBytes_, MADV_DONTNEED);
 }
 
-void Backing::decommitPage(uint64_t page) const { madvise(data_ + page * kPageBytes, kPageBytes, MADV_DONTNEED); }
+void Backing::decommit(uint64_t firstPage, uint64_t pageCount) const {
+  std::byte* const start = data_ + firstPage * kPageBytes;
+  // Pages that the program has locked in memory have to stay.
+  if (madvise(start, pageCount * kPageBytes, MADV_DONTNEED) != 0) std::memset(start, 0, pageCount * kPageBytes);
+}
 
 uint64_t Backing::nextId() {
   static std::atomic<uint64_t> last = 0;

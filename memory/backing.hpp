@@ -17,7 +17,7 @@ class Backing {
 
   // Page-aligned zeros, committed when first touched. Throws OutOfMemory.
   explicit Backing(uint64_t sizeBytes, Use use = Use::Dense);
-  // Memory that the program owns and keeps mapped.
+  // Memory that something else, such as the program, owns and keeps mapped.
   Backing(void* imported, uint64_t sizeBytes);
   ~Backing();
   Backing(const Backing&) = delete;
@@ -27,8 +27,8 @@ class Backing {
   uint64_t sizeBytes() const { return sizeBytes_; }
   uint64_t id() const { return id_; }  // never zero, and never the same twice
 
-  // Gives one page back to the host. It then reads as zeros.
-  void decommitPage(uint64_t page) const;
+  // Gives pages back to the host. They then read as zeros.
+  void decommit(uint64_t firstPage, uint64_t pageCount) const;
 
  private:
   static uint64_t nextId();

@@ -1,13 +1,13 @@
 #include "memory/memory_file.hpp"
 
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <string>
 #include <system_error>
 
-#include <sys/resource.h>
 #include "host/files.hpp"
 #include "memory/errors.hpp"
 

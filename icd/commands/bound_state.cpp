@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "checks/checkers.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "memory/address_space.hpp"
-#include "checks/checkers.hpp"
 #include "settings/settings.hpp"
 
 namespace scoria::icd {
@@ -16,11 +16,8 @@ namespace {
 // fault until a shader uses one of the missing descriptors.
 abi::SetView viewOfSet(const abi::SetView& set, const memory::AddressSpace& space) {
   if (raw(set.address) == 0) return set;
-  const uint64_t end =
-      space.table()[std::min(raw(set.address) >> memory::kGranuleShift, memory::kTableEntries - 1)].end;
-  const uint64_t sizeBytes = end > raw(set.address) ? std::min(end - raw(set.address), set.sizeBytes) : 0;
-  const std::byte* data = sizeBytes != 0 ? space.translate(set.address, sizeBytes) : nullptr;
-  return {data, data != nullptr ? sizeBytes : 0, set.address};
+  const std::span<const std::byte> bytes = space.bytesFrom(set.address);
+  return {bytes.empty() ? nullptr : bytes.data(), std::min(bytes.size(), set.sizeBytes), set.address};
 }
 
 }  // namespace

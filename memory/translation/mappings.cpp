@@ -30,13 +30,13 @@ Mappings::List Mappings::collect(uint64_t oldestEpoch) {
   return unused;
 }
 
-std::byte* Mappings::translateDeferred(DeviceAddress address, uint64_t sizeBytes) const {
+std::span<std::byte> Mappings::deferredBytesFrom(DeviceAddress address) const {
   for (const Mapping& mapping : deferred_) {
     const uint64_t offset = raw(address) - raw(mapping.extent.address);
     const uint64_t size = mapping.extent.sizeBytes;
-    if (offset <= size && sizeBytes <= size - offset) return mapping.host + offset;
+    if (offset <= size) return {mapping.host + offset, size - offset};
   }
-  return nullptr;
+  return {};
 }
 
 void Mappings::publishIfClear(Handle mapping) {

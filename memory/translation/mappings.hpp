@@ -38,7 +38,7 @@ class Mappings {
   // A replay may take a range whose entries running work still relies on. The new mapping is then kept out of the
   // table until that work ends, and found here.
   bool anyDeferred() const { return anyDeferred_.load(std::memory_order_acquire); }
-  std::byte* translateDeferred(DeviceAddress address, uint64_t sizeBytes) const;
+  std::span<std::byte> deferredBytesFrom(DeviceAddress address) const;
 
  private:
   void publishIfClear(Handle mapping);

@@ -30,12 +30,13 @@ Table::Table()
       entries_(reinterpret_cast<TableEntry*>(entryPages_.data())),
       tenancies_(reinterpret_cast<std::atomic<Tenancy>*>(tenancyPages_.data())) {}
 
-std::byte* Table::translate(DeviceAddress address, uint64_t sizeBytes) const {
+std::span<std::byte> Table::bytesFrom(DeviceAddress address) const {
   const TableEntry& entry = entries_[granuleOf(raw(address))];
   const uint64_t end = entry.end.load(std::memory_order_acquire);
   // A range begins on a granule boundary, so no address in its granules is below it.
-  if (end == 0 || raw(address) > end || sizeBytes > end - raw(address)) return nullptr;
-  return reinterpret_cast<std::byte*>(raw(address) + entry.hostOffset.load(std::memory_order_relaxed));
+  if (end == 0 || raw(address) > end) return {};
+  return {reinterpret_cast<std::byte*>(raw(address) + entry.hostOffset.load(std::memory_order_relaxed)),
+          end - raw(address)};
 }
 
 bool Table::isClear(Extent extent) const { return allClear(entriesOf(entries_, extent)); }
@@ -67,7 +68,7 @@ void Table::noteCleared(uint64_t page) {
   lastCleared_ = (lastCleared_ + 1) % kSparePages;
   // Page zero is below every heap, and stands for none.
   const uint64_t oldest = std::exchange(clearedPages_[lastCleared_], page);
-  if (oldest != 0 && allClear({entries_ + oldest * kEntriesPerPage, kEntriesPerPage})) entryPages_.decommitPage(oldest);
+  if (oldest != 0 && allClear({entries_ + oldest * kEntriesPerPage, kEntriesPerPage})) entryPages_.decommit(oldest, 1);
 }
 
 void Table::setTenancy(Extent extent, Tenancy tenancy) {

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include "memory/backing.hpp"
 #include "memory/device_address.hpp"
@@ -27,7 +28,7 @@ class Table {
   Table();
 
   const TableEntry* entries() const { return entries_; }
-  std::byte* translate(DeviceAddress address, uint64_t sizeBytes) const;
+  std::span<std::byte> bytesFrom(DeviceAddress address) const;
 
   bool isClear(Extent extent) const;
   void publish(Extent extent, const std::byte* host);

@@ -1,4 +1,7 @@
 // Descriptors in sets, pushed, and in descriptor buffers.
+#include <atomic>
+#include <thread>
+
 #include "tests/icd/driver/api_test.hpp"
 
 namespace scoria::tests {
@@ -323,6 +326,55 @@ TEST_F(DescriptorBuffers, AForgedDescriptorCannotReachTheHost) {
   const Words secret(4, 1234);
   EXPECT_EQ(gather(describe({reinterpret_cast<VkDeviceAddress>(secret.data())}), 0, 1), Words{0});
   EXPECT_THAT(takeFaults(), ElementsAre(Field(&Fault::kind, "wild-pointer")));
+}
+
+TEST_F(DescriptorBuffers, WorkAtOnceWhenTheyComeBackWhileAnotherQueueIsBusy) {
+  options.validate = false;
+  options.queueCount = 2;
+  const Buffer flags = buffer("flags", 8);
+  VkPipelineLayout spinLayout = pipelineLayout();
+  VkPipeline spin = pipeline(R"(
+    layout(push_constant) uniform Push { Uints flags; };
+    void main() { atomicExchange(flags.v[0], 1); while (atomicOr(flags.v[1], 0) == 0) {} })",
+                             spinLayout);
+  VkCommandBuffer spinning = recorded([&](VkCommandBuffer commands) {
+    vkCmdBindPipeline(commands, kCompute, spin);
+    vkCmdPushConstants(commands, spinLayout, kComputeStage, 0, sizeof(flags.address), &flags.address);
+    vkCmdDispatch(commands, 1, 1, 1);
+  });
+
+  const Buffer descriptors = describe({addressOf(7)});
+  VkDeviceMemory memory =
+      make(vkAllocateMemory, vkFreeMemory, {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, kDescriptorBytes});
+  void* mapping = nullptr;
+  check(vkMapMemory(device(), memory, 0, VK_WHOLE_SIZE, 0, &mapping));
+  std::memcpy(mapping, descriptors.data(), kDescriptorBytes);
+  const auto createAt = [&](VkDeviceAddress address) {
+    const VkBufferOpaqueCaptureAddressCreateInfo at{VK_STRUCTURE_TYPE_BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO,
+                                                    nullptr, address};
+    const VkBufferCreateInfo info{VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, &at,
+                                  VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT, kDescriptorBytes, kUsage};
+    Buffer table;
+    check(vkCreateBuffer(device(), &info, nullptr, &table.handle));
+    check(vkBindBufferMemory(device(), table.handle, memory, 0));
+    const VkBufferDeviceAddressInfo query{VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, nullptr, table.handle};
+    table.address = vkGetBufferDeviceAddress(device(), &query);
+    return table;
+  };
+  const Buffer captured = createAt(0);
+
+  VkQueue other = VK_NULL_HANDLE;
+  vkGetDeviceQueue(device(), gpu().queueFamily(), 1, &other);
+  const VkSubmitInfo submit{
+      .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &spinning};
+  check(vkQueueSubmit(other, 1, &submit, VK_NULL_HANDLE));
+  while (std::atomic_ref(flags.data()[0]) == 0) std::this_thread::yield();
+  vkDestroyBuffer(device(), captured.handle, nullptr);
+  const Buffer replayed = createAt(captured.address);
+  own(replayed.handle, vkDestroyBuffer);
+  EXPECT_EQ(gather(replayed, 0, 1), Words{7});
+  std::atomic_ref(flags.data()[1]) = 1;
+  check(vkQueueWaitIdle(other));
 }
 
 TEST_F(DescriptorBuffers, CaptureDataBringsABufferBackAtItsAddress) {
