@@ -1,8 +1,10 @@
 // How a device's objects and commands wait for its work, and tell it of changes. The queues implement it.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include "host/function_ref.hpp"
 #include "icd/base/vulkan.hpp"
@@ -11,20 +13,30 @@
 
 namespace scoria::icd {
 
-// The state of a fence or a semaphore. The lock of the device's Progress guards `value`.
-struct Counter {
-  uint64_t value = 0;
-  bool resetByWait = false;                    // a binary semaphore
-  std::unique_ptr<ordering::Signals> signals;  // null unless races are checked
+// A binary semaphore counts like a timeline, with values that are given out in the order of submission. Each wait is
+// thus for the signal that was submitted last before it, whichever queue gets to its batch first.
+struct Turns {
+  uint64_t nextSignal() { return ++signals; }
+  uint64_t nextWait() { return waits = std::max(waits + 1, signals); }
+
+  uint64_t signals = 0;
+  uint64_t waits = 0;
 };
 
-inline Counter makeCounter(const settings::Settings& settings, uint64_t value, bool resetByWait) {
-  return {value, resetByWait, settings.checks.race ? std::make_unique<ordering::Signals>(value) : nullptr};
+// The state of a fence or a semaphore. The lock of the device's Progress guards it.
+struct Counter {
+  uint64_t value = 0;
+  std::unique_ptr<ordering::Signals> signals;  // null unless races are checked
+  std::optional<Turns> turns;                  // for a binary semaphore
+};
+
+inline Counter makeCounter(const settings::Settings& settings, uint64_t value) {
+  return {value, settings.checks.race ? std::make_unique<ordering::Signals>(value) : nullptr};
 }
 
 struct CounterValue {
   Counter* counter;
-  uint64_t value;
+  uint64_t value;  // that of a binary semaphore is given when it is submitted
 
   bool reached() const { return counter->value >= value; }
   bool operator==(const CounterValue&) const = default;

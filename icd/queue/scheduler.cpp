@@ -22,6 +22,15 @@ constexpr uint64_t kSpinGapNs = 100'000;  // between two polls; in a longer one 
 constexpr uint64_t kSpinPatienceNs = 300'000;
 constexpr std::chrono::microseconds kPollRest{500};
 
+void takeTurns(Batch& batch) {
+  for (auto& [counter, value] : batch.waits) {
+    if (counter->turns) value = counter->turns->nextWait();
+  }
+  for (auto& [counter, value] : batch.signals) {
+    if (counter->turns) value = counter->turns->nextSignal();
+  }
+}
+
 }  // namespace
 
 Scheduler::Scheduler(const faults::Monitor& monitor, RaceMonitor* races,
@@ -51,6 +60,7 @@ VkResult Scheduler::submit(Queue& queue, std::list<Batch> batches) {
   if (!queue.thread_) queue.thread_.emplace("scoria-queue", [this, &queue] { serve(queue); });
   for (Batch& batch : batches) {
     batch.number = ++queue.submitted_;
+    takeTurns(batch);
     if (queue.executor_.order() != nullptr) batch.after = hostClock_;
   }
   lastPollNs_ = 0;
@@ -70,8 +80,9 @@ void Scheduler::update(host::FunctionRef<void()> change) {
 
 void Scheduler::signal(const CounterValue& value) {
   update([&] {
-    value.counter->value = value.value;
-    if (value.counter->signals) value.counter->signals->add(value.value, hostClock_);
+    Counter& counter = *value.counter;
+    counter.value = counter.turns ? counter.turns->nextSignal() : value.value;
+    if (counter.signals) counter.signals->add(counter.value, hostClock_);
   });
 }
 
@@ -185,7 +196,6 @@ void Scheduler::runNext(Lock& lock, Queue& queue) {
   if (order != nullptr) order->follow(batch.after, ordering::kAllStages);
   for (const CounterValue& wait : batch.waits) {
     if (order != nullptr) order->follow(wait.counter->signals->at(wait.value), ordering::kAllStages);
-    if (wait.counter->resetByWait) wait.counter->value = 0;
   }
   if (!batch.commandBuffers.empty()) {
     queue.running_ = true;

@@ -8,7 +8,8 @@ namespace scoria::icd {
 Semaphore::Semaphore(Device& owner, const VkSemaphoreCreateInfo& info) : DeviceChild(owner) {
   const auto* type = findIn<VkSemaphoreTypeCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
   const bool timeline = type != nullptr && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
-  counter = makeCounter(owner.settings(), timeline ? type->initialValue : 0, !timeline);
+  counter = makeCounter(owner.settings(), timeline ? type->initialValue : 0);
+  if (!timeline) counter.turns.emplace();
 }
 
 VkResult entry::vkCreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo* info,

@@ -10,7 +10,7 @@ class Semaphore : public DeviceChild<Semaphore, VkSemaphore, VK_OBJECT_TYPE_SEMA
   Semaphore(Device& owner, const VkSemaphoreCreateInfo& info);
 
   // What to wait for or to signal. A binary semaphore ignores `timelineValue`.
-  CounterValue at(uint64_t timelineValue) { return {&counter, counter.resetByWait ? 1 : timelineValue}; }
+  CounterValue at(uint64_t timelineValue) { return {&counter, timelineValue}; }
 
   Counter counter;
 };

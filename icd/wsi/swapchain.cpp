@@ -46,7 +46,7 @@ VkRect2D boundsOf(std::span<const VkRectLayerKHR> rectangles, VkExtent2D image) 
 }  // namespace
 
 Swapchain::Slot::Slot(Device& device, const VkImageCreateInfo& info)
-    : image(device, info), commands(device, device.allocator()), shown(makeCounter(device.settings(), 0, false)) {}
+    : image(device, info), commands(device, device.allocator()), shown(makeCounter(device.settings(), 0)) {}
 
 Swapchain::Swapchain(Device& owner, const VkSwapchainCreateInfoKHR& info)
     : DeviceChild(owner), extent_(info.imageExtent) {

@@ -100,6 +100,24 @@ TEST_F(Queues, ABinarySemaphoreOrdersEachOfItsUses) {
   }
 }
 
+TEST_F(Queues, EachWaitOnABinarySemaphoreTakesItsOwnSignal) {
+  options.validate = false;  // as above
+  const Buffer words = buffer("words", Words{9, 0, 0, 0});
+  VkSemaphore gate = timeline();
+  VkSemaphore baton = make(vkCreateSemaphore, vkDestroySemaphore, {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO});
+  VkFence first = fence();
+  VkFence done = fence();
+  submit(1, {gate, 1}, {}, {});
+  submit(0, {}, copyWord(words, 0, 1), {baton}, first);
+  submit(1, {baton}, copyWord(words, 1, 2), {baton});
+  submit(0, {baton}, copyWord(words, 2, 3), {}, done);
+  EXPECT_EQ(await(first), VK_SUCCESS);
+  EXPECT_EQ(await(done, 10 * kMomentNs), VK_TIMEOUT);
+  signal({gate, 1});
+  EXPECT_EQ(await(done), VK_SUCCESS);
+  EXPECT_EQ(words.read(), Words(4, 9));
+}
+
 TEST_F(Queues, AFenceFollowsEverythingSubmittedBeforeIt) {
   VkSemaphore gate = timeline();
   const std::array fences{fence(), fence()};
