@@ -13,6 +13,7 @@
 #include "icd/device/progress.hpp"
 #include "icd/features.hpp"
 #include "icd/instance/physical_device.hpp"
+#include "memory/allocation/page_pool.hpp"
 
 namespace scoria::runtime {
 class DiskCache;
@@ -21,12 +22,9 @@ class Workspace;
 }  // namespace scoria::runtime
 namespace scoria::memory {
 class AddressSpace;
-class Backing;
 class UnsetPages;
 }  // namespace scoria::memory
 namespace scoria::icd {
-
-
 
 // A check that keeps notes about host memory.
 class MemoryObserver {
@@ -53,6 +51,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   runtime::ImageRoutines& imageRoutines() const { return *imageRoutines_; }
   host::WorkerPool& workers() const { return *workers_; }
   runtime::Workspace& workerWorkspace(uint32_t seat) const;  // for seats other than zero
+  const memory::PagePool& pages() const { return pages_; }
   Progress& progress() const { return *progress_; }
 
   // Null unless its check is on.
@@ -90,6 +89,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   std::atomic<bool> lost_ = false;
   std::atomic<uint32_t> stop_ = 0;
   std::atomic<uint64_t> serial_ = 0;
+  memory::PagePool pages_;
   std::unique_ptr<memory::AddressSpace> addressSpace_;
   std::unique_ptr<runtime::DiskCache> diskCache_;
   std::unique_ptr<runtime::ImageRoutines> imageRoutines_;

@@ -33,9 +33,9 @@ std::shared_ptr<memory::Backing> makeBacking(const Device& device, const VkMemor
   }
   const VkImportMemoryHostPointerInfoEXT* import = hostImportOf(info);
   if (import == nullptr) {
-    auto backing = std::make_shared<memory::Backing>(info.allocationSize);
-    if (memory::UnsetPages* unset = device.unsetPages()) unset->cover(*backing);
-    return backing;
+    memory::UnsetPages* unset = device.unsetPages();
+    return unset != nullptr ? unset->take(device.pages(), info.allocationSize)
+                            : device.pages().take(info.allocationSize);
   }
   if (!isImportable(import->handleType, import->pHostPointer) ||
       !memory::isHostMapped(reinterpret_cast<uint64_t>(import->pHostPointer) + info.allocationSize - 1)) {

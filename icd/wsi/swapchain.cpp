@@ -68,7 +68,7 @@ Swapchain::Swapchain(Device& owner, const VkSwapchainCreateInfoKHR& info)
     Slot& slot = slots_.emplace_back(owner, imageInfo);
     const uint64_t sizeBytes = slot.image.layout().sizeBytes();
     slot.backing = window_ ? slot.shared.emplace(*window_, geometry.depthBits, extent_, sizeBytes).backing()
-                           : std::make_shared<memory::Backing>(sizeBytes);
+                           : owner.pages().take(sizeBytes);
     slot.image.bind(slot.backing, 0);
     released_.push_back(index);
   }

@@ -54,21 +54,27 @@ bool isUnsetAround(const std::byte* byte) {
   return true;
 }
 
-void UnsetPages::cover(const Backing& backing) {
-  std::span<std::byte> rest(backing.data(), (backing.sizeBytes() + kPageBytes - 1) / kPageBytes * kPageBytes);
-  if (rest.size() <= kLargestFilledBytes) return fillUnset(rest);
-
+std::shared_ptr<Backing> UnsetPages::take(const PagePool& pool, uint64_t sizeBytes) {
+  const bool isFilled = sizeBytes <= kLargestFilledBytes;
+  // The pool could not reuse pages that had become the file's.
+  std::shared_ptr<Backing> backing = isFilled ? pool.take(sizeBytes) : std::make_shared<Backing>(sizeBytes);
+  std::span<std::byte> rest(backing->data(), (sizeBytes + kPageBytes - 1) / kPageBytes * kPageBytes);
+  if (isFilled) {
+    fillUnset(rest);
+    return backing;
+  }
   const std::lock_guard lock(mutex_);
   if (!file_) file_ = makePatternFile();
   while (!rest.empty()) {
     const uint64_t offsetBytes = std::bit_cast<uint64_t>(rest.data()) % kUnsetPeriodBytes;
-    const uint64_t sizeBytes = std::min(rest.size(), kPatternFileBytes - offsetBytes);
-    if (mmap(rest.data(), sizeBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_FIXED | MAP_NORESERVE,
+    const uint64_t mappedBytes = std::min(rest.size(), kPatternFileBytes - offsetBytes);
+    if (mmap(rest.data(), mappedBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_FIXED | MAP_NORESERVE,
              file_->descriptor(), static_cast<off_t>(offsetBytes)) == MAP_FAILED) {
       refusePattern(errno);
     }
-    rest = rest.subspan(sizeBytes);
+    rest = rest.subspan(mappedBytes);
   }
+  return backing;
 }
 
 }  // namespace scoria::memory

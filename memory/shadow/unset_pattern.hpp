@@ -7,6 +7,7 @@
 #include <mutex>
 #include <span>
 
+#include "memory/allocation/page_pool.hpp"
 #include "memory/memory_file.hpp"
 
 namespace scoria::memory {
@@ -32,8 +33,8 @@ bool isUnsetAround(const std::byte* byte);
 // Gives the pattern to new memory. Large blocks share its pages until they are written, so they stay uncommitted.
 class UnsetPages {
  public:
-  // `backing` is new, and not imported. Any thread may call it. Throws OutOfMemory.
-  void cover(const Backing& backing);
+  // Any thread may call it. Throws OutOfMemory.
+  std::shared_ptr<Backing> take(const PagePool& pool, uint64_t sizeBytes);
 
  private:
   std::mutex mutex_;

@@ -73,15 +73,13 @@ TEST(StampPool, GivesZerosAgain) {
 TEST(UnsetPages, GiveEachBlockItsOwnCopy) {
   UnsetPages pages;
   for (const uint64_t sizeBytes : {100UL, 3UL << 20, 21UL << 20}) {
-    const Backing first(sizeBytes);
-    const Backing second(sizeBytes);
-    pages.cover(first);
-    pages.cover(second);
+    const auto first = pages.take(PagePool(), sizeBytes);
+    const auto second = pages.take(PagePool(), sizeBytes);
     for (const uint64_t offset : {0UL, sizeBytes / 2, sizeBytes - 1}) {
-      EXPECT_TRUE(isUnsetAround(first.data() + offset));
-      first.data()[offset] = std::byte{0};
-      EXPECT_FALSE(isUnsetAround(first.data() + offset));
-      EXPECT_TRUE(isUnsetAround(second.data() + offset));
+      EXPECT_TRUE(isUnsetAround(first->data() + offset));
+      first->data()[offset] = std::byte{0};
+      EXPECT_FALSE(isUnsetAround(first->data() + offset));
+      EXPECT_TRUE(isUnsetAround(second->data() + offset));
     }
   }
 }
