@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <thread>
 
+#include "host/chunk_sizer.hpp"
 #include "tests/host/stack.hpp"
 
 namespace scoria::host {
@@ -69,6 +70,32 @@ TEST(WorkerPool, CallsForHelpWhenTheEstimateProvesTooLow) {
     }
   });
   EXPECT_TRUE(helped);
+}
+
+TEST(WorkerPool, ItemsThatWaitForEachOtherGetAThreadEachWhateverTheEstimate) {
+  for (const uint32_t threads : {2, 9}) {
+    WorkerPool pool(threads);
+    for (const uint64_t itemNs : {1, 1, 15'000, 1}) {
+      std::latch allRunning(threads);
+      pool.run(threads, itemNs, [&](uint64_t /*first*/, uint64_t count, uint32_t /*seat*/) {
+        EXPECT_EQ(count, 1U);
+        allRunning.arrive_and_wait();
+      });
+    }
+  }
+}
+
+TEST(ChunkSizer, ChunksShrinkWhenItemsAreSlowButNotWhenTheCpuIsShared) {
+  constexpr uint64_t kTotal = 1'000'000;
+  constexpr uint64_t kTimeSliceNs = 4'000'000;
+  ChunkSizer slow(kTotal, 2, 100);
+  ChunkSizer preempted = slow;
+  const uint64_t count = slow.next(kTotal);
+  slow.record(count, kTimeSliceNs, false);
+  preempted.record(count, kTimeSliceNs, true);
+  EXPECT_LT(slow.next(kTotal), count / 4);
+  EXPECT_GT(preempted.next(kTotal), count);
+  EXPECT_EQ(preempted.next(count), count);
 }
 
 TEST(WorkerPool, RethrowsAWorkersExceptionAndCarriesOn) {
