@@ -6,6 +6,7 @@ import subprocess
 from harness import BUILD, HERE, LauncherTest, preloaded_llvm
 
 SUBJECT = BUILD / "tests" / "tools" / "debug_subject"
+CLOSING_BRACE = r"^\d+\t}$"  # of main(), to which newer versions of glslang give a line
 SEPARATOR = "@@@"
 
 
@@ -124,7 +125,7 @@ class WithDebugInformation:
             ("next", "changing one has no effect"),
             ("print count", value("132")),
             (f"advance {tour('last')}", shown("last")),
-            ("next", "in scoria_debug_dispatch"),
+            ("next", f"(?m)in scoria_debug_dispatch|{CLOSING_BRACE}"),
             ("continue", "exited normally"),
         ])
         self.assert_same_results(output, module)
@@ -165,7 +166,7 @@ class WithDebugInformation:
             (f"tbreak {tour('after')}",),
             ("scoria invocation 63",),
             ("continue", shown("after")),
-            ("scoria invocation 0", "has ended", shown("last")),
+            ("scoria invocation 0", "has ended", f"{shown('last')}|{CLOSING_BRACE}"),
             ("continue", "exited normally"),
         ], "--subgroup-size", "8")
         self.assertNotIn("Error removing breakpoint", output)
