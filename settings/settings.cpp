@@ -22,6 +22,7 @@ constexpr Choices<CpuLevel, 4> kCpuLevels{{{"native", CpuLevel::Native},
                                            {"x86-64-v4", CpuLevel::V4}}};
 constexpr Choices<OnFault, 3> kFaultActions{
     {{"continue", OnFault::Continue}, {"lose-device", OnFault::LoseDevice}, {"trap", OnFault::Trap}}};
+constexpr Choices<Tier, 3> kTiers{{{"auto", Tier::Auto}, {"quick", Tier::Quick}, {"best", Tier::Best}}};
 constexpr Choices<bool, 2> kSwitches{{{"0", false}, {"1", true}}};
 
 constexpr Checks kNoChecks{false, false, false, false, false};
@@ -80,8 +81,20 @@ bool parseChecks(std::string_view text, Settings& settings) {
 
 bool parseSubgroupSize(std::string_view text, Settings& settings) {
   uint32_t size = 0;
-  if (!parseNumber(text, 4U, 64U, size) || !std::has_single_bit(size)) return false;
+  if (!isWord(text, "native") && !(parseNumber(text, 4U, 64U, size) && std::has_single_bit(size))) return false;
   settings.subgroupSize = size;
+  return true;
+}
+
+bool parseConformanceVersion(std::string_view text, Settings& settings) {
+  std::array<uint8_t, 4> version{};
+  if (std::ranges::count(text, '.') != version.size() - 1) return false;
+  for (uint8_t& part : version) {
+    const std::string_view digits = text.substr(0, text.find('.'));
+    if (!parseNumber<uint8_t>(digits, 0, UINT8_MAX, part)) return false;
+    text.remove_prefix(std::min(digits.size() + 1, text.size()));
+  }
+  settings.conformanceVersion = version;
   return true;
 }
 
@@ -96,7 +109,7 @@ bool parsePath(std::string_view text, Settings& settings) {
   return true;
 }
 
-constexpr std::array<Variable, 11> kVariables{{
+constexpr std::array<Variable, 13> kVariables{{
     {"SCORIA_CHECKS", "checks", "LIST",
      "default, all, off, or a comma-separated list of bounds, align, barrier, uninit and race",
      "What to check; default is bounds, align and barrier", parseChecks},
@@ -114,11 +127,16 @@ constexpr std::array<Variable, 11> kVariables{{
     {"SCORIA_THREADS", "threads", "N", "a whole number from 1 to 1024",
      "Threads that run shaders; by default, the CPUs that affinity and cgroup quota allow",
      [](std::string_view text, Settings& settings) { return parseNumber(text, 1U, kMaxThreads, settings.threads); }},
-    {"SCORIA_SUBGROUP_SIZE", "subgroup-size", "N", "4, 8, 16, 32 or 64",
-     "Invocations in a subgroup; by default, the CPU's vector width", parseSubgroupSize},
+    {"SCORIA_SUBGROUP_SIZE", "subgroup-size", "N", "4, 8, 16, 32, 64 or native",
+     "Invocations in a subgroup; 32 by default, and native is the CPU's vector width", parseSubgroupSize},
     {"SCORIA_CPU", "cpu", "LEVEL", "native, x86-64-v2, x86-64-v3 or x86-64-v4",
      "The instruction set that shaders are compiled for",
      [](std::string_view text, Settings& settings) { return choose(text, kCpuLevels, settings.cpu); }},
+    {"SCORIA_TIER", "tier", "TIER", "auto, quick or best",
+     "The machine code that shaders run in; auto makes it quickly at first, and well once it is hot",
+     [](std::string_view text, Settings& settings) { return choose(text, kTiers, settings.tier); }},
+    {"SCORIA_CONFORMANCE_VERSION", "conformance-version", "A.B.C.D", "four numbers up to 255, such as 1.3.0.0",
+     "The conformance version to report, for programs that hide uncertified drivers", parseConformanceVersion},
     {"SCORIA_CACHE", "cache", "FOLDER", "a folder, or off",
      "Where compiled shaders are kept; by default, scoria in the XDG cache folder", parseCache},
     {"SCORIA_DEBUG", "debug", "0|1", "0 or 1", "Compile shaders for a debugger",

@@ -1,6 +1,7 @@
 // The SCORIA_* environment variables: what they mean, and one table that the driver and the launcher both read.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -8,7 +9,6 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
-
 
 #include "abi/checks.hpp"
 #include "host/cpu.hpp"
@@ -19,16 +19,21 @@ inline constexpr uint32_t kMaxThreads = 1024;
 
 enum class OnFault : uint8_t { Continue, LoseDevice, Trap };
 
+// Which machine code shaders run in. With Auto, code is made quickly at first, and again, well, once it is hot.
+enum class Tier : uint8_t { Auto, Quick, Best };
+
 struct Settings {
   abi::Checks checks;
   OnFault onFault = OnFault::Continue;
-  std::string reportPath;     // empty when unset; "%p" is not yet expanded
-  std::string suppressPath;   // empty when unset
-  uint64_t timeoutMs = 0;     // zero when unset
-  uint32_t threads = 0;       // zero means as many as the process may use
-  uint32_t subgroupSize = 0;  // zero means the width of `cpu`
+  std::string reportPath;      // empty when unset; "%p" is not yet expanded
+  std::string suppressPath;    // empty when unset
+  uint64_t timeoutMs = 0;      // zero when unset
+  uint32_t threads = 0;        // zero means as many as the process may use
+  uint32_t subgroupSize = 32;  // zero means the width of `cpu`
   host::CpuLevel cpu = host::CpuLevel::Native;
-  std::string cacheFolder;  // empty when there is no disk cache
+  Tier tier = Tier::Auto;
+  std::array<uint8_t, 4> conformanceVersion{};  // major, minor, subminor and patch
+  std::string cacheFolder;                      // empty when there is no disk cache
   bool debug = false;
   std::string dumpFolder;  // empty when unset
 };

@@ -1,6 +1,7 @@
 #include "icd/instance/properties.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstring>
 
@@ -42,6 +43,7 @@ void setIdentity(const settings::Settings& settings, Properties& p) {
   copyText("Scoria (" + level + ")", p.core.deviceName);
   copyText("Scoria", p.driverName);
   copyText(driverVersionText(), p.driverInfo);
+  p.conformanceVersion = std::bit_cast<VkConformanceVersion>(settings.conformanceVersion);
   deriveUuid("Scoria", p.deviceUUID);
   deriveUuid(build, p.driverUUID);
   deriveUuid(build + level, p.core.pipelineCacheUUID);

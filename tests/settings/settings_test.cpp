@@ -30,6 +30,18 @@ TEST(Settings, IgnoreCaseAndSpacesExceptInPaths) {
   EXPECT_EQ(settings.timeoutMs, 0U);
 }
 
+TEST(Settings, SubgroupsHold32InvocationsUnlessToldOtherwise) {
+  EXPECT_EQ(settingsFrom({{"SCORIA_CPU", "x86-64-v2"}}).subgroupSize, 32U);
+  EXPECT_EQ(settingsFrom({{"SCORIA_SUBGROUP_SIZE", "8"}}).subgroupSize, 8U);
+  EXPECT_EQ(settingsFrom({{"SCORIA_SUBGROUP_SIZE", "Native"}}).subgroupSize, 0U);
+}
+
+TEST(Settings, ATierCanBePinned) {
+  EXPECT_EQ(settingsFrom({}).tier, Tier::Auto);
+  EXPECT_EQ(settingsFrom({{"SCORIA_TIER", "quick"}}).tier, Tier::Quick);
+  EXPECT_EQ(settingsFrom({{"SCORIA_TIER", "BEST"}}).tier, Tier::Best);
+}
+
 TEST(Settings, ABadValueNamesTheVariableAndWhatItAccepts) {
   const std::multimap<std::string, std::string> bad{{"SCORIA_CHECKS", "bounds,"},
                                                     {"SCORIA_CHECKS", "off,race"},
@@ -39,6 +51,11 @@ TEST(Settings, ABadValueNamesTheVariableAndWhatItAccepts) {
                                                     {"SCORIA_SUBGROUP_SIZE", "12"},
                                                     {"SCORIA_TIMEOUT_MS", "1e3"},
                                                     {"SCORIA_DEBUG", "2"},
+                                                    {"SCORIA_TIER", "fast"},
+                                                    {"SCORIA_CONFORMANCE_VERSION", "1.3.0"},
+                                                    {"SCORIA_CONFORMANCE_VERSION", "1.3.0."},
+                                                    {"SCORIA_CONFORMANCE_VERSION", "1.3.0.0.0"},
+                                                    {"SCORIA_CONFORMANCE_VERSION", "1.256.0.0"},
                                                     {"SCORIA_CPU", "avx"},
                                                     {"SCORIA_ON_FAULT", "explode"},
                                                     {"SCORIA_TIMEOUT_MS", "99999999999999999999"}};

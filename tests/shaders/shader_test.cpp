@@ -55,7 +55,7 @@ void ShaderTest::TearDownTestSuite() {
 Gpu& ShaderTest::gpu() {
   const Target& target = GetParam();
   options.settings["SCORIA_CPU"] = target.cpu;
-  if (target.subgroupSize != 0) options.settings["SCORIA_SUBGROUP_SIZE"] = std::to_string(target.subgroupSize);
+  options.settings["SCORIA_SUBGROUP_SIZE"] = target.subgroupSize != 0 ? std::to_string(target.subgroupSize) : "native";
   return devicesByTarget().try_emplace(testing::PrintToString(target), options).first->second;
 }
 

@@ -12,7 +12,7 @@ namespace scoria::tests {
 // What the driver compiles for.
 struct Target {
   std::string cpu;
-  uint32_t subgroupSize = 0;  // zero for the default
+  uint32_t subgroupSize = 0;  // zero for the CPU's width
 };
 
 std::ostream& operator<<(std::ostream& out, const Target& target);

@@ -34,7 +34,8 @@ class Info(LauncherTest):
         self.environment["SCORIA_THREADS"] = "3"
         info = self.info("--cpu", "x86-64-v2", "--checks", "off", "--cache", "off")
         self.assertEqual([info[name] for name in ("cpu", "subgroup size", "threads", "checks", "cache")],
-                         ["x86-64-v2", "4", "3", "off", "off"])
+                         ["x86-64-v2", "32", "3", "off", "off"])
+        self.assertEqual(self.info("--cpu", "x86-64-v2", "--subgroup-size", "native")["subgroup size"], "4")
 
     def test_a_broken_installation_is_named(self):
         self.launcher = shutil.copy(LAUNCHER, self.folder)

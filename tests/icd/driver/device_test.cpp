@@ -37,7 +37,7 @@ std::map<std::string, std::string> driverThreads() {
 }
 
 TEST_F(Devices, ReportTheirIdentityAndLimits) {
-  options.settings = {{"SCORIA_SUBGROUP_SIZE", "32"}, {"SCORIA_CPU", "x86-64-v2"}};
+  options.settings = {{"SCORIA_CPU", "x86-64-v2"}};
   VkPhysicalDeviceSubgroupProperties subgroup{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_PROPERTIES};
   VkPhysicalDeviceVulkan11Properties v11{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES, &subgroup};
   VkPhysicalDeviceVulkan12Properties v12{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES, &v11};
@@ -53,6 +53,15 @@ TEST_F(Devices, ReportTheirIdentityAndLimits) {
   EXPECT_EQ(subgroup.subgroupSize, 32U);
   EXPECT_EQ(v11.subgroupSize, 32U);
   EXPECT_EQ(v11.subgroupSupportedOperations, subgroup.supportedOperations);
+}
+
+TEST_F(Devices, ReportTheConformanceVersionThatTheUserGives) {
+  options.settings = {{"SCORIA_CONFORMANCE_VERSION", "1.3.8.255"}};
+  VkPhysicalDeviceDriverProperties driver{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
+  VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &driver};
+  vkGetPhysicalDeviceProperties2(gpu().physicalDevice(), &all);
+  const auto [major, minor, subminor, patch] = driver.conformanceVersion;
+  EXPECT_EQ((Words{major, minor, subminor, patch}), (Words{1, 3, 8, 255}));
 }
 
 TEST_F(Devices, ListsThatDoNotFitAreIncomplete) {
