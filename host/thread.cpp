@@ -14,7 +14,10 @@ namespace {
 constexpr size_t kThreadStackBytes = size_t{8} << 20;
 constexpr size_t kRoomyStackBytes = size_t{2} << 20;
 
+thread_local bool isDriverThread = false;
+
 void* runThreadBody(void* body) {
+  isDriverThread = true;
   std::fesetenv(FE_DFL_ENV);  // it inherited the program's
   (*static_cast<std::function<void()>*>(body))();
   return nullptr;
@@ -57,6 +60,8 @@ Thread::Thread(const char* name, std::function<void()> body) : body_(std::move(b
 }
 
 Thread::~Thread() { pthread_join(thread_, nullptr); }
+
+bool onDriverThread() { return isDriverThread; }
 
 bool hasRoomyStack() {
   thread_local const StackExtent stack = findOwnStack();

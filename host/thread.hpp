@@ -20,6 +20,9 @@ class Thread {
   pthread_t thread_{};
 };
 
+// Whether the caller is a Thread.
+bool onDriverThread();
+
 // Whether the calling thread, which may be the program's, has enough stack left to compile and run shaders.
 bool hasRoomyStack();
 

@@ -1,6 +1,7 @@
 """Writes the driver's tables of commands, extensions, features and properties."""
 
 import argparse
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -24,6 +25,12 @@ LEVELS = {
     "VkQueue": "Device",
     "VkCommandBuffer": "Device",
 }
+
+# The commands of a device that submit, wait, poll or destroy, in which waiting messages reach the program.
+DELIVERING = re.compile(
+    r"vk(Queue(Submit|BindSparse|Present)|Wait|(Queue|Device)WaitIdle|AcquireNextImage|Destroy|Free"
+    r"|Get(\w+Status|SemaphoreCounterValue|QueryPoolResults|DeviceFault))"
+)
 
 
 def flat_name(structure: Structure, member: Member) -> str:
@@ -59,7 +66,8 @@ def entry_points_header(commands: list[Command]) -> str:
 def command_row(command: Command) -> str:
     level = LEVELS.get(command.parameters[0].type_name, "Global")
     extension = f"Extension::{enumerator(command.extension)}" if command.extension else "std::nullopt"
-    function = f"kGuarded<&entry::{command.implementation}>"
+    guard = "kDelivering" if level == "Device" and DELIVERING.match(command.implementation) else "kGuarded"
+    function = f"{guard}<&entry::{command.implementation}>"
     return f'{{"{command.name}", Level::{level}, {extension}, reinterpret_cast<PFN_vkVoidFunction>({function})}},'
 
 

@@ -3,6 +3,7 @@
 
 #include <type_traits>
 
+#include "icd/base/messengers.hpp"
 #include "icd/base/object.hpp"
 
 namespace scoria::icd {
@@ -43,5 +44,27 @@ struct Guard<kEntry> {
 
 template <auto kEntry>
 inline constexpr auto kGuarded = &Guard<kEntry>::call;
+
+template <auto kEntry>
+struct DeliveringGuard;
+
+// For the commands that submit, wait, poll or destroy: they end by delivering what the driver's threads have sent.
+template <class Result, class... Arguments, Result (*kEntry)(Arguments...)>
+struct DeliveringGuard<kEntry> {
+  static VKAPI_ATTR Result VKAPI_CALL call(Arguments... arguments) noexcept {
+    struct Delivery {
+      ~Delivery() {
+        if (messengers != nullptr) messengers->deliverWaiting();
+      }
+      Messengers* messengers;  // the instance's, which outlive a device that the command destroys
+    };
+    const Object* subject = subjectOf(arguments...);
+    const Delivery delivery{subject != nullptr ? &subject->messengers() : nullptr};
+    return Guard<kEntry>::call(arguments...);
+  }
+};
+
+template <auto kEntry>
+inline constexpr auto kDelivering = &DeliveringGuard<kEntry>::call;
 
 }  // namespace scoria::icd
