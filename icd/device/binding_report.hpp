@@ -1,13 +1,38 @@
-// VK_EXT_device_address_binding_report.
+// VK_EXT_device_address_binding_report: tells messengers when a resource's addresses gain and lose their memory.
 #pragma once
 
-#include "icd/device/device.hpp"
+#include <map>
+#include <mutex>
+
+#include "icd/base/object.hpp"
 #include "memory/device_address.hpp"
+
+namespace scoria::memory {
+class Backing;
+}
 
 namespace scoria::icd {
 
-// Does nothing unless the device enabled the feature.
-void reportBinding(const Device& device, const Object& object, memory::DeviceAddress address, uint64_t sizeBytes,
-                   bool bound) noexcept;
+// Each binding ends once: when its resource is destroyed or its memory is freed, whichever comes first.
+class BindingReport {
+ public:
+  // Does nothing unless `enabled`.
+  explicit BindingReport(bool enabled) : enabled_(enabled) {}
+
+  void bind(const Object& resource, memory::DeviceAddress address, uint64_t sizeBytes, const memory::Backing& backing);
+  void unbind(memory::DeviceAddress address) noexcept;  // of a resource, which may have no binding
+  void unbindAll(const memory::Backing& backing) noexcept;
+
+ private:
+  struct Binding {
+    const Object* resource = nullptr;
+    uint64_t sizeBytes = 0;
+  };
+
+  const bool enabled_;
+  std::mutex mutex_;  // held while messengers are called, so that no other thread destroys the resource
+  std::map<const memory::Backing*, std::map<memory::DeviceAddress, Binding>> bindings_;
+  std::map<memory::DeviceAddress, const memory::Backing*> backings_;
+};
 
 }  // namespace scoria::icd

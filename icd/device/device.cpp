@@ -1,10 +1,8 @@
 #include "icd/device/device.hpp"
 
-#include "runtime/program.hpp"
-#include "runtime/image/routines.hpp"
 #include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
-#include "runtime/cache/disk_cache.hpp"
+#include "icd/device/binding_report.hpp"
 #include "icd/device/thread_count.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/instance/features.hpp"
@@ -12,6 +10,9 @@
 #include "icd/instance/physical_device.hpp"
 #include "memory/address_space.hpp"
 #include "memory/shadow/unset_pattern.hpp"
+#include "runtime/cache/disk_cache.hpp"
+#include "runtime/image/routines.hpp"
+#include "runtime/program.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -36,6 +37,7 @@ Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const
       features_(requestedFeatures(physicalDevice, info)) {
   const uint32_t threadCount = threadCountFor(settings());
   addressSpace_ = std::make_unique<memory::AddressSpace>();
+  bindingReport_ = std::make_unique<BindingReport>(features_.reportAddressBinding);
   diskCache_ = std::make_unique<runtime::DiskCache>(settings().cacheFolder);
   imageRoutines_ = std::make_unique<runtime::ImageRoutines>();
   workerWorkspaces_ = std::make_unique<runtime::Workspace[]>(threadCount - 1);
@@ -46,6 +48,7 @@ Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const
 Device::~Device() = default;
 
 void Device::retire(const memory::Backing& backing) const {
+  bindingReport_->unbindAll(backing);
   addressSpace_->unbindAll(backing);
   if (memoryObserver_ != nullptr) memoryObserver_->forget({backing.data(), backing.sizeBytes()});
 }

@@ -26,6 +26,8 @@ class UnsetPages;
 }  // namespace scoria::memory
 namespace scoria::icd {
 
+class BindingReport;
+
 // A check that keeps notes about host memory.
 class MemoryObserver {
  public:
@@ -52,6 +54,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   host::WorkerPool& workers() const { return *workers_; }
   runtime::Workspace& workerWorkspace(uint32_t seat) const;  // for seats other than zero
   const memory::PagePool& pages() const { return pages_; }
+  BindingReport& bindingReport() const { return *bindingReport_; }
   Progress& progress() const { return *progress_; }
 
   // Null unless its check is on.
@@ -91,6 +94,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   std::atomic<uint64_t> serial_ = 0;
   memory::PagePool pages_;
   std::unique_ptr<memory::AddressSpace> addressSpace_;
+  std::unique_ptr<BindingReport> bindingReport_;
   std::unique_ptr<runtime::DiskCache> diskCache_;
   std::unique_ptr<runtime::ImageRoutines> imageRoutines_;
   std::unique_ptr<runtime::Workspace[]> workerWorkspaces_;

@@ -68,14 +68,13 @@ Image::Image(Device& device, const VkImageCreateInfo& info)
       address_(reserveImageAddress(device, info, layout_.sizeBytes())) {}
 
 Image::~Image() {
-  if (bound_) reportBinding(device(), *this, address_, layout_.sizeBytes(), false);
+  device().bindingReport().unbind(address_);
   device().addressSpace().release(address_);
 }
 
 void Image::bind(const std::shared_ptr<memory::Backing>& backing, VkDeviceSize offset) {
   device().addressSpace().bind(address_, backing, offset);
-  bound_ = true;
-  reportBinding(device(), *this, address_, layout_.sizeBytes(), true);
+  device().bindingReport().bind(*this, address_, layout_.sizeBytes(), *backing);
 }
 
 uint32_t Image::plane(VkImageAspectFlags aspects) const {

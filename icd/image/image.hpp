@@ -30,7 +30,6 @@ class Image : public DeviceChild<Image, VkImage, VK_OBJECT_TYPE_IMAGE> {
  private:
   image::Layout layout_;
   memory::DeviceAddress address_;
-  bool bound_ = false;
 };
 
 }  // namespace scoria::icd

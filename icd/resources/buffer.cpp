@@ -51,14 +51,13 @@ Buffer::Buffer(Device& owner, const VkBufferCreateInfo& info)
     : DeviceChild(owner), sizeBytes_(info.size), address_(reserveBufferRange(owner, info)) {}
 
 Buffer::~Buffer() {
-  if (bound_) reportBinding(device(), *this, address_, sizeBytes_, false);
+  device().bindingReport().unbind(address_);
   device().addressSpace().release(address_);
 }
 
 void Buffer::bind(const DeviceMemory& memory, VkDeviceSize offset) {
   device().addressSpace().bind(address_, memory.backing(), offset);
-  bound_ = true;
-  reportBinding(device(), *this, address_, sizeBytes_, true);
+  device().bindingReport().bind(*this, address_, sizeBytes_, *memory.backing());
 }
 
 VkResult entry::vkCreateBuffer(VkDevice device, const VkBufferCreateInfo* info, const VkAllocationCallbacks* callbacks,

@@ -27,7 +27,6 @@ class Buffer : public DeviceChild<Buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER> {
  private:
   uint64_t sizeBytes_;
   memory::DeviceAddress address_;
-  bool bound_ = false;
 };
 
 }  // namespace scoria::icd

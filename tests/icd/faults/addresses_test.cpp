@@ -76,10 +76,24 @@ TEST_F(Addresses, BindingsAreReported) {
                                                                                              nullptr, &messenger));
   const Buffer a = buffer("a", 400);
   gpu().destroy(a);
+  EXPECT_THAT(std::exchange(events, {}),
+              testing::ElementsAre(BindingEvent{VK_DEVICE_ADDRESS_BINDING_TYPE_BIND_EXT, a.address, 400},
+                                   BindingEvent{VK_DEVICE_ADDRESS_BINDING_TYPE_UNBIND_EXT, a.address, 400}));
+
+  const Buffer memory = allocate(4096);
+  const Buffer b = place("b", memory, 0, 100);
+  const Buffer c = place("c", memory, 1024, 200);
+  destroyPlaced(place("gone", memory, 2048, 300));
+  place("elsewhere", allocate(4096), 0, 400);
+  events.clear();
+  freeMemory(memory);
+  EXPECT_THAT(std::exchange(events, {}),
+              testing::UnorderedElementsAre(BindingEvent{VK_DEVICE_ADDRESS_BINDING_TYPE_UNBIND_EXT, b.address, 100},
+                                            BindingEvent{VK_DEVICE_ADDRESS_BINDING_TYPE_UNBIND_EXT, c.address, 200}));
+  destroyPlaced(b);
+  EXPECT_THAT(events, testing::IsEmpty());
   gpu().function<PFN_vkDestroyDebugUtilsMessengerEXT>("vkDestroyDebugUtilsMessengerEXT")(gpu().instance(), messenger,
                                                                                          nullptr);
-  EXPECT_THAT(events, testing::ElementsAre(BindingEvent{VK_DEVICE_ADDRESS_BINDING_TYPE_BIND_EXT, a.address, 400},
-                                           BindingEvent{VK_DEVICE_ADDRESS_BINDING_TYPE_UNBIND_EXT, a.address, 400}));
 }
 
 }  // namespace
