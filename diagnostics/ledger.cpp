@@ -8,7 +8,7 @@ FaultKey FaultKey::of(FaultKind kind, const Origin& origin) {
   if (!origin.shader) return {kind, origin.command};
   const ShaderInfo& shader = *origin.shader;
   FaultKey key{kind, shader.module + ' ' + shader.stage + ' ' + shader.entry};
-  if (shader.location.source) {
+  if (shader.location.source && shader.location.source->line != 0) {
     key.file = shader.location.source->file;
     key.line = shader.location.source->line;
   } else {

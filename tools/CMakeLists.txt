@@ -1,7 +1,7 @@
 find_package(CLI11 2 CONFIG REQUIRED)
 
 scoria_library(scoria_launcher cts debug inspect run support)
-target_link_libraries(scoria_launcher PUBLIC scoria_diagnostics scoria_settings
+target_link_libraries(scoria_launcher PUBLIC scoria_diagnostics scoria_host scoria_settings
                                       PRIVATE nlohmann_json::nlohmann_json Vulkan::Headers ${CMAKE_DL_LIBS})
 file(RELATIVE_PATH data_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/scoria)
 set_source_files_properties(support/installation.cpp PROPERTIES COMPILE_DEFINITIONS

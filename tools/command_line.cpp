@@ -75,11 +75,13 @@ CLI::App* declare(CLI::App& root, RunOptions& options) {
       ->type_name("N")
       ->check(between(0, 255, "a status from 0 to 255"));
   addPath(app, "--sarif", options.sarifPath, "Write the faults as SARIF 2.1.0");
-  addPath(app, "--source-root", options.sourceRoot, "The folder that SARIF's paths are relative to (.)")
+  addPath(app, "--source-root", options.sourceRoot,
+          "The folder that paths in SARIF and in written rules start from (.)")
       ->type_name("FOLDER");
   addRepeatable(app, "--suppress", options.suppressionFiles, "Pass over the known faults that this file lists")
       ->type_name("FILE");
-  app.add_flag("--require-driver", options.requireDriver, "Fail if the command never opens the driver");
+  addPath(app, "--write-suppressions", options.newSuppressionsPath, "Write a suppression rule for each fault");
+  app.add_flag("--require-driver", options.requireDriver, "Fail unless the command submits work to the driver");
   app.add_option("--linger", options.lingerSeconds, "How long to wait for processes that outlive the command (5)")
       ->type_name("SECONDS")
       ->check(between(0.0, 1e6, "a number of seconds"));
@@ -132,7 +134,8 @@ CLI::App* declare(CLI::App& root, CtsOptions& options) {
   addRepeatable(app, "--caselist", options.caseLists, "Also run the cases in this file, one a line")->type_name("FILE");
   addRepeatable(app, "--exclude", options.excluded, "Leave out a group, case or pattern")->type_name("GROUP");
   app.add_option("--shard", options.shard, "Run the Ith of N equal parts, counting from 1")->type_name("I/N");
-  app.add_option("-j,--jobs", options.jobs, "Processes to run at once (one for each CPU)")
+  app.add_option("-j,--jobs", options.jobs,
+                 "Processes to run at once (one for each CPU that affinity and cgroup quota allow)")
       ->type_name("N")
       ->check(between(1, 1000, "a number from 1 to 1000"));
   app.add_option("--case-timeout", options.caseTimeoutSeconds, "End a case that takes longer than this (60)")

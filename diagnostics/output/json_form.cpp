@@ -41,7 +41,9 @@ void putSource(Json& object, const SourceLine& source) {
   object["line"] = source.line;
   if (source.column != 0) object["column"] = source.column;
   if (source.text) {
-    object["text"] = source.text->substr(std::min(source.text->find_first_not_of(" \t"), source.text->size()));
+    const size_t indent = std::min(source.text->find_first_not_of(" \t"), source.text->size());
+    object["text"] = source.text->substr(indent);
+    if (indent != 0) object["indent"] = indent;
   }
 }
 
@@ -50,6 +52,7 @@ void putShader(Json& record, const ShaderInfo& shader) {
   if (location.source) putSource(record["source"], *location.source);
   Json object{{"stage", shader.stage}, {"entry", shader.entry}};
   putUnlessEmpty(object, "instruction", location.instruction);
+  if (location.instructionWord != 0) object["instruction_offset"] = location.instructionWord;
   putUnlessEmpty(object, "function", location.function);
   object["module"] = shader.module;
   record["shader"] = std::move(object);
@@ -108,16 +111,26 @@ void putExplanation(Json& record, const Fault& fault) {
   }
 }
 
-}  // namespace
-
-std::string faultJson(const Fault& fault, const Filing& filing) {
-  Json record = newRecord("fault");
+Json recordOfFault(const char* type, const Fault& fault) {
+  Json record = newRecord(type);
   record["kind"] = nameOf(fault.kind);
   if (fault.access) putAccess(record, *fault.access);
   if (fault.buffer) putPlace(record, *fault.buffer);
   putOrigin(record, fault.origin);
   putExplanation(record, fault);
-  record["pid"] = filing.pid;
+  return record;
+}
+
+void putProcess(Json& record, int64_t pid, std::span<const std::string> commandLine) {
+  for (const std::string& word : commandLine) record["command_line"].push_back(word);
+  record["pid"] = pid;
+}
+
+}  // namespace
+
+std::string faultJson(const Fault& fault, const Filing& filing) {
+  Json record = recordOfFault("fault", fault);
+  putProcess(record, filing.pid, filing.commandLine);
   record["id"] = filing.id;
   if (filing.suppressedBy != 0) {
     record["suppressed"] = true;
@@ -127,7 +140,8 @@ std::string faultJson(const Fault& fault, const Filing& filing) {
   return oneLine(record);
 }
 
-std::string summaryJson(int64_t pid, uint64_t dispatches, uint64_t draws, std::span<const FaultCount> counts) {
+std::string summaryJson(int64_t pid, uint64_t dispatches, uint64_t draws, std::span<const FaultCount> counts,
+                        std::span<const std::string> commandLine) {
   Json faults = Json::array();
   for (const auto& [key, id, count] : counts) {
     Json entry{{"id", id}, {"kind", nameOf(key.kind)}, {"count", count}};
@@ -136,10 +150,16 @@ std::string summaryJson(int64_t pid, uint64_t dispatches, uint64_t draws, std::s
     faults.push_back(std::move(entry));
   }
   Json record = newRecord("summary");
-  record["pid"] = pid;
+  putProcess(record, pid, commandLine);
   record["dispatches"] = dispatches;
   if (draws != 0) record["draws"] = draws;
   record["faults"] = std::move(faults);
+  return oneLine(record);
+}
+
+std::string variantJson(const Fault& fault, const Filing& filing) {
+  Json record = recordOfFault("variant", fault);
+  putProcess(record, filing.pid, filing.commandLine);
   return oneLine(record);
 }
 

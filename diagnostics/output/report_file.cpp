@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <system_error>
 
+#include "diagnostics/launcher_link.hpp"
 #include "diagnostics/text.hpp"
 #include "host/files.hpp"
 
@@ -42,10 +43,12 @@ std::string expandReportPath(std::string_view pattern, int64_t pid) {
 
 ReportFile::ReportFile(std::string_view pattern) : ReportFile(pattern, getpid()) {}
 
-// O_NONBLOCK makes a pipe without a reader an error, where it would be a hang.
-ReportFile::ReportFile(std::string_view pattern, int64_t pid)
-    : path_(expandReportPath(pattern, pid)),
-      descriptor_(open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666)) {
+ReportFile::ReportFile(std::string_view pattern, int64_t pid) : path_(expandReportPath(pattern, pid)) {
+  const Route route = routeTo(path_);
+  leadsToLauncher_ = route.toLauncher;
+  // O_NONBLOCK makes a pipe without a reader an error, where it would be a hang.
+  const int flags = O_WRONLY | O_APPEND | O_CLOEXEC | O_NOCTTY | O_NONBLOCK | (route.toLauncher ? 0 : O_CREAT);
+  descriptor_ = open(route.path.c_str(), flags, 0666);
   if (descriptor_ < 0) fail(errno);
   fcntl(descriptor_, F_SETFL, O_APPEND);
 }
@@ -53,16 +56,23 @@ ReportFile::ReportFile(std::string_view pattern, int64_t pid)
 ReportFile::~ReportFile() { close(descriptor_); }
 
 void ReportFile::append(std::string line) {
+  line += '\n';
+  if (const int error = writeLine(line); error != 0) fail(error);
+}
+
+bool ReportFile::tryAppend(std::string_view wholeLine) noexcept { return writeLine(wholeLine) == 0; }
+
+// Returns zero, or the error.
+int ReportFile::writeLine(std::string_view wholeLine) {
   const std::lock_guard threads(mutex_);
   const FileLock processes(descriptor_);
   struct stat before{};
   const bool isRegular = fstat(descriptor_, &before) == 0 && S_ISREG(before.st_mode);
-  if (isRegular && endsInMidLine(before.st_size)) line.insert(0, 1, '\n');
-  line += '\n';
-  if (host::writeAll(descriptor_, std::as_bytes(std::span(line)))) return;
+  const auto write = [&](std::string_view text) { return host::writeAll(descriptor_, std::as_bytes(std::span(text))); };
+  const bool torn = isRegular && endsInMidLine(before.st_size);
+  if ((!torn || write("\n")) && write(wholeLine)) return 0;
   const int error = errno;
-  if (isRegular && ftruncate(descriptor_, before.st_size) != 0) fail(errno);
-  fail(error);
+  return isRegular && ftruncate(descriptor_, before.st_size) != 0 ? errno : error;
 }
 
 // A writer that was killed may have left part of a line, which must not spoil the next record.

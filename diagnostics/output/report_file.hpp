@@ -25,12 +25,20 @@ class ReportFile {
   // Appends the whole line, and a newline. Throws std::system_error, and then leaves no part of it in a regular file.
   void append(std::string line);
 
+  // The same for a line that has its newline, and without allocating. False on failure.
+  bool tryAppend(std::string_view wholeLine) noexcept;
+
+  // Whether this is the pipe that `scoria run` reads, which also takes the records that users have no use for.
+  bool leadsToLauncher() const { return leadsToLauncher_; }
+
  private:
   [[noreturn]] void fail(int error) const;
+  int writeLine(std::string_view wholeLine);
   bool endsInMidLine(off_t sizeBytes) const;
 
   std::string path_;
-  int descriptor_;
+  int descriptor_ = -1;
+  bool leadsToLauncher_ = false;
   std::mutex mutex_;  // flock does not exclude the threads that share a descriptor
 };
 

@@ -19,8 +19,18 @@ std::string concat(std::initializer_list<std::string_view> parts) {
   return text;
 }
 
-std::string fileAndLine(const SourceLine& source) {
-  return concat({printable(source.file), ":", to_string(source.line)});
+// "scale.comp:14". Empty unless both are known.
+std::string fileAndLine(const std::optional<SourceLine>& source) {
+  if (!source || source->file.empty() || source->line == 0) return {};
+  return concat({printable(source->file), ":", to_string(source->line)});
+}
+
+std::string fileAndLine(const Origin& origin) {
+  return origin.shader ? fileAndLine(origin.shader->location.source) : "";
+}
+
+std::string unlessEmpty(std::string_view opening, std::string_view text) {
+  return text.empty() ? "" : concat({opening, text});
 }
 
 std::string accessPhrase(const Access& access) {
@@ -96,13 +106,9 @@ class TextWriter {
  private:
   void note(std::initializer_list<std::string_view> parts) { text_.append("\n  ").append(concat(parts)); }
 
-  static const SourceLine* sourceOf(const Origin& origin) {
-    return origin.shader && origin.shader->location.source ? &*origin.shader->location.source : nullptr;
-  }
-
   void headline() {
     text_.append("scoria: ");
-    if (const SourceLine* source = sourceOf(fault_.origin)) text_.append(fileAndLine(*source)).append(": ");
+    if (const std::string place = fileAndLine(fault_.origin); !place.empty()) text_.append(place).append(": ");
     text_.append("error: ").append(nameOf(fault_.kind));
     if (fault_.kind == FaultKind::BarrierDivergence) text_ += ": part of the workgroup skips this barrier";
     if (!fault_.access) return;
@@ -112,17 +118,19 @@ class TextWriter {
   void code(const Origin& origin) {
     if (!origin.shader) return;
     const ShaderInfo& shader = *origin.shader;
-    const SourceLine* source = sourceOf(origin);
-    if (source != nullptr && source->text) {
+    const std::optional<SourceLine>& source = shader.location.source;
+    if (source && source->text) {
       std::string number = to_string(source->line);
       number.insert(0, kLineNumberWidth - std::min(kLineNumberWidth, number.size()), ' ');
       text_ += concat({"\n", number, " | ", printable(*source->text)});
-      return;
+    } else if (!shader.location.instruction.empty()) {
+      text_ += concat({"\n      | ", printable(shader.location.instruction)});
     }
-    if (!shader.location.instruction.empty()) text_ += concat({"\n      | ", printable(shader.location.instruction)});
-    if (source != nullptr) return;
-    note({"in ", shader.stage, " shader ", quote(shader.entry), " of module ", shader.module,
-          shader.location.instruction.empty() ? "" : "; compile it with -g to see the source line"});
+    if (!fileAndLine(source).empty()) return;
+    const bool hasLine = source && source->line != 0;
+    note({hasLine ? concat({"on line ", to_string(source->line), " of "}) : "in ", shader.stage, " shader ",
+          quote(shader.entry), " of module ", shader.module,
+          hasLine || shader.location.instruction.empty() ? "" : "; compile it with -g to see the source line"});
   }
 
   void address() {
@@ -201,20 +209,24 @@ class TextWriter {
     note({line});
   }
 
+  // A stripped module has calls, but nothing to say about them.
   void calls(const ShaderLocation& location) {
-    const auto nameOf = [](std::string_view name) { return printable(name.empty() ? "an unnamed function" : name); };
     std::string_view callee = location.function;
     for (const CallSite& site : location.callers) {
-      note({"in ", nameOf(callee), ", called from ", nameOf(site.function), site.source ? " at " : "",
-            site.source ? fileAndLine(*site.source) : ""});
+      const std::string from =
+          unlessEmpty(" from ", printable(site.function)) + unlessEmpty(" at ", fileAndLine(site.source));
+      if (!from.empty()) {
+        note({"in ", callee.empty() ? "a function" : printable(callee) + ",", " called", from});
+      } else if (!callee.empty() && &site == &location.callers.front()) {
+        note({"in ", printable(callee)});
+      }
       callee = site.function;
     }
   }
 
   void conflict(const Conflict& earlier) {
-    const SourceLine* source = sourceOf(earlier.origin);
-    note({"nothing orders it after this ", accessPhrase(earlier.access), source != nullptr ? " at " : "",
-          source != nullptr ? fileAndLine(*source) : ""});
+    note({"nothing orders it after this ", accessPhrase(earlier.access),
+          unlessEmpty(" at ", fileAndLine(earlier.origin))});
     code(earlier.origin);
     context(earlier.origin);
   }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,6 +13,9 @@
 #include "diagnostics/fault.hpp"
 
 namespace scoria::diagnostics {
+
+// The length of ShaderInfo::module.
+inline constexpr size_t kModuleIdDigits = 16;
 
 class Suppressions {
  public:
@@ -21,6 +25,16 @@ class Suppressions {
     std::string_view file;
     uint32_t line = 0;
     std::string_view buffer;
+    std::optional<AccessKind> access;
+    std::string_view function;  // for a command without a shader, its name
+    std::string_view module;
+    uint32_t instructionWord = 0;
+    std::string_view pipeline;
+    std::string_view program;     // the first word of the command line
+    std::string_view executable;  // the real path of the process's file
+
+    // All that `origin` tells. The result points into it.
+    static Subject of(FaultKind kind, const Origin& origin);
   };
 
   // Matches the faults that meet all of its conditions. An empty pattern is no condition.
@@ -30,7 +44,13 @@ class Suppressions {
     std::string kind;
     std::string file;
     std::string buffer;
-    uint32_t firstLine = 0;  // zero for any line
+    std::string access;
+    std::string function;
+    std::string module;
+    std::string pipeline;
+    std::string program;
+    uint32_t instructionWord = 0;  // zero for any instruction
+    uint32_t firstLine = 0;        // zero for any line
     uint32_t lastLine = 0;
   };
 

@@ -124,6 +124,8 @@ std::vector<TypedLine> typedLines(std::string_view bytes) {
   return lines;
 }
 
+bool isTypedAsItIs(std::string_view text) { return toPlainForms(text) == text; }
+
 std::string_view takeWord(std::string_view& text, std::string_view delimiters) {
   const std::string_view word = text.substr(0, text.find_first_of(delimiters));
   text.remove_prefix(std::min(text.find_first_not_of(' ', word.size()), text.size()));

@@ -27,6 +27,9 @@ std::string readFile(const std::string& path);
 // mark, and any line ending. Tabs and typographic spaces and quotes become their plain forms.
 std::vector<TypedLine> typedLines(std::string_view bytes);
 
+// Whether typedLines leaves this UTF-8 text as it is, in the middle of a line.
+bool isTypedAsItIs(std::string_view text);
+
 // Removes the text up to the first of `delimiters`, and the spaces after it, from `text`. Returns the former.
 std::string_view takeWord(std::string_view& text, std::string_view delimiters = " ");
 

@@ -74,6 +74,11 @@ diagnostics::AccessKind reportedAccess(abi::AccessKind access) {
   return access == abi::AccessKind::Store ? diagnostics::AccessKind::Store : diagnostics::AccessKind::Atomic;
 }
 
+std::optional<diagnostics::AccessKind> accessOf(const abi::ShaderFault& fault) {
+  if (fault.cause == Cause::BarrierDivergence || fault.cause == Cause::Stopped) return std::nullopt;
+  return reportedAccess(fault.access);
+}
+
 Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& fault) noexcept {
   switch (fault.cause) {
     case Cause::Pointer: return classifyPointer(space, fault.base, fault.address);
@@ -92,7 +97,7 @@ Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& faul
 void explain(const memory::AddressSpace& space, const abi::ShaderFault& fault, uint64_t sizeBytes, Verdict verdict,
              diagnostics::Fault& record) {
   record.detail = fault.detail;
-  if (fault.cause == Cause::BarrierDivergence || fault.cause == Cause::Stopped) return;
+  if (!accessOf(fault)) return;
 
   const bool isChecked = fault.cause == Cause::Uninitialized || fault.cause == Cause::Race;
   const bool hasAddress =

@@ -14,6 +14,9 @@ struct Verdict {
 
 diagnostics::AccessKind reportedAccess(abi::AccessKind access);
 
+// Nothing for a fault that is no access, such as a timeout.
+std::optional<diagnostics::AccessKind> accessOf(const abi::ShaderFault& fault);
+
 // Takes no lock and allocates nothing, since it runs for every fault.
 Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& fault) noexcept;
 

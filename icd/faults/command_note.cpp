@@ -7,7 +7,7 @@
 namespace scoria::icd::faults {
 namespace {
 
-constexpr size_t kModuleIdBytes = 8;
+constexpr size_t kModuleIdBytes = diagnostics::kModuleIdDigits / 2;
 
 std::string moduleId(const compiler::Digest& digest) {
   return host::hexName(std::as_bytes(std::span(digest).first(kModuleIdBytes)));
@@ -27,8 +27,7 @@ diagnostics::Invocation locate(const abi::Invocation& invocation, const std::arr
 
 }  // namespace
 
-diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number,
-                                   abi::LocationId location,
+diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number, abi::LocationId location,
                                    const std::optional<abi::Invocation>& invocation) {
   diagnostics::Origin origin{.command = shader.stage == abi::Stage::Compute ? "dispatch" : "draw",
                              .number = number,

@@ -4,7 +4,6 @@
 #include <cstdio>
 #include <thread>
 
-#include "runtime/debug/follower.hpp"
 #include "diagnostics/text.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/command_note.hpp"
@@ -14,6 +13,7 @@
 #include "icd/faults/watchdog.hpp"
 #include "icd/instance/instance.hpp"
 #include "icd/pipeline/shader.hpp"
+#include "runtime/debug/follower.hpp"
 
 namespace scoria::icd::faults {
 namespace {
@@ -28,9 +28,8 @@ DispatchWatch::DispatchWatch(const Monitor& monitor, const Labels& labels, const
       shader_(shader),
       fragmentShader_(fragmentShader),
       number_(monitor.device().addressSpace().tick()),
-      drawLabels_(shader.stage == abi::Stage::Compute
-                      ? std::vector<std::string>()
-                      : std::vector(labels.ofCommand.begin(), labels.ofCommand.end())),
+      drawLabels_(shader.stage == abi::Stage::Compute ? std::vector<std::string>()
+                                                      : std::vector(labels.ofCommand.begin(), labels.ofCommand.end())),
       labels_{labels.ofQueue, shader.stage == abi::Stage::Compute ? labels.ofCommand : drawLabels_} {
   const Device& device = monitor_.device();
   monitor_.reporter().countCommand(shader.stage != abi::Stage::Compute);
@@ -99,7 +98,7 @@ bool DispatchWatch::gather(const abi::ShaderFault& fault) noexcept {
     }
     return tally->add(fault, classify(device.addressSpace(), fault));
   } catch (const std::bad_alloc& error) {
-    if (!dropped_.exchange(true)) tellOfDroppedFault(error);
+    if (!dropped_.exchange(true)) monitor_.reporter().noteLostFault(error);
     return false;
   }
 }
@@ -129,7 +128,7 @@ void DispatchWatch::flush() noexcept {
       if (response == Response::LoseDevice) fatal_ = true;
     }
   } catch (const std::exception& error) {
-    tellOfDroppedFault(error);
+    reporter.noteLostFault(error);
   }
   if (fatal_) device.stopShaders();
 }

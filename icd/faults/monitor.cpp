@@ -38,10 +38,10 @@ void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRa
   using Cause = abi::ShaderFault::Cause;
   Device& device = monitor.device();
   const abi::ShaderFault fault{.cause = earlier.command != nullptr ? Cause::Race : Cause::Pointer,
-                                    .access = access,
-                                    .base = range.buffer,
-                                    .address = range.address(),
-                                    .earlier = earlier};
+                               .access = access,
+                               .base = range.buffer,
+                               .address = range.address(),
+                               .earlier = earlier};
   try {
     const Response response = monitor.reporter().report({.labels = labels,
 
@@ -52,7 +52,7 @@ void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRa
     if (response == Response::Trap) trap();
     if (response == Response::LoseDevice) device.lose();
   } catch (const std::exception& error) {
-    tellOfDroppedFault(error);
+    monitor.reporter().noteLostFault(error);
   }
 }
 

@@ -10,6 +10,7 @@
 #include "diagnostics/output/json_form.hpp"
 #include "diagnostics/output/text_form.hpp"
 #include "diagnostics/source_text.hpp"
+#include "host/process.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/command_note.hpp"
 #include "icd/instance/instance.hpp"
@@ -35,7 +36,8 @@ diagnostics::Fault recordOf(const memory::AddressSpace& space, Incident& inciden
 
 }  // namespace
 
-Reporter::Reporter(Device& device) : device_(device) {
+Reporter::Reporter(Device& device)
+    : device_(device), commandLine_(host::commandLine()), executable_(host::executablePath()) {
   const settings::Settings& settings = device.settings();
   if (!settings.suppressPath.empty()) suppressions_ = diagnostics::Suppressions::load(settings.suppressPath);
   if (!settings.reportPath.empty()) file_.emplace(settings.reportPath);
@@ -44,16 +46,26 @@ Reporter::Reporter(Device& device) : device_(device) {
 Response Reporter::report(Incident incident) {
   std::optional<diagnostics::Conflict> conflict = conflictOf(*this, incident.fault);
   auto key = diagnostics::FaultKey::of(incident.verdict.kind, incident.origin);
-  key.suppressedBy = suppressionFor(key, incident.verdict);
+  key.suppressedBy = suppressionFor(incident);
   // A dispatch that has been stopped is incomplete, so no suppression can save the device from a timeout.
   const bool ignored = key.suppressedBy != 0 && key.kind != diagnostics::FaultKind::Timeout;
   const Response response = ignored ? Response::Continue : responseTo(key.kind);
 
   std::unique_lock lock(mutex_);
-  if (ledger_.countRepeats(key, incident.count)) return Response::Continue;
+  const bool tellsLauncher = isNewVariant(key, incident);
+  if (ledger_.countRepeats(key, incident.count)) {
+    if (tellsLauncher) {
+      const diagnostics::Fault variant = recordOf(device_.addressSpace(), incident, std::move(conflict));
+      append([&] { return diagnostics::variantJson(variant, {.pid = getpid(), .commandLine = commandLine_}); });
+    }
+    return Response::Continue;
+  }
   const diagnostics::Fault record = recordOf(device_.addressSpace(), incident, std::move(conflict));
   const uint64_t id = ledger_.enter(key, incident.count);
-  append([&] { return diagnostics::faultJson(record, {getpid(), id, key.suppressedBy}); });
+  if (!append([&] { return diagnostics::faultJson(record, {getpid(), id, key.suppressedBy, commandLine_}); }) &&
+      underLauncher()) {
+    file_->tryAppend(diagnostics::kLostLine);
+  }
   if (!fatalFault_ && (response == Response::LoseDevice || key.kind == diagnostics::FaultKind::Timeout)) {
     fatalFault_ = record;
   }
@@ -77,6 +89,15 @@ bool Reporter::suppressesByBuffer() const {
   return std::ranges::any_of(suppressions_.rules(), [](const auto& rule) { return !rule.buffer.empty(); });
 }
 
+void Reporter::noteSubmission() noexcept {
+  if (underLauncher() && !submitted_ && !submitted_.exchange(true)) file_->tryAppend(diagnostics::kSubmittedLine);
+}
+
+void Reporter::noteLostFault(const std::exception& reason) noexcept {
+  if (underLauncher()) file_->tryAppend(diagnostics::kLostLine);
+  std::fprintf(stderr, "scoria: error: there was a fault, but it could not be reported: %s\n", reason.what());
+}
+
 std::optional<diagnostics::Fault> Reporter::fatalFault() {
   const std::lock_guard lock(mutex_);
   return fatalFault_;
@@ -84,14 +105,32 @@ std::optional<diagnostics::Fault> Reporter::fatalFault() {
 
 void Reporter::writeSummary() noexcept {
   const std::lock_guard lock(mutex_);
-  append([&] { return diagnostics::summaryJson(getpid(), dispatches_.load(), draws_.load(), ledger_.counts()); });
+  append([&] {
+    return diagnostics::summaryJson(getpid(), dispatches_.load(), draws_.load(), ledger_.counts(), commandLine_);
+  });
 }
 
-uint32_t Reporter::suppressionFor(const diagnostics::FaultKey& key, Verdict verdict) const {
-  std::optional<memory::Resource> owner;
-  if (suppressesByBuffer()) owner = device_.addressSpace().owner(verdict.suspect);
-  const auto* rule = suppressions_.match({key.kind, key.file, key.line, owner ? owner->name : std::string_view()});
+std::string Reporter::nameOfSuspect(Verdict verdict) const {
+  const std::optional<memory::Resource> owner = device_.addressSpace().owner(verdict.suspect);
+  return owner ? owner->name : std::string();
+}
+
+uint32_t Reporter::suppressionFor(const Incident& incident) const {
+  const std::string buffer = suppressesByBuffer() ? nameOfSuspect(incident.verdict) : std::string();
+  auto subject = diagnostics::Suppressions::Subject::of(incident.verdict.kind, incident.origin);
+  subject.buffer = buffer;
+  subject.access = accessOf(incident.fault);
+  subject.program = commandLine_.front();
+  subject.executable = executable_;
+  const auto* rule = suppressions_.match(subject);
   return rule != nullptr ? rule->lineNumber : 0;
+}
+
+// The rules that the launcher writes are narrower than a record, so it must hear of all that one record stands for.
+bool Reporter::isNewVariant(const diagnostics::FaultKey& key, const Incident& incident) {
+  if (!underLauncher() || key.suppressedBy != 0) return false;
+  return variants_.emplace(key, accessOf(incident.fault), incident.origin.shader ? "" : nameOfSuspect(incident.verdict))
+      .second;
 }
 
 Response Reporter::responseTo(diagnostics::FaultKind kind) const {
@@ -101,18 +140,21 @@ Response Reporter::responseTo(diagnostics::FaultKind kind) const {
   return fatal ? Response::LoseDevice : Response::Continue;
 }
 
-void Reporter::append(host::FunctionRef<std::string()> makeJson) {
-  if (!file_) return;
+// False if the record is not in the file.
+bool Reporter::append(host::FunctionRef<std::string()> makeJson) {
+  if (!file_) return false;
   try {
     file_->append([&] {
       const memory::NoRecoveryScope scope("writing the report");  // the JSON library allocates in its destructors
       return makeJson();
     }());
+    return true;
   } catch (const std::bad_alloc&) {
     std::fputs("scoria: error: a record is missing from the report file, for lack of host memory\n", stderr);
   } catch (const std::system_error& error) {
     if (!std::exchange(writeFailed_, true)) std::fprintf(stderr, "scoria: error: %s\n", error.what());
   }
+  return false;
 }
 
 void Reporter::announce(const diagnostics::Fault& record, const Incident& incident) const {
@@ -138,10 +180,6 @@ void trap() {
   pthread_sigmask(SIG_UNBLOCK, &only, &before);
   std::raise(SIGTRAP);
   pthread_sigmask(SIG_SETMASK, &before, nullptr);
-}
-
-void tellOfDroppedFault(const std::exception& reason) noexcept {
-  std::fprintf(stderr, "scoria: error: there was a fault, but it could not be reported: %s\n", reason.what());
 }
 
 }  // namespace scoria::icd::faults

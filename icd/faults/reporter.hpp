@@ -7,14 +7,16 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <set>
+#include <tuple>
 
-#include "runtime/program.hpp"
 #include "diagnostics/ledger.hpp"
 #include "diagnostics/output/report_file.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "host/function_ref.hpp"
 #include "icd/faults/blame.hpp"
 #include "icd/faults/labels.hpp"
+#include "runtime/program.hpp"
 
 namespace scoria::icd {
 class Device;
@@ -48,6 +50,12 @@ class Reporter {
   bool suppressesByBuffer() const;
   void countCommand(bool isDraw) { (isDraw ? draws_ : dispatches_).fetch_add(1, std::memory_order_relaxed); }
 
+  // Tells the launcher, the first time, that the program has given the device something to do.
+  void noteSubmission() noexcept;
+
+  // The last resort, when a fault cannot be made into a record.
+  void noteLostFault(const std::exception& reason) noexcept;
+
   // The fault that lost the device, if one did.
   std::optional<diagnostics::Fault> fatalFault();
 
@@ -58,29 +66,36 @@ class Reporter {
  private:
   using Locations = std::map<abi::LocationId, diagnostics::ShaderLocation>;
 
-  uint32_t suppressionFor(const diagnostics::FaultKey& key, Verdict verdict) const;
+  // The key, the access, and the buffer if there is no shader.
+  using Variant = std::tuple<diagnostics::FaultKey, std::optional<diagnostics::AccessKind>, std::string>;
+
+  std::string nameOfSuspect(Verdict verdict) const;
+  uint32_t suppressionFor(const Incident& incident) const;
+  bool isNewVariant(const diagnostics::FaultKey& key, const Incident& incident);
+  bool underLauncher() const { return file_ && file_->leadsToLauncher(); }
   Response responseTo(diagnostics::FaultKind kind) const;
-  void append(host::FunctionRef<std::string()> makeJson);
+  bool append(host::FunctionRef<std::string()> makeJson);
   void announce(const diagnostics::Fault& record, const Incident& incident) const;
 
   Device& device_;
   diagnostics::Suppressions suppressions_;
+  std::vector<std::string> commandLine_;
+  std::string executable_;
+  std::optional<diagnostics::ReportFile> file_;
+  std::atomic<bool> submitted_ = false;
   std::atomic<uint64_t> dispatches_ = 0;
   std::atomic<uint64_t> draws_ = 0;
   std::atomic<bool> muted_ = false;
 
   std::mutex mutex_;  // guards all that follows
-  std::optional<diagnostics::ReportFile> file_;
   bool writeFailed_ = false;
   diagnostics::Ledger ledger_;
+  std::set<Variant> variants_;
   std::map<std::weak_ptr<const runtime::Program>, Locations, std::owner_less<>> locations_;
   std::optional<diagnostics::Fault> fatalFault_;
 };
 
 // Raises SIGTRAP in the calling thread, for a debugger to catch.
 void trap();
-
-// The last resort, when a fault cannot be made into a record.
-void tellOfDroppedFault(const std::exception& reason) noexcept;
 
 }  // namespace scoria::icd::faults

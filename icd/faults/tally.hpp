@@ -39,6 +39,7 @@ class Tally {
     abi::Stage stage{};
     abi::LocationId location{};
     diagnostics::FaultKind kind{};
+    abi::AccessKind access{};  // a copy has two, and a suppression may name one
     uint64_t granule = 0;
 
     auto operator<=>(const Key&) const = default;

@@ -4,12 +4,13 @@
 #include <cerrno>
 #include <cstdlib>
 #include <system_error>
-#include "runtime/program.hpp"
-#include "runtime/debug/control.hpp"
+#include "diagnostics/output/json_form.hpp"
 #include "diagnostics/output/report_file.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "host/files.hpp"
 #include "memory/listing.hpp"
+#include "runtime/debug/control.hpp"
+#include "runtime/program.hpp"
 
 namespace scoria::icd {
 
@@ -41,7 +42,10 @@ settings::Settings readUsableSettings() {
   }
   if (!settings.dumpFolder.empty()) prepareDumpFolder(settings.dumpFolder);
   if (!settings.suppressPath.empty()) diagnostics::Suppressions::load(settings.suppressPath);
-  if (!settings.reportPath.empty()) const diagnostics::ReportFile file(settings.reportPath);
+  if (!settings.reportPath.empty()) {
+    diagnostics::ReportFile file(settings.reportPath);
+    if (file.leadsToLauncher()) file.tryAppend(diagnostics::kOpenedLine);
+  }
   return settings;
 }
 

@@ -5,6 +5,7 @@
 
 #include "host/clock.hpp"
 #include "icd/device/device.hpp"
+#include "icd/faults/reporter.hpp"
 #include "icd/ordering/queue_order.hpp"
 #include "icd/queue/queue.hpp"
 
@@ -55,6 +56,9 @@ Queue* Scheduler::findQueue(uint32_t family, uint32_t index) {
 }
 
 VkResult Scheduler::submit(Queue& queue, std::list<Batch> batches) {
+  if (std::ranges::any_of(batches, [](const Batch& batch) { return !batch.commandBuffers.empty(); })) {
+    queue.executor_.monitor().reporter().noteSubmission();
+  }
   Lock lock(mutex_);
   if (device_.isLost()) return reportLoss(lock);
   if (!queue.thread_) queue.thread_.emplace("scoria-queue", [this, &queue] { serve(queue); });

@@ -56,7 +56,7 @@ TEST_F(Forms, OutOfBounds) {
   EXPECT_EQ(faultJson(fault, {.pid = 77, .id = 2}),
             R"({"version":1,"type":"fault","kind":"out-of-bounds","access":"store","size":4,"address":"0x10002000190",)"
             R"("buffer":{"name":"results","address":"0x10002000000","size":400,"offset":400},)"
-            R"("source":{"file":"scale.comp","line":14,"text":"a.v[i] = 7;"},)"
+            R"("source":{"file":"scale.comp","line":14,"text":"a.v[i] = 7;","indent":2},)"
             R"("shader":{"stage":"compute","entry":"main","instruction":"OpStore %31 %uint_7 Aligned 4",)"
             R"("module":"00c0ffee"},"invocation":{"global":[100,0,0],"workgroup":[1,0,0],"local":[36,0,0]},)"
             R"("command":"dispatch","dispatch":3,"pipeline":"scale","labels":["shadow pass"],)"
@@ -120,6 +120,39 @@ TEST_F(Forms, NullPointerWithoutDebugInformation) {
   at address 0x18
   invocation (100,0,0) of dispatch 3)");
   EXPECT_FALSE(json().contains("source"));
+}
+
+TEST_F(Forms, CallsSayOnlyWhatIsKnown) {
+  location().callers = {{}, {}};
+  EXPECT_EQ(notes(), "  invocation (100,0,0) of dispatch 3");
+  location().function = "fetch";
+  location().callers = {{}, {"", SourceLine{"blur.glsl", 8}}, {"main", SourceLine{"", 30}}, {}};
+  EXPECT_EQ(notes(), R"(  in fetch
+  in a function called at blur.glsl:8
+  in a function called from main
+  invocation (100,0,0) of dispatch 3)");
+}
+
+TEST_F(Forms, ALineOfAFileWithoutANameIsPlacedInItsShader) {
+  fault.kind = FaultKind::DataRace;
+  fault.access = {AccessKind::Store, 4};
+  location().source->file.clear();
+  fault.conflict = {{AccessKind::Load, 4}, fault.origin};
+  fault.conflict->origin.shader->location = {.source = SourceLine{"", 9}, .instruction = "%5 = OpLoad %uint %4"};
+  EXPECT_EQ(textForm(fault), R"(scoria: error: data-race store of 4 bytes
+   14 |   a.v[i] = 7;
+  on line 14 of compute shader "main" of module 00c0ffee
+  invocation (100,0,0) of dispatch 3
+  nothing orders it after this load of 4 bytes
+      | %5 = OpLoad %uint %4
+  on line 9 of compute shader "main" of module 00c0ffee
+  invocation (100,0,0) of dispatch 3)");
+}
+
+TEST_F(Forms, RecordsNameTheCommandLine) {
+  const std::vector<std::string> words{"./test", "two \"words\"", ""};
+  EXPECT_EQ(nlohmann::json::parse(faultJson(fault, {.commandLine = words}))["command_line"], words);
+  EXPECT_EQ(nlohmann::json::parse(summaryJson(77, 0, 0, {}, words))["command_line"], words);
 }
 
 TEST_F(Forms, UseAfterFree) {
@@ -268,6 +301,8 @@ TEST_F(Forms, LedgerKeepsOneRecordPerShaderLineAndKind) {
   EXPECT_TRUE(isNew());
   location().instructionWord = 104;
   EXPECT_TRUE(isNew());
+  location().source = SourceLine{"scale.comp", 0};  // which stands for no line
+  EXPECT_FALSE(isNew());
 }
 
 TEST_F(Forms, Summary) {

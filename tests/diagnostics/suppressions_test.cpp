@@ -5,6 +5,7 @@
 #include <string>
 
 #include "diagnostics/suppressions/glob.hpp"
+#include "diagnostics/suppressions/rule_parser.hpp"
 
 namespace scoria::diagnostics {
 namespace {
@@ -12,7 +13,17 @@ namespace {
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-constexpr Suppressions::Subject kBlurOverrun{FaultKind::OutOfBounds, "/src/shaders/blur.comp", 14, "shadow map[2]"};
+constexpr Suppressions::Subject kBlurOverrun{.kind = FaultKind::OutOfBounds,
+                                             .file = "/src/shaders/blur.comp",
+                                             .line = 14,
+                                             .buffer = "shadow map[2]",
+                                             .access = AccessKind::Load,
+                                             .function = "fetch",
+                                             .module = "5d0e7a41c2b9f368",
+                                             .instructionWord = 412,
+                                             .pipeline = "wide blur",
+                                             .program = "./viewer",
+                                             .executable = "/opt/bin/viewer-2"};
 
 // The line of the rule that matches, or zero.
 uint32_t matchingLine(std::string_view file, const Suppressions::Subject& subject = kBlurOverrun) {
@@ -44,24 +55,73 @@ TEST(Glob, StarsAndQuestionMarks) {
 }
 
 TEST(Suppressions, RulesThatMatch) {
-  for (const char* rule :
-       {"kind=out-of-bounds", "kind=*", "KIND = Out-Of-Bounds", "file=blur.comp", "file=./shaders/blur.comp",
-        "file=shaders\\BLUR.comp", "file=shaders/", "file=/src/*.comp", "file=blur.comp:14", "file=blur.comp:10-14",
-        "file=blur.comp:*", "file=blur.comp line=14", "buffer=\"shadow map[2]\"", "buffer='shadow *'",
-        "buffer=“shadow map*”", "kind=out-*\tbuffer=shadow*  # fixed upstream"}) {
+  for (const char* rule : {"kind=out-of-bounds",
+                           "kind=*",
+                           "KIND = Out-Of-Bounds",
+                           "file=blur.comp",
+                           "file=./shaders/blur.comp",
+                           "file=shaders\\BLUR.comp",
+                           "file=shaders/",
+                           "file=/src/*.comp",
+                           "file=blur.comp:14",
+                           "file=blur.comp:10-14",
+                           "file=blur.comp:*",
+                           "file=blur.comp line=14",
+                           "buffer=\"shadow map[2]\"",
+                           "buffer='shadow *'",
+                           "buffer=“shadow map*”",
+                           "kind=out-*\tbuffer=shadow*  # fixed upstream",
+                           "access=load",
+                           "access=*",
+                           "function=fetch",
+                           "module=5D0E7A41C2B9F368",
+                           "module=5d0e*",
+                           "instruction=412",
+                           "pipeline='wide *'",
+                           "program=viewer",
+                           "program=bin/viewer-?",
+                           "program=/opt/"}) {
     EXPECT_EQ(matchingLine(rule), 1) << rule;
   }
 }
 
 TEST(Suppressions, EveryConditionMustHold) {
   for (const char* rule : {"kind=misaligned", "file=lur.comp", "file=blur", "file=blur.comp:13", "line=15-20",
-                           "buffer=shadow", "kind=out-of-bounds file=blur.comp buffer=other", ""}) {
+                           "buffer=shadow", "kind=out-of-bounds file=blur.comp buffer=other", "", "access=store",
+                           "function=main", "module=6*", "instruction=41", "pipeline=blur", "program=view",
+                           "program=other/viewer", "buffer=a,", "file='a.comp,'", "file='shader (1)'"}) {
     EXPECT_EQ(matchingLine(rule), 0) << rule;
   }
 }
 
 TEST(Suppressions, WhatIsUnknownMatchesNoCondition) {
   EXPECT_EQ(matchingLine("file=*\nbuffer=*\nline=1-99\nkind=wild-pointer", {FaultKind::WildPointer}), 4);
+  EXPECT_EQ(matchingLine("access=*\nfunction=*\nmodule=*\ninstruction=1\npipeline=*\nprogram=*", {}), 0);
+}
+
+TEST(Suppressions, ACommandWithoutAShaderIsAFunction) {
+  const Origin copy{.command = "vkCmdCopyBuffer"};
+  EXPECT_EQ(matchingLine("function=vkCmdCopy*", Suppressions::Subject::of(FaultKind::OutOfBounds, copy)), 1);
+  const Origin stripped{.command = "dispatch", .shader = ShaderInfo{}};
+  EXPECT_EQ(matchingLine("function=*", Suppressions::Subject::of(FaultKind::OutOfBounds, stripped)), 0);
+}
+
+TEST(Suppressions, AWrittenConditionMatchesItsTextAndNoOther) {
+  for (const std::string name :
+       {"plain", " two  words ", "'both' \"quotes\"", "#1", "a*b?", "tab\tline\nend", "x,line=3",
+        "“größe”\u00a0\u200b\u202e", "a.comp:14:5", "a.hlsl(3)", "c:\\game\\a.hlsl", "0"}) {
+    const std::string rule = conditionFor("file", name) + " " + conditionFor("buffer", name);
+    const std::string longer = name + "x";
+    EXPECT_EQ(matchingLine(rule, {.file = name, .buffer = name}), 1) << rule;
+    EXPECT_EQ(matchingLine(rule, {.file = longer, .buffer = name}), 0) << rule;
+    EXPECT_EQ(matchingLine(rule, {.file = name, .buffer = longer}), 0) << rule;
+  }
+  EXPECT_EQ(conditionFor("buffer", "shadow *"), "buffer=\"shadow ?\"");
+  EXPECT_EQ(matchingLine(conditionFor("buffer", "caf\ufffd\ufffd!"), {.buffer = "caf\xff\x80!"}), 1);
+}
+
+TEST(Suppressions, AFileMayBeNamedByOneCharacter) {
+  EXPECT_EQ(matchingLine("file=0:14", {.file = "0", .line = 14}), 1);
 }
 
 TEST(Suppressions, WindowsPathsInShaders) {
@@ -101,6 +161,20 @@ TEST(Suppressions, ABadLineIsNamedByItsNumber) {
       {"line=99999999999", "\"99999999999\" is neither a line number"},
       {"file=a.comp:x", "\"x\" is neither a line number"},
       {"buffer=caf\xe9", "\"caf\\xe9\" is not plain text"},
+      {"file=a.comp:14:5", "\"a.comp:14:5\" matches no file"},
+      {"file=a.comp::5", "\"a.comp::5\" matches no file"},
+      {"file=a.hlsl(14,5)", "\"a.hlsl(14,5)\" matches no file"},
+      {"file=:14", "\":14\" matches no file"},
+      {"file=a.comp, line=3", "\"a.comp,\" holds a separator"},
+      {"buffer=a;line=3", "\"a;line=3\" holds a separator"},
+      {"access=write", "\"write\" matches no access; the accesses are load, store, atomic"},
+      {"module=blur.spv", "\"blur.spv\" matches no module"},
+      {"module=5d0e", "\"5d0e\" matches no module"},
+      {"module=5d0e7a41c2b9f3680*", "\"5d0e7a41c2b9f3680*\" matches no module"},
+      {"instruction=OpLoad", "\"OpLoad\" is not the offset of an instruction"},
+      {"access=load kind=timeout", "this rule can never match"},
+      {"kind=uninit* access=store", "this rule can never match"},
+      {"kind=null-pointer buffer=a", "this rule can never match"},
   };
   for (const auto& [rule, problem] : cases) {
     const std::string file = "# known\r\n\r\n" + rule;

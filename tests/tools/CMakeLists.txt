@@ -11,7 +11,7 @@ endforeach()
 
 scoria_test(reload DRIVER)
 
-# The program that debug_test.py runs in gdb.
+# The program that debug_test.py runs in gdb, and suppressions_test.py in the launcher.
 add_executable(debug_subject debug/subject.cpp)
 scoria_configure(debug_subject)
 target_link_libraries(debug_subject PRIVATE scoria_test_client)

@@ -1,9 +1,10 @@
 """`scoria cts`, on a stand-in for deqp-vk."""
 import json
+import subprocess
 import sys
 from xml.etree import ElementTree
 
-from harness import HERE, LauncherTest, is_running
+from harness import HERE, LAUNCHER, LauncherTest, is_running
 
 
 class Cts(LauncherTest):
@@ -23,11 +24,32 @@ class Cts(LauncherTest):
                          dict.fromkeys(cases, "Pass") | {"g0.skip": "NotSupported", "g0.warn": "QualityWarning"})
         self.assertEqual(list(self.temporary.iterdir()), [])
 
+    def test_a_cpu_quota_limits_the_processes(self):
+        for name, text in {"cpu.max": "50000 100000", "cpu/cpu.cfs_quota_us": "50000",
+                           "cpu/cpu.cfs_period_us": "100000"}.items():
+            self.write(f"cgroup/{name}", text)
+        with_quota = ["-Urm", "sh", "-c", 'mount --bind cgroup /sys/fs/cgroup && exec "$@"', "-"]
+        if subprocess.run(["unshare", *with_quota, "true"], cwd=self.folder, capture_output=True).returncode != 0:
+            self.skipTest("there are no user namespaces here")
+        self.launcher = "unshare"
+        self.scoria(*with_quota, LAUNCHER, *self.suite(*[f"a.case{i}" for i in range(128)]))
+        # Each batch is half of what is left, divided by the number of processes.
+        self.assertEqual(self.read("suite/batches").split(), ["64", "32", "16", "16"])
+
     def test_it_goes_on_after_a_crash_or_a_lost_device(self):
         result = self.scoria(*self.suite("a.one", "a.crash", "b.lost", "b.two", "c.then_crash", "c.three"), status=1)
         self.assertEqual(self.results(), {"a.one": "Pass", "a.crash": "Crash", "b.lost": "DeviceLost", "b.two": "Pass",
                                           "c.then_crash": "Pass", "(between-cases)": "Crash", "c.three": "Pass"})
         self.assertIn("dEQP-VK.a.crash: Crash (deqp-vk was ended by SIGKILL)\nlast words\n", result.out)
+
+    def test_a_status_that_is_not_known_fails_its_case_alone(self):
+        suite = self.suite("a.lacks", "a.novel", "b.chatty", "b.fine", "c.novel")
+        result = self.scoria(*suite, status=1)
+        self.assertEqual(self.results(), {"a.lacks": "CapabilityWarning", "a.novel": "Unknown", "b.chatty": "Pass",
+                                          "b.fine": "Pass", "c.novel": "Unknown"})
+        self.assertIn("dEQP-VK.a.novel: Unknown (Postponed (until later))", result.out)
+        self.assertIn("3 passed", result.out)
+        self.scoria(*suite, "--expected", self.write("expected", "*.novel Unknown The suite is newer."))
 
     def test_it_goes_on_after_a_hang(self):
         self.scoria(*self.suite("a.hang", "a.next"), "--case-timeout", "4", status=1)

@@ -62,7 +62,7 @@ class GdbTest(LauncherTest):
         return output
 
     def assert_same_results(self, output, *modules):
-        plain = self.scoria("run", "--", SUBJECT, *modules).out
+        plain = self.scoria("run", "--error-exitcode=0", "--", SUBJECT, *modules).out
         self.assertEqual(re.findall("results:.*", output), plain.splitlines())
 
 
@@ -281,7 +281,7 @@ class Others(GdbTest):
 
     def test_without_gdb_nothing_traps(self):
         modules = [self.compile(name, flag) for name in ("tour.comp", "faults.comp") for flag in ("-g", "-g0")]
-        result = self.scoria("run", "--debug", "--", SUBJECT, *modules)
+        result = self.scoria("run", "--error-exitcode=0", "--debug", "--", SUBJECT, *modules)
         self.assertIn("use-after-free", result.err)
         self.assert_same_results(result.out, *modules)
 

@@ -9,7 +9,9 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 RESULTS = {"fail": 'Fail (got <1> & "2"\x1b[0m\uffff)', "skip": "NotSupported (no such feature)",
-           "warn": "QualityWarning (slow)", "lost": "DeviceLost (gone)"}
+           "warn": "QualityWarning (slow)", "lost": "DeviceLost (gone)",
+           "lacks": "CapabilityWarning (small)", "novel": "Postponed (until later)",
+           "chatty": "Note (not a status)\n  Pass (fine)"}
 
 
 def crash():
@@ -55,6 +57,8 @@ def main():
         sys.exit("FATAL ERROR: no device")
     (folder / "invocation").write_text(json.dumps({"arguments": others, "environment": dict(os.environ)}))
     wanted = Path(options.caselist_file).read_text().split()
+    with (folder / "batches").open("a") as batches:
+        print(len(wanted), file=batches)
     for name in cases:
         if name in wanted:
             run_case(name, folder)

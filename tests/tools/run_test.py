@@ -49,6 +49,9 @@ class Arguments(LauncherTest):
         self.write("known", "kind=timeout\n")
         self.assert_refused(["run", "--suppress", "known", "--sarif", "./known", "--", "true"], "two purposes")
         self.assert_refused(["run", "--suppress", "known", "--report", "known", "--", "true"], "two purposes")
+        self.assert_refused(["run", "--suppress", "known", "--write-suppressions", "known", "--", "true"],
+                            "two purposes")
+        self.assertIn("left as it was", self.scoria("run", "--write-suppressions", "known", "--", "true").err)
         self.assert_refused(["run", "--report", "same", "--sarif", "same", "--", "true"], "two purposes")
         self.scoria("run", "--sarif", "known", "forgot-the-file-name", status=127)
         self.assertEqual(self.read("known"), "kind=timeout\n")
@@ -65,9 +68,17 @@ class Environment(LauncherTest):
         manifest = str((BUILD / "scoria_icd.json").resolve())
         self.assertEqual(loader, {"VK_DRIVER_FILES": manifest, "VK_ICD_FILENAMES": manifest})
 
+    def test_wgpu_is_told_to_accept_the_driver_unless_the_user_has_decided(self):
+        name = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER"
+        self.environment.pop(name, None)
+        self.assertEqual(self.variables()[name], "1")
+        self.environment[name] = "0"
+        self.assertEqual(self.variables()[name], "0")
+
     def test_each_flag_sets_its_variable(self):
         values = {"checks": "all", "on-fault": "trap", "timeout-ms": "9", "threads": "3", "subgroup-size": "32",
-                  "cpu": "x86-64-v2", "cache": "off", "debug": "1", "dump": "/dumps"}
+                  "cpu": "x86-64-v2", "cache": "off", "debug": "1", "dump": "/dumps", "tier": "best",
+                  "conformance-version": "1.3.0.0"}
         self.environment["SCORIA_THREADS"] = "bad, but overridden"
         variables = self.variables(*[f"--{flag}={value}" for flag, value in values.items()])
         for flag, value in values.items():
@@ -101,7 +112,8 @@ class Status(LauncherTest):
 
     def test_a_command_that_never_opens_the_driver(self):
         self.assertIn("warning: the command never opened the driver", self.scoria("run", "--", "true").err)
-        self.scoria("run", "--require-driver", "--", "true", status=1)
+        self.assertRegex(self.scoria("run", "--require-driver", "--", "true", status=1).err,
+                         "(?s)error: the command never opened the driver.*likely causes.*libvulkan")
 
 
 class Signals(LauncherTest):

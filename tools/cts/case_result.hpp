@@ -13,6 +13,7 @@ enum class CaseStatus : uint8_t {
   Pass,
   QualityWarning,
   CompatibilityWarning,
+  CapabilityWarning,
   NotSupported,
   Waiver,
   Fail,
@@ -21,14 +22,26 @@ enum class CaseStatus : uint8_t {
   DeviceLost,
   Crash,
   Timeout,
-  Fault,   // deqp-vk saw nothing wrong, but the driver reported a fault
-  NotRun,  // deqp-vk does not have the case, or could not start
+  Fault,    // deqp-vk saw nothing wrong, but the driver reported a fault
+  NotRun,   // deqp-vk does not have the case, or could not start
+  Unknown,  // deqp-vk ended the case with none of the statuses above
 };
 
-inline constexpr std::array<std::string_view, 13> kCaseStatusNames{
-    "Pass",          "QualityWarning", "CompatibilityWarning", "NotSupported", "Waiver",  "Fail",
-    "ResourceError", "InternalError",  "DeviceLost",           "Crash",        "Timeout", "Fault",
-    "NotRun"};
+inline constexpr std::array<std::string_view, 15> kCaseStatusNames{"Pass",
+                                                                   "QualityWarning",
+                                                                   "CompatibilityWarning",
+                                                                   "CapabilityWarning",
+                                                                   "NotSupported",
+                                                                   "Waiver",
+                                                                   "Fail",
+                                                                   "ResourceError",
+                                                                   "InternalError",
+                                                                   "DeviceLost",
+                                                                   "Crash",
+                                                                   "Timeout",
+                                                                   "Fault",
+                                                                   "NotRun",
+                                                                   "Unknown"};
 
 inline std::string nameOf(CaseStatus status) { return std::string(kCaseStatusNames[static_cast<size_t>(status)]); }
 constexpr bool isPass(CaseStatus status) { return status < CaseStatus::NotSupported; }

@@ -1,6 +1,5 @@
 #include "tools/cts/cts.hpp"
 
-#include <sched.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -10,6 +9,7 @@
 
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "diagnostics/suppressions/typed_file.hpp"
+#include "host/resources.hpp"
 #include "tools/cts/case_list.hpp"
 #include "tools/cts/expectations.hpp"
 #include "tools/cts/junit.hpp"
@@ -20,11 +20,6 @@
 
 namespace scoria::tools {
 namespace {
-
-uint32_t schedulableCpus() {
-  cpu_set_t cpus;
-  return sched_getaffinity(0, sizeof cpus, &cpus) == 0 ? CPU_COUNT(&cpus) : 1;
-}
 
 // Those that the caller has us ignore, as nohup does, stay ignored.
 std::vector<int> stopSignals() {
@@ -104,7 +99,7 @@ int run(const CtsOptions& options) {
     progress.emplace(cases.size());
     runCases(
         cases, deqp,
-        {.jobs = options.jobs != 0 ? options.jobs : schedulableCpus(),
+        {.jobs = options.jobs != 0 ? options.jobs : host::usableCpuCount(),
          .caseTimeout = toDuration(options.caseTimeoutSeconds),
          .onResult =
              [&](CaseResult result) { progress->add(results.emplace_back(expectations.judge(std::move(result)))); },

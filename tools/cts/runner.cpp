@@ -56,7 +56,8 @@ class BatchRun {
     process_.reset();
     const bool inCase = transcript_.inCase();
     CaseResult last = hung ? transcript_.close(CaseStatus::Timeout, "deqp-vk went past the time limit for a case")
-                           : transcript_.close(CaseStatus::Crash, exit.phrase);
+                      : exit.bySignal ? transcript_.close(CaseStatus::Crash, exit.phrase)
+                                      : transcript_.closeAtExit(exit.phrase);
     if (inCase) deliver(last);
     if (remaining_.size() == remainingAtStart_) return giveUp(last, exit.clean);
     if (!inCase && exit.bySignal) {

@@ -1,5 +1,7 @@
 #include "tools/cts/transcript.hpp"
 
+#include <algorithm>
+#include <cctype>
 #include <utility>
 
 #include "tools/support/record.hpp"
@@ -28,6 +30,15 @@ std::optional<std::pair<CaseStatus, std::string>> statusGivenBy(std::string_view
   return std::nullopt;
 }
 
+// The program and the driver can print such a line too, so only what follows shows whether it ended the case.
+bool isShapedLikeStatus(std::string_view line) {
+  const size_t end = line.find(" (");
+  if (!line.starts_with("  ") || end == std::string_view::npos || end < 3) return false;
+  const std::string_view word = line.substr(2, end - 2);
+  return std::isupper(static_cast<unsigned char>(word.front())) != 0 &&
+         std::ranges::all_of(word, [](unsigned char c) { return std::isalnum(c) != 0; });
+}
+
 }  // namespace
 
 void appendOutput(std::string& output, std::string_view line) {
@@ -38,15 +49,24 @@ void appendOutput(std::string& output, std::string_view line) {
 
 std::optional<CaseResult> Transcript::take(std::string_view line) {
   if (takeRecord(line)) return std::nullopt;
-  if (const auto name = caseBegunBy(line); name && !inCase()) {
+  if (const auto name = caseBegunBy(line); name && (!inCase() || !unknownStatus_.empty())) {
+    std::optional<CaseResult> ended;
+    if (inCase()) ended = close(CaseStatus::Unknown, unknownStatus_);
     current_ = {.name = std::string(*name)};
     lastProgress_ = Clock::now();
-  } else if (auto status = inCase() ? statusGivenBy(line) : std::nullopt) {
-    return close(status->first, std::move(status->second));
-  } else {
-    appendOutput(current_.output, line);
+    return ended;
   }
+  if (inCase()) {
+    if (auto status = statusGivenBy(line)) return close(status->first, std::move(status->second));
+    if (isShapedLikeStatus(line)) unknownStatus_ = line.substr(2);
+  }
+  appendOutput(current_.output, line);
   return std::nullopt;
+}
+
+CaseResult Transcript::closeAtExit(std::string phrase) {
+  if (unknownStatus_.empty()) return close(CaseStatus::Crash, std::move(phrase));
+  return close(CaseStatus::Unknown, unknownStatus_);
 }
 
 bool Transcript::takeRecord(std::string_view line) {
@@ -62,6 +82,7 @@ bool Transcript::takeRecord(std::string_view line) {
 CaseResult Transcript::close(CaseStatus status, std::string detail) {
   CaseResult result = std::exchange(current_, {});
   const std::string fault = std::exchange(firstFault_, {});
+  unknownStatus_.clear();
   const Clock::time_point start = std::exchange(lastProgress_, Clock::now());
   result.seconds = std::chrono::duration<double>(lastProgress_ - start).count();
   result.status = status;

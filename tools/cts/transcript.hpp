@@ -26,11 +26,15 @@ class Transcript {
   // Ends the open case. Outside a case, the result has no name, and holds the output since the last one.
   CaseResult close(CaseStatus status, std::string detail);
 
+  // The same, when deqp-vk has exited of its own accord. `phrase` says how.
+  CaseResult closeAtExit(std::string phrase);
+
  private:
   bool takeRecord(std::string_view line);
 
   CaseResult current_;
   std::string firstFault_;
+  std::string unknownStatus_;  // the open case's latest line in the shape of a status
   Clock::time_point lastProgress_ = Clock::now();
 };
 

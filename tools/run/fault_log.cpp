@@ -6,17 +6,33 @@
 namespace scoria::tools {
 
 void FaultLog::add(const Record& record) {
+  opened_ = true;
+  if (const auto* notice = std::get_if<Notice>(&record.body)) {
+    submitted_ |= *notice != Notice::Opened;
+    lost_ |= *notice == Notice::Lost;
+    return;
+  }
   pids_.insert(record.pid);
   if (const auto* fault = std::get_if<FaultRecord>(&record.body)) addFault(record.pid, *fault);
   if (const auto* summary = std::get_if<SummaryRecord>(&record.body)) addSummary(record.pid, *summary);
+  if (const auto* variant = std::get_if<VariantRecord>(&record.body)) sightings_.push_back(variant->fault);
 }
 
 void FaultLog::addFault(int64_t pid, const FaultRecord& fault) {
-  // Without a line, the same instruction in two modules is two faults.
-  const std::string identity = headline(fault) + (fault.line == 0 ? fault.module : "");
-  const auto [found, isNew] = entryByHeadlineAndRule_.try_emplace({identity, fault.suppressionLine}, entries_.size());
+  submitted_ = true;
+  if (fault.suppressionLine == 0) sightings_.push_back(fault);
+  std::string identity = headline(fault);
+  if (!fault.hasSourceLine()) {
+    identity +=
+        fault.line != 0 ? std::to_string(fault.line) : fault.instruction + std::to_string(fault.instructionWord);
+  }
+  const auto [found, isNew] = entryByIdentityAndRule_.try_emplace({identity, fault.suppressionLine}, entries_.size());
   if (isNew) entries_.push_back({fault});
-  ++entries_[found->second].count;
+  Entry& entry = entries_[found->second];
+  ++entry.count;
+  if (!fault.commandLine.empty() && entriesAndCommandLines_.emplace(found->second, fault.commandLine).second) {
+    entry.commandLines.push_back(fault.commandLine);
+  }
   // A later process may have the same pid, so the latest fault with an id is the one that is meant.
   tallyByPidAndId_[{pid, fault.id}] = {found->second, 1};
 }
@@ -24,6 +40,7 @@ void FaultLog::addFault(int64_t pid, const FaultRecord& fault) {
 void FaultLog::addSummary(int64_t pid, const SummaryRecord& summary) {
   dispatches_ += summary.dispatches;
   draws_ += summary.draws;
+  submitted_ |= dispatches_ + draws_ != 0;
   for (const auto& [id, count] : summary.counts) {
     const auto found = tallyByPidAndId_.find({pid, id});
     if (found == tallyByPidAndId_.end() || count <= found->second.counted) continue;

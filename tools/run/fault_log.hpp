@@ -16,7 +16,8 @@ class FaultLog {
  public:
   struct Entry {
     FaultRecord first;
-    uint64_t count = 0;  // a lower bound if a process ended without its summary
+    uint64_t count = 0;                                  // a lower bound if a process ended without its summary
+    std::vector<std::vector<std::string>> commandLines;  // of the processes that had it, each once
   };
 
   void add(const Record& record);
@@ -25,6 +26,12 @@ class FaultLog {
   std::vector<Entry> faults() const { return select(false); }
   std::vector<Entry> suppressed() const { return select(true); }
 
+  // Every unsuppressed fault and variant, with the repeats of other processes.
+  const std::vector<FaultRecord>& sightings() const { return sightings_; }
+
+  bool driverWasOpened() const { return opened_; }
+  bool workWasSubmitted() const { return submitted_; }
+  bool faultWasLost() const { return lost_; }
   uint64_t dispatches() const { return dispatches_; }
   uint64_t draws() const { return draws_; }
   size_t processes() const { return pids_.size(); }
@@ -40,11 +47,16 @@ class FaultLog {
   };
 
   std::vector<Entry> entries_;
-  std::map<std::pair<std::string, uint32_t>, size_t> entryByHeadlineAndRule_;
+  std::vector<FaultRecord> sightings_;
+  std::map<std::pair<std::string, uint32_t>, size_t> entryByIdentityAndRule_;
+  std::set<std::pair<size_t, std::vector<std::string>>> entriesAndCommandLines_;
   std::map<std::pair<int64_t, uint64_t>, Tally> tallyByPidAndId_;
   std::set<int64_t> pids_;
   uint64_t dispatches_ = 0;
   uint64_t draws_ = 0;
+  bool opened_ = false;
+  bool submitted_ = false;
+  bool lost_ = false;
 };
 
 }  // namespace scoria::tools

@@ -1,6 +1,5 @@
 #include "tools/run/report_relay.hpp"
 
-#include <fcntl.h>
 #include <unistd.h>
 
 #include <system_error>
@@ -8,8 +7,7 @@
 
 namespace scoria::tools {
 
-ReportRelay::ReportRelay(std::string source, std::string destination)
-    : source_(std::move(source)), destination_(std::move(destination)) {
+ReportRelay::ReportRelay(std::string destination) : destination_(std::move(destination)) {
   if (destination_.empty()) return;
   const std::string sample = diagnostics::expandReportPath(destination_, getpid());
   if (sample == diagnostics::expandReportPath(destination_, 0)) {
@@ -19,35 +17,36 @@ ReportRelay::ReportRelay(std::string source, std::string destination)
   }
 }
 
-std::string ReportRelay::sourcePattern() const {
-  std::string pattern;
-  for (const char c : source_) pattern.append(c == '%' ? 2 : 1, c);
-  return pattern;
-}
-
-void ReportRelay::drain() {
-  if (!file_) file_ = Descriptor(open(source_.c_str(), O_RDONLY | O_CLOEXEC));
-  while (file_ && reader_.read(file_, [this](std::string_view line) { take(line); })) {
+void ReportRelay::drain(const Descriptor& source) {
+  while (reader_.read(source, [this](std::string_view line) { take(line); })) {
   }
 }
 
 void ReportRelay::finish() {
-  drain();
   reader_.flush([this](std::string_view line) { take(line); });
 }
 
 void ReportRelay::take(std::string_view line) {
   const std::optional<Record> record = parseRecord(line);
   if (!record) {
-    trouble_ = "a record from the driver is damaged, so faults may be missing; is the temporary folder full?";
+    trouble_ = "a record from the driver is damaged, so faults may be missing; was a process killed?";
     return;
   }
   log_.add(*record);
-  if (destination_.empty()) return;
+  if (log_.faultWasLost()) trouble_ = "the driver found a fault that it could not report, for lack of memory";
   try {
-    diagnostics::ReportFile(destination_, record->pid).append(std::string(line));
+    copy(*record, line);
   } catch (const std::system_error& error) {
     trouble_ = error.what();
+  }
+}
+
+void ReportRelay::copy(const Record& record, std::string_view line) {
+  if (heldOpen_ && heldOpen_->leadsToLauncher()) {
+    heldOpen_->append(std::string(line));
+  } else if (!destination_.empty() && !record.isForLauncher()) {
+    // By name, since the command may have removed or replaced the file.
+    diagnostics::ReportFile(destination_, record.pid).append(std::string(line));
   }
 }
 

@@ -5,51 +5,93 @@
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "diagnostics/text.hpp"
 #include "tools/run/report_relay.hpp"
+#include "tools/run/rule_writer.hpp"
+#include "tools/run/run_files.hpp"
 #include "tools/run/sarif.hpp"
 #include "tools/run/summary.hpp"
 #include "tools/run/supervisor.hpp"
 #include "tools/support/installation.hpp"
-#include "tools/support/scratch_folder.hpp"
 #include "tools/support/terminal.hpp"
 
 namespace scoria::tools {
 namespace {
 
-constexpr std::string_view kNeverOpened = "the command never opened the driver, so nothing was checked";
-
-// Checks the files and hands the driver one copy of them all, which also serves files that can be read only once.
-// Each file's lines are numbered on from the last rule of the file before.
-RuleOrigins exportSuppressions(const std::vector<std::string>& paths, const ScratchFolder& scratch) {
+struct JoinedSuppressions {
+  std::string text;
   RuleOrigins origins;
+};
+
+// Checks the files and makes one copy of them all for the driver, which also serves files that can be read only once.
+// Each file's lines are numbered on from the last rule of the file before.
+JoinedSuppressions joinSuppressions(const std::vector<std::string>& paths) {
+  JoinedSuppressions joined;
   uint32_t lastLine = 0;
-  std::string joined;
   for (const std::string& path : paths) {
     const auto suppressions = diagnostics::Suppressions::load(path);
     const uint32_t linesBefore = lastLine;
     for (const auto& rule : suppressions.rules()) {
       const uint32_t line = linesBefore + rule.lineNumber;
-      joined.append(line - lastLine - 1, '\n').append(rule.text).append("\n");
-      origins[line] = diagnostics::printable(path) + ":" + std::to_string(rule.lineNumber);
+      joined.text.append(line - lastLine - 1, '\n').append(rule.text).append("\n");
+      joined.origins[line] = diagnostics::printable(path) + ":" + std::to_string(rule.lineNumber);
       lastLine = line;
     }
   }
-  if (!paths.empty()) {
-    const std::string copy = scratch.path() + "/suppressions";
-    ResultFile(copy).write(joined);
-    setVariable("SCORIA_SUPPRESS", copy);
-  }
-  return origins;
+  return joined;
 }
 
-void describeEnding(const Ending& ending, const ReportRelay& relay, const RuleOrigins& rules) {
+// The files that are written when the command has ended.
+class RunResults {
+ public:
+  // `others` are the files that the run uses for something else.
+  RunResults(const RunOptions& options, std::vector<std::string> others) : options_(options) {
+    const auto open = [&](const std::string& path, std::optional<ResultFile>& file) {
+      if (path.empty()) return;
+      for (const std::string& other : others) requireDistinct(path, other);
+      if (!sources_) sources_.emplace(options.sourceRoot);
+      file.emplace(path);
+      others.push_back(path);
+    };
+    open(options.sarifPath, sarif_);
+    open(options.newSuppressionsPath, rules_);
+  }
+
+  void write(const ReportRelay& relay, int status) {
+    const FaultLog& log = relay.log();
+    if (sarif_) {
+      const std::string trouble = relay.trouble().empty() ? whyNothingWasChecked(log) : relay.trouble();
+      sarif_->write(toSarif({log.faults(), options_.command.front(), status, trouble}, *sources_));
+    }
+    if (rules_) writeRules(log);
+  }
+
+ private:
+  void writeRules(const FaultLog& log) {
+    const std::string path = diagnostics::quote(options_.newSuppressionsPath);
+    if (!log.workWasSubmitted() && !rules_->isNew()) return say(path + " is left as it was");
+    const WrittenRules rules = rulesFor(log.sightings(), *sources_);
+    rules_->write(rules.text);
+    say("wrote " + counted(rules.count, "suppression") + " to " + path);
+  }
+
+  const RunOptions& options_;
+  std::optional<SourceTree> sources_;
+  std::optional<ResultFile> sarif_;
+  std::optional<ResultFile> rules_;
+};
+
+void describeEnding(const RunOptions& options, const Ending& ending, const ReportRelay& relay,
+                    const RuleOrigins& rules) {
   if (ending.signal != 0) say("the command was ended by " + signalName(ending.signal));
   if (ending.childrenRemain) {
     warn("processes that the command started are still running; their later faults are not counted (see --linger)");
   }
-  if (relay.driverWasOpened()) {
-    printSummary(relay.log(), rules);
+  const FaultLog& log = relay.log();
+  if (log.workWasSubmitted()) {
+    printSummary(log, rules);
+  } else if (options.requireDriver) {
+    complain(whyNothingWasChecked(log).append(likelyCauses(log)));
   } else {
-    warn(kNeverOpened);
+    warn(whyNothingWasChecked(log));
   }
   if (!relay.trouble().empty()) complain(relay.trouble());
 }
@@ -57,46 +99,35 @@ void describeEnding(const Ending& ending, const ReportRelay& relay, const RuleOr
 int exitStatus(const RunOptions& options, const Ending& ending, const ReportRelay& relay) {
   if (ending.status != 0) return ending.status;
   if (!relay.trouble().empty()) return kTroubleStatus;
-  const bool failed = !relay.log().faults().empty() || (options.requireDriver && !relay.driverWasOpened());
+  const bool failed = !relay.log().faults().empty() || (options.requireDriver && !relay.log().workWasSubmitted());
   return failed ? options.errorExitCode : 0;
 }
 
 Ending runChecked(const RunOptions& options) {
   const settings::Settings settings = exportSettings(options.settings);
   selectDriver(findInstallation().manifest);
-  std::vector<std::string> suppressionFiles = options.suppressionFiles;
-  if (suppressionFiles.empty() && !settings.suppressPath.empty()) suppressionFiles = {settings.suppressPath};
-  for (const std::string& input : suppressionFiles) {
-    requireDistinct(settings.reportPath, input);
-    requireDistinct(options.sarifPath, input);
-  }
+  std::vector<std::string> usedFiles = options.suppressionFiles;
+  if (usedFiles.empty() && !settings.suppressPath.empty()) usedFiles = {settings.suppressPath};
+  for (const std::string& input : usedFiles) requireDistinct(settings.reportPath, input);
 
   Supervisor supervisor;
-  ScratchFolder scratch;
-  const RuleOrigins rules = exportSuppressions(suppressionFiles, scratch);
-  ReportRelay relay(scratch.path() + "/report.jsonl", settings.reportPath);
-  setVariable("SCORIA_REPORT", relay.sourcePattern());
-  std::optional<SourceTree> sources;
-  std::optional<ResultFile> sarif;
-  if (!options.sarifPath.empty()) {
-    requireDistinct(options.sarifPath, settings.reportPath);
-    sources.emplace(options.sourceRoot);
-    sarif.emplace(options.sarifPath);
-  }
+  // These two may lead to an outer launcher, so they come before RunFiles replaces it in the environment.
+  const JoinedSuppressions suppressions = joinSuppressions(usedFiles);
+  ReportRelay relay(settings.reportPath);
+  usedFiles.push_back(settings.reportPath);
+  RunResults results(options, usedFiles);
+  RunFiles files(suppressions.text);
 
-  Ending ending = supervisor.run(options.command, toDuration(options.lingerSeconds), [&] { relay.drain(); });
-  // Those that remain still need a report file that they can open.
+  Ending ending = supervisor.run(options.command, toDuration(options.lingerSeconds), files.records().number(),
+                                 [&] { relay.drain(files.records()); });
   if (ending.childrenRemain) {
-    scratch.keep();
+    files.leaveBehind();
   } else {
     relay.finish();
   }
-  describeEnding(ending, relay, rules);
+  describeEnding(options, ending, relay, suppressions.origins);
   ending.status = exitStatus(options, ending, relay);
-  if (sarif) {
-    const std::string trouble = relay.driverWasOpened() ? relay.trouble() : std::string(kNeverOpened);
-    sarif->write(toSarif({relay.log().faults(), options.command.front(), ending.status, trouble}, *sources));
-  }
+  results.write(relay, ending.status);
   return ending;
 }
 

@@ -12,6 +12,7 @@ struct RunOptions {
   std::vector<std::string> command;
   SettingFlags settings;
   std::vector<std::string> suppressionFiles;
+  std::string newSuppressionsPath;
   std::string sarifPath;
   std::string sourceRoot = ".";
   int errorExitCode = 1;

@@ -11,7 +11,7 @@ namespace scoria::tools {
 
 struct SarifRun {
   std::vector<FaultLog::Entry> faults;
-  std::string program;  // stands in as the place of faults that have no source line
+  std::string program;  // stands in as the place of faults that have no source line and name no program
   int exitCode = 0;
   std::string trouble;  // why the results may be incomplete, if they may
 };

@@ -21,15 +21,16 @@ bool reap(pid_t command, std::optional<int>& commandStatus) {
 }
 
 bool isForCommand(const std::optional<Signal>& signal) {
-  return signal && signal->number != SIGCHLD && signal->number != SIGPIPE;
+  return signal && signal->number != SIGCHLD && signal->number != SIGPIPE && signal->number != SIGXFSZ;
 }
 
 }  // namespace
 
-// SIGPIPE is among them so that a closed stderr cannot end the launcher before it has written its files.
-Supervisor::Supervisor() : signals_({SIGCHLD, SIGPIPE, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM}) {}
+// With SIGPIPE and SIGXFSZ among them, a closed stderr or a file-size limit fails one write and not the launcher.
+Supervisor::Supervisor()
+    : signals_({SIGCHLD, SIGPIPE, SIGXFSZ, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM}) {}
 
-Ending Supervisor::run(const std::vector<std::string>& command, Clock::duration linger,
+Ending Supervisor::run(const std::vector<std::string>& command, Clock::duration linger, int watched,
                        const std::function<void()>& onTick) {
   // Orphans become our children, which is how we know that some are still running.
   prctl(PR_SET_CHILD_SUBREAPER, 1);
@@ -39,7 +40,7 @@ Ending Supervisor::run(const std::vector<std::string>& command, Clock::duration 
   bool keyboardInterrupt = false;
   bool askedToStop = false;
   const auto nextSignal = [&] {
-    const std::optional<Signal> signal = signals_.wait(kTick).signal;
+    const std::optional<Signal> signal = signals_.wait(kTick, {&watched, 1}).signal;
     onTick();
     if (!isForCommand(signal)) return std::optional<Signal>();
     keyboardInterrupt |= signal->fromTerminal && signal->number == SIGINT;

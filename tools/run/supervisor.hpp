@@ -21,8 +21,9 @@ class Supervisor {
   Supervisor();
 
   // Runs the command, passing signals on to it, and then waits up to `linger` for the processes that it left behind.
-  // Calls `onTick` several times a second, and once at the end. Throws StartError.
-  Ending run(const std::vector<std::string>& command, Clock::duration linger, const std::function<void()>& onTick);
+  // Calls `onTick` whenever the descriptor `watched` can be read, and once at the end. Throws StartError.
+  Ending run(const std::vector<std::string>& command, Clock::duration linger, int watched,
+             const std::function<void()>& onTick);
 
  private:
   SignalQueue signals_;

@@ -47,6 +47,11 @@ void selectDriver(const std::string& manifest) {
                            "VK_LOADER_DEVICE_ID_FILTER", "VK_LOADER_VENDOR_ID_FILTER", "VK_LOADER_DRIVER_ID_FILTER"}) {
     unsetenv(name);
   }
+  // wgpu otherwise hides a driver whose conformance version is zero.
+  constexpr const char* kAllowUncertified = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER";
+  if (const char* given = std::getenv(kAllowUncertified); given == nullptr || *given == 0) {
+    setVariable(kAllowUncertified, "1");
+  }
 }
 
 }  // namespace scoria::tools

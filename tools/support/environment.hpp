@@ -16,7 +16,7 @@ void setVariable(const char* name, const std::string& value);
 // Throws std::runtime_error for a bad value in either.
 settings::Settings exportSettings(const SettingFlags& flags);
 
-// Makes the Vulkan loader offer this driver and no other.
+// Makes the Vulkan loader offer this driver and no other, and has libraries that would hide it accept it.
 void selectDriver(const std::string& manifest);
 
 }  // namespace scoria::tools

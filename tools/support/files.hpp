@@ -59,6 +59,7 @@ class ResultFile {
   ResultFile(const ResultFile&) = delete;
   ResultFile& operator=(const ResultFile&) = delete;
 
+  bool isNew() const { return placeholder_; }
   void write(std::string_view text);
 
  private:

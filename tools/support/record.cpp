@@ -22,6 +22,14 @@ FaultRecord parseFault(const json& record) {
   readMember(record, "/source/file", fault.file);
   readMember(record, "/source/line", fault.line);
   readMember(record, "/source/text", fault.sourceText);
+  readMember(record, "/source/column", fault.column);
+  readMember(record, "/source/indent", fault.indent);
+  readMember(record, "/shader/stage", fault.stage);
+  readMember(record, "/shader/entry", fault.entry);
+  readMember(record, "/shader/function", fault.function);
+  readMember(record, "/shader/instruction_offset", fault.instructionWord);
+  readMember(record, "/pipeline", fault.pipeline);
+  readMember(record, "/command_line", fault.commandLine);
   readMember(record, "/shader/module", fault.module);
   readMember(record, "/shader/instruction", fault.instruction);
   readMember(record, "/command", fault.command);
@@ -47,9 +55,13 @@ SummaryRecord parseSummary(const json& record) {
 std::optional<Record> parseRecord(std::string_view line) {
   try {
     const json parsed = json::parse(line);
+    const std::string type = parsed.at("type");
+    if (type == "opened") return Record{.body = Notice::Opened};
+    if (type == "submitted") return Record{.body = Notice::Submitted};
+    if (type == "lost") return Record{.body = Notice::Lost};
     Record record;
     parsed.at("pid").get_to(record.pid);
-    const std::string type = parsed.at("type");
+    if (type == "variant") record.body = VariantRecord{parseFault(parsed)};
     if (type == "fault") record.body = parseFault(parsed);
     if (type == "summary") record.body = parseSummary(parsed);
     return record;
@@ -58,13 +70,22 @@ std::optional<Record> parseRecord(std::string_view line) {
   }
 }
 
-std::string headline(const FaultRecord& fault) {
-  std::string text = fault.instruction.empty() ? fault.command : fault.instruction;
-  if (fault.line != 0) text = fault.file + ":" + std::to_string(fault.line);
-  text += (text.empty() ? "" : ": ") + fault.kind + (fault.access.empty() ? "" : " ") + fault.access;
-  text = diagnostics::printable(text);
+std::string whatHappened(const FaultRecord& fault) {
+  std::string text = diagnostics::printable(fault.kind + (fault.access.empty() ? "" : " ") + fault.access);
   if (fault.resource.empty()) return text;
   return text + (fault.resourceIsImage ? ", image " : ", buffer ") + diagnostics::quote(fault.resource);
+}
+
+std::string shaderPhrase(const FaultRecord& fault) {
+  if (fault.module.empty()) return {};
+  return diagnostics::printable(fault.stage) + " shader " + diagnostics::quote(fault.entry) + " of module " +
+         diagnostics::printable(fault.module);
+}
+
+std::string headline(const FaultRecord& fault) {
+  std::string place = fault.module.empty() ? diagnostics::printable(fault.command) : shaderPhrase(fault);
+  if (fault.hasSourceLine()) place = diagnostics::printable(fault.file) + ":" + std::to_string(fault.line);
+  return place + (place.empty() ? "" : ": ") + whatHappened(fault);
 }
 
 }  // namespace scoria::tools

@@ -17,15 +17,33 @@ struct FaultRecord {
   std::string access;
   std::string file;
   uint32_t line = 0;
+  uint32_t column = 0;
   std::string sourceText;
+  uint32_t indent = 0;  // the characters before `sourceText` on its line
+  std::string stage;
+  std::string entry;
   std::string module;
+  std::string function;
   std::string instruction;
+  uint32_t instructionWord = 0;
   std::string command;
+  std::string pipeline;
   std::string resource;  // the name of the buffer or image
   bool resourceIsImage = false;
+  std::vector<std::string> commandLine;
   std::string text;              // the report as the driver printed it
   uint32_t suppressionLine = 0;  // of the rule that matched
+
+  bool hasSourceLine() const { return line != 0 && !file.empty(); }
 };
+
+// A fault that the driver counted under an earlier record.
+struct VariantRecord {
+  FaultRecord fault;
+};
+
+// What the driver tells the launcher alone: diagnostics/output/json_form.hpp has the meanings.
+enum class Notice : uint8_t { Opened, Submitted, Lost };
 
 struct SummaryRecord {
   struct Count {
@@ -39,13 +57,26 @@ struct SummaryRecord {
 
 struct Record {
   int64_t pid = 0;
-  std::variant<std::monostate, FaultRecord, SummaryRecord> body;  // the first for a type that is not known here
+  // The first is for a type that is not known here.
+  std::variant<std::monostate, FaultRecord, SummaryRecord, VariantRecord, Notice> body;
+
+  bool isForLauncher() const {
+    return std::holds_alternative<VariantRecord>(body) || std::holds_alternative<Notice>(body);
+  }
 };
 
 // Nothing if the line is not a well-formed record.
 std::optional<Record> parseRecord(std::string_view line);
 
-// "scale.comp:14: out-of-bounds store, buffer "results"", safe for a terminal.
+// These are safe for a terminal.
+
+// "out-of-bounds store, buffer "results""
+std::string whatHappened(const FaultRecord& fault);
+
+// "compute shader "main" of module 5d0e7a41c2b9f368", or nothing for a command without one.
+std::string shaderPhrase(const FaultRecord& fault);
+
+// "scale.comp:14: out-of-bounds store, buffer "results"". Without a source line, the shader or the command comes first.
 std::string headline(const FaultRecord& fault);
 
 }  // namespace scoria::tools

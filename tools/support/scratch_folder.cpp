@@ -13,6 +13,7 @@ ScratchFolder::ScratchFolder() {
   const std::filesystem::path folder = std::filesystem::absolute(parent != nullptr && *parent != 0 ? parent : "/tmp");
   path_ = folder / "scoria-XXXXXX";
   if (mkdtemp(path_.data()) == nullptr) throwFileError("make a temporary folder in", folder.native());
+  path_ = std::filesystem::canonical(path_);
 }
 
 ScratchFolder::~ScratchFolder() {

@@ -12,6 +12,7 @@ class ScratchFolder {
   ScratchFolder(const ScratchFolder&) = delete;
   ScratchFolder& operator=(const ScratchFolder&) = delete;
 
+  // Absolute, and without links.
   const std::string& path() const { return path_; }
   void keep() { keep_ = true; }
 

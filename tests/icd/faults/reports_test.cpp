@@ -238,6 +238,23 @@ TEST_F(Reports, SuppressionOfOneBufferDoesNotHideAnother) {
   EXPECT_EQ(takeMessages().size(), 1U);
 }
 
+TEST_F(Reports, SuppressionsTellFunctionsPipelinesAccessesAndProgramsApart) {
+  const ScratchFolder folder;
+  const std::string rules = folder.path() + "/known";
+  std::ofstream(rules) << "program=other\nfunction=put access=load\npipeline=old\n"
+                       << "function=put access=store program=faults_tests\n";
+  options.settings["SCORIA_SUPPRESS"] = rules;
+  const Spirv module = glsl(withArguments("void put() { a.v[1] = 1; }\nvoid main() { put(); a.v[2] = 2; }"));
+  for (const char* name : {"new", "old"}) {
+    const Kernel kernel(gpu(), module, {.push = {buffer("a", 4)}});
+    gpu().setName(VK_OBJECT_TYPE_PIPELINE, kernel.pipeline(), name);
+    kernel.run();
+  }
+  std::vector<std::string> linesOfRules;
+  for (const Fault& fault : takeFaults()) linesOfRules.push_back(fault["suppression/line"]);
+  EXPECT_THAT(linesOfRules, testing::ElementsAre("4", "", "3", "3"));
+}
+
 TEST_F(Reports, UnwritablePathFailsAtStartUp) {
   options.validate = false;  // the layer leaks when an instance cannot be made
   options.settings["SCORIA_REPORT"] = "/dev/null/report";

@@ -56,7 +56,9 @@ Buffer draw(Gpu& gpu, const std::ifstream& file) {
 int main(int argc, char** argv) {
   for (int i = 1; i < argc; ++i) {
     std::ifstream file(argv[i], std::ios::binary);
-    Gpu gpu({.settings = {{"SCORIA_CACHE", "cache"}}, .validate = false, .manifest = std::getenv("VK_DRIVER_FILES")});
+    Settings settings{{"SCORIA_CACHE", "cache"}};
+    if (const char* report = std::getenv("SCORIA_REPORT")) settings["SCORIA_REPORT"] = report;
+    Gpu gpu({.settings = settings, .validate = false, .manifest = std::getenv("VK_DRIVER_FILES")});
     const Buffer results = std::string_view(argv[i]).ends_with(".frag") ? draw(gpu, file) : dispatch(gpu, file);
     std::printf("results:");
     for (const uint32_t bits : results.read()) std::printf(" %x", bits);
