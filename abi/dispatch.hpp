@@ -17,8 +17,7 @@ class AddressSpace;
 }
 
 namespace scoria::runtime {
-class ImageRoutines;
-struct ImageUse;
+
 struct Checkers;
 }
 
@@ -27,7 +26,6 @@ class RaceDetector;
 }
 
 namespace scoria::inline abi {
-
 
 inline constexpr uint32_t kMaxPushConstantBytes = 256;
 inline constexpr uint32_t kMaxSharedBytes = 64 * 1024;
@@ -120,10 +118,8 @@ struct Dispatch {
   const memory::AddressSpace* addressSpace = nullptr;
   const std::atomic<uint32_t>* stop = nullptr;  // non-zero asks stoppable programs to return
   Observer* observer = nullptr;
-  runtime::ImageRoutines* imageRoutines = nullptr;  // for shaders that use images
-runtime::ImageUse* imageUses = nullptr;  // one for each site; the program supplies them
-const runtime::Checkers* checkers = nullptr;  // needed with Checks::race or Checks::uninit
-checks::RaceDetector* races = nullptr;  // with Checks::race; then one thread must run all the workgroups, in order
+  const runtime::Checkers* checkers = nullptr;  // needed with Checks::race or Checks::uninit
+  checks::RaceDetector* races = nullptr;  // with Checks::race; then one thread must run all the workgroups, in order
 };
 
-}  // namespace scoria::abi
+}  // namespace scoria::inline abi

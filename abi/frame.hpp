@@ -5,8 +5,9 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "abi/hooks.hpp"
 #include "abi/dispatch.hpp"
+#include "abi/hooks.hpp"
+#include "abi/image_binding.hpp"
 
 namespace scoria::runtime {
 struct Session;
@@ -23,8 +24,6 @@ struct alignas(64) LaneSlot {
 inline constexpr uint32_t kMaxCallOperands = 128;
 inline constexpr uint32_t kMaxCallResults = 8;
 
-
-
 inline constexpr uint32_t kMinLanes = 4;
 inline constexpr uint32_t kMaxSubgroups = kMaxWorkgroupInvocations / kMinLanes;
 inline constexpr uint32_t kMisalignmentCounters = 64;
@@ -38,12 +37,13 @@ inline constexpr uint32_t kBaseSlot = 1;
 inline constexpr uint32_t kRangeSlot = 2;
 inline constexpr uint32_t kValidSlot = 3;
 inline constexpr uint32_t kDataSlot = 4;
+inline constexpr uint32_t kArgumentSlot = 8;  // of a routine, which has the slots before it for its own accesses
 inline constexpr uint32_t kResultSlot = kMaxCallOperands;
 
 // A workspace holds a Frame, then shared memory, private memory, and the values saved at barriers.
 struct alignas(64) Frame {
   const Dispatch* dispatch;
-  const std::byte* tables;
+
   const void* service;  // see serviceEntry
   runtime::Session* session;
   Hooks hooks;
@@ -60,11 +60,9 @@ struct alignas(64) Frame {
   std::byte* debugRecords;
   uint32_t followedIndex;  // the local index of the invocation that it follows, if that is in this workgroup
 
-  // A routine's. A vertex or fragment shader has only parameters, which are its Batch.
-  const void* parameters;
-  const LaneSlot* arguments;
-  LaneSlot* results;
-  uint64_t laneMask;
+  const void* batch;     // of a vertex or fragment shader
+  Routine colorRoutine;  // of a fragment shader that leaves blending to one
+  ImageBinding* imageBindings;
 
   // Inactive lanes read `zeros` and write `discard`, where the CPU has no masked form of an access.
   alignas(64) std::array<std::byte, 64> zeros;
@@ -84,4 +82,4 @@ constexpr int64_t arrayIndexOffset(size_t i) {
   return slotOffset(kValidSlot) + static_cast<int64_t>(i * kMaxLanes * sizeof(uint32_t));
 }
 
-}  // namespace scoria::abi
+}  // namespace scoria::inline abi

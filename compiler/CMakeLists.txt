@@ -2,7 +2,7 @@ scoria_library(scoria_compiler . analysis checkers codegen image image/sampling 
                passes spirv spirv/debug spirv/flow spirv/opcodes spirv/reader spirv/stage spirv/storage stages)
 
 # Static, so that the driver can share a process with other versions of LLVM.
-llvm_map_components_to_libnames(llvm_libraries orcjit x86codegen x86desc x86info scalaropts transformutils)
+llvm_map_components_to_libnames(llvm_libraries runtimedyld x86codegen x86desc x86info scalaropts transformutils)
 target_include_directories(scoria_compiler SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS} ${SPIRV_HEADERS_DIR})
 target_link_libraries(scoria_compiler PRIVATE ${llvm_libraries} SPIRV-Tools-static)
 foreach(layer host memory diagnostics image)

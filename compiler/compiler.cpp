@@ -1,15 +1,18 @@
 // The stages of a compile, in order.
 #include "compiler/compiler.hpp"
 
+#include <algorithm>
+
 #include "compiler/checkers/mark_accesses.hpp"
 #include "compiler/checkers/track_locals.hpp"
 #include "compiler/codegen/generate.hpp"
+#include "compiler/image/operation.hpp"
 #include "compiler/ir/print.hpp"
 #include "compiler/llvm/machine_code.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/remarks.hpp"
-#include "host/float_mode.hpp"
 #include "compiler/spirv/front_end.hpp"
+#include "host/float_mode.hpp"
 
 namespace scoria::compiler {
 namespace {
@@ -33,6 +36,7 @@ class StageDump {
 
 void assemble(Code& code, Kernel& kernel, StageDump& dump) {
   kernel.layout.workspaceBytes += uint64_t{finishCode(code)} * kernel.layout.subgroups;
+  kernel.layout.instructions = instructionCount(code);
   dump("llvm.ll", [&] { return llvmText(code); });
   dump("assembly.s", [&] { return assemblyText(code); });
   kernel.object = emitObject(code);
@@ -44,6 +48,19 @@ Options resolved(Options options) {
   options.cpu = host::resolve(options.cpu);
   if (options.subgroupSize == 0) options.subgroupSize = host::capabilitiesOf(options.cpu).registerLanes;
   return options;
+}
+
+void checkModule(std::span<const uint32_t> spirv) { spirv::check(spirv); }
+
+Synopsis surveyShader(std::span<const uint32_t> spirv, const Options& options) {
+  const host::ScopedFloatMode mode;
+  const ir::Function function = spirv::translate(spirv, options);
+  const ir::Resources& resources = function.resources;
+  const bool hintable = std::ranges::any_of(resources.calls, [](const ir::HostCall& call) {
+    return call.kind == ir::HostCall::Kind::Image && image::Operation::of(call).namesTexel() &&
+           image::Operation::declaredFormatOf(call) == 0;
+  });
+  return {resources.workgroupSize, resources.linkage, function.nodeCount(), hintable};
 }
 
 Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, const DumpSink& sink) {
@@ -61,20 +78,21 @@ Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, co
   });
   checkers::markAccesses(function, options);
 
-  Code code(kKernelSymbol, options.cpu);
+  Code code(kKernelSymbol, options.cpu, options.tier);
   codegen::Generated generated = codegen::generateShader(function, options, code);
   assemble(code, generated.kernel, dump);
   dump("remarks.txt", [&] { return remarksText(generated, spirv); });
   return std::move(generated.kernel);
 }
 
-Kernel compileRoutine(ir::Function function, const Options& options) {
+Kernel compileRoutine(ir::Function function, CpuLevel cpu, uint32_t lanes, const DumpSink& sink) {
   const host::ScopedFloatMode mode;
+  StageDump dump(sink);
+  const Options options = resolved({.subgroupSize = lanes, .cpu = cpu});
   function = passes::optimize(std::move(function));
+  dump("routine.ir", [&] { return ir::print(function); });
   Code code(kKernelSymbol, options.cpu);
   Kernel kernel = codegen::generateRoutine(function, options, code).kernel;
-  const DumpSink nowhere;
-  StageDump dump(nowhere);
   assemble(code, kernel, dump);
   return kernel;
 }
@@ -92,6 +110,6 @@ Options withoutPipeline(std::span<const uint32_t> spirv, Options options) {
   return options;
 }
 
-Words emptyFragmentShader() { return std::make_shared<const std::vector<uint32_t>>(spirv::emptyFragmentShader()); }
+std::vector<uint32_t> emptyFragmentShader() { return spirv::emptyFragmentShader(); }
 
 }  // namespace scoria::compiler

@@ -11,8 +11,8 @@
 #include <string_view>
 #include <vector>
 
-#include "compiler/interface/options.hpp"
 #include "compiler/interface/kernel.hpp"
+#include "compiler/interface/options.hpp"
 
 namespace scoria::compiler {
 
@@ -22,17 +22,31 @@ using DumpSink = std::function<void(std::string_view stage, std::string_view tex
 // With the CPU level and the subgroup size decided.
 Options resolved(Options options);
 
-// The options are resolved. Throws CompileError.
+// Throws CompileError unless the module is valid, and needs only what Scoria has.
+void checkModule(std::span<const uint32_t> spirv);
+
+// What is known of a shader before it has machine code.
+struct Synopsis {
+  std::array<uint32_t, 3> workgroupSize{1, 1, 1};
+  graphics::Linkage linkage;
+  uint32_t operations = 0;  // before they are simplified
+  uint32_t hintable = 0;    // non-zero if hints would change its code
+};
+
+// Both take a module that has been checked, and resolved options. The first throws every CompileError that the second
+// would, in a small part of its time.
+Synopsis surveyShader(std::span<const uint32_t> spirv, const Options& options);
 Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, const DumpSink& dump = {});
 
-// The function may use arithmetic, variables, control flow, subgroup operations, and host and table windows.
-Kernel compileRoutine(ir::Function function, const Options& options);
+// Makes an abi::Routine. The function may use arithmetic, variables, control flow, subgroup operations, and host and
+// table windows.
+Kernel compileRoutine(ir::Function function, CpuLevel cpu, uint32_t lanes, const DumpSink& dump = {});
 
 // Completes the options for compiling an entry point outside any pipeline: it finds the stage, and makes up the state.
 // Throws CompileError.
 Options withoutPipeline(std::span<const uint32_t> spirv, Options options);
 
 // For a pipeline that has no fragment shader of its own, but still tests and counts fragments.
-Words emptyFragmentShader();
+std::vector<uint32_t> emptyFragmentShader();
 
 }  // namespace scoria::compiler

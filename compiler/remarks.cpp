@@ -15,10 +15,11 @@ std::string remarksText(const codegen::Generated& generated, std::span<const uin
   text += '\n';
   std::set<std::pair<uint32_t, std::string_view>> instructions;
   std::set<std::string> lines;
+  spirv::Describer describer(spirv);
   for (const codegen::Remark& remark : generated.remarks) {
     const uint32_t word = kernel.locations[static_cast<uint32_t>(remark.location)].instructionWord;
     if (!instructions.emplace(word, remark.text).second) continue;
-    const diagnostics::ShaderLocation where = spirv::describe(spirv, kernel.locations, remark.location);
+    const diagnostics::ShaderLocation where = describer.describe(kernel.locations, remark.location);
     const std::string place =
         where.source ? where.source->file + ":" + std::to_string(where.source->line) : where.instruction;
     const std::string line = diagnostics::printable(place) + ": remark: " + std::string(remark.text) + "\n";

@@ -3,9 +3,8 @@
 
 #include <cstdint>
 
-#include "compiler/ir/function.hpp"
-#include "runtime/routine.hpp"
 #include "abi/dispatch.hpp"
+#include "compiler/ir/function.hpp"
 #include "runtime/lanes.hpp"
 #include "runtime/vocabulary.hpp"
 
@@ -15,11 +14,9 @@ struct Call {
   const ir::HostCall& what;
   LocationId location;
   const Dispatch& dispatch;
-  const Options& options;
-  uint32_t lanes;
+
   uint64_t laneMask;  // not zero
   const LaneSlot* arguments;
-  LaneSlot* results;
   Lanes running;
 
   Invocation invocation(uint32_t lane) const { return running.invocation(lane); }
@@ -27,6 +24,5 @@ struct Call {
 };
 
 void print(const Call& call);
-void accessImage(const Call& call);
 
 }  // namespace scoria::runtime

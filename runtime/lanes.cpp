@@ -13,7 +13,7 @@ Lanes Lanes::of(const Frame& frame) {
           .firstLocalIndex = frame.firstLocalIndex,
           .helpers = frame.helperLanes,
           .stage = stage,
-          .batch = stage == Stage::Compute ? nullptr : static_cast<const graphics::Batch*>(frame.parameters)};
+          .batch = stage == Stage::Compute ? nullptr : static_cast<const graphics::Batch*>(frame.batch)};
 }
 
 Invocation Lanes::invocation(uint32_t lane) const {

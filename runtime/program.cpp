@@ -1,69 +1,107 @@
+// How a program runs.
 #include "runtime/program.hpp"
 
-#include "host/build_id.hpp"
-#include "runtime/cache/byte_stream.hpp"
-#include "runtime/cache/stored_kernel.hpp"
-#include "runtime/executable.hpp"
-#include "runtime/image/specialise.hpp"
+#include <algorithm>
+#include <utility>
+
+#include "host/clock.hpp"
+#include "host/float_mode.hpp"
+#include "runtime/checkers.hpp"
+#include "runtime/debug/follower.hpp"
+#include "runtime/library.hpp"
+#include "runtime/services.hpp"
 
 namespace scoria::runtime {
+
 namespace {
 
-std::shared_ptr<const Program> programOf(Kernel kernel, const Words& spirv, const Options& options) {
-  if (!ir::usesImages(kernel.calls)) return makeProgram(std::move(kernel), spirv, options);
-  // Debuggers and checkers keep state that belongs to one piece of code.
-  const bool staysAsItIs = options.debug || options.checks.race || options.checks.uninit;
-  Specialiser specialiser{.siteCount = static_cast<uint32_t>(kernel.calls.size()),
-                                 .callsPerCompile = staysAsItIs ? 0 : callsPerCompile(spirv->size())};
-  specialiser.compile = [spirv, options](const std::vector<compiler::ImageHint>& hints) {
-    Options hinted = options;
-    hinted.imageHints = hints;
-    return makeProgram(compileShader(*spirv, hinted, {}), spirv, hinted);
-  };
-  return specialising(makeProgram(std::move(kernel), spirv, options), std::move(specialiser));
+bool isStopped(const Options& options, const Dispatch& dispatch) {
+  return options.stoppable && dispatch.stop->load(std::memory_order_relaxed) != 0;
 }
 
 }  // namespace
 
-std::shared_ptr<const Program> compile(const Words& spirv, const Options& requested, const compiler::DumpSink& sink) {
-  const Options options = resolved(requested);
-  return programOf(compiler::compileShader(*spirv, options, sink), spirv, options);
-}
+Program::Program(Library& library, std::shared_ptr<const Module> module, Options options, const Digest& key,
+                 const Synopsis& synopsis, std::shared_ptr<const Program> general)
+    : library_(library),
+      module_(std::move(module)),
+      options_(std::move(options)),
+      key_(key),
+      synopsis_(synopsis),
+      general_(std::move(general)) {}
 
-std::unique_ptr<Routine> compileRoutine(ir::Function function, CpuLevel cpu, uint32_t lanes) {
-  Options options = compiler::resolved({.subgroupSize = lanes, .cpu = cpu});
-  Kernel kernel = compiler::compileRoutine(std::move(function), options);
-  return makeRoutine(std::move(kernel), std::move(options));
-}
+Program::~Program() = default;
 
-Digest cacheKey(std::span<const uint32_t> spirv, const Options& options) {
-  const CpuLevel cpu = resolve(options.cpu);
-  ByteWriter writer;
-  writer.list(host::buildId());
-  writer.value(digest(std::as_bytes(spirv)));
-  writer.list(options.entryPoint);
-  writer.value(std::array{static_cast<uint32_t>(options.stage), static_cast<uint32_t>(cpu),
-                          options.subgroupSize != 0 ? options.subgroupSize : host::capabilitiesOf(cpu).registerLanes,
-                          static_cast<uint32_t>(options.specialization.size())});
-  writer.value(options.checks);
-  writer.value(options.robustness);
-  if (options.stage == Stage::Vertex) writer.value(options.vertex);
-  if (options.stage == Stage::Fragment) writer.value(options.fragment);
-  writer.value(std::array{options.stoppable, options.debug, options.bindings.has_value()});
-  for (const auto& [id, value] : options.specialization) writer.value(std::array{uint64_t{id}, value});
-  if (options.bindings) {
-    for (const auto& [name, layout] : *options.bindings) {
-      writer.value(std::array{name.first, name.second, static_cast<uint32_t>(layout.kind), layout.slot,
-                              layout.offsetBytes, layout.strideBytes, layout.count});
-    }
+// `body` is given the frame, a function that runs the code, and the debugger's follower if there is one.
+template <class Body>
+void Program::inFrame(const Dispatch& dispatch, Workspace& workspace, Body body) const {
+  const Version& version = *current_.load(std::memory_order_acquire);
+  const Executable& code = *version.code;
+  const KernelLayout& layout = code.kernel.layout;
+  for (const FilledBinding& filled : workspace.filledBindings) filled.binding->empty();
+  workspace.filledBindings.clear();
+
+  Frame& frame = workspace.frame(layout.workspaceBytes);
+  Session session{code.kernel, options_, library_.routines(), workspace};
+  frame.dispatch = &dispatch;
+  frame.service = serviceEntry(options_.cpu);
+  frame.session = &session;
+  frame.helperLanes = 0;
+  frame.colorRoutine = version.colorRoutine;
+  frame.imageBindings = workspace.imageBindings(layout.imageBindings);
+  frame.zeros = {};
+  if (dispatch.checkers != nullptr) frame.hooks = dispatch.checkers->hooks;
+  std::fill_n(frame.misalignments.begin(), layout.misalignmentCounters, 0);
+  std::fill_n(frame.barriers.begin(), layout.subgroups, 0);
+  const auto follower = code.standIns ? std::make_unique<debug::Follower>(code.kernel, *code.standIns, frame) : nullptr;
+  session.follower = follower.get();
+
+  const bool isTimed = version.tier == Tier::Quick && version.improveAfterNs != 0;
+  const uint64_t startNs = isTimed ? host::nowNs() : 0;
+  {
+    const host::ScopedFloatMode mode(layout.floatMode);
+    body(frame, code.entry(), follower.get());
+    reportCountedMisalignments(frame);
   }
-  return digest(writer.bytes);
+  if (session.failure) std::rethrow_exception(session.failure);
+  if (version.improveAfterNs != 0)
+    noteUse(version, isTimed ? host::nowNs() - startNs - session.waitedNs : 0, workspace.filledBindings);
 }
 
-std::shared_ptr<const Program> load(std::span<const std::byte> bytes, const Words& spirv, const Options& options) {
-  if (options.debug) return nullptr;
-  std::optional<Kernel> kernel = restoreKernel(bytes, cacheKey(*spirv, options));
-  return kernel ? programOf(std::move(*kernel), spirv, resolved(options)) : nullptr;
+void Program::run(const Dispatch& dispatch, Workspace& workspace, uint64_t first, uint64_t count) const {
+  inFrame(dispatch, workspace, [&](Frame& frame, Routine code, debug::Follower* follower) {
+    const auto& groups = dispatch.groupCount;
+    for (const uint64_t end = first + count; first < end && !isStopped(options_, dispatch);) {
+      const uint64_t row = first / groups[0];
+      const auto x = static_cast<uint32_t>(first % groups[0]);
+      const auto length = static_cast<uint32_t>(std::min<uint64_t>(groups[0] - x, follower ? 1 : end - first));
+      frame.firstGroup = {dispatch.groupBase[0] + x, dispatch.groupBase[1] + static_cast<uint32_t>(row % groups[1]),
+                          dispatch.groupBase[2] + static_cast<uint32_t>(row / groups[1])};
+      frame.groupEndX = frame.firstGroup[0] + length;
+      if (follower) follower->beginWorkgroup();
+      code(&frame, nullptr, 0);
+      first += length;
+    }
+  });
+}
+
+void Program::shade(const Dispatch& dispatch, Workspace& workspace, const graphics::Batch& batch) const {
+  inFrame(dispatch, workspace, [&](Frame& frame, Routine code, debug::Follower* follower) {
+    if (dispatch.races != nullptr) dispatch.checkers->enterStage(dispatch, options_.stage, frame.session->kernel);
+    frame.batch = &batch;
+    frame.firstLocalIndex = 0;
+    for (uint32_t step = 0; step < batch.stepCount && !isStopped(options_, dispatch); step = frame.groupEndX) {
+      frame.firstGroup = {frame.groupX = step, 0, 0};
+      frame.groupEndX = follower ? step + 1 : batch.stepCount;
+      if (follower) follower->beginWorkgroup();
+      code(&frame, &batch, 0);
+    }
+  });
+}
+
+// The front end numbers the locations, so they are the same in every version.
+diagnostics::ShaderLocation Program::describe(LocationId location) const {
+  return module_->describe(current_.load(std::memory_order_acquire)->code->kernel.locations, location);
 }
 
 }  // namespace scoria::runtime

@@ -1,65 +1,101 @@
-// A shader that can be run, and the ways to get one. Safe to call from several threads.
+// A shader of one or more pipelines. Its machine code is made when it is first needed, and again, better, once it has
+// run for long enough. Safe to use from several threads.
 #pragma once
 
 #include <array>
-#include <cstddef>
+#include <atomic>
+#include <list>
 #include <memory>
-#include <span>
+#include <mutex>
 #include <vector>
 
 #include "abi/batch.hpp"
 #include "abi/dispatch.hpp"
-#include "compiler/compiler.hpp"
-#include "compiler/llvm/digest.hpp"
-#include "diagnostics/shader_location.hpp"
-#include "runtime/vocabulary.hpp"
+#include "runtime/module.hpp"
+#include "runtime/workspace.hpp"
 
 namespace scoria::runtime {
 
-// One thread's working memory: shared variables, private arrays and the values saved at barriers.
-// It grows to fit the programs that run in it.
-class Workspace {
+class CodeStore;
+class Library;
+struct Executable;
+
+class Program : public std::enable_shared_from_this<Program> {
  public:
-  Workspace();
-  ~Workspace();
-  Workspace(const Workspace&) = delete;
-  Workspace& operator=(const Workspace&) = delete;
+  // Library::obtain makes programs. `general` is null, or the one whose quick code also serves this one.
+  Program(Library& library, std::shared_ptr<const Module> module, Options options, const Digest& key,
+          const Synopsis& synopsis, std::shared_ptr<const Program> general);
+  ~Program();
 
-  struct State;
-  State& state() { return *state_; }
+  // A debugger and the checkers keep state that belongs to one piece of code, which therefore never changes.
+  static bool isWatched(const Options& options) {
+    return options.debug || options.checks.race || options.checks.uninit;
+  }
 
- private:
-  std::unique_ptr<State> state_;
-};
+  const Module& module() const { return *module_; }
+  const Synopsis& synopsis() const { return synopsis_; }
+  std::array<uint32_t, 3> workgroupSize() const { return synopsis_.workgroupSize; }
+  const graphics::Linkage& linkage() const { return synopsis_.linkage; }
 
-class Program {
- public:
-  virtual ~Program() = default;
+  // It will soon be needed, so another thread begins to prepare it.
+  void expect() const;
 
-  // Runs `count` workgroups on this thread. They are numbered from zero with x fastest. The calling thread's
-  // floating-point mode does not matter, and is left as it was. Throws std::bad_alloc.
-  virtual void run(const Dispatch& dispatch, Workspace& workspace, uint64_t first, uint64_t count) const = 0;
+  // Makes sure that it has code. Throws if there is no memory for that.
+  void prepare() const;
+
+  // Runs `count` workgroups of a prepared program on this thread. They are numbered from zero with x fastest. The
+  // calling thread's floating-point mode does not matter, and is left as it was. Throws as `prepare` does.
+  void run(const Dispatch& dispatch, Workspace& workspace, uint64_t first, uint64_t count) const;
 
   // The same for a vertex or fragment shader, and a batch of its work.
-  virtual void shade(const Dispatch& dispatch, Workspace& workspace, const graphics::Batch& batch) const = 0;
+  void shade(const Dispatch& dispatch, Workspace& workspace, const graphics::Batch& batch) const;
 
-  virtual std::array<uint32_t, 3> workgroupSize() const = 0;
-  virtual const graphics::Linkage& linkage() const = 0;
+  // For a prepared program. It is too slow to call for every fault.
+  diagnostics::ShaderLocation describe(LocationId location) const;
 
-  // Reads the module's debug information, so it is too slow to call for every fault.
-  virtual diagnostics::ShaderLocation describe(LocationId location) const = 0;
+  // Gives the store what there is of the program, now and later.
+  void shareWith(const std::shared_ptr<CodeStore>& store) const;
 
-  // The machine code and its tables, with a checksum, for `load`.
-  virtual std::vector<std::byte> serialize() const = 0;
+ private:
+  // One piece of code that the program runs, or once ran.
+  struct Version {
+    std::shared_ptr<const Executable> code;
+    Tier tier = Tier::Quick;
+    Routine colorRoutine = nullptr;
+    uint64_t improveAfterNs = 0;  // of time that better code would have shortened; zero for never
+  };
+
+  template <class Body>
+  void inFrame(const Dispatch& dispatch, Workspace& workspace, Body body) const;
+
+  // In program_tiers.cpp.
+  std::vector<std::shared_ptr<CodeStore>> liveStores() const;
+  std::shared_ptr<const Executable> load(Tier tier) const;
+  std::shared_ptr<const Executable> make(Tier tier, std::vector<compiler::ImageHint> hints) const;
+  std::shared_ptr<const Executable> quickCode() const;
+  void adopt(std::shared_ptr<const Executable> code, Tier tier) const;
+  void noteUse(const Version& version, uint64_t elapsedNs, std::span<const FilledBinding> bindings) const;
+  void improve() const;
+
+  Library& library_;
+  const std::shared_ptr<const Module> module_;
+  const Options options_;
+  const Digest key_;
+  const Synopsis synopsis_;
+  const std::shared_ptr<const Program> general_;
+
+  mutable std::atomic<const Version*> current_ = nullptr;
+  mutable std::atomic<bool> isExpected_ = false;
+  mutable std::atomic<bool> isImproving_ = false;
+  mutable std::atomic<uint64_t> improvableNs_ = 0;
+
+  mutable std::mutex making_;  // held while code is loaded or made
+  mutable std::shared_ptr<const Executable> quick_;
+
+  mutable std::mutex mutex_;             // for the rest, and never held for long
+  mutable std::list<Version> versions_;  // a thread may still be running any of them
+  mutable std::vector<compiler::ImageHint> hints_;
+  mutable std::vector<std::weak_ptr<CodeStore>> stores_;
 };
-
-// Throws CompileError.
-std::shared_ptr<const Program> compile(const Words& spirv, const Options& options, const compiler::DumpSink& dump = {});
-
-// Identifies the result of `compile`: covers the module, the options, this build of Scoria and the CPU.
-Digest cacheKey(std::span<const uint32_t> spirv, const Options& options);
-
-// The inverse of Program::serialize. Returns null if the bytes are damaged or were made for another key.
-std::shared_ptr<const Program> load(std::span<const std::byte> bytes, const Words& spirv, const Options& options);
 
 }  // namespace scoria::runtime

@@ -5,9 +5,9 @@
 #include <cstring>
 #include <span>
 
-#include "runtime/debug/follower.hpp"
 #include "runtime/call.hpp"
 #include "runtime/checkers.hpp"
+#include "runtime/debug/follower.hpp"
 
 // One entry for each width of vector register.
 __asm__(R"(
@@ -79,15 +79,13 @@ void answer(Frame& frame, Number number) {
 
 Call callOf(const Request& request, const ir::HostCall& what) {
   Frame& frame = request.frame;
-  const KernelLayout& layout = frame.session->kernel.layout;
   return {.what = what,
           .location = request.site->location,
           .dispatch = *frame.dispatch,
-          .options = frame.session->options,
-          .lanes = layout.lanes,
+
           .laneMask = request.laneMask,
           .arguments = frame.slots.data(),
-          .results = &frame.slots[kResultSlot],
+
           .running = Lanes::of(frame)};
 }
 
@@ -138,6 +136,8 @@ void serve(const Request& request) {
   switch (request.site->kind) {
     case Site::Kind::Access: return makeAccesses(request);
     case Site::Kind::Misaligned: return reportMisalignment(request);
+    case Site::Kind::BindImage: return bindImage(request);
+    case Site::Kind::ImageMiss: return reportImageMiss(request);
     case Site::Kind::Barrier: return reportLanes(request, Cause::BarrierDivergence);
     case Site::Kind::ChooseBarrier: return chooseBarrier(request);
     case Site::Kind::Stopped: return answer(request.frame, uint32_t{stopsAt(request)});
@@ -149,8 +149,9 @@ void serve(const Request& request) {
                     std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count());
     case Site::Kind::Call: {
       const ir::HostCall& what = request.frame.session->kernel.calls[request.site->index];
-      if (what.kind == ir::HostCall::Kind::UnsetLocal) return request.frame.dispatch->checkers->reportUnsetLocal(callOf(request, what));
-      return what.kind == ir::HostCall::Kind::Print ? print(callOf(request, what)) : accessImage(callOf(request, what));
+      if (what.kind == ir::HostCall::Kind::UnsetLocal)
+        return request.frame.dispatch->checkers->reportUnsetLocal(callOf(request, what));
+      return print(callOf(request, what));
     }
   }
 }

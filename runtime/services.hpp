@@ -10,14 +10,17 @@
 #include <vector>
 
 #include "abi/frame.hpp"
-#include "runtime/vocabulary.hpp"
 #include "runtime/call.hpp"
+#include "runtime/vocabulary.hpp"
 
 namespace scoria::runtime::debug {
 class Follower;
 }
 
 namespace scoria::runtime {
+
+class Routines;
+class Workspace;
 
 // The search for the loop that keeps a stopped workgroup running.
 struct Overtime {
@@ -26,14 +29,17 @@ struct Overtime {
   uint32_t culpritDepth = 0;
 };
 
-// The state of one call of Program::run or Routine::run.
+// The state of one call of Program::run or Program::shade.
 struct Session {
   const Kernel& kernel;
   const Options& options;
+  Routines& routines;
+  Workspace& workspace;
   std::vector<ShaderFault> misalignments;  // the first of each counter
   std::exception_ptr failure;              // exceptions cannot pass through compiled code
   std::optional<Overtime> overtime;
   debug::Follower* follower = nullptr;
+  uint64_t waitedNs = 0;  // for routines to be made
 };
 
 // The operands of a call from compiled code.
@@ -57,6 +63,10 @@ const void* serviceEntry(CpuLevel cpu);
 
 void makeAccesses(const Request& request);
 void reportMisalignment(const Request& request);
+
+// For these two, the operands are the places of the view and the sampler, and the address of the ImageBinding.
+void bindImage(const Request& request);
+void reportImageMiss(const Request& request);
 
 // Tells the observer of the misaligned accesses that compiled code only counted.
 void reportCountedMisalignments(const Frame& frame);

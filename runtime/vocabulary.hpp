@@ -2,8 +2,7 @@
 #pragma once
 
 #include "abi/frame.hpp"
-#include "compiler/interface/kernel.hpp"
-#include "compiler/interface/options.hpp"
+#include "compiler/compiler.hpp"
 #include "compiler/llvm/digest.hpp"
 
 namespace scoria::runtime {
@@ -16,7 +15,8 @@ using compiler::Kernel;
 using compiler::KernelLayout;
 using compiler::Options;
 using compiler::Site;
-using compiler::Words;
+using compiler::Synopsis;
+using compiler::Tier;
 using host::CpuLevel;
 
 }  // namespace scoria::runtime

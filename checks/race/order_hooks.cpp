@@ -82,7 +82,10 @@ uint64_t takeStep(const Frame& frame, uint32_t site, uint64_t lanes, uint64_t ho
   if constexpr (kStep == Step::Footprint) {
     const Site& first = frame.session->kernel.sites[site];
     for (uint32_t follower = 1; follower <= first.followers; ++follower) races.noteWindow(site + follower, hostOffset);
-    return sweep.footprint(start, *reinterpret_cast<const Footprint*>(frame.tables + first.index)) ? 0 : lanes;
+    return sweep.footprint(start,
+                           *reinterpret_cast<const Footprint*>(frame.session->kernel.tables.data() + first.index))
+               ? 0
+               : lanes;
   }
   const auto* const hosts = reinterpret_cast<const uint64_t*>(frame.slots[kIndexSlot].bytes);
   const auto addressOf = [=](uint32_t lane) { return hosts[lane] - origin; };

@@ -109,6 +109,7 @@ Shape shapeOfOperation(const Node* node, std::span<const Shape> in, uint32_t lan
   if (in.empty()) return shapeOfInput(node, lanes);
   if (familyOf(node->op) == Family::Subgroup) return shapeOfSubgroupOperation(node, in, lanes);
   if (std::ranges::all_of(in, &Shape::isUniform)) return Shape::uniform(uniformZeros(node, in));
+  if (familyOf(node->op) == Family::Input) return Shape::varying();
 
   const Shape& a = in.front();
   const Shape& b = in.back();

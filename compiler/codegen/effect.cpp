@@ -1,6 +1,6 @@
 // Effects other than accesses: barriers, and the work that is handed to the runtime.
-#include "compiler/codegen/instrument.hpp"
 #include "compiler/codegen/emitter.hpp"
+#include "compiler/codegen/instrument.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
@@ -32,18 +32,6 @@ void emitHostCall(Emitter& emitter, const Node* node) {
   }
   const Site site{.kind = Site::Kind::Call, .location = node->location, .index = static_cast<uint32_t>(node->imm)};
   emitter.callRuntime(emitter.addSite(site), emitter.mask);
-  for (uint32_t i = 0; i < node->results.size(); ++i) {
-    const Node* result = node->results[i];
-    emitter.define(result, emitter.takeFromSlot(kResultSlot + i, emitter.formOf(result)));
-  }
-}
-
-void emitOutput(Emitter& emitter, const Node* node) {
-  Code& code = emitter.code;
-  const Place slot{emitter.loadAddress(emitter.inFrame(offsetof(Frame, results))),
-                   static_cast<int64_t>(node->imm * sizeof(LaneSlot))};
-  Val values = emitter.toStored(node->operands[0]->type, emitter.vector(node->operands[0]));
-  code.store(code.select(emitter.mask, values, code.load(Code::formOf(values), slot)), slot);
 }
 
 }  // namespace
@@ -58,8 +46,14 @@ void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
   instrumentFence(emitter, node);
   switch (node->op) {
     case Op::Barrier: return emitBarrier(emitter, node, branchDepth);
-    case Op::Call: return emitHostCall(emitter, node);
-    case Op::Output: return emitOutput(emitter, node);
+    case Op::Call:
+      switch (emitter.function.resources.calls[node->imm].kind) {
+        case HostCall::Kind::Image: return emitImageCall(emitter, node);
+        case HostCall::Kind::Colors: return emitColorCall(emitter, node);
+        default: return emitHostCall(emitter, node);
+      }
+    case Op::Output:
+      return emitter.putInSlot(kResultSlot + node->imm, node->operands[0]->type, emitter.operand(node->operands[0]));
     case Op::LoadLanes:
     case Op::StoreLanes:
     case Op::Helpers: return emitBatchEffect(emitter, node);

@@ -3,14 +3,16 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
+#include <tuple>
 #include <unordered_map>
 #include <vector>
 
+#include "abi/frame.hpp"
 #include "compiler/analysis/access_groups.hpp"
 #include "compiler/analysis/divergence.hpp"
 #include "compiler/codegen/generate.hpp"
 #include "compiler/codegen/window.hpp"
-#include "abi/frame.hpp"
 
 namespace scoria::compiler::codegen {
 
@@ -20,7 +22,7 @@ struct WorkspacePlan {
   int64_t privateOffset = 0;
   int64_t privateStrideBytes = 0;       // from one subgroup to the next; zero if they take turns in the same memory
   std::vector<int64_t> privateOffsets;  // of each array, within a subgroup's part
-  std::vector<int64_t> tableOffsets;    // within Kernel::tables
+  std::vector<Val> tables;              // their addresses
   int64_t savedOffset = 0;
 };
 
@@ -91,6 +93,8 @@ class Emitter {
   Val groupX = nullptr;
   bool hasSpareLanes = false;  // a lane without an invocation has a local index beyond the workgroup
   std::unordered_map<const ir::Node*, Window> windows;
+  // The first ImageBinding for an operation and the places of its view and sampler.
+  std::map<std::tuple<std::vector<uint32_t>, const ir::Node*, const ir::Node*>, uint32_t> imageBindings;
 
  private:
   std::vector<Val> values_;
@@ -103,6 +107,8 @@ void emitInput(Emitter& emitter, const ir::Node* node);
 void emitSubgroupOperation(Emitter& emitter, const ir::Node* node);
 void emitAccesses(Emitter& emitter, const analysis::AccessGroup& group);
 void emitEffect(Emitter& emitter, const ir::Node* node, uint32_t branchDepth);
+void emitImageCall(Emitter& emitter, const ir::Node* node);  // these two are in routine_calls.cpp
+void emitColorCall(Emitter& emitter, const ir::Node* node);
 void emitBatchEffect(Emitter& emitter, const ir::Node* node);
 void emitDebugEffect(Emitter& emitter, const ir::Node* node);
 

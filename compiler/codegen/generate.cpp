@@ -2,8 +2,8 @@
 // subgroups.
 #include "compiler/codegen/generate.hpp"
 
-#include "compiler/codegen/instrument.hpp"
 #include "compiler/codegen/emitter.hpp"
+#include "compiler/codegen/instrument.hpp"
 #include "compiler/codegen/lane_count.hpp"
 #include "host/float_mode.hpp"
 
@@ -33,11 +33,7 @@ void planWorkspace(Emitter& emitter, bool pauses) {
   plan.savedOffset = plan.privateOffset + withSlack(privateBytes * (pauses ? kernel.layout.subgroups : 1));
   kernel.layout.workspaceBytes = static_cast<uint64_t>(plan.savedOffset);
 
-  for (const auto& table : resources.tables) {
-    plan.tableOffsets.push_back(static_cast<int64_t>(kernel.tables.size()));
-    kernel.tables.insert(kernel.tables.end(), table.begin(), table.end());
-  }
-  if (!kernel.tables.empty()) kernel.tables.resize(kernel.tables.size() + kSlackBytes);
+  for (const auto& table : resources.tables) plan.tables.push_back(emitter.code.constantData(table, kSlackBytes));
 }
 
 void describeKernel(Emitter& emitter) {
@@ -50,6 +46,7 @@ void describeKernel(Emitter& emitter) {
                             (resources.roundToZero ? host::ScopedFloatMode::kRoundToZero : 0);
   kernel.calls = resources.calls;
   kernel.locations = resources.locations;
+  kernel.imageHints = emitter.options.imageHints;
   kernel.debugMap = resources.debugMap;
 }
 
@@ -177,9 +174,11 @@ Generated generateRoutine(const Function& function, const Options& options, Code
   describeKernel(emitter);
   planWorkspace(emitter, false);
   emitter.subgroup = code.constant(Type::I32, 0);
-  emitter.entryMask = emitter.maskFromBits(emitter.loadAddress(emitter.inFrame(offsetof(Frame, laneMask))));
+  emitter.groupX = code.loadUnchanging({Type::I32}, emitter.inFrame(offsetof(Frame, groupX)));
+  emitter.entryMask = emitter.maskFromBits(code.argument(2));
   emitter.mask = emitter.entryMask;
   if (emitControlFlow(emitter)) code.leave();
+  if (emitter.result.kernel.sites.size() > 1) throw CompileError("internal error: a routine calls the runtime");
   return std::move(emitter.result);
 }
 

@@ -48,9 +48,12 @@ void emitInput(Emitter& emitter, const Node* node) {
     case Op::Descriptor: return emitter.define(node, descriptorWord(emitter, node));
     case Op::PushConstant: return read(emitter.inDispatch(offsetof(Dispatch, pushConstants) + node->imm));
     case Op::Peek: return read({emitter.held(node->operands[0]), imm});
-    case Op::Parameter: return read({emitter.loadAddress(emitter.inFrame(offsetof(Frame, parameters))), imm});
-    default:
-      return read({emitter.loadAddress(emitter.inFrame(offsetof(Frame, arguments))), imm * int64_t{sizeof(LaneSlot)}});
+    case Op::ParameterItem: {
+      Val words = code.loadUnchanging({Type::I32, 16}, {code.argument(1), imm});
+      return emitter.define(node, code.permute(words, emitter.operand(node->operands[0])));
+    }
+    case Op::Parameter: return read({code.argument(1), imm});
+    default: return read(emitter.inFrame(slotOffset(kArgumentSlot + node->imm)));
   }
 }
 

@@ -54,6 +54,8 @@ uint32_t chooseLaneCount(const Function& function, const Options& options) {
   const Resources& resources = function.resources;
   if (resources.subgroupSize != 0) return resources.subgroupSize;
   uint32_t lanes = host::capabilitiesOf(options.cpu).registerLanes;
+  // The order of a shader's atomics and prints follows from its lanes, so hints must not change them.
+  if (usesImages(resources.calls)) return std::clamp(std::bit_ceil(invocationsOf(resources)), kMinLanes, lanes);
 
   // Half a register that stays in one row is faster than a whole one that has to gather from two.
   const uint32_t width = loopsOnlyCompute(function) ? invocationsOf(resources) : resources.workgroupSize[0];

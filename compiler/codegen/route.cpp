@@ -51,6 +51,7 @@ class Router {
   }
 
   Route general() {
+    if (windowNode_->op == Op::HostWindow) return {unchecked(), code_.constant(Type::Bool, 1)};
     if (!window_.isUniform() || !isModest(laneStride_)) return finish(scattered());
     const bool dense = laneStride_ >= 0 && laneStride_ <= kDenseStrideBytes;
     const bool interleaved = windowNode_->op == Op::PrivateWindow;
@@ -64,7 +65,7 @@ class Router {
   }
 
   std::optional<Route> guessed() {
-    if (windowNode_->op == Op::PrivateWindow || group_.first()->op == Op::Atomic ||
+    if (windowNode_->op == Op::PrivateWindow || windowNode_->op == Op::HostWindow || group_.first()->op == Op::Atomic ||
         emitter_.accessGroups.all().size() > kMostGuessedGroups || (window_.isUniform() && terms_.varying.empty())) {
       return std::nullopt;
     }
@@ -250,6 +251,20 @@ class Router {
     return std::ranges::any_of(group_.members, [](const auto& member) { return componentsOf(member.node).size() > 2; });
   }
 
+  // A routine keeps the offsets of all its lanes inside its window. Unless the window says otherwise they are below
+  // 2^30, so neither they nor their terms overflow an index of 32 bits.
+  LaneAddresses unchecked() {
+    const Place place{hostAddress(window_, sumOfShared(emitter_, terms_))};
+    if (terms_.varying.empty()) return {.places = {place}, .strideBytes = laneStride_};
+    if (windowNode_->imm != 0 || laneStride_ != 0) return scattered().addresses;
+    const uint32_t unit = unitBytes();
+    Val index = code_.zero({Type::I32});
+    for (const Term& term : terms_.varying) {
+      index = code_.add(index, code_.mul(code_.resize(emitter_.vector(term.index), Type::I32), term.scale / unit));
+    }
+    return {.kind = Kind::Indexed, .places = {place, index, unit}};
+  }
+
   // Members of a structure are the usual case for a pointer in each lane. They can be checked in 32 bits.
   bool hasShortOffsets() const {
     return std::ranges::all_of(group_.members, [&](const AccessGroup::Member& member) {
@@ -277,7 +292,7 @@ class Router {
 
   Route finish(Route route) {
     route.addresses.isOwn = window_.hasSlack;
-    if (group_.valid && (emitter_.options.checks.bounds || windowNode_->op == Op::HostWindow)) {
+    if (group_.valid && emitter_.options.checks.bounds) {
       route.allowed = code_.both(route.allowed, emitter_.inAllActiveLanes(emitter_.operand(group_.valid)));
     }
     return route;

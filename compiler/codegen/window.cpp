@@ -122,15 +122,12 @@ Window resolveWindow(Emitter& emitter, const Node* node) {
     case Op::PointerWindow: return pointerWindow(emitter, node->operands[0]);
     case Op::BufferWindow:
       return bufferWindow(emitter, emitter.operand(node->operands[0]), emitter.operand(node->operands[1]));
-    case Op::HostWindow:
-      return hostWindow(code, emitter.operand(node->operands[0]), emitter.operand(node->operands[1]), false);
+    case Op::HostWindow: return hostWindow(code, emitter.held(node->operands[0]), code.i64(-1), false);
     case Op::SetWindow: return setWindow(emitter, node->imm);
     case Op::PushWindow:
       return own(emitter.inDispatch(offsetof(Dispatch, pushConstants)), kMaxPushConstantBytes, false);
     case Op::SharedWindow: return own(emitter.inFrame(plan.sharedOffset), resources.sharedBytes);
-    case Op::TableWindow:
-      return own({emitter.loadAddress(emitter.inFrame(offsetof(Frame, tables))), plan.tableOffsets[node->imm]},
-                 resources.tables[node->imm].size());
+    case Op::TableWindow: return own({plan.tables[node->imm]}, resources.tables[node->imm].size());
     default: {
       Val part = code.mul(code.convert(Op::ZExt, Type::I64, emitter.subgroup), plan.privateStrideBytes);
       return own({code.add(code.argument(), part), plan.privateOffset + plan.privateOffsets[node->imm]},

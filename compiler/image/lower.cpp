@@ -4,10 +4,9 @@
 #include <cstddef>
 #include <utility>
 
-#include "compiler/image/sampling/sample.hpp"
+#include "abi/descriptor_place.hpp"
 #include "compiler/image/texels/direct.hpp"
 #include "compiler/image/variant.hpp"
-#include "abi/descriptor_place.hpp"
 
 namespace scoria::compiler::image {
 namespace {
@@ -23,12 +22,12 @@ Expr placeArgument(const DescriptorPlace& place) {
   return select(place.isValid & ult(place.offset, uint64_t{1} << kSlotShift), packed, kBadDescriptorIndex);
 }
 
-template <class State>
-Expr hasState(const FieldReader& read, uint32_t offsetBytes, const State& state) {
-  const auto words = std::bit_cast<std::array<uint32_t, sizeof(State) / sizeof(uint32_t)>>(state);
-  Expr difference = read(ir::Type::I32, offsetBytes) ^ words[0];
+Expr hasState(const FieldReader& read, const ViewState& state) {
+  constexpr uint32_t kStateBytes = offsetof(ViewDescriptor, state);
+  const auto words = std::bit_cast<std::array<uint32_t, sizeof(ViewState) / sizeof(uint32_t)>>(state);
+  Expr difference = read(ir::Type::I32, kStateBytes) ^ words[0];
   for (size_t i = 1; i < words.size(); ++i) {
-    difference = difference | (read(ir::Type::I32, offsetBytes + i * sizeof(uint32_t)) ^ words[i]);
+    difference = difference | (read(ir::Type::I32, kStateBytes + i * sizeof(uint32_t)) ^ words[i]);
   }
   return eq(difference, 0);
 }
@@ -51,33 +50,28 @@ class Site {
         builder_(bindings_.view.offset.builder()) {
     std::vector<ir::HostCall>& calls = builder_.function().resources.calls;
     number_ = calls.size();
-    calls.push_back({.kind = ir::HostCall::Kind::Image, .words = operation.words(number_)});
+    calls.push_back({.kind = ir::HostCall::Kind::Image,
+                     .words = operation.words(bindings_.declaredFormat != nullptr ? bindings_.declaredFormat->id : 0)});
   }
 
-  std::vector<ImageStates> expectedStates() const {
-    std::vector<ImageStates> expected;
+  std::vector<ViewState> expectedStates() const {
+    std::vector<ViewState> expected;
     const Format* declared = bindings_.declaredFormat;
     if (declared != nullptr && !operation_.usesSampler() && suits(operation_, *declared)) {
-      expected.push_back({.view = {.format = declared->id, .shape = operation_.shape}});
+      expected.push_back({.format = declared->id, .shape = operation_.shape});
     }
     for (const ImageHint& hint : bindings_.hints) {
-      if (hint.site == number_) expected.push_back(hint.states);
+      if (hint.site == number_ && operation_.namesTexel()) expected.push_back(hint.view);
     }
     return expected;
   }
 
   // Lanes that may have different descriptors take turns, so that a descriptor's fields are scalars, not gathers.
-  Values lowerInTurns(std::span<const ImageStates> expected) {
-    std::vector<DescriptorPlace*> indexed;
-    if (!bindings_.view.offset.value()->isConstant()) indexed.push_back(&bindings_.view);
-    if (operation_.usesSampler() && !bindings_.sampler.offset.value()->isConstant())
-      indexed.push_back(&bindings_.sampler);
-    if (indexed.empty() || expected.empty()) return lower(expected);
-
+  Values lowerInTurns(std::span<const ViewState> expected) {
+    if (expected.empty() || bindings_.view.offset.value()->isConstant()) return lower(expected);
     ir::Node* done = builder_.beginBlock();
     builder_.beginLoop();
-    Expr hasTurn(builder_, builder_.boolean(true));
-    for (DescriptorPlace* place : indexed) hasTurn = hasTurn & takeFirstPlace(*place);
+    const Expr hasTurn = takeFirstPlace(bindings_.view);
     builder_.beginIf(hasTurn);
     Values results = lower(expected);
     builder_.jump(done, std::vector<ir::Value>(results.begin(), results.end()));
@@ -87,27 +81,18 @@ class Site {
     return results;
   }
 
-  // Lanes whose texel is outside the view also go on to the runtime.
-  Values lower(std::span<const ImageStates> expected) const {
-    if (expected.empty()) return callRuntime();
-    const Variant variant = simplified({operation_, expected[0]});
+  // Lanes whose texel is outside the view also go on to the routine.
+  Values lower(std::span<const ViewState> expected) const {
+    if (expected.empty()) return callRoutine();
     const FieldReader readView = fieldsOf(bindings_, bindings_.view);
-    const FieldReader readSampler = fieldsOf(bindings_, bindings_.sampler);
-    const View view(variant.states.view, readView, texelWindow(readView),
+    const View view(simplified({operation_, expected[0]}).view, readView, {.window = texelWindow(readView)},
                     [&](Expr level) { return levelStart(level); });
-    const auto rest = [&] { return lower(expected.subspan(1)); };
-    const Expr hasView = hasState(readView, offsetof(ViewDescriptor, state), expected[0].view);
-    if (!operation_.usesSampler()) {
-      return branch(
-          hasView & isInside(operation_, operands_, view),
-          [&] { return accessTexel(operation_, operands_, view, access_); }, rest);
-    }
     return branch(
-        hasView & hasState(readSampler, offsetof(SamplerDescriptor, state), expected[0].sampler),
-        [&] { return sample(operation_, operands_, view, variant.states.sampler, readSampler); }, rest);
+        hasState(readView, expected[0]) & isInside(operation_, operands_, view),
+        [&] { return accessTexel(operation_, operands_, view, access_); }, [&] { return lower(expected.subspan(1)); });
   }
 
-  Values callRuntime() const {
+  Values callRoutine() const {
     const Expr view = placeArgument(bindings_.view);
     const Expr sampler = operation_.usesSampler() ? placeArgument(bindings_.sampler) : view.like(kNoPlace);
     std::vector<ir::Value> arguments{view, sampler};
@@ -156,7 +141,7 @@ ViewSize lowerQuery(const Bindings& bindings) {
   const ViewSize size(fieldsOf(bindings, bindings.view));
   ir::Builder& builder = size.levelCount.builder();
   builder.beginIf(eq(size.levelCount, 0));
-  Site({.kind = Operation::Kind::Query}, {}, bindings, {}).callRuntime();
+  Site({.kind = Operation::Kind::Query}, {}, bindings, {}).callRoutine();
   builder.endIf();
   return size;
 }

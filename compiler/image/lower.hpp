@@ -1,12 +1,12 @@
-// The shader's half of an image instruction: inline code for the states that it expects, and a call to the runtime for
-// any others.
+// The shader's half of an image instruction: inline code for the views that a load, store or atomic expects, and
+// otherwise a call to a routine.
 #pragma once
 
 #include <functional>
 #include <span>
 
-#include "compiler/interface/image_hint.hpp"
 #include "compiler/image/texels/view.hpp"
+#include "compiler/interface/image_hint.hpp"
 
 namespace scoria::compiler::image {
 

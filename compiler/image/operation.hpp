@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "abi/checks.hpp"
 #include "compiler/maths/expr.hpp"
 #include "image/descriptor.hpp"
 #include "image/format.hpp"
@@ -47,6 +48,7 @@ struct Operation {
   bool hasMinLod = false;
 
   bool usesSampler() const { return kind >= Kind::Sample; }
+  bool namesTexel() const { return kind != Kind::Query && !usesSampler(); }
   uint32_t dimensions() const { return shape == Shape::Volume ? 3 : shape == Shape::Plane ? 2 : 1; }
   uint32_t positionSize() const { return isCube ? 3 : dimensions(); }
   uint32_t resultCount() const {
@@ -55,15 +57,21 @@ struct Operation {
     return kind == Kind::Atomic || (kind == Kind::Sample && compares) ? 1 : 4;
   }
 
-  // ir::HostCall::words are an operation and then its site.
-  std::vector<uint32_t> words(uint32_t site) const {
+  // A store outside an image has no effect on any device ("Texel Output Validation Operations"), and programs that
+  // round their dispatches up rely on that.
+  bool missesAreDefined(const Robustness& robustness) const {
+    return shape == Shape::Buffer ? robustness.buffers : robustness.images || kind == Kind::Write;
+  }
+
+  // ir::HostCall::words are an operation, and then the format that its shader declares or else zero.
+  std::vector<uint32_t> words(uint32_t declaredFormat) const {
     const auto packed = std::bit_cast<std::array<uint32_t, 3>>(*this);
-    return {packed[0], packed[1], packed[2], site};
+    return {packed[0], packed[1], packed[2], declaredFormat};
   }
   static Operation of(const ir::HostCall& call) {
     return std::bit_cast<Operation>(std::array{call.words[0], call.words[1], call.words[2]});
   }
-  static uint32_t siteOf(const ir::HostCall& call) { return call.words[3]; }
+  static uint32_t declaredFormatOf(const ir::HostCall& call) { return call.words[3]; }
 };
 
 // Only those that forEachOperand visits have a value.
@@ -79,13 +87,17 @@ struct Operands {
   Texel texel;     // to write. An atomic's value and comparator are the first two.
 };
 
-// A call's first two arguments are I64s that locate descriptors: see runtime/descriptor_place.hpp.
-inline constexpr uint32_t kViewArgument = 0;
-inline constexpr uint32_t kSamplerArgument = 1;
-inline constexpr uint32_t kFirstOperandArgument = 2;
+// A call's first two operands are I64s that locate descriptors: see abi/descriptor_place.hpp. The rest are the
+// arguments of its routine.
+inline constexpr uint32_t kViewOperand = 0;
+inline constexpr uint32_t kSamplerOperand = 1;
+inline constexpr uint32_t kFirstArgumentOperand = 2;
 inline constexpr uint64_t kBadDescriptorIndex = ~uint64_t{0};
 
-// Calls visit(operand, type) in the order of the call's other arguments. `Record` is Operands, perhaps const.
+// A routine that names a texel has this further result: whether the texel is outside the view.
+inline constexpr uint32_t kMissedResult = 4;
+
+// Calls visit(operand, type) in the order of a routine's arguments. `Record` is Operands, perhaps const.
 template <class Record, class Visit>
 void forEachOperand(const Operation& operation, Record& operands, const Visit& visit) {
   const auto visitFirst = [&](auto& items, uint32_t count, ir::Type type) {

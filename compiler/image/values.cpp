@@ -18,7 +18,9 @@ Expr tableWindow(ir::Builder& builder, std::span<const std::byte> bytes) {
 }
 
 Values loadItem(Expr window, Expr index, ir::Type type, uint32_t count) {
-  const ir::Address address{window, index.sext(ir::Type::I64) * (ir::byteSize(type) * count)};
+  const uint32_t itemBytes = ir::byteSize(type) * count;
+  const size_t items = window.builder().function().resources.tables[window.value()->imm].size() / itemBytes;
+  const ir::Address address{window, umin(index, items - 1).sext(ir::Type::I64) * itemBytes};
   Values values;
   for (ir::Value value : window.builder().load(address, type, count, {.readOnly = true})) {
     values.push_back(index.like(value));

@@ -28,7 +28,7 @@ Expr reinterpret(Expr value, ir::Type type);
 // A window on constant data.
 Expr tableWindow(ir::Builder& builder, std::span<const std::byte> bytes);
 
-// Item `index` (I32) of an array of `count` adjacent values each.
+// Item `index` (I32) of a table of `count` adjacent values each, or its last if there is no such item.
 Values loadItem(Expr window, Expr index, ir::Type type, uint32_t count = 1);
 
 // Runs one of two pieces of code in each lane, and gives its values. Both give values of the same types.

@@ -1,7 +1,9 @@
 #include "compiler/image/variant.hpp"
 
 #include <algorithm>
+#include <cstring>
 
+#include "abi/image_binding.hpp"
 #include "compiler/image/sampling/sample.hpp"
 #include "compiler/image/texels/direct.hpp"
 
@@ -25,49 +27,57 @@ bool isWellFormed(const SamplerState& sampler) {
          std::max({sampler.unnormalized, sampler.seamless, sampler.anisotropic}) <= 1;
 }
 
-Values directAccess(const Operation& operation, const Operands& operands, const View& view, Expr missedLanes) {
-  ir::Builder& builder = missedLanes.builder();
+Values directAccess(const Operation& operation, const Operands& operands, const View& view) {
   // The shader's own ordering is not part of the variant, so every atomic is as strong as any can be.
   const ir::Access strongest{.scope = ir::Scope::Device, .acquire = true, .release = true};
   const ir::Access access = operation.kind == Operation::Kind::Atomic ? strongest : ir::Access{};
-  return branch(
-      isInside(operation, operands, view), [&] { return accessTexel(operation, operands, view, access); },
-      [&] {
-        ir::Value lanes = builder.effect(ir::Op::Ballot, ir::Type::I64, std::array{builder.boolean(true)});
-        builder.store({missedLanes, builder.u64(0)}, std::array{lanes});
-        return missTexel(operation, view);
-      });
+  const Expr inside = isInside(operation, operands, view);
+  inside.builder().effect(ir::Op::Output, ir::Type::Void, std::array{(~inside).value()}, kMissedResult);
+  const auto hit = [&] { return accessTexel(operation, operands, view, access); };
+  const auto miss = [&] { return missTexel(operation, view); };
+  if (operation.kind != Operation::Kind::Read) return branch(inside, hit, miss);
+  // A routine's load stays inside the view's memory whatever its coordinates.
+  Values results = hit();
+  const Values missed = miss();
+  for (size_t i = 0; i < results.size(); ++i) results[i] = select(inside, results[i], missed[i]);
+  return results;
 }
 
 }  // namespace
 
 const char* objection(const Variant& variant) {
   const Operation& operation = variant.operation;
-  if (!isWellFormed(variant.states.view))
-    return "the descriptor's bytes are not those of an image view or a texel buffer";
-  if (variant.states.view.shape != operation.shape)
-    return "the view does not have the dimensions that the shader declares";
-  if (!suits(operation, *findFormat(variant.states.view.format)))
-    return "the view's format does not allow this operation";
-  if (!operation.usesSampler() || isWellFormed(variant.states.sampler)) return nullptr;
-  return variant.states.sampler.written == 0 ? "the sampler's descriptor was never written"
-                                             : "the descriptor's bytes are not those of a sampler";
+  if (!isWellFormed(variant.view)) return "the descriptor's bytes are not those of an image view or a texel buffer";
+  if (variant.view.shape != operation.shape) return "the view does not have the dimensions that the shader declares";
+  if (!suits(operation, *findFormat(variant.view.format))) return "the view's format does not allow this operation";
+  if (!operation.usesSampler() || isWellFormed(variant.sampler)) return nullptr;
+  return variant.sampler.written == 0 ? "the sampler's descriptor was never written"
+                                      : "the descriptor's bytes are not those of a sampler";
+}
+
+bool gainsFromHint(const ir::HostCall& call, const ViewState& view) {
+  const Operation operation = Operation::of(call);
+  // The larger decoders of compressed formats gain too little for their size.
+  if (!operation.namesTexel() || objection({operation, view}) != nullptr || findFormat(view.format)->isCompressed())
+    return false;
+  const ViewState declared{.format = Operation::declaredFormatOf(call), .shape = operation.shape};
+  return std::memcmp(&view, &declared, sizeof view) != 0;
 }
 
 Variant simplified(Variant variant) {
   const Operation& operation = variant.operation;
-  SamplerState& sampler = variant.states.sampler;
+  SamplerState& sampler = variant.sampler;
   const bool isSample = operation.kind == Operation::Kind::Sample;
-  if (!isSample && operation.lod == Operation::Lod::Zero) variant.states.view.mipmapped = 0;
+  if (!isSample && operation.lod == Operation::Lod::Zero) variant.view.mipmapped = 0;
   if (operation.lod != Operation::Lod::Gradients || operation.shape != Shape::Plane ||
-      findFormat(variant.states.view.format)->isInteger())
+      findFormat(variant.view.format)->isInteger())
     sampler.anisotropic = 0;
-  if (operation.kind != Operation::Kind::QueryLod &&
-      (!isSample || findFormat(variant.states.view.format)->isInteger())) {
+  if (operation.kind != Operation::Kind::QueryLod && (!isSample || findFormat(variant.view.format)->isInteger())) {
     sampler.magFilter = sampler.minFilter = sampler.mipFilter = Filter::Nearest;
     sampler.reduction = Reduction::WeightedAverage;
   }
-  if (variant.states.view.mipmapped == 0) sampler.mipFilter = Filter::Nearest;
+  if (variant.view.mipmapped == 0) sampler.mipFilter = Filter::Nearest;
+  if (!operation.usesSampler()) sampler = {};
   if (!operation.compares) sampler.compareOp = CompareOp::Never;
   if (!operation.isCube) sampler.seamless = 0;
   const uint32_t wrappedAxes = sampler.seamless != 0 ? 0 : operation.dimensions();
@@ -86,28 +96,31 @@ ir::Function buildRoutine(const Variant& variant) {
     return
         [=](ir::Type type, uint32_t offsetBytes) { return input(ir::Op::Parameter, type, startBytes + offsetBytes); };
   };
-  const auto hostWindow = [&](size_t pointerOffset, ir::Value sizeBytes) {
-    ir::Value pointer = input(ir::Op::Parameter, ir::Type::I64, pointerOffset);
-    return Expr(builder, builder.window(ir::Op::HostWindow, {pointer, sizeBytes}));
-  };
-
   const Operation& operation = variant.operation;
   Operands operands;
-  uint32_t argument = kFirstOperandArgument;
+  uint32_t argument = 0;
   forEachOperand(operation, operands,
                  [&](Expr& operand, ir::Type type) { operand = input(ir::Op::Argument, type, argument++); });
 
-  const FieldReader readView = fieldsAt(offsetof(Parameters, view));
-  const Expr texels =
-      hostWindow(offsetof(Parameters, texels), readView(ir::Type::I64, offsetof(ViewDescriptor, sizeBytes)));
-  const Expr levelStarts =
-      hostWindow(offsetof(Parameters, levelStarts), builder.u64(sizeof(ViewDescriptor::levelStartBlocks)));
-  const View view(variant.states.view, readView, texels,
-                  [&](Expr level) { return loadItem(levelStarts, level, ir::Type::I32)[0]; });
-  const Values results =
-      operation.usesSampler()
-          ? sample(operation, operands, view, variant.states.sampler, fieldsAt(offsetof(Parameters, sampler)))
-          : directAccess(operation, operands, view, hostWindow(offsetof(Parameters, missedLanes), builder.u64(8)));
+  const FieldReader readBinding = fieldsAt(0);
+  Expr start = readBinding(ir::Type::I64, offsetof(ImageBinding, texels));
+  Texels texels{.lastBlock = readBinding(ir::Type::I32, offsetof(ImageBinding, lastBlock)),
+                .lastPair = readBinding(ir::Type::I32, offsetof(ImageBinding, lastPair))};
+  if (operation.shape == Shape::Buffer) {
+    texels.skewBytes = start & 3;
+    start = start - texels.skewBytes;
+  }
+  texels.window = start.like(builder.window(ir::Op::HostWindow, {start}, variant.isHuge));
+  // The word after the levels' starts is the binding's too.
+  const auto levelStart = [&](Expr level) {
+    return level.like(
+        builder.pure(ir::Op::ParameterItem, ir::Type::I32, {level}, offsetof(ImageBinding, view.levelStartBlocks)));
+  };
+  const View view(variant.view, fieldsAt(offsetof(ImageBinding, view)), texels, levelStart);
+
+  const Values results = operation.usesSampler() ? sample(operation, operands, view, variant.sampler,
+                                                          fieldsAt(offsetof(ImageBinding, sampler)))
+                                                 : directAccess(operation, operands, view);
   for (size_t i = 0; i < results.size(); ++i) {
     builder.effect(ir::Op::Output, ir::Type::Void, std::array{results[i].value()}, i);
   }

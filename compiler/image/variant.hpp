@@ -4,35 +4,29 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "compiler/interface/image_hint.hpp"
 #include "compiler/image/operation.hpp"
-#include "compiler/interface/options.hpp"
 
 namespace scoria::compiler::image {
 
 // Compared and hashed as bytes.
 struct Variant {
   Operation operation;
-  ImageStates states;
-  CpuLevel cpu = CpuLevel::Native;
-  uint8_t lanes = 0;
-  uint16_t unused = 0;
+  ViewState view;
+  SamplerState sampler;
+  uint16_t isHuge = 0;  // the view has kHugeViewBytes or more
+  uint16_t lanes = 0;
 };
 
-// The `parameters` of a routine.
-struct Parameters {
-  ViewDescriptor view;
-  SamplerDescriptor sampler;
-  std::byte* texels;            // the host's address for view.address
-  const uint32_t* levelStarts;  // view.levelStartBlocks
-  uint64_t* missedLanes;        // receives the lanes whose texel is outside the view, if there are any
-};
+inline constexpr uint64_t kHugeViewBytes = uint64_t{1} << 30;
 
 // Why the descriptors cannot serve the operation, as a phrase for a report. Null if they can.
 const char* objection(const Variant& variant);
 
+// Whether a shader that was told to expect this view at an image call would have other code.
+bool gainsFromHint(const ir::HostCall& call, const ViewState& view);
+
 // For variants without objection: the simplest one that behaves the same, and its code.
 Variant simplified(Variant variant);
-ir::Function buildRoutine(const Variant& variant);
+ir::Function buildRoutine(const Variant& variant);  // its parameters are an ImageBinding
 
 }  // namespace scoria::compiler::image

@@ -8,21 +8,12 @@
 
 namespace scoria::compiler {
 
-
-
-struct ImageStates {
-  scoria::image::ViewState view;
-  scoria::image::SamplerState sampler;
-
-  bool operator==(const ImageStates& other) const { return std::memcmp(this, &other, sizeof(*this)) == 0; }
-};
-
 // An instruction's site is its index in ir::Resources::calls, which hints do not change.
 struct ImageHint {
   uint32_t site = 0;
-  ImageStates states;
+  scoria::image::ViewState view;
 
-  bool operator==(const ImageHint&) const = default;
+  bool operator==(const ImageHint& other) const { return std::memcmp(this, &other, sizeof(*this)) == 0; }
 };
 
 }  // namespace scoria::compiler

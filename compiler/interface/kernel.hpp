@@ -2,11 +2,12 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
-#include <bit>
 
+#include "compiler/interface/image_hint.hpp"
 #include "compiler/ir/function.hpp"
 
 namespace scoria::compiler {
@@ -18,6 +19,8 @@ struct Site {
     Access,         // make the accesses of this site and of the `followers` after it, or report them
     Misaligned,     // report an access that was made
     Call,           // Kernel::calls[index]
+    BindImage,      // fill in an ImageBinding for Kernel::calls[index]
+    ImageMiss,      // report texels outside the view of that call
     Barrier,        // the lanes passed did not reach it; `index` is the number of branches around it
     ChooseBarrier,  // subgroups wait at different barriers: choose the one to open
     Stopped,        // the header of a loop that has `index` loops around it; answers whether to return
@@ -65,7 +68,9 @@ struct KernelLayout {
   uint32_t lanes = 0;
   uint32_t subgroups = 1;
   uint32_t misalignmentCounters = 0;
-  uint32_t floatMode = 0;  // the bits to add to MXCSR
+  uint32_t imageBindings = 0;
+  uint32_t instructions = 0;  // in LLVM's form: a measure of the time that a compile takes
+  uint32_t floatMode = 0;     // the bits to add to MXCSR
   uint64_t workspaceBytes = 0;
   graphics::Linkage linkage;
 };
@@ -76,6 +81,7 @@ struct Kernel {
   std::vector<std::byte> tables;
   std::vector<ir::HostCall> calls;
   std::vector<ir::Location> locations;
+  std::vector<ImageHint> imageHints;  // that it was compiled with
   std::vector<std::byte> object;
   std::shared_ptr<const debug::Map> debugMap;  // not stored
 };

@@ -9,13 +9,12 @@
 #include <string>
 #include <utility>
 #include <vector>
-#include <memory>
 
-#include "abi/graphics_state.hpp"
-#include "compiler/interface/image_hint.hpp"
-#include "abi/stage.hpp"
-#include "abi/checks.hpp"
 #include "abi/bindings.hpp"
+#include "abi/checks.hpp"
+#include "abi/graphics_state.hpp"
+#include "abi/stage.hpp"
+#include "compiler/interface/image_hint.hpp"
 #include "host/cpu.hpp"
 
 namespace scoria::compiler {
@@ -27,7 +26,9 @@ class CompileError : public std::runtime_error {
 };
 
 using host::CpuLevel;
-using Words = std::shared_ptr<const std::vector<uint32_t>>;
+
+// How much effort goes into machine code. Both tiers compute the same bits.
+enum class Tier : uint8_t { Quick, Best };
 
 struct Options {
   Stage stage = Stage::Compute;
@@ -40,7 +41,9 @@ struct Options {
   Robustness robustness;
   graphics::VertexState vertex;  // each of these two applies only to its own stage
   graphics::FragmentState fragment;
-  std::vector<ImageHint> imageHints;  // set only by a program that compiles itself again; not part of a cache key
+  bool callsColorRoutine = false;  // in place of blending as `fragment` says
+  Tier tier = Tier::Best;
+  std::vector<ImageHint> imageHints;  // not part of a cache key
   bool stoppable = false;             // loops poll Dispatch::stop
   bool debug = false;                 // compile for a debugger
 };

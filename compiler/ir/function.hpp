@@ -10,9 +10,9 @@
 #include <string>
 #include <vector>
 
+#include "abi/dispatch.hpp"
 #include "abi/graphics_state.hpp"
 #include "compiler/ir/ops.hpp"
-#include "abi/dispatch.hpp"
 
 namespace scoria::compiler::debug {
 struct Map;
@@ -77,9 +77,9 @@ struct Location {
   LocationId caller{};
 };
 
-// Work that compiled code hands to the runtime, a vector of lanes at a time.
+// Work that compiled code hands to the runtime or to a routine, a vector of lanes at a time.
 struct HostCall {
-  enum class Kind : uint8_t { Print, Image, UnsetLocal };
+  enum class Kind : uint8_t { Print, Image, UnsetLocal, Colors };
 
   Kind kind = Kind::Print;
   std::vector<uint32_t> words;  // Print: each argument's Type | components << 8 | isSigned << 16. Image: its own.

@@ -45,6 +45,8 @@ enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, V
   X(Argument, "argument", Input)     /* of a routine, per lane; imm: its index */                                      \
   X(Parameter, "parameter", Input)   /* the same for all lanes; imm: a byte offset in a Batch, or the like */          \
   X(Peek, "peek", Input)             /* what does not change at host address a + imm; a is uniform */                  \
+  X(ParameterItem, "item",                                                                                             \
+    Input) /* I32: of the 16 unchanging words at byte imm of the parameters, number a modulo 16 */                     \
   X(Add, "add", Integer)                                                                                               \
   X(Sub, "sub", Integer)                                                                                               \
   X(Mul, "mul", Integer)                                                                                               \
@@ -110,8 +112,8 @@ enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, V
   X(SharedWindow, "shared", Window)   /* all of the workgroup's memory */                                              \
   X(PrivateWindow, "private", Window) /* imm: an index into Function::privateBytes */                                  \
   X(TableWindow, "table", Window)     /* imm: an index into Function::tables */                                        \
-  X(HostWindow, "host", Window)       /* in routines: host pointer a, b bytes; misses are silent */                    \
-  X(Get, "get", Variable)             /* imm: a variable; zero before any Set */                                       \
+  X(HostWindow, "host", Window) /* in routines, and not checked: host pointer a; imm: 1 if offsets may pass 2^30 */    \
+  X(Get, "get", Variable)       /* imm: a variable; zero before any Set */                                             \
   X(Set, "put", Variable)                                                                                              \
   X(Ballot, "ballot", Subgroup)   /* I64: the active lanes in which a is true */                                       \
   X(First, "first", Subgroup)     /* a in the lowest active lane */                                                    \
@@ -126,7 +128,7 @@ enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, V
   X(Barrier, "barrier", Effect)       /* a workgroup's control barrier */                                              \
   X(Clock, "clock", Effect)           /* I64 nanoseconds */                                                            \
   X(Call, "call", Effect)             /* imm: an index into Function::calls */                                         \
-  X(Output, "output", Effect)         /* a routine's result number imm is a, in the active lanes */                    \
+  X(Output, "output", Effect)         /* a routine's result number imm is a */                                         \
   X(LoadLanes, "loadlanes", Effect)   /* one result: the lane's element at host address a + imm; a is uniform */       \
   X(StoreLanes, "storelanes", Effect) /* the reverse, of b, where c holds */                                           \
   X(Helpers, "helpers", Effect)       /* the lanes in which a holds are the helpers; with imm, besides earlier ones */ \

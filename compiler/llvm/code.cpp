@@ -28,11 +28,14 @@ llvm::IRBuilderBase& withoutPlaceholder(Code::State& state) {
 
 }  // namespace
 
-Code::State::State(std::string_view name, CpuLevel level)
-    : cpu(level), capabilities(host::capabilitiesOf(level)),
+Code::State::State(std::string_view name, CpuLevel level, Tier effort)
+    : cpu(level),
+      tier(effort),
+      capabilities(host::capabilitiesOf(level)),
       module(name, context),
       function(llvm::Function::Create(
-          llvm::FunctionType::get(llvm::Type::getVoidTy(context), {llvm::Type::getInt64Ty(context)}, false),
+          llvm::FunctionType::get(llvm::Type::getVoidTy(context),
+                                  llvm::SmallVector<llvm::Type*>(3, llvm::Type::getInt64Ty(context)), false),
           llvm::Function::ExternalLinkage, name, module)),
       builder(context, llvm::InstSimplifyFolder(module.getDataLayout()),
               llvm::IRBuilderCallbackInserter([this](llvm::Instruction* instruction) { hoist(instruction); })) {
@@ -68,13 +71,15 @@ Val Code::State::toCondition(Val mask) {
   return mask->getType()->isIntOrIntVectorTy(1) ? mask : builder.CreateIsNeg(mask);
 }
 
-Code::Code(std::string_view name, CpuLevel cpu) : state_(std::make_unique<State>(name, cpu)) { enter(label()); }
+Code::Code(std::string_view name, CpuLevel cpu, Tier tier) : state_(std::make_unique<State>(name, cpu, tier)) {
+  enter(label());
+}
 Code::~Code() = default;
 
 CpuLevel Code::cpu() const { return state_->cpu; }
 const host::CpuCapabilities& Code::capabilities() const { return state_->capabilities; }
 
-Val Code::argument() const { return state_->function->getArg(0); }
+Val Code::argument(uint32_t index) const { return state_->function->getArg(index); }
 
 Val Code::constant(Type type, uint64_t bits) {
   return reinterpret(state_->builder.getIntN(ir::bitWidth(type), bits & ir::allOnes(type)), {type});

@@ -12,8 +12,8 @@
 #include <string_view>
 #include <vector>
 
-#include "compiler/ir/ops.hpp"
 #include "compiler/interface/options.hpp"
+#include "compiler/ir/ops.hpp"
 
 namespace llvm {
 class BasicBlock;
@@ -57,15 +57,15 @@ enum class Odds : uint8_t { Even, Likely, Unlikely };
 
 class Code {
  public:
-  // The function is `void name(i64)`.
-  Code(std::string_view name, CpuLevel cpu);
+  // The function is `void name(i64, i64, i64)`.
+  Code(std::string_view name, CpuLevel cpu, Tier tier = Tier::Best);
   ~Code();
   Code(const Code&) = delete;
   Code& operator=(const Code&) = delete;
 
   CpuLevel cpu() const;
-const host::CpuCapabilities& capabilities() const;
-  Val argument() const;
+  const host::CpuCapabilities& capabilities() const;
+  Val argument(uint32_t index = 0) const;
   struct State;
   State& state() { return *state_; }
 
@@ -101,6 +101,7 @@ const host::CpuCapabilities& capabilities() const;
   Val extract(Val vector, Operand lane);  // leaves a scalar as it is
   Val insert(Val vector, Val element, uint32_t lane);
   Val shuffle(Val a, Val b, std::span<const int> lanes);
+  Val permute(Val words, Val indices);  // of 16 I32s, modulo 16
   Val slice(Val vector, uint32_t first, uint32_t count, uint32_t step = 1);
   Val concatenate(std::span<const Val> vectors);
   Val reinterpret(Val value, Form form);
@@ -108,6 +109,7 @@ const host::CpuCapabilities& capabilities() const;
   Val any(Val mask);
 
   // Memory.
+  Val constantData(std::span<const std::byte> bytes, size_t spareBytes);  // the address of a copy, with zeros after it
   Val load(Form form, Place place);
   Val loadUnchanging(Form form, Place place);  // counts as pure, so the place must always be readable
   Val loadMasked(Form form, Place place, Val mask);

@@ -11,7 +11,6 @@
 #include <memory>
 #include <string_view>
 
-
 namespace scoria::compiler {
 namespace {
 
@@ -96,6 +95,7 @@ bool CodeGeneratorPasses::isWanted(llvm::Pass& pass) const {
 
 void CodeGeneratorPasses::add(llvm::Pass* pass) {
   std::unique_ptr<llvm::Pass> owned(pass);
+
   if (!isWanted(*owned)) return;
   const bool endsSelection = argumentOf(*owned) == "finalize-isel";
   PassManager::add(owned.release());

@@ -39,6 +39,16 @@ llvm::AtomicRMWInst::BinOp readModifyWriteOf(AtomicOp op) {
 
 }  // namespace
 
+Val Code::constantData(std::span<const std::byte> bytes, size_t spareBytes) {
+  llvm::SmallVector<uint8_t, 0> padded(bytes.size() + spareBytes);
+  std::ranges::copy(bytes, reinterpret_cast<std::byte*>(padded.data()));
+  llvm::Constant* contents = llvm::ConstantDataArray::get(state_->context, padded);
+  auto* data =
+      new llvm::GlobalVariable(state_->module, contents->getType(), true, llvm::GlobalValue::PrivateLinkage, contents);
+  data->setAlignment(llvm::Align(64));
+  return llvm::ConstantExpr::getPtrToInt(data, state_->builder.getInt64Ty());
+}
+
 Val Code::load(Form form, Place place) {
   return state_->builder.CreateAlignedLoad(state_->typeOf(form), pointerTo(*this, place), kUnaligned);
 }

@@ -29,7 +29,7 @@ struct Coroutine {
 };
 
 struct Code::State {
-  State(std::string_view name, CpuLevel level);
+  State(std::string_view name, CpuLevel level, Tier effort);
 
   llvm::Type* typeOf(Form form);
   void hoist(llvm::Instruction* instruction);
@@ -43,8 +43,9 @@ struct Code::State {
 
   memory::NoRecoveryScope scope{"compiling a shader", kHeadroomBytes};
   CpuLevel cpu;
-host::CpuCapabilities capabilities;
-llvm::LLVMContext context;
+  Tier tier;
+  host::CpuCapabilities capabilities;
+  llvm::LLVMContext context;
   llvm::Module module;
   llvm::Function* function;
   llvm::IRBuilder<llvm::InstSimplifyFolder, llvm::IRBuilderCallbackInserter> builder;

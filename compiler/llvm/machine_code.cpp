@@ -132,6 +132,8 @@ uint32_t finishCode(Code& code) {
   return instanceBytes;
 }
 
+uint32_t instructionCount(Code& code) { return code.state().module.getInstructionCount(); }
+
 std::string llvmText(Code& code) {
   std::string text;
   llvm::raw_string_ostream stream(text);

@@ -16,6 +16,7 @@ void setTarget(Code& code);  // finishCode does this itself
 // instances needs.
 uint32_t finishCode(Code& code);
 
+uint32_t instructionCount(Code& code);
 std::string llvmText(Code& code);
 std::string assemblyText(Code& code);
 

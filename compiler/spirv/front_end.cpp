@@ -38,11 +38,14 @@ Stage stageOf(std::span<const uint32_t> words, std::string_view entryPoint) {
   return Stage::Compute;
 }
 
-ir::Function translate(std::span<const uint32_t> words, const Options& options) {
+void check(std::span<const uint32_t> words) {
   const Module module(words);
   checkSupport(module);
   validate(module);
+}
 
+ir::Function translate(std::span<const uint32_t> words, const Options& options) {
+  const Module module(words);
   ir::Function function;
   {
     Translator translator(module, findEntryPoint(module, options), options, function);

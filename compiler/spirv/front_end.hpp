@@ -2,23 +2,36 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "compiler/ir/function.hpp"
 #include "compiler/interface/options.hpp"
+#include "compiler/ir/function.hpp"
 #include "diagnostics/shader_location.hpp"
 
 namespace scoria::compiler::spirv {
 
-// Validates the module, then specialises, inlines and scalarises its entry point. `options.subgroupSize` is not
+// Throws CompileError unless the module is valid, and needs only what Scoria has.
+void check(std::span<const uint32_t> words);
+
+// Specialises, inlines and scalarises the entry point of a module that has been checked. `options.subgroupSize` is not
 // zero. Throws CompileError.
 ir::Function translate(std::span<const uint32_t> words, const Options& options);
 
-// For a module that `translate` accepted, and the locations that it made.
-diagnostics::ShaderLocation describe(std::span<const uint32_t> words, std::span<const ir::Location> locations,
-                                     LocationId location);
+// Says where in the source the locations that `translate` made are.
+class Describer {
+ public:
+  explicit Describer(std::span<const uint32_t> words);  // which must outlive it
+  ~Describer();
+
+  diagnostics::ShaderLocation describe(std::span<const ir::Location> locations, LocationId location);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
 
 // That of the first entry point with this name, or compute if there is none. Throws CompileError.
 Stage stageOf(std::span<const uint32_t> words, std::string_view entryPoint);

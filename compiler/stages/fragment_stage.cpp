@@ -1,5 +1,7 @@
 #include "compiler/stages/fragment_stage.hpp"
 
+#include <algorithm>
+
 #include "compiler/stages/blend.hpp"
 #include "compiler/stages/depth_stencil.hpp"
 
@@ -14,6 +16,25 @@ image::Texel completed(image::Texel color, Expr zero) {
     if (component.value() == nullptr) component = &component == &color.back() ? zero.like(1) : zero;
   }
   return color;
+}
+
+// In the order of a colour routine's arguments, which begin with the coverage of each sample.
+template <class Visit>
+void forEachComponent(const Linkage& linkage, FragmentOutputs& outputs, Visit visit) {
+  std::ranges::for_each(outputs.secondColor, visit);
+  for (uint32_t attachment = 0; attachment < kMaxColorAttachments; ++attachment) {
+    if ((linkage.writtenColors >> attachment & 1) != 0) std::ranges::for_each(outputs.colors[attachment], visit);
+  }
+}
+
+void writeColors(const Fragments& fragments, const FragmentState& state, const Linkage& linkage,
+                 const FragmentOutputs& outputs, const image::Values& coverage) {
+  for (uint32_t attachment = 0; attachment < kMaxColorAttachments; ++attachment) {
+    if ((linkage.writtenColors >> attachment & 1) == 0) continue;
+    for (uint32_t i = 0; i < coverage.size(); ++i) {
+      writeColor(fragments, state, attachment, i, outputs.colors[attachment], outputs.secondColor, coverage[i]);
+    }
+  }
 }
 
 }  // namespace
@@ -108,20 +129,43 @@ void FragmentStage::dropSamples(const FragmentOutputs& outputs) {
   }
 }
 
-void FragmentStage::write(const FragmentOutputs& outputs) {
+void FragmentStage::write(const FragmentOutputs& outputs, bool callsColorRoutine) {
   dropSamples(outputs);
   if (!testsEarly_) test(outputs.depth);
 
+  FragmentOutputs whole = outputs;
   const Expr zero(builder_, builder_.floating(Type::F32, 0));
+  whole.secondColor = completed(outputs.secondColor, zero);
   for (uint32_t attachment = 0; attachment < kMaxColorAttachments; ++attachment) {
     if ((linkage_.writtenColors >> attachment & 1) == 0) continue;
     const bool isInteger = scoria::image::findFormat(state_.colors[attachment].format)->isInteger();
-    image::Texel color = completed(outputs.colors[attachment], isInteger ? zero.bits() : zero);
-    image::Texel second = completed(outputs.secondColor, zero);
-    if (state_.alphaToOne && !isInteger) color[3] = second[3] = zero.like(1);
-    for (uint32_t i = 0; i < coverage_.size(); ++i)
-      writeColor(fragments_, state_, attachment, i, color, second, coverage_[i]);
+    whole.colors[attachment] = completed(outputs.colors[attachment], isInteger ? zero.bits() : zero);
+    if (state_.alphaToOne && !isInteger) whole.colors[attachment][3] = whole.secondColor[3] = zero.like(1);
   }
+  if (!callsColorRoutine) return writeColors(fragments_, state_, linkage_, whole, coverage_);
+
+  std::vector<ir::Value> arguments(coverage_.begin(), coverage_.end());
+  forEachComponent(linkage_, whole,
+                   [&](Expr component) { arguments.push_back(image::reinterpret(component, Type::I32)); });
+  std::vector<ir::HostCall>& calls = builder_.function().resources.calls;
+  builder_.effect(ir::Op::Call, Type::Void, arguments, calls.size());
+  calls.push_back({.kind = ir::HostCall::Kind::Colors});
+}
+
+ir::Function buildColorRoutine(const FragmentState& state, const Linkage& linkage) {
+  ir::Function function;
+  ir::Builder builder(function);
+  builder.setExact(true);  // as in a shader
+  const Fragments fragments(builder, state.samples, linkage);
+  auto next = [&, index = 0](Type type) mutable {
+    return Expr(builder, builder.pure(ir::Op::Argument, type, {}, index++));
+  };
+  image::Values coverage(fragments.sampleCount());
+  for (Expr& covered : coverage) covered = next(Type::Bool);
+  FragmentOutputs outputs;
+  forEachComponent(linkage, outputs, [&](Expr& component) { component = next(Type::I32); });
+  writeColors(fragments, state, linkage, outputs, coverage);
+  return function;
 }
 
 }  // namespace scoria::compiler::stages

@@ -4,8 +4,8 @@
 
 #include <array>
 
-#include "compiler/stages/fragments.hpp"
 #include "compiler/image/operation.hpp"
+#include "compiler/stages/fragments.hpp"
 
 namespace scoria::compiler::stages {
 
@@ -37,7 +37,7 @@ class FragmentStage {
   Expr isHelper() const;
   void demote();
 
-  void write(const FragmentOutputs& outputs);
+  void write(const FragmentOutputs& outputs, bool callsColorRoutine);
 
  private:
   Expr depthOfSample(uint32_t sample) const;
@@ -55,6 +55,9 @@ class FragmentStage {
   image::Values coverage_;
   ir::Variable isHelper_;
 };
+
+// Blends a step's colours into the tile as `state` says, for a shader that leaves that to it.
+ir::Function buildColorRoutine(const FragmentState& state, const Linkage& linkage);
 
 // A value of another lane of the quad: the lane whose number is the own one's, with `cleared` and then `flipped` bits.
 Expr inQuad(Expr value, uint32_t cleared, uint32_t flipped);

@@ -65,7 +65,6 @@ abi::Dispatch ResourceSnapshot::describe(const Device& device) const {
   dispatch.table = space.table();
   dispatch.addressSpace = &space;
   dispatch.stop = &device.stopFlag();
-  dispatch.imageRoutines = &device.imageRoutines();
   if (const settings::Settings& settings = device.settings(); settings.checks.race || settings.checks.uninit) {
     dispatch.checkers = &checks::checkersFor(settings.cpu);
   }

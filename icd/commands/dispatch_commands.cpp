@@ -29,6 +29,7 @@ Launch snapshotLaunch(CommandBuffer& commands) {
   if (!bound.computeShader) {
     throw Error(VK_ERROR_UNKNOWN, commands, "a dispatch was recorded with no compute pipeline bound");
   }
+  bound.computeShader->program->expect();
   return {bound.computeShader, bound.compute.snapshot(commands)};
 }
 
@@ -52,6 +53,7 @@ void runDispatch(Executor& executor, const Launch& launch, const Groups& base, c
   if (total == 0) return;
 
   Shader& shader = *launch.shader;
+  shader.program->prepare();
   RaceMonitor* races = executor.raceMonitor();
   const auto turn = races != nullptr ? races->takeTurn() : std::unique_lock<std::mutex>();
   faults::DispatchWatch watch(executor.monitor(), executor.labels(), shader);

@@ -3,6 +3,7 @@
 #include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
 #include "icd/device/binding_report.hpp"
+#include "icd/device/dump.hpp"
 #include "icd/device/thread_count.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/instance/features.hpp"
@@ -10,9 +11,7 @@
 #include "icd/instance/physical_device.hpp"
 #include "memory/address_space.hpp"
 #include "memory/shadow/unset_pattern.hpp"
-#include "runtime/cache/disk_cache.hpp"
-#include "runtime/image/routines.hpp"
-#include "runtime/program.hpp"
+#include "runtime/library.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -27,6 +26,17 @@ ExtensionSet requestedExtensions(const PhysicalDevice& physicalDevice, const VkD
   return extensions;
 }
 
+runtime::Library::Settings librarySettings(const Device& device, uint32_t threadCount) {
+  const settings::Settings& settings = device.settings();
+  runtime::Library::Settings result{
+      .cpu = settings.cpu, .cacheFolder = settings.cacheFolder, .threads = std::max(threadCount - 1, 1U)};
+    if (settings.tier != settings::Tier::Auto)
+    result.tier = settings.tier == settings::Tier::Quick ? runtime::Tier::Quick : runtime::Tier::Best;
+  if (!settings.dumpFolder.empty())
+    result.dumps = [&device](const runtime::Digest& key) { return dumpSinkFor(device, key); };
+  return result;
+}
+
 }  // namespace
 
 Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const VkDeviceCreateInfo& info)
@@ -38,8 +48,7 @@ Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const
   const uint32_t threadCount = threadCountFor(settings());
   addressSpace_ = std::make_unique<memory::AddressSpace>();
   bindingReport_ = std::make_unique<BindingReport>(features_.reportAddressBinding);
-  diskCache_ = std::make_unique<runtime::DiskCache>(settings().cacheFolder);
-  imageRoutines_ = std::make_unique<runtime::ImageRoutines>();
+  library_ = std::make_unique<runtime::Library>(librarySettings(*this, threadCount));
   workerWorkspaces_ = std::make_unique<runtime::Workspace[]>(threadCount - 1);
   if (settings().checks.uninit) unsetPages_ = std::make_unique<memory::UnsetPages>();
   workers_ = std::make_unique<host::WorkerPool>(threadCount);

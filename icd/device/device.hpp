@@ -16,8 +16,7 @@
 #include "memory/allocation/page_pool.hpp"
 
 namespace scoria::runtime {
-class DiskCache;
-class ImageRoutines;
+class Library;
 class Workspace;
 }  // namespace scoria::runtime
 namespace scoria::memory {
@@ -49,8 +48,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   const ExtensionSet& extensions() const { return extensions_; }
 
   memory::AddressSpace& addressSpace() const { return *addressSpace_; }
-  runtime::DiskCache& diskCache() const { return *diskCache_; }
-  runtime::ImageRoutines& imageRoutines() const { return *imageRoutines_; }
+  runtime::Library& library() const { return *library_; }
   host::WorkerPool& workers() const { return *workers_; }
   runtime::Workspace& workerWorkspace(uint32_t seat) const;  // for seats other than zero
   const memory::PagePool& pages() const { return pages_; }
@@ -95,8 +93,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   memory::PagePool pages_;
   std::unique_ptr<memory::AddressSpace> addressSpace_;
   std::unique_ptr<BindingReport> bindingReport_;
-  std::unique_ptr<runtime::DiskCache> diskCache_;
-  std::unique_ptr<runtime::ImageRoutines> imageRoutines_;
+  std::unique_ptr<runtime::Library> library_;
   std::unique_ptr<runtime::Workspace[]> workerWorkspaces_;
   std::unique_ptr<memory::UnsetPages> unsetPages_;
   std::unique_ptr<host::WorkerPool> workers_;

@@ -14,6 +14,7 @@
 #include "icd/instance/instance.hpp"
 #include "icd/pipeline/shader.hpp"
 #include "runtime/debug/follower.hpp"
+#include "runtime/library.hpp"
 
 namespace scoria::icd::faults {
 namespace {
@@ -34,7 +35,9 @@ DispatchWatch::DispatchWatch(const Monitor& monitor, const Labels& labels, const
   const Device& device = monitor_.device();
   monitor_.reporter().countCommand(shader.stage != abi::Stage::Compute);
   const uint64_t timeoutMs = device.settings().timeoutMs;
-  if (timeoutMs != 0) monitor_.watchdog().expireAfter(*this, timeoutMs);
+  if (timeoutMs == 0) return;
+  takeCompileTime();
+  monitor_.watchdog().expireAfter(*this, timeoutMs);
 }
 
 DispatchWatch::~DispatchWatch() {
@@ -131,6 +134,11 @@ void DispatchWatch::flush() noexcept {
     reporter.noteLostFault(error);
   }
   if (fatal_) device.stopShaders();
+}
+
+std::chrono::nanoseconds DispatchWatch::takeCompileTime() noexcept {
+  const uint64_t totalNs = monitor_.device().library().supply().clock().elapsedNs();
+  return std::chrono::nanoseconds(totalNs - std::exchange(compiledNs_, totalNs));
 }
 
 void DispatchWatch::expire() noexcept {

@@ -35,8 +35,7 @@ class DispatchWatch final : public abi::Observer {
   uint64_t number() const { return number_; }
 
   void onFault(const abi::ShaderFault& fault) noexcept override;
-  void onPrint(abi::LocationId location, const abi::Invocation& invocation,
-               std::string_view text) noexcept override;
+  void onPrint(abi::LocationId location, const abi::Invocation& invocation, std::string_view text) noexcept override;
 
  private:
   friend class Watchdog;
@@ -47,6 +46,8 @@ class DispatchWatch final : public abi::Observer {
   // Reports what has been gathered since the last call.
   void flush() noexcept;
   void expire() noexcept;
+  // For how long the device has been compiling since the last call.
+  std::chrono::nanoseconds takeCompileTime() noexcept;
 
   const Monitor& monitor_;
   const Shader& shader_;
@@ -63,6 +64,7 @@ class DispatchWatch final : public abi::Observer {
   // The watchdog's, under its lock.
   Time timeoutAt_ = Time::max();
   Time flushAt_ = Time::max();
+  uint64_t compiledNs_ = 0;
   DispatchWatch* next_ = nullptr;
   bool watched_ = false;
 };

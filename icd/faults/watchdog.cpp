@@ -62,6 +62,7 @@ void Watchdog::serve() {
         watch->flushAt_ = Time::max();
         watch->flush();
       }
+      if (watch->timeoutAt_ <= now) watch->timeoutAt_ += watch->takeCompileTime();
       if (watch->timeoutAt_ <= now) {
         watch->timeoutAt_ = Time::max();
         watch->expire();

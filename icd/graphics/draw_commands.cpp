@@ -12,6 +12,7 @@
 #include "icd/graphics/draw_setup.hpp"
 #include "icd/graphics/rendering.hpp"
 #include "icd/pipeline/pipeline_state.hpp"
+#include "icd/pipeline/shader.hpp"
 #include "icd/races/race_monitor.hpp"
 #include "icd/resources/buffer.hpp"
 #include "memory/address_space.hpp"
@@ -34,6 +35,9 @@ RecordedDraw snapshotDraw(CommandBuffer& commands, std::string_view command) {
     throw Error(VK_ERROR_FEATURE_NOT_PRESENT, commands,
                 "a draw's topology needs geometry or tessellation shaders, which the device does not have");
   }
+  // The queue begins with the vertex shader, so another thread is best spent on the fragment shader first.
+  if (state.pipeline->fragmentShader) state.pipeline->fragmentShader->program->expect();
+  state.pipeline->vertexShader->program->expect();
   return {state, commands.bound().graphics.snapshot(commands), command};
 }
 

@@ -59,8 +59,9 @@ void applyStencil(const DynamicState& state, raster::Draw& draw) {
 }  // namespace
 
 void applyDrawState(const DrawState& state, const raster::Target& target, raster::Draw& draw) {
-  std::ranges::transform(state.vertexBuffers, draw.vertex.bindings.begin(), [](const VertexBuffer& bound) {
-    return VertexBinding{{bound.range.address(), bound.range.sizeBytes}, bound.strideBytes};
+    const bool hasDynamicStrides = state.pipeline->isDynamic(VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE);
+  std::ranges::transform(state.vertexBuffers, state.pipeline->stridesBytes, draw.vertex.bindings.begin(), [&](const VertexBuffer& bound, uint32_t strideBytes) {
+    return VertexBinding{{bound.range.address(), bound.range.sizeBytes}, hasDynamicStrides ? bound.strideBytes : strideBytes};
   });
   if (draw.fragmentProgram == nullptr) return;
 

@@ -6,13 +6,13 @@
 #include <cstring>
 
 #include "host/build_id.hpp"
+#include "host/cpu.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/instance/descriptor_sizes.hpp"
 #include "icd/instance/limits.hpp"
 #include "icd/instance/physical_device.hpp"
 #include "memory/backing.hpp"
 #include "raster/target.hpp"
-#include "runtime/program.hpp"
 #include "scoria_version.hpp"
 
 namespace scoria::icd {

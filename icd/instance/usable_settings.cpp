@@ -7,10 +7,10 @@
 #include "diagnostics/output/json_form.hpp"
 #include "diagnostics/output/report_file.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
+#include "host/cpu.hpp"
 #include "host/files.hpp"
 #include "memory/listing.hpp"
 #include "runtime/debug/control.hpp"
-#include "runtime/program.hpp"
 
 namespace scoria::icd {
 

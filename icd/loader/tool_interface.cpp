@@ -4,10 +4,10 @@
 #include <memory>
 #include <utility>
 
-#include "runtime/program.hpp"
+#include "compiler/compiler.hpp"
+#include "host/build_id.hpp"
 #include "icd/device/thread_count.hpp"
 #include "icd/pipeline/compiler_options.hpp"
-#include "host/build_id.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -55,8 +55,8 @@ std::string compileForTool(const ToolInterface::Shader& shader, const ToolInterf
     compiler::Options options = compilerOptions(settings);
     options.entryPoint = shader.entryPoint;
     options.specialization = shader.specialization;
-    runtime::compile(std::make_shared<const std::vector<uint32_t>>(shader.spirv),
-                      compiler::withoutPipeline(shader.spirv, options), sink);
+    compiler::checkModule(shader.spirv);
+    compiler::compileShader(shader.spirv, compiler::resolved(compiler::withoutPipeline(shader.spirv, options)), sink);
   });
 }
 

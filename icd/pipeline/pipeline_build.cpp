@@ -6,10 +6,11 @@
 #include "host/clock.hpp"
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
+#include "icd/pipeline/pipeline_cache.hpp"
 #include "icd/pipeline/pipeline_state.hpp"
-#include "icd/pipeline/program_source.hpp"
 #include "icd/pipeline/shader_module.hpp"
 #include "icd/pipeline/stage_options.hpp"
+#include "runtime/library.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -40,13 +41,14 @@ class StageBuilder {
     compiler::Options options = stageOptions(
         device_, stage, isGiven ? *given : VkPipelineShaderStageCreateInfo{.pName = "main"}, info_.layout, info_.pNext);
     complete(options);
-    ObtainedProgram obtained = obtain(module, options);
+    runtime::Library::Found obtained = obtain(module, options);
     if (!obtained.program) return nullptr;
 
-    hitsCache_ = hitsCache_ && obtained.fromPipelineCache;
-    if (isGiven) build_.stageFeedback[given - stages_.begin()] = feedbackOf(obtained.fromPipelineCache, startNs);
+    hitsCache_ = hitsCache_ && obtained.isFromStore;
+    if (isGiven) build_.stageFeedback[given - stages_.begin()] = feedbackOf(obtained.isFromStore, startNs);
     return std::make_shared<Shader>(std::move(obtained.program), stage,
-                                    module != nullptr ? module->digest : compiler::Digest{}, options.entryPoint);
+                                    module != nullptr ? module->module->digest() : compiler::Digest{},
+                                    options.entryPoint);
   }
 
   PipelineBuild finish(PipelineContents contents) && {
@@ -62,11 +64,14 @@ class StageBuilder {
     return {flags, host::nowNs() - startNs};
   }
 
-  ObtainedProgram obtain(const ShaderModule* module, const compiler::Options& options) const {
-    if (module == nullptr)
-      return obtainProgram(device_, cache_, compiler::emptyFragmentShader(), options, mayCompile(info_.flags));
+  runtime::Library::Found obtain(const ShaderModule* module, const compiler::Options& options) const {
+    const auto from = [&](const std::shared_ptr<const runtime::Module>& spirv) {
+      return device_.library().obtain(spirv, options, cache_ != nullptr ? cache_->code : nullptr,
+                                      mayCompile(info_.flags));
+    };
+    if (module == nullptr) return from(std::make_shared<runtime::Module>(compiler::emptyFragmentShader()));
     try {
-      return obtainProgram(device_, cache_, module->words, options, mayCompile(info_.flags));
+      return from(module->module);
     } catch (const compiler::CompileError& error) {
       const std::string name = module->name();
       throw Error(

@@ -26,7 +26,7 @@ PipelineCache::PipelineCache(Device& owner, const VkPipelineCacheCreateInfo& inf
   const std::span data(static_cast<const std::byte*>(info.pInitialData), info.initialDataSize);
   const CacheHeader header = cacheHeaderOf(owner);
   if (data.size() >= sizeof(header) && std::memcmp(data.data(), &header, sizeof(header)) == 0) {
-    code.deserialize(data.subspan(sizeof(header)));
+    code->deserialize(data.subspan(sizeof(header)));
   }
 }
 
@@ -40,7 +40,7 @@ void entry::vkDestroyPipelineCache(VkDevice /*device*/, VkPipelineCache cache, c
 }
 
 VkResult entry::vkGetPipelineCacheData(VkDevice device, VkPipelineCache cache, size_t* sizeBytes, void* data) {
-  const runtime::CodeStore& code = PipelineCache::from(cache)->code;
+  runtime::CodeStore& code = *PipelineCache::from(cache)->code;
   if (data == nullptr) {
     *sizeBytes = sizeof(CacheHeader) + code.serializedBytes();
     return VK_SUCCESS;
@@ -57,7 +57,7 @@ VkResult entry::vkGetPipelineCacheData(VkDevice device, VkPipelineCache cache, s
 VkResult entry::vkMergePipelineCaches(VkDevice /*device*/, VkPipelineCache destination, uint32_t count,
                                       const VkPipelineCache* sources) {
   for (VkPipelineCache source : std::span(sources, count)) {
-    PipelineCache::from(destination)->code.merge(PipelineCache::from(source)->code);
+    PipelineCache::from(destination)->code->merge(*PipelineCache::from(source)->code);
   }
   return VK_SUCCESS;
 }

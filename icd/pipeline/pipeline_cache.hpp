@@ -1,8 +1,8 @@
 // VkPipelineCache.
 #pragma once
 
-#include "runtime/cache/code_store.hpp"
 #include "icd/device/device_child.hpp"
+#include "runtime/cache/code_store.hpp"
 
 namespace scoria::icd {
 
@@ -11,7 +11,7 @@ class PipelineCache : public DeviceChild<PipelineCache, VkPipelineCache, VK_OBJE
   // Initial data from another driver, build or CPU is ignored.
   PipelineCache(Device& owner, const VkPipelineCacheCreateInfo& info);
 
-  runtime::CodeStore code;
+  const std::shared_ptr<runtime::CodeStore> code = std::make_shared<runtime::CodeStore>();
 };
 
 }  // namespace scoria::icd

@@ -9,21 +9,21 @@
 namespace scoria::icd {
 namespace {
 
-compiler::Words copyWords(const Device& device, const VkShaderModuleCreateInfo& info) {
+std::vector<uint32_t> copyWords(const Device& device, const VkShaderModuleCreateInfo& info) {
   if (info.codeSize == 0 || info.codeSize % sizeof(uint32_t) != 0 || info.pCode == nullptr) {
     throw Error(VK_ERROR_UNKNOWN, device,
                 "invalid SPIR-V: a module is one or more 4-byte words, but this one has " +
                     std::to_string(info.pCode != nullptr ? info.codeSize : 0) + " bytes");
   }
-  auto words = std::make_shared<std::vector<uint32_t>>(info.codeSize / sizeof(uint32_t));
-  std::memcpy(words->data(), info.pCode, info.codeSize);
+  std::vector<uint32_t> words(info.codeSize / sizeof(uint32_t));
+  std::memcpy(words.data(), info.pCode, info.codeSize);
   return words;
 }
 
 }  // namespace
 
 ShaderModule::ShaderModule(Device& owner, const VkShaderModuleCreateInfo& info)
-    : DeviceChild(owner), words(copyWords(owner, info)), digest(compiler::digest(std::as_bytes(std::span(*words)))) {}
+    : DeviceChild(owner), module(std::make_shared<runtime::Module>(copyWords(owner, info))) {}
 
 VkResult entry::vkCreateShaderModule(VkDevice device, const VkShaderModuleCreateInfo* info,
                                      const VkAllocationCallbacks* callbacks, VkShaderModule* module) {

@@ -1,8 +1,8 @@
 // VkShaderModule. It only keeps the SPIR-V: the compiler validates it when a pipeline is made.
 #pragma once
 
-#include "runtime/program.hpp"
 #include "icd/device/device_child.hpp"
+#include "runtime/module.hpp"
 
 namespace scoria::icd {
 
@@ -10,8 +10,7 @@ class ShaderModule : public DeviceChild<ShaderModule, VkShaderModule, VK_OBJECT_
  public:
   ShaderModule(Device& owner, const VkShaderModuleCreateInfo& info);
 
-  const compiler::Words words;
-  const compiler::Digest digest;
+  const std::shared_ptr<const runtime::Module> module;
 };
 
 }  // namespace scoria::icd

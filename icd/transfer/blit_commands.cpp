@@ -1,13 +1,14 @@
 // The commands that scale and convert one image into another.
 #include <algorithm>
 
-#include "runtime/image/decompressor.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/transfer/placed_box.hpp"
 #include "image/blit.hpp"
+#include "runtime/image/decompressor.hpp"
+#include "runtime/library.hpp"
 #include "settings/settings.hpp"
 
 namespace scoria::icd {
@@ -34,8 +35,7 @@ struct BlitCommand {
     image::BlitSource source{*sourceFormat, levelTexels, level.box, bytes.data()};
     if (sourceFormat->isCompressed()) {
       const Device& device = executor.device();
-      source.decompress =
-          runtime::Decompressor(device.imageRoutines(), device.settings().cpu, compressedView, bytes.data());
+      source.decompress = runtime::Decompressor(device.library().routines(), compressedView, bytes.data());
     }
     const image::Blit blit(std::move(source), stretches, filter, *format, to.box, destination.data());
     constexpr uint64_t kCostInCopies = 4;

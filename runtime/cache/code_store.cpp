@@ -43,17 +43,18 @@ void CodeStore::deserialize(std::span<const std::byte> bytes) {
   }
 }
 
-size_t CodeStore::serializedBytes() const {
+size_t CodeStore::serializedBytes() {
   const std::lock_guard lock(mutex_);
   size_t totalBytes = 0;
   for (const auto& [key, code] : entries_) totalBytes += sizeof(StoredEntry) + code->size();
-  return totalBytes;
+  measured_ = entries_;
+  return measuredBytes_ = totalBytes;
 }
 
-CodeStore::Written CodeStore::serialize(std::span<std::byte> out) const {
+CodeStore::Written CodeStore::serialize(std::span<std::byte> out) {
   const std::lock_guard lock(mutex_);
   Written written;
-  for (const auto& [key, code] : entries_) {
+  for (const auto& [key, code] : out.size() == measuredBytes_ && !measured_.empty() ? measured_ : entries_) {
     const std::span<std::byte> room = out.subspan(written.sizeBytes);
     const StoredEntry entry{key, code->size()};
     if (room.size() < sizeof(entry) + code->size()) {

@@ -8,13 +8,13 @@
 #include <span>
 #include <vector>
 
-#include "runtime/program.hpp"
+#include "runtime/vocabulary.hpp"
 
 namespace scoria::runtime {
 
 using CachedCode = std::shared_ptr<const std::vector<std::byte>>;
 
-// Safe to use from several threads. Code is not checked here: load refuses what is damaged.
+// Safe to use from several threads. Code is not checked here: restoreKernel refuses what is damaged.
 class CodeStore {
  public:
   CachedCode find(const Digest& key) const;  // null if absent
@@ -23,18 +23,21 @@ class CodeStore {
 
   // Adds the entries up to the first that is cut short.
   void deserialize(std::span<const std::byte> bytes);
-  size_t serializedBytes() const;
+  // Code arrives in the background, so a `serialize` that has exactly this room writes what there is now.
+  size_t serializedBytes();
 
   struct Written {
     size_t sizeBytes = 0;
     bool complete = true;
   };
   // Writes the whole entries that fit.
-  Written serialize(std::span<std::byte> out) const;
+  Written serialize(std::span<std::byte> out);
 
  private:
   mutable std::mutex mutex_;
   std::map<Digest, CachedCode> entries_;
+  std::map<Digest, CachedCode> measured_;
+  size_t measuredBytes_ = 0;
 };
 
 }  // namespace scoria::runtime

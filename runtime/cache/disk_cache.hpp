@@ -7,13 +7,13 @@
 #include <span>
 #include <string>
 
-#include "runtime/program.hpp"
+#include "runtime/vocabulary.hpp"
 
 namespace scoria::runtime {
 
 // An entry is a file, which appears whole or not at all. Keys spread the files over buckets, each with an equal share
 // of the capacity, so that staying within it takes a look at one small folder. A folder that cannot be read or written
-// is simply a cache that never hits. Code is not checked here: load refuses what is damaged.
+// is simply a cache that never hits. Code is not checked here: restoreKernel refuses what is damaged.
 class DiskCache {
  public:
   static constexpr uint32_t kBucketCount = 128;

@@ -14,6 +14,7 @@ void transferLists(Stream& stream, SomeKernel& kernel) {
   stream.list(kernel.sites);
   stream.list(kernel.tables);
   stream.list(kernel.locations);
+  stream.list(kernel.imageHints);
   stream.list(kernel.object);
 }
 
@@ -24,6 +25,23 @@ void transferCall(Stream& stream, SomeCall& call) {
   stream.list(call.text);
 }
 
+std::vector<std::byte> sealed(ByteWriter writer) {
+  writer.value(digest(writer.bytes));
+  return std::move(writer.bytes);
+}
+
+// A reader that is past the key, and has failed unless that and the checksum are right.
+ByteReader opened(std::span<const std::byte> bytes, const Digest& key) {
+  const auto contents = bytes.first(bytes.size() - std::min(bytes.size(), sizeof(Digest)));
+  const Digest checksum = digest(contents);
+  ByteReader reader(contents);
+  Digest storedKey{};
+  reader.value(storedKey);
+  reader.failed = reader.failed || storedKey != key ||
+                  !std::ranges::equal(std::as_bytes(std::span(checksum)), bytes.subspan(contents.size()));
+  return reader;
+}
+
 }  // namespace
 
 std::vector<std::byte> storeKernel(const Kernel& kernel, const Digest& key) {
@@ -32,20 +50,11 @@ std::vector<std::byte> storeKernel(const Kernel& kernel, const Digest& key) {
   transferLists(writer, kernel);
   writer.value(uint64_t{kernel.calls.size()});
   for (const ir::HostCall& call : kernel.calls) transferCall(writer, call);
-  writer.value(digest(writer.bytes));
-  return std::move(writer.bytes);
+  return sealed(std::move(writer));
 }
 
 std::optional<Kernel> restoreKernel(std::span<const std::byte> bytes, const Digest& key) {
-  if (bytes.size() < sizeof(Digest)) return std::nullopt;
-  const auto contents = bytes.first(bytes.size() - sizeof(Digest));
-  const Digest checksum = digest(contents);
-  if (!std::ranges::equal(std::as_bytes(std::span(checksum)), bytes.last(sizeof(Digest)))) return std::nullopt;
-
-  ByteReader reader(contents);
-  Digest storedKey{};
-  reader.value(storedKey);
-  if (storedKey != key) return std::nullopt;
+  ByteReader reader = opened(bytes, key);
   Kernel kernel;
   transferLists(reader, kernel);
   uint64_t calls = 0;
@@ -53,6 +62,21 @@ std::optional<Kernel> restoreKernel(std::span<const std::byte> bytes, const Dige
   for (; calls > 0 && !reader.failed; --calls) transferCall(reader, kernel.calls.emplace_back());
   if (reader.failed) return std::nullopt;
   return kernel;
+}
+
+std::vector<std::byte> storeSynopsis(const Synopsis& synopsis, const Digest& key) {
+  ByteWriter writer;
+  writer.value(key);
+  writer.value(synopsis);
+  return sealed(std::move(writer));
+}
+
+std::optional<Synopsis> restoreSynopsis(std::span<const std::byte> bytes, const Digest& key) {
+  ByteReader reader = opened(bytes, key);
+  Synopsis synopsis;
+  reader.value(synopsis);
+  if (reader.failed) return std::nullopt;
+  return synopsis;
 }
 
 }  // namespace scoria::runtime

@@ -10,11 +10,11 @@
 #include <cstdint>
 #include <optional>
 
-#include "runtime/debug/control.hpp"
 #include "compiler/interface/debug_map.hpp"
-#include "runtime/linked_code.hpp"
-#include "memory/table_entry.hpp"
 #include "compiler/interface/stand_ins.hpp"
+#include "memory/table_entry.hpp"
+#include "runtime/code/linked_code.hpp"
+#include "runtime/debug/control.hpp"
 #include "runtime/vocabulary.hpp"
 
 namespace scoria::runtime::debug {

@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <span>
 
-#include "runtime/image/routines.hpp"
 #include "image/descriptor.hpp"
 #include "image/rows.hpp"
+#include "runtime/code/routines.hpp"
 #include "runtime/vocabulary.hpp"
 
 namespace scoria::runtime {
@@ -15,17 +15,13 @@ namespace scoria::runtime {
 class Decompressor {
  public:
   // `view` is layers of one level of planes, and `texels` the host's address for it. Throws if compiling fails.
-  Decompressor(ImageRoutines& routines, CpuLevel cpu, const scoria::image::ViewDescriptor& view,
-               const std::byte* texels);
+  Decompressor(Routines& routines, const image::ViewDescriptor& view, const std::byte* texels);
 
-  void operator()(uint32_t layer, uint32_t y, std::span<const uint32_t> columns,
-                  std::span<scoria::image::Rgba> colors) const;
+  void operator()(uint32_t layer, uint32_t y, std::span<const uint32_t> columns, std::span<image::Rgba> colors) const;
 
  private:
-  scoria::image::ViewDescriptor view_;
-  const std::byte* texels_;
+  ImageBinding binding_;
   uint32_t lanes_;
-  const Routine* routine_;
 };
 
 }  // namespace scoria::runtime

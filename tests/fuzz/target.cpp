@@ -8,12 +8,12 @@
 #include <map>
 #include <stdexcept>
 
-#include "runtime/program.hpp"
+#include "compiler/compiler.hpp"
 #include "compiler/passes/passes.hpp"
-#include "runtime/cache/stored_kernel.hpp"
 #include "compiler/spirv/front_end.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "runtime/cache/code_store.hpp"
+#include "runtime/cache/stored_kernel.hpp"
 #include "settings/settings.hpp"
 #include "tests/fuzz/spirv_mutation.hpp"
 
@@ -47,13 +47,14 @@ void compileSpirv(const Spirv& words) {
   using namespace compiler;
   const auto choices = std::bit_cast<Choices>(words.size() > kGeneratorWord ? words[kGeneratorWord] : 0);
   const Options options = optionsFor(words, choices);
+  checkModule(words);
   if (choices.makesMachineCode) {
-    runtime::compile(std::make_shared<const Spirv>(words), options);
+    compileShader(words, options);
     return;
   }
   const ir::Function function = passes::optimize(spirv::translate(words, options));
   const std::vector<ir::Location>& locations = function.resources.locations;
-  spirv::describe(words, locations, static_cast<LocationId>(locations.size() / 2));
+  spirv::Describer(words).describe(locations, static_cast<LocationId>(locations.size() / 2));
 }
 
 bool readSpirv(std::string_view input) {
@@ -97,14 +98,14 @@ bool readCacheEntry(std::string_view input) {
 
 Seeds cacheEntrySeeds() {
   const compiler::Kernel kernel{.tables = std::vector<std::byte>(9),
-                                         .calls = {{.words = {1, 2}, .text = "%d %d"}},
-                                         .locations = {{}, {40}},
-                                         .object = std::vector<std::byte>(20)};
+                                .calls = {{.words = {1, 2}, .text = "%d %d"}},
+                                .locations = {{}, {40}},
+                                .object = std::vector<std::byte>(20)};
   const std::string stored = textOf(runtime::storeKernel(kernel, {}));
   return {stored.substr(0, stored.size() - sizeof(compiler::Digest))};
 }
 
-std::string serialized(const runtime::CodeStore& store) {
+std::string serialized(runtime::CodeStore& store) {
   std::vector<std::byte> bytes(store.serializedBytes());
   if (!store.serialize(bytes).complete) throw std::logic_error("a pipeline cache does not fit its own size");
   return textOf(bytes);

@@ -34,7 +34,7 @@ std::string printed(const std::string& format, const std::vector<Argument>& argu
     }
   }
   Listener listener;
-  print({what, {}, Dispatch{.observer = &listener}, Options{}, 8, 1 << kLane, slots.data(), nullptr, {}});
+  print({what, {}, Dispatch{.observer = &listener}, 1 << kLane, slots.data(), {}});
   return listener.printed;
 }
 

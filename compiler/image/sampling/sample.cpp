@@ -195,17 +195,17 @@ class Sampling {
     Format format = view_.format();
     if (!readsPairs(print)) return view_.read(print.spots, {.readOnly = true});
     if (scalesLast(print)) format.numeric = Numeric::Uint;
-    std::vector<Values> texels;
-    for (const Expr word : view_.readPairs(print.spots)) {
-      Values& texel = texels.emplace_back(decodeWords(format, {word}));
+    format.wordBytes = sizeof(uint32_t);
+    std::vector<Values> texels = view_.readPairs(print.spots, sampler_.addressModes[0] == AddressMode::Repeat);
+    for (Values& texel : texels) {
+      texel = decodeWords(format, texel);
       if (scalesLast(print)) std::ranges::transform(texel, texel.begin(), toFloat);
     }
     return texels;
   }
 
   bool readsPairs(const Footprint& print) const {
-    return !print.weights.empty() && print.isCubeCorner.empty() && view_.format().blockBytes == 4 &&
-           view_.format().wordBytes == 4;
+    return !print.weights.empty() && print.isCubeCorner.empty() && pairReachBytes(view_.format()) != 0;
   }
 
   // Filtering whole numbers, and normalising the result, is less work than normalising each texel.

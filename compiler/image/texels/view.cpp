@@ -1,6 +1,7 @@
 #include "compiler/image/texels/view.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <iterator>
 
@@ -8,6 +9,15 @@
 #include "compiler/image/texels/convert.hpp"
 
 namespace scoria::compiler::image {
+
+// Loads are of whole words, and three are loaded as four.
+uint32_t blockReachBytes(const Format& format) { return std::bit_ceil(std::max<uint32_t>(format.blockBytes, 4)); }
+
+uint32_t pairReachBytes(const Format& format) {
+  const bool fits = !format.isCompressed() && std::has_single_bit(format.blockBytes) && format.blockBytes <= 8 &&
+                    format.wordBytes <= 4;
+  return fits ? std::max(2U * format.blockBytes, 4U) : 0;
+}
 
 ViewSize::ViewSize(const FieldReader& read)
     : levelCount(read(ir::Type::I32, offsetof(ViewDescriptor, levelCount))),
@@ -24,7 +34,7 @@ Vector3 ViewSize::ofLevel(Expr level) const {
   return size;
 }
 
-View::View(const ViewState& state, const FieldReader& read, Expr texels, std::function<Expr(Expr)> levelStart)
+View::View(const ViewState& state, const FieldReader& read, const Texels& texels, std::function<Expr(Expr)> levelStart)
     : format_(*scoria::image::findFormat(state.format)),
       state_(state),
       size_(read),
@@ -50,16 +60,38 @@ Spot View::locate(const Level& level, const Vector3& position, Expr layer) const
 }
 
 ir::Address View::address(const Spot& spot) const {
-  return {texels_, spot.block.sext(ir::Type::I64) * format_.blockBytes};
+  const bool isLimited = texels_.lastBlock.value() != nullptr;
+  const Expr offset =
+      (isLimited ? umin(spot.block, texels_.lastBlock) : spot.block).sext(ir::Type::I64) * format_.blockBytes;
+  return {texels_.window, texels_.skewBytes.value() != nullptr ? offset + texels_.skewBytes : offset};
+}
+
+Values View::wordsAt(Expr offsetBytes, ir::Type type, uint32_t count, ir::Access access) const {
+  Values words;
+  for (ir::Value word : offsetBytes.builder().load({texels_.window, offsetBytes}, type, count, access)) {
+    words.push_back(offsetBytes.like(word));
+  }
+  return words;
+}
+
+// An image is padded for loads that reach past their block. A texel buffer is not, so a routine loads nothing but
+// the aligned words that hold a part of the texel: those never cross into a page that is not there.
+Values View::wordsOf(const Spot& spot, ir::Access access) const {
+  const ir::Type type = ir::integerType(8 * format_.wordBytes);
+  const Expr offset = spot.block.like(address(spot).offset);
+  if (texels_.skewBytes.value() == nullptr || blockReachBytes(format_) == format_.blockBytes) {
+    return wordsAt(offset, type, format_.blockBytes / format_.wordBytes, access);
+  }
+  Values words;
+  for (uint32_t at = 0; at < format_.blockBytes; at += format_.wordBytes) {
+    const Expr aligned = wordsAt((offset + at) & ~uint64_t{3}, ir::Type::I32, 1, access)[0];
+    words.push_back((aligned >> (((offset + at).zext(ir::Type::I32) & 3) * 8)).zext(type));
+  }
+  return words;
 }
 
 Values View::readOne(const Spot& spot, ir::Access access) const {
-  const ir::Type wordType = ir::integerType(8 * format_.wordBytes);
-  Values words;
-  for (ir::Value word :
-       texels_.builder().load(address(spot), wordType, format_.blockBytes / format_.wordBytes, access)) {
-    words.push_back(texels_.like(word));
-  }
+  const Values words = wordsOf(spot, access);
   return format_.isCompressed() ? decodeCompressed(format_, words, spot.texelInBlock) : decodeWords(format_, words);
 }
 
@@ -72,35 +104,59 @@ std::vector<Values> View::read(const std::vector<Spot>& spots, ir::Access access
   return texels;
 }
 
-// A plane is padded, so even one of a single texel has room for a pair at its start.
-Values View::readPairs(const std::vector<Spot>& spots) const {
-  const auto load = [&](Expr block, uint32_t count) {
+// Each as I32s, with the block in their low bits.
+std::array<Values, 2> View::pairAt(Expr block) const {
+  const Values words = wordsAt(block.sext(ir::Type::I64) * format_.blockBytes, ir::Type::I32,
+                               pairReachBytes(format_) / 4, {.readOnly = true});
+  if (words.size() == 1) return {words, {words[0] >> (8 * format_.blockBytes)}};
+  const auto middle = words.begin() + std::ssize(words) / 2;
+  return {Values(words.begin(), middle), Values(middle, words.end())};
+}
+
+// A load costs the same whether it takes one texel or two.
+std::vector<Values> View::readPairs(const std::vector<Spot>& spots, bool mayWrap) const {
+  const auto at = [&](Expr block, Expr start, const std::array<Values, 2>& pair) {
     Values words;
-    for (ir::Value word : texels_.builder().load(address({block}), ir::Type::I32, count, {.readOnly = true}))
-      words.push_back(texels_.like(word));
+    for (size_t i = 0; i < pair[0].size(); ++i) words.push_back(select(eq(block, start), pair[0][i], pair[1][i]));
     return words;
   };
+  std::vector<Values> texels;
+  Values farther;
+  for (size_t i = 0; i < spots.size(); i += 2) {
+    const Expr lower = mayWrap ? spots[i].block : umin(spots[i].block, spots[i + 1].block);
+    const Expr start = umin(lower, texels_.lastPair);
+    const std::array<Values, 2> pair = pairAt(start);
+    texels.push_back(at(spots[i].block, start, pair));
+    texels.push_back(mayWrap ? pair[1] : at(spots[i + 1].block, start, pair));
+    std::ranges::copy(texels.back(), std::back_inserter(farther));
+  }
+  if (!mayWrap) return texels;
+
   // Rows wrap at the same column, so the first pair speaks for all.
-  const Expr areAdjacent = eq(spots[1].block, spots[0].block + 1);
-  Values paired;
-  for (size_t i = 0; i < spots.size(); i += 2)
-    std::ranges::copy(load(select(areAdjacent, spots[i].block, 0), 2), std::back_inserter(paired));
-  const auto oneByOne = [&] {
+  const auto loadFarther = [&] {
     Values words;
-    for (const Spot& spot : spots) words.push_back(load(spot.block, 1)[0]);
+    for (size_t i = 1; i < spots.size(); i += 2) {
+      const Expr start = umin(spots[i].block, texels_.lastPair);
+      std::ranges::copy(at(spots[i].block, start, pairAt(start)), std::back_inserter(words));
+    }
     return words;
   };
-  return branch(~areAdjacent, oneByOne, [&] { return paired; });
+  const Values words = branch(ne(spots[1].block, spots[0].block + 1), loadFarther, [&] { return farther; });
+  auto next = words.begin();
+  for (size_t i = 1; i < texels.size(); i += 2) {
+    for (Expr& word : texels[i]) word = *next++;
+  }
+  return texels;
 }
 
 std::vector<Values> View::readInLoop(const std::vector<Spot>& spots, ir::Access access) const {
-  ir::Builder& builder = texels_.builder();
+  ir::Builder& builder = texels_.window.builder();
   std::vector<ir::Value> carried(spots.size() * format_.channelCount, builder.floating(ir::Type::F32, 0));
   carried.push_back(builder.u32(0));
 
   ir::Node* done = builder.beginBlock();
   ir::Node* loop = builder.beginLoop(carried);
-  const Expr turn = texels_.like(loop->results.back());
+  const Expr turn = texels_.window.like(loop->results.back());
   Spot spot = spots[0];
   for (size_t i = 1; i < spots.size(); ++i) {
     spot = {select(eq(turn, i), spots[i].block, spot.block),
@@ -116,13 +172,14 @@ std::vector<Values> View::readInLoop(const std::vector<Spot>& spots, ir::Access 
 
   const std::vector<ir::Value> channels = builder.endBlock();
   std::vector<Values> texels(spots.size());
-  for (size_t i = 0; i < channels.size(); ++i) texels[i / format_.channelCount].push_back(texels_.like(channels[i]));
+  for (size_t i = 0; i < channels.size(); ++i)
+    texels[i / format_.channelCount].push_back(texels_.window.like(channels[i]));
   return texels;
 }
 
 void View::write(const Spot& spot, const Texel& texel, ir::Access access) const {
   const Values words = encodeWords(format_, texel);
-  texels_.builder().store(address(spot), std::vector<ir::Value>(words.begin(), words.end()), access);
+  texels_.window.builder().store(address(spot), std::vector<ir::Value>(words.begin(), words.end()), access);
 }
 
 }  // namespace scoria::compiler::image

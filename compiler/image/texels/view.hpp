@@ -33,10 +33,23 @@ struct ViewSize {
   Expr sampleCount;
 };
 
+// A view's memory. A shader's accesses to it are checked. A routine's are not, and it has the two limits instead.
+struct Texels {
+  Expr window;
+  Expr lastBlock;  // as in ImageBinding
+  Expr lastPair;
+  Expr skewBytes;  // of a routine's texel buffer, whose window begins at a whole word: where its first texel is
+};
+
+// The bytes that a routine loads for one block of an image, and for a block together with the next. The second is zero
+// for a format that is not loaded in pairs.
+uint32_t blockReachBytes(const Format& format);
+uint32_t pairReachBytes(const Format& format);
+
 class View {
  public:
-  // `texels` is a window on the descriptor's memory, and `levelStart` reads an item of its levelStartBlocks.
-  View(const ViewState& state, const FieldReader& read, Expr texels, std::function<Expr(Expr)> levelStart);
+  // `levelStart` reads an item of its levelStartBlocks.
+  View(const ViewState& state, const FieldReader& read, const Texels& texels, std::function<Expr(Expr)> levelStart);
 
   const Format& format() const { return format_; }
   const ViewState& state() const { return state_; }
@@ -50,19 +63,23 @@ class View {
   // The channels of each texel.
   std::vector<Values> read(const std::vector<Spot>& spots, ir::Access access = {}) const;
 
-  // Of a format whose texels are one 32-bit word. Each even spot is mostly just before the next, and loads with it.
-  Values readPairs(const std::vector<Spot>& spots) const;
+  // The words of each texel, for a format that has a pairReachBytes. Each even spot is at most one block from the
+  // next, unless the two `mayWrap` round their row.
+  std::vector<Values> readPairs(const std::vector<Spot>& spots, bool mayWrap) const;
 
   void write(const Spot& spot, const Texel& texel, ir::Access access) const;
 
  private:
+  Values wordsAt(Expr offsetBytes, ir::Type type, uint32_t count, ir::Access access) const;
+  Values wordsOf(const Spot& spot, ir::Access access) const;
+  std::array<Values, 2> pairAt(Expr block) const;
   Values readOne(const Spot& spot, ir::Access access) const;
   std::vector<Values> readInLoop(const std::vector<Spot>& spots, ir::Access access) const;
 
   const Format& format_;
   ViewState state_;
   ViewSize size_;
-  Expr texels_;
+  Texels texels_;
   std::function<Expr(Expr)> levelStart_;
   Expr firstStartBlock_;
   Expr layerPitchBlocks_;

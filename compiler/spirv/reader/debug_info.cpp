@@ -175,10 +175,18 @@ std::vector<diagnostics::CallSite> DebugInfo::framesAt(const Instruction& instru
   return frames;
 }
 
-diagnostics::ShaderLocation describe(std::span<const uint32_t> words, std::span<const ir::Location> locations,
-                                     LocationId location) {
-  const Module module(words);
-  const DebugInfo debugInfo(module);
+struct Describer::State {
+  explicit State(std::span<const uint32_t> words) : module(words), debugInfo(module) {}
+
+  const Module module;
+  const DebugInfo debugInfo;
+};
+
+Describer::Describer(std::span<const uint32_t> words) : state_(std::make_unique<State>(words)) {}
+Describer::~Describer() = default;
+
+diagnostics::ShaderLocation Describer::describe(std::span<const ir::Location> locations, LocationId location) {
+  const auto& [module, debugInfo] = *state_;
   diagnostics::ShaderLocation result;
   std::vector<diagnostics::CallSite> frames;
   // A call's location is made before those inside the function that it calls.

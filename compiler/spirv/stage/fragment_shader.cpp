@@ -94,7 +94,7 @@ void FragmentShader::fillInput(const InterfaceVariable& input) {
 
 void FragmentShader::begin(ir::Node* end) {
   stage_ = std::make_unique<stages::FragmentStage>(translator_.builder(), translator_.options().fragment, linkage_,
-                                                     traits_, end);
+                                                   traits_, end);
   for (const InterfaceVariable& input : inputs_) fillInput(input);
   initializeOutputs();
 }
@@ -112,7 +112,7 @@ void FragmentShader::finish() {
     (scalar.isSecondSource ? outputs.secondColor : outputs.colors[attachment])[scalar.slot % 4] =
         value.isFloat() ? word.asFloat() : word;
   });
-  stage_->write(outputs);
+  stage_->write(outputs, translator_.options().callsColorRoutine);
 }
 
 void FragmentShader::demote() {

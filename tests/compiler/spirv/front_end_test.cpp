@@ -22,6 +22,7 @@ Options someOptions() { return {.subgroupSize = 8}; }
 
 std::string refusal(const Spirv& module, const Options& options = someOptions()) {
   try {
+    check(module);
     translate(module, options);
   } catch (const CompileError& error) {
     return error.what();
@@ -67,7 +68,7 @@ size_t depthOf(const ir::Nodes& region) {
 diagnostics::ShaderLocation whereItStores(const Spirv& module) {
   const ir::Function function = translate(module, someOptions());
   const ir::Node* store = accessesOf(function, ir::Op::Store, ir::Op::PointerWindow).at(0);
-  return describe(module, function.resources.locations, store->location);
+  return Describer(module).describe(function.resources.locations, store->location);
 }
 
 TEST(Refusal, NamesWhatIsUnsupported) {
@@ -149,8 +150,9 @@ TEST(Refusal, SurvivesDamage) {
     if (trial % 8 == 0) bad.resize(random() % bad.size());
     EXPECT_NE(disassemble(bad), "");
     try {
+      check(bad);
       const ir::Function function = translate(bad, someOptions());
-      describe(bad, function.resources.locations, static_cast<LocationId>(function.resources.locations.size() - 1));
+      Describer(bad).describe(function.resources.locations, static_cast<LocationId>(function.resources.locations.size() - 1));
     } catch (const CompileError&) {
       ++refused;
     }
@@ -243,7 +245,7 @@ TEST_P(Location, ALoopHasItsOwnLine) {
   const Spirv module = glsl(kData + "void main() {\n  uint i = 0;\n  while (data.v[i] != 0)\n    ++i;\n}", GetParam());
   const ir::Function function = translate(module, someOptions());
   const LocationId loop = nodesOf(function, ir::Op::Loop).at(0)->location;
-  EXPECT_EQ(describe(module, function.resources.locations, loop).source.value().line, 3);
+  EXPECT_EQ(Describer(module).describe(function.resources.locations, loop).source.value().line, 3);
 }
 
 TEST(Describe, RecoversCallsThatAnOptimiserInlined) {
@@ -259,7 +261,7 @@ void main() {
   ASSERT_THAT(disassemble(module), testing::Not(HasSubstr("OpFunctionCall")));
   const ir::Function function = translate(module, someOptions());
   const LocationId store = accessesOf(function, ir::Op::Store, ir::Op::BufferWindow).at(0)->location;
-  const auto location = describe(module, function.resources.locations, store);
+  const auto location = Describer(module).describe(function.resources.locations, store);
   EXPECT_EQ(location.function, "put");
   EXPECT_EQ(location.source.value().line, 4);
   ASSERT_EQ(location.callers.size(), 1);

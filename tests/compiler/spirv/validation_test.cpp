@@ -51,7 +51,9 @@ tests::Spirv moduleOf(const Parts& parts) {
 
 std::string verdictOf(const Parts& parts) {
   try {
-    translate(moduleOf(parts), {.stage = parts.stage, .subgroupSize = 8});
+    const tests::Spirv module = moduleOf(parts);
+    check(module);
+    translate(module, {.stage = parts.stage, .subgroupSize = 8});
   } catch (const CompileError& error) {
     return error.what();
   }

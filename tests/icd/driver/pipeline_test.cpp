@@ -1,6 +1,7 @@
 // Making pipelines, and the caches that save compiling them.
 #include <filesystem>
 #include <fstream>
+#include <map>
 
 #include "tests/icd/driver/api_test.hpp"
 
@@ -169,20 +170,22 @@ TEST_F(Pipelines, CacheDataCarriesMachineCodeToAnotherDevice) {
   EXPECT_EQ(build({storing(1, kOnlyIfCached)}, cacheOf(data)), Words{0});
 }
 
-TEST_F(Pipelines, DamagedCacheDataIsAMiss) {
+TEST_F(Pipelines, DamagedCacheDataIsMadeAgain) {
   VkPipelineCache cache = cacheOf();
   build({storing(1)}, cache);
   const std::vector<char> data = dataOf(cache);
-  const VkComputePipelineCreateInfo cached = storing(1, kOnlyIfCached);
   for (const size_t at :
        {size_t{20}, size_t{40}, size_t{64}, size_t{71}, size_t{72}, data.size() / 2, data.size() - 1}) {
+    restart();
     std::vector<char> damaged = data;
     damaged[at] ^= 0x10;
     cache = cacheOf(damaged);
-    EXPECT_EQ(build({cached}, cache), Words{0}) << "byte " << at;
+    EXPECT_EQ(build({storing(1)}, cache), Words{1}) << "byte " << at;
+    const std::vector<char> mended = dataOf(cache);
+    EXPECT_GE(mended.size(), data.size()) << "byte " << at;
+    restart();
+    EXPECT_EQ(build({storing(1, kOnlyIfCached)}, cacheOf(mended)), Words{1}) << "byte " << at;
   }
-  EXPECT_EQ(build({storing(1)}, cache), Words{1});
-  EXPECT_EQ(build({cached}, cache), Words{1});
 }
 
 TEST_F(Pipelines, CacheDataIsCutAtAWholeEntry) {
@@ -192,11 +195,16 @@ TEST_F(Pipelines, CacheDataIsCutAtAWholeEntry) {
   size_t size = data.size() - 1;
   EXPECT_EQ(vkGetPipelineCacheData(device(), cache, &size, data.data()), VK_INCOMPLETE);
   data.resize(size);
-  EXPECT_THAT(build({storing(1, kOnlyIfCached), storing(2, kOnlyIfCached)}, cacheOf(data)),
-              testing::AnyOf(Words{1, 0}, Words{0, 2}));
   size = 31;
-  EXPECT_EQ(vkGetPipelineCacheData(device(), cache, &size, data.data()), VK_INCOMPLETE);
+  std::vector<char> tooSmall(size);
+  EXPECT_EQ(vkGetPipelineCacheData(device(), cache, &size, tooSmall.data()), VK_INCOMPLETE);
   EXPECT_EQ(size, 0U);
+
+  restart();
+  cache = cacheOf(data);
+  EXPECT_EQ(dataOf(cache), data);
+  EXPECT_THAT(build({storing(1, kOnlyIfCached), storing(2, kOnlyIfCached)}, cache),
+              testing::AnyOf(Words{1, 0}, Words{0, 2}, Words{1, 2}));
 }
 
 TEST_F(Pipelines, TheDiskCacheServesLaterDevicesAndMendsItself) {
@@ -206,12 +214,13 @@ TEST_F(Pipelines, TheDiskCacheServesLaterDevicesAndMendsItself) {
   restart();
   EXPECT_EQ(build({storing(1, kOnlyIfCached)}), Words{1});
 
-  const fs::path entry = scratchFiles().at(0);
-  fs::resize_file(entry, fs::file_size(entry) - 1);
+  restart();
+  std::map<fs::path, uintmax_t> sizes;
+  for (const fs::path& entry : scratchFiles()) fs::resize_file(entry, (sizes[entry] = fs::file_size(entry)) - 1);
   EXPECT_EQ(build({storing(1, kOnlyIfCached)}), Words{0});
   EXPECT_EQ(build({storing(1)}), Words{1});
-  EXPECT_EQ(build({storing(1, kOnlyIfCached)}), Words{1});
-  EXPECT_EQ(scratchFiles().size(), 1U);
+  EXPECT_EQ(scratchFiles().size(), sizes.size());
+  for (const auto& [entry, sizeBytes] : sizes) EXPECT_EQ(fs::file_size(entry), sizeBytes);
 }
 
 TEST_F(Pipelines, AnUnusableCacheFolderIsHarmless) {
@@ -224,8 +233,10 @@ TEST_F(Pipelines, ADumpIsWrittenEvenWhenTheCodeIsCached) {
   options.settings = {{"SCORIA_DUMP", scratch.path() + "/a/b"}};
   VkPipelineCache cache = cacheOf();
   build({storing(31337)}, cache);
+  const std::vector<char> data = dataOf(cache);
+  restart();
   fs::remove_all(scratch.path() + "/a");
-  build({storing(31337)}, cache);
+  build({storing(31337)}, cacheOf(data));
   int stagesWithTheValue = 0;
   for (const fs::path& stage : scratchFiles()) {
     std::string text;

@@ -48,16 +48,11 @@ class FailingAllocations : public testing::Test {
     }
   }
 
-  // Without `inLlvm`, the calls that may load or unload code are spared. The race check keeps some until the end.
   std::string outcomeOnFailingHeap(uint64_t first, uint64_t last, bool inLlvm) {
-    tour.beforeCall = [inLlvm](std::string_view command) {
-      const bool usesLlvm =
-          command.ends_with("Pipelines") || command == "vkDestroyPipeline" || command == "vkDestroyDevice";
-      FailingHeap::spareThisThread(usesLlvm && !inLlvm);
-    };
+    tour.beforeCall = [](std::string_view /*command*/) { FailingHeap::spareThisThread(false); };
     tour.afterCall = [](std::string_view /*command*/) { FailingHeap::spareThisThread(true); };
     if (ftruncate(STDERR_FILENO, 0) != 0 || lseek(STDERR_FILENO, 0, SEEK_SET) != 0) return "stderr is not a file";
-    const FailingHeap heap(first, last);
+    const FailingHeap heap(first, last, !inLlvm);
     return outcome();
   }
 

@@ -75,7 +75,7 @@ TEST_F(Disks, AFullOneCostsOnlyTheCacheAndTheReport) {
   if (outcome == "no mount") GTEST_SKIP() << "this host does not let a process mount a file system of its own";
   EXPECT_THAT(outcome, HasSubstr("/report\": No space left on device"));
   EXPECT_THAT(outcome, HasSubstr("null-pointer store"));
-  EXPECT_THAT(outcome, testing::EndsWith("right, files: 0 then 1, faults: 1"));
+  EXPECT_THAT(outcome, testing::EndsWith("right, files: 0 then 2, faults: 1"));
 }
 
 TEST_F(Disks, AReportWithNoRoomIsMentionedOnce) {
@@ -92,9 +92,11 @@ TEST_F(Disks, AReadOnlyCacheTakesNothingNew) {
   const Settings settings{{"SCORIA_CACHE", folder}};
   runWith(settings, 3);
   const std::vector stored = filesBelow(folder);
-  ASSERT_EQ(stored.size(), 1U);
+  ASSERT_EQ(stored.size(), 2U);  // what a pipeline needs to know of the shader, and its code
   const auto allow = [&](perms allowed) {
-    for (const auto& path : {stored[0], stored[0].parent_path(), {folder}}) std::filesystem::permissions(path, allowed);
+    for (const auto& file : stored) {
+      for (const auto& path : {file, file.parent_path(), {folder}}) std::filesystem::permissions(path, allowed);
+    }
   };
   allow(perms::owner_read | perms::owner_exec);
   for (const uint32_t factor : {3, 5}) {

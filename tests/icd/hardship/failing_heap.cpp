@@ -13,13 +13,15 @@ constinit std::atomic<uint64_t> firstFailure = FailingHeap::kNever;
 constinit std::atomic<uint64_t> lastFailure = FailingHeap::kNever;
 constinit std::atomic<uint64_t> nextNumber = 0;
 constinit std::atomic<int64_t> liveCount = 0;
+constinit std::atomic<bool> llvmIsSpared = false;
 constinit thread_local bool threadIsSpared = false;
 
 // As the standard has it, a failure calls the new-handler if there is one.
 void* allocateCounted(size_t sizeBytes, size_t alignment) {
   while (true) {
-    const uint64_t number = threadIsSpared ? 0 : nextNumber++;
-    const bool fails = !threadIsSpared && number >= firstFailure && number <= lastFailure;
+    const bool isSpared = threadIsSpared || (llvmIsSpared && std::get_new_handler() != nullptr);
+    const uint64_t number = isSpared ? 0 : nextNumber++;
+    const bool fails = !isSpared && number >= firstFailure && number <= lastFailure;
     void* memory = nullptr;
     if (!fails && posix_memalign(&memory, std::max(alignment, sizeof(void*)), std::max<size_t>(sizeBytes, 1)) == 0) {
       ++liveCount;
@@ -44,7 +46,8 @@ void freeCounted(void* memory) noexcept {
 
 }  // namespace
 
-FailingHeap::FailingHeap(uint64_t first, uint64_t last) {
+FailingHeap::FailingHeap(uint64_t first, uint64_t last, bool sparesLlvm) {
+  llvmIsSpared = sparesLlvm;
   spareThisThread(true);
   nextNumber = 0;
   lastFailure = last;

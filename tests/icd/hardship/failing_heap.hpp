@@ -10,8 +10,9 @@ class FailingHeap {
  public:
   static constexpr uint64_t kNever = UINT64_MAX;
 
-  // Those from `first` to `last` fail. The calling thread begins spared.
-  FailingHeap(uint64_t first, uint64_t last);
+  // Those from `first` to `last` fail. The calling thread begins spared. The driver is taken to be inside LLVM for as
+  // long as it has a new-handler.
+  FailingHeap(uint64_t first, uint64_t last, bool sparesLlvm = false);
   ~FailingHeap();
   FailingHeap(const FailingHeap&) = delete;
   FailingHeap& operator=(const FailingHeap&) = delete;

@@ -130,13 +130,17 @@ TEST_F(BusyHost, PipelinesThatComeAndGoLeaveMemoryFlat) {
   // Each pipeline runs, and no two cold ones have the same code.
   uint32_t made = 0;
   const auto churn = [&](uint64_t count) {
+    constexpr uint64_t kCountedRounds = 20;  // a compile thread may hold on to a program for a moment
+    int64_t allocations = INT64_MAX;
+
     for (uint64_t i = 0; i < count && !HasFailure(); ++i) {
       const bool isCold = ++made % kOneColdIn == 0;
       const uint32_t factor = isCold ? made : made % 2 + 1;
       check(Kernel(gpu(), module, {.push = {data}, .constants = {{0, factor}}}, isCold ? VK_NULL_HANDLE : cache).run());
       EXPECT_EQ(data.data()[63], 63 * factor);
+      if (i + kCountedRounds >= count) allocations = std::min(allocations, FailingHeap::liveAllocations());
     }
-    return std::pair(processSize(), FailingHeap::liveAllocations());
+    return std::pair(processSize(), allocations);
   };
   const auto [before, allocationsBefore] = churn(500);
   const auto [after, allocationsAfter] = churn(numberFromEnvironment("SCORIA_TEST_PIPELINES", 3000));

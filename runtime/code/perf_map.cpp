@@ -1,4 +1,4 @@
-#include "runtime/perf_map.hpp"
+#include "runtime/code/perf_map.hpp"
 
 #include <fcntl.h>
 #include <llvm/ADT/StringExtras.h>

@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "runtime/program.hpp"
 #include "icd/device/device.hpp"
+#include "runtime/vocabulary.hpp"
 
 namespace scoria::icd {
 

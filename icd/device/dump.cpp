@@ -1,4 +1,4 @@
-#include "icd/pipeline/dump.hpp"
+#include "icd/device/dump.hpp"
 
 #include <cerrno>
 #include <system_error>

@@ -1,0 +1,189 @@
+// The runtime's half of an image instruction: finds and checks its descriptors, and reports its faults.
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <string>
+
+#include "compiler/image/texels/view.hpp"
+#include "memory/address_space.hpp"
+#include "runtime/code/routines.hpp"
+#include "runtime/image/binding.hpp"
+#include "runtime/missing_descriptor.hpp"
+#include "runtime/services.hpp"
+#include "runtime/workspace.hpp"
+
+namespace scoria::runtime {
+namespace {
+
+using compiler::image::Operation;
+using image::Shape;
+
+template <class T>
+T laneValue(const LaneSlot& slot, uint32_t lane) {
+  T value;
+  std::memcpy(&value, slot.bytes + lane * sizeof(T), sizeof(T));
+  return value;
+}
+
+// A copy, since the program may rewrite a descriptor while it is in use.
+template <class Descriptor>
+Descriptor readDescriptor(const Dispatch& dispatch, uint64_t place) {
+  static constexpr Descriptor kNull{};
+  const void* bytes = findDescriptor(dispatch, place, sizeof(Descriptor));
+  if (bytes == nullptr) bytes = &kNull;
+  return std::bit_cast<Descriptor>(*static_cast<const std::array<std::byte, sizeof(Descriptor)>*>(bytes));
+}
+
+// The routine for descriptors that do not let the instruction happen.
+void giveZeros(Frame* frame, const void* /*parameters*/, uint64_t /*laneMask*/) {
+  std::fill_n(&frame->slots[kResultSlot], compiler::image::kMissedResult + 1, LaneSlot{});
+}
+
+class ImageRequest {
+ public:
+  explicit ImageRequest(const Request& request)
+      : request_(request),
+        dispatch_(*request.frame.dispatch),
+        session_(*request.frame.session),
+        operation_(Operation::of(session_.kernel.calls[request.site->index])),
+        viewPlace_(request.base),
+        samplerPlace_(request.offsetBytes),
+        binding_(*std::bit_cast<ImageBinding*>(request.rangeBytes)) {}
+
+  // A binding that was refused keeps no tag, so that each use of it is reported. Throws if a routine cannot be
+  // compiled, which is no fault of the shader's.
+  void bind() {
+    if (binding_.routine == nullptr) session_.workspace.filledBindings.push_back({&binding_, request_.site->index});
+    binding_.viewTag = 0;
+    binding_.routine = giveZeros;
+    binding_.view = readDescriptor<image::ViewDescriptor>(dispatch_, viewPlace_);
+    binding_.sampler = readDescriptor<image::SamplerDescriptor>(dispatch_, samplerPlace_);
+    if (!findRoutine()) return;
+    binding_.viewTag = ImageBinding::tagOf(viewPlace_);
+    binding_.samplerPlace = samplerPlace_;
+  }
+
+  void reportMiss() const {
+    const uint64_t lanes = reportedLanes();
+    if (lanes != 0) report(ShaderFault::Cause::Image, describeMiss(std::countr_zero(lanes)));
+  }
+
+ private:
+  bool findRoutine() {
+    const image::ViewDescriptor& view = binding_.view;
+    if (viewPlace_ == compiler::image::kBadDescriptorIndex || samplerPlace_ == compiler::image::kBadDescriptorIndex) {
+      return refuse("the index is outside the array of descriptors", ShaderFault::Cause::Index);
+    }
+    if (view.state.shape == Shape::Null) {
+      return (session_.options.robustness.nullDescriptors && !isViewMissing()) ||
+             refuse("the descriptor is null, or was never written");
+    }
+    if (operation_.kind == Operation::Kind::Query) return true;
+
+    const compiler::image::Variant variant = variantFor(operation_, binding_, session_.kernel.layout.lanes);
+    const Routine routine = session_.routines.forImage(variant, session_.waitedNs);
+    if (routine == nullptr) return refuse(objection(variant));
+    std::byte* texels = dispatch_.addressSpace->translate(memory::DeviceAddress{view.address}, view.sizeBytes);
+    if (texels == nullptr && view.sizeBytes != 0) return refuse("the descriptor's texels are not in live memory");
+    setTexels(binding_, texels, request_.frame.discard);
+    binding_.routine = routine;
+    return true;
+  }
+
+  bool isViewMissing() const { return findDescriptor(dispatch_, viewPlace_, sizeof(image::ViewDescriptor)) == nullptr; }
+
+  uint64_t reportedLanes() const { return request_.laneMask & ~request_.frame.helperLanes; }
+
+  bool refuse(std::string_view detail, ShaderFault::Cause cause = ShaderFault::Cause::Image) const {
+    report(cause, detail);
+    return false;
+  }
+
+  void report(ShaderFault::Cause cause, std::string_view detail) const {
+    const uint64_t lanes = reportedLanes();
+    if (!session_.options.checks.bounds || lanes == 0) return;
+    const image::Format* format = image::findFormat(binding_.view.state.format);
+    ShaderFault fault = request_.fault(cause, std::countr_zero(lanes));
+    fault.count = static_cast<uint32_t>(std::popcount(lanes));
+    fault.access = operation_.kind == Operation::Kind::Write    ? AccessKind::Store
+                   : operation_.kind == Operation::Kind::Atomic ? AccessKind::Atomic
+                                                                : AccessKind::Load;
+    fault.sizeBytes = format != nullptr ? format->blockBytes : 0U;
+    fault.base = memory::DeviceAddress{binding_.view.address};
+    fault.rangeBytes = binding_.view.sizeBytes;
+    fault.detail = detail;
+    if (cause == ShaderFault::Cause::Image && isViewMissing()) {
+      blameMissingDescriptor(dispatch_, viewPlace_, sizeof(image::ViewDescriptor), fault);
+    }
+    dispatch_.observer->onFault(fault);
+  }
+
+  // The arguments come in the order of forEachOperand.
+  std::string describeMiss(uint32_t lane) const {
+    const image::ViewDescriptor& view = binding_.view;
+    const LaneSlot* position = &request_.frame.slots[kArgumentSlot];
+    const LaneSlot* next = position + operation_.dimensions();
+    const auto take = [&](bool present) { return present ? laneValue<int32_t>(*next++, lane) : 0; };
+    const int32_t layer = take(operation_.isArrayed);
+    const int32_t level = take(operation_.lod == Operation::Lod::Explicit);
+    const int32_t sample = take(operation_.isMultisampled);
+    const auto beyond = [](const std::string& what, int32_t index, uint32_t count) {
+      return what + " " + std::to_string(index) + " is outside a view of " + std::to_string(count) + " " + what +
+             (count == 1 ? "" : "s");
+    };
+    if (static_cast<uint32_t>(level) >= view.levelCount) return beyond("level", level, view.levelCount);
+    if (static_cast<uint32_t>(layer) >= view.extent[2]) return beyond("layer", layer, view.extent[2]);
+    if (static_cast<uint32_t>(sample) >= view.sampleCount) return beyond("sample", sample, view.sampleCount);
+
+    const auto side = [&](uint32_t axis) {
+      return level == 0 ? view.extent[axis] : std::max(view.extent[axis] >> level % 32, 1U);
+    };
+    if (operation_.dimensions() == 1) return beyond("texel", laneValue<int32_t>(*position, lane), side(0));
+    std::string texel;
+    std::string size;
+    for (uint32_t axis = 0; axis < operation_.dimensions(); ++axis) {
+      texel += (axis == 0 ? "" : ", ") + std::to_string(laneValue<int32_t>(position[axis], lane));
+      size += (axis == 0 ? "" : "x") + std::to_string(side(axis));
+    }
+    return "texel (" + texel + ") is outside " + (level == 0 ? "a view" : "a level") + " of " + size + " texels";
+  }
+
+  const Request& request_;
+  const Dispatch& dispatch_;
+  Session& session_;
+  Operation operation_;
+  uint64_t viewPlace_;
+  uint64_t samplerPlace_;
+  ImageBinding& binding_;
+};
+
+}  // namespace
+
+compiler::image::Variant variantFor(const Operation& operation, const ImageBinding& binding, uint32_t lanes) {
+  return {operation, binding.view.state, binding.sampler.state,
+          binding.view.sizeBytes >= compiler::image::kHugeViewBytes, static_cast<uint16_t>(lanes)};
+}
+
+// A routine loads at most the reach of a block or a pair at a block that is not beyond its limit, so whatever the
+// descriptor says of its extent and levels, it stays within `sizeBytes`.
+void setTexels(ImageBinding& binding, std::byte* texels, std::span<std::byte, 64> spare) {
+  const image::Format& format = *image::findFormat(binding.view.state.format);
+  const bool isBuffer = binding.view.state.shape == Shape::Buffer;
+  const uint32_t blockReach = isBuffer ? format.blockBytes : compiler::image::blockReachBytes(format);
+  const uint32_t pairReach = isBuffer ? format.blockBytes : compiler::image::pairReachBytes(format);
+  const bool fits = binding.view.sizeBytes >= std::max(blockReach, pairReach);
+  const auto lastFor = [&](uint32_t reachBytes) {
+    return fits ? static_cast<uint32_t>(
+                      std::min<uint64_t>((binding.view.sizeBytes - reachBytes) / format.blockBytes, INT32_MAX))
+                : 0;
+  };
+  binding.texels = fits ? texels : spare.data();
+  binding.lastBlock = lastFor(blockReach);
+  binding.lastPair = lastFor(pairReach);
+}
+
+void bindImage(const Request& request) { ImageRequest(request).bind(); }
+
+void reportImageMiss(const Request& request) { ImageRequest(request).reportMiss(); }
+
+}  // namespace scoria::runtime
