@@ -28,8 +28,7 @@ struct CommandNote : abi::CommandNote {
 };
 
 // Without labels.
-diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number,
-                                   abi::LocationId location,
+diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number, abi::LocationId location,
                                    const std::optional<abi::Invocation>& invocation);
 
 // Empty unless the fault is a race.
