@@ -15,6 +15,27 @@ void pickBlocks(const std::byte* row, std::span<const uint32_t> columns, std::by
   for (size_t i = 0; i < columns.size(); ++i) std::memcpy(out + i * kBytes, row + columns[i] * kBytes, kBytes);
 }
 
+// Between RGBA and BGRA, as when a frame is copied to a swapchain.
+bool differsInOrderOnly(const Format& from, const Format& to) {
+  const auto isFourBytes = [](const Format& format) {
+    return format.codec == Codec::Plain && format.channelCount == 4 && format.channels[0].bits == 8;
+  };
+  return isFourBytes(from) && isFourBytes(to) && from.numeric == to.numeric &&
+         from.channels[0].offsetBits != to.channels[0].offsetBits;
+}
+
+void swapFirstAndThirdBytes(std::byte* texels, size_t count) {
+  using Words = uint32_t __attribute__((vector_size(16)));
+  const auto swapAt = [&](size_t index, auto words) {
+    std::memcpy(&words, texels + 4 * index, sizeof(words));
+    words = (words & 0xFF00FF00) | (words >> 16 & 0xFF) | (words & 0xFF) << 16;
+    std::memcpy(texels + 4 * index, &words, sizeof(words));
+  };
+  size_t index = 0;
+  for (; index + 4 <= count; index += 4) swapAt(index, Words{});
+  for (; index < count; ++index) swapAt(index, uint32_t{});
+}
+
 // Averages each square of four texels of four bytes, which is how most mip chains are made.
 void halveFourBytes(const std::byte* upper, const std::byte* lower, std::byte* out, uint64_t texels) {
   const auto pairSums = [](__m128i above, __m128i below) {
@@ -127,6 +148,7 @@ class Blit::RowCache {
 
   void fill(uint32_t slice, uint32_t y, std::vector<Rgba>& colors) {
     decode(slice, y);
+    if (blit_.takesColumnsAsTheyAre_) return colors.swap(decoded_);
     colors.resize(blit_.taps_[0].size());
     std::ranges::transform(blit_.taps_[0], colors.begin(), [decoded = decoded_.data()](const Tap& tap) {
       return tap.first == tap.second ? decoded[tap.first]
@@ -161,8 +183,8 @@ Blit::Blit(BlitSource source, const std::array<Stretch, 3>& stretches, Filter fi
     taps_[axis] = tapsAlong(stretches[axis], source_.texels[axis], format.isInteger() ? Filter::Nearest : filter);
     mixes = mixes || std::ranges::any_of(taps_[axis], [](const Tap& tap) { return tap.first != tap.second; });
   }
-  if (source_.format.id == format.id && !mixes) {
-    method_ = Method::Pick;
+  if ((source_.format.id == format.id || differsInOrderOnly(source_.format, format)) && !mixes) {
+    method_ = source_.format.id == format.id ? Method::Pick : Method::PickAndSwap;
     for (const Tap& tap : taps_[0]) columns_.push_back(tap.first);
   } else if (filter == Filter::Linear && canHalve(stretches)) {
     method_ = Method::Halve;
@@ -174,6 +196,9 @@ Blit::Blit(BlitSource source, const std::array<Stretch, 3>& stretches, Filter fi
       return static_cast<uint32_t>(std::ranges::lower_bound(columns_, column) - columns_.begin());
     };
     for (Tap& tap : taps_[0]) tap = {place(tap.first), place(tap.second), tap.secondWeight};
+    uint32_t next = 0;
+    takesColumnsAsTheyAre_ =
+        std::ranges::all_of(taps_[0], [&](const Tap& tap) { return tap.first == next && tap.second == next++; });
   }
   columnsAreAdjacent_ = std::ranges::adjacent_find(columns_, [](uint32_t left, uint32_t right) {
                           return right != left + 1;
@@ -238,8 +263,9 @@ void Blit::run(uint64_t firstRow, uint64_t rowCount) const {
     const Tap& slices = taps_[2][row / to_.rows];
     const Tap& rows = taps_[1][row % to_.rows];
     std::byte* out = destination_ + row / to_.rows * to_.slicePitchBytes + row % to_.rows * to_.rowPitchBytes;
-    if (method_ == Method::Pick) {
+    if (method_ == Method::Pick || method_ == Method::PickAndSwap) {
       pickColumns(sourceRow(slices.first, rows.first), out);
+      if (method_ == Method::PickAndSwap) swapFirstAndThirdBytes(out, columns_.size());
     } else if (method_ == Method::Halve) {
       const size_t leftBytes = size_t{taps_[0][0].first} * format_.blockBytes;
       halveRows(format_, sourceRow(slices.first, rows.first) + leftBytes,

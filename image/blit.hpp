@@ -64,11 +64,12 @@ class Blit {
   Box to_;
   std::byte* destination_;
   std::array<std::vector<Tap>, 3> taps_;
-  enum class Method : uint8_t { Pick, Halve, Filter } method_ = Method::Filter;
+  enum class Method : uint8_t { Pick, PickAndSwap, Halve, Filter } method_ = Method::Filter;
 
   // To pick, the column of each texel. To filter, those that are needed, in order; taps_[0] then counts among them.
   std::vector<uint32_t> columns_;
   bool columnsAreAdjacent_ = false;
+  bool takesColumnsAsTheyAre_ = false;  // a filtered row needs no stretching
 };
 
 }  // namespace scoria::image

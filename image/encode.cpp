@@ -4,12 +4,10 @@
 #include <bit>
 #include <cmath>
 
+#include "image/small_float.hpp"
+
 namespace scoria::image {
 namespace {
-
-// Floats of 16, 11 and 10 bits, and the shared exponent, all have five bits of exponent.
-constexpr uint32_t kExponentBits = 5;
-constexpr int kExponentBias = 15;
 
 uint64_t lowBits(uint32_t count) { return ~uint64_t{0} >> (64 - count); }
 
@@ -20,19 +18,6 @@ double clampNumber(double value, double low, double high) {
 
 double linearToSrgb(double value) {
   return value <= 0.0031308 ? 12.92 * value : 1.055 * std::pow(value, 1 / 2.4) - 0.055;
-}
-
-// Finite values saturate, and negative ones become zero.
-uint64_t encodeUnsignedFloat(double value, uint32_t mantissaBits) {
-  const uint64_t infinity = lowBits(kExponentBits) << mantissaBits;
-  if (std::isnan(value)) return infinity | lowBits(mantissaBits);
-  if (value <= 0) return 0;
-  if (std::isinf(value)) return infinity;
-  const int exponent = std::max(std::ilogb(value), 1 - kExponentBias);
-  // The leading one of a normal number adds one to the exponent's field, as does a carry out of the mantissa.
-  const auto significand =
-      static_cast<uint64_t>(std::rint(std::ldexp(value, static_cast<int>(mantissaBits) - exponent)));
-  return std::min((static_cast<uint64_t>(exponent + kExponentBias - 1) << mantissaBits) + significand, infinity - 1);
 }
 
 uint64_t encodeChannel(Numeric numeric, uint32_t bits, uint32_t word) {
@@ -48,7 +33,7 @@ uint64_t encodeChannel(Numeric numeric, uint32_t bits, uint32_t word) {
     case Numeric::Ufloat: return encodeUnsignedFloat(number, bits - kExponentBits);
     case Numeric::Sfloat: break;
   }
-  return bits == 32 ? word : (word >> 31) << 15 | encodeUnsignedFloat(std::abs(number), 10);
+  return bits == 32 ? word : encodeHalf(number);
 }
 
 // The specification's "RGB to Shared Exponent Conversion".

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <type_traits>
 
 #include "image/encode.hpp"
+#include "image/small_float.hpp"
 
 namespace scoria::image {
 namespace {
@@ -125,13 +127,6 @@ uint32_t readField(const Format& format, const std::byte* texel, Channel channel
   return word >> (channel.offsetBits & (wordBits - 1)) & greatestField(channel.bits);
 }
 
-// A half without its sign. Floats of 11 and 10 bits are its high bits.
-float decodeHalfMagnitude(uint32_t field) {
-  const uint32_t exponent = field >> 10;
-  if (exponent == 0) return static_cast<float>(field) * 0x1p-24F;
-  return std::bit_cast<float>((field << 13) + ((exponent == 31 ? 255U - 31 : 127U - 15) << 23));
-}
-
 float decodeField(Numeric numeric, uint32_t field, uint32_t bits) {
   switch (numeric) {
     case Numeric::Unorm: return static_cast<float>(field) / static_cast<float>(greatestField(bits));
@@ -144,7 +139,7 @@ float decodeField(Numeric numeric, uint32_t field, uint32_t bits) {
     case Numeric::Sfloat: break;
   }
   if (bits == 32) return std::bit_cast<float>(field);
-  return field >> 15 != 0 ? -decodeHalfMagnitude(field & 0x7FFF) : decodeHalfMagnitude(field);
+  return decodeHalf(field);
 }
 
 Rgba decodeAnyTexel(const Format& format, const std::byte* texel) {
@@ -162,18 +157,119 @@ Rgba decodeAnyTexel(const Format& format, const std::byte* texel) {
   return color;
 }
 
+// Whether a block can be handled as one integer.
+bool isWholeWord(const Format& format) { return format.codec == Codec::Plain && format.blockBytes <= sizeof(uint64_t); }
+
 // Floats are exact enough for channels of up to 16 bits.
-void encodeNarrowUnorm(const Format& format, std::span<const Rgba> colors, std::byte* texels) {
-  Rgba scales{};
-  for (uint32_t i = 0; i < format.channelCount; ++i) {
-    scales[i] = static_cast<float>(greatestField(format.channels[i].bits));
+bool isNarrowUnorm(const Format& format) { return format.numeric == Numeric::Unorm && format.channels[0].bits <= 16; }
+
+// Calls `visit` with the size of a block as a constant.
+template <class Visit>
+void withBlockBytes(const Format& format, const Visit& visit) {
+  switch (format.blockBytes) {
+    case 1: return visit(std::integral_constant<size_t, 1>());
+    case 2: return visit(std::integral_constant<size_t, 2>());
+    case 3: return visit(std::integral_constant<size_t, 3>());
+    case 4: return visit(std::integral_constant<size_t, 4>());
+    case 6: return visit(std::integral_constant<size_t, 6>());
+    default: return visit(std::integral_constant<size_t, 8>());
   }
-  for (const Rgba color : colors) {
-    const Integers fields = nearestIntegers(saturate(color) * scales);
-    uint64_t block = 0;
-    for (uint32_t i = 0; i < 4; ++i) block |= static_cast<uint64_t>(fields[i]) << format.channels[i].offsetBits;
-    for (uint32_t i = 0; i < format.blockBytes; ++i) *texels++ = static_cast<std::byte>(block >> 8 * i);
+}
+
+template <class Decode>
+void decodeWords(const Format& format, const std::byte* texels, std::span<Rgba> colors, Decode decode) {
+  withBlockBytes(format, [=](auto blockBytes) {
+    for (size_t i = 0; i < colors.size(); ++i) {
+      uint64_t word = 0;
+      std::memcpy(&word, texels + i * blockBytes, blockBytes);
+      colors[i] = decode(word);
+    }
+  });
+}
+
+template <class Encode>
+void encodeWords(const Format& format, std::span<const Rgba> colors, std::byte* texels, Encode encode) {
+  withBlockBytes(format, [=](auto blockBytes) {
+    for (size_t i = 0; i < colors.size(); ++i) {
+      const uint64_t word = encode(colors[i]);
+      std::memcpy(texels + i * blockBytes, &word, blockBytes);
+    }
+  });
+}
+
+// A channel that the format lacks has no bits, and so is always zero.
+struct Fields {
+  explicit Fields(const Format& format) {
+    for (uint32_t i = 0; i < format.channelCount; ++i) {
+      offsets[i] = format.channels[i].offsetBits;
+      masks[i] = static_cast<int32_t>(greatestField(format.channels[i].bits));
+    }
+    if (format.channelCount < 4) missing[3] = 1;
   }
+
+  Integers split(uint64_t word) const {
+    const auto at = [&](size_t i) { return static_cast<int32_t>(word >> offsets[i]); };
+    return Integers{at(0), at(1), at(2), at(3)} & masks;
+  }
+
+  uint64_t join(Integers fields) const {
+    const auto at = [&, kept = fields & masks](size_t i) {
+      return uint64_t{static_cast<uint32_t>(kept[i])} << offsets[i];
+    };
+    return at(0) | at(1) | at(2) | at(3);
+  }
+
+  std::array<uint32_t, 4> offsets{};
+  Integers masks{};
+  Rgba missing{};
+};
+
+// Whole words of the commonest kinds, without a decision for each texel. False for other formats.
+bool decodeCommonWords(const Format& format, const std::byte* texels, std::span<Rgba> colors) {
+  const Fields fields(format);
+  if (isNarrowUnorm(format)) {
+    const Rgba scales = _mm_max_ps(__builtin_convertvector(fields.masks, Rgba), _mm_set1_ps(1));
+    decodeWords(format, texels, colors, [=](uint64_t word) {
+      return __builtin_convertvector(fields.split(word), Rgba) / scales + fields.missing;
+    });
+  } else if (format.numeric == Numeric::Ufloat) {
+    decodeWords(format, texels, colors, [=](uint64_t word) {
+      const Integers at = fields.split(word);
+      return Rgba{decodeHalfMagnitude(at[0] << 4), decodeHalfMagnitude(at[1] << 4), decodeHalfMagnitude(at[2] << 5), 1};
+    });
+  } else if (format.numeric == Numeric::Sfloat && format.channelCount <= 2 && format.channels[0].bits == 16) {
+    decodeWords(format, texels, colors,
+                [](uint64_t word) { return Rgba{decodeHalf(word & 0xFFFF), decodeHalf(word >> 16), 0, 1}; });
+  } else if (format.numeric == Numeric::Sfloat && format.channels[0].bits == 32) {
+    decodeWords(format, texels, colors, [](uint64_t word) {
+      const auto [red, green] = std::bit_cast<std::array<float, 2>>(word);
+      return Rgba{red, green, 0, 1};
+    });
+  } else {
+    return false;
+  }
+  return true;
+}
+
+bool encodeCommonWords(const Format& format, std::span<const Rgba> colors, std::byte* texels) {
+  const Fields fields(format);
+  if (isNarrowUnorm(format)) {
+    const Rgba scales = __builtin_convertvector(fields.masks, Rgba);
+    encodeWords(format, colors, texels,
+                [=](Rgba color) { return fields.join(nearestIntegers(saturate(color) * scales)); });
+  } else if (format.numeric == Numeric::Ufloat) {
+    encodeWords(format, colors, texels, [](Rgba color) {
+      return encodeUnsignedFloat(color[0], 6) | encodeUnsignedFloat(color[1], 6) << 11 |
+             encodeUnsignedFloat(color[2], 5) << 22;
+    });
+  } else if (format.numeric == Numeric::Sfloat && format.channelCount <= 2 && format.channels[0].bits == 16) {
+    encodeWords(format, colors, texels, [](Rgba color) { return encodeHalf(color[0]) | encodeHalf(color[1]) << 16; });
+  } else if (format.channels[0].bits == 32) {
+    encodeWords(format, colors, texels, [](Rgba color) { return std::bit_cast<std::array<uint64_t, 2>>(color)[0]; });
+  } else {
+    return false;
+  }
+  return true;
 }
 
 Color clampIntegers(const Format& format, Color color) {
@@ -192,6 +288,7 @@ Color clampIntegers(const Format& format, Color color) {
 void decodeRow(const Format& format, const std::byte* texels, std::span<Rgba> colors) {
   if (isFourBytes(format)) return decodeFourBytes(format, texels, colors);
   if (isFourHalves(format)) return decodeFourHalves(texels, colors);
+  if (isWholeWord(format) && decodeCommonWords(format, texels, colors)) return;
   if (format.blockBytes == sizeof(Rgba)) {
     std::memcpy(colors.data(), texels, colors.size_bytes());
     return;
@@ -202,9 +299,7 @@ void decodeRow(const Format& format, const std::byte* texels, std::span<Rgba> co
 void encodeRow(const Format& format, std::span<const Rgba> colors, std::byte* texels) {
   if (isFourBytes(format)) return encodeFourBytes(format, colors, texels);
   if (isFourHalves(format)) return encodeFourHalves(colors, texels);
-  if (format.numeric == Numeric::Unorm && format.channels[0].bits <= 16) {
-    return encodeNarrowUnorm(format, colors, texels);
-  }
+  if (isWholeWord(format) && encodeCommonWords(format, colors, texels)) return;
   const bool isVerbatim = format.channels[0].bits == 32;
   for (const Rgba given : colors) {
     const auto color = std::bit_cast<Color>(given);

@@ -1,14 +1,13 @@
 #include "image/transfer.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cstring>
 #include <limits>
 
 namespace scoria::image {
 namespace {
 
-constexpr uint64_t kPatternBytes = 3072;  // a multiple of every block size
+constexpr uint64_t kPatternBytes = 12288;  // a multiple of every block size that stays in the cache
 
 bool hasAdjacentRows(const Box& box) { return box.rowPitchBytes == box.rowBytes; }
 
@@ -42,16 +41,31 @@ void copyRows(const Box& from, const std::byte* source, const Box& to, std::byte
   });
 }
 
+// The filled part doubles up to the size of a pattern, which is then repeated.
+void fillBytes(std::span<std::byte> bytes, std::span<const std::byte> block) {
+  if (bytes.empty()) return;
+  if (std::ranges::all_of(block, [&](std::byte byte) { return byte == block[0]; })) {
+    std::memset(bytes.data(), std::to_integer<int>(block[0]), bytes.size());
+    return;
+  }
+  std::memcpy(bytes.data(), block.data(), block.size());
+  for (size_t filled = block.size(); filled < bytes.size();) {
+    const size_t step = std::min({filled, kPatternBytes, bytes.size() - filled});
+    std::memcpy(&bytes[filled], bytes.data(), step);
+    filled += step;
+  }
+}
+
 void fillRows(const Box& box, std::byte* destination, std::span<const std::byte> block, uint64_t firstRow,
               uint64_t rowCount) {
-  std::array<std::byte, kPatternBytes> pattern;
-  const uint64_t patternBytes = std::min(kPatternBytes, rowCount * box.rowBytes);
-  for (uint64_t at = 0; at < patternBytes; at += block.size()) std::ranges::copy(block, &pattern[at]);
-
-  forEachStretch(box, hasAdjacentRows(box), firstRow, rowCount, [&](uint64_t row, uint64_t bytes) {
-    std::byte* start = destination + rowOffsetBytes(box, row);
-    for (uint64_t at = 0; at < bytes; at += patternBytes) {
-      std::memcpy(start + at, pattern.data(), std::min(patternBytes, bytes - at));
+  std::span<const std::byte> first;
+  forEachStretch(box, hasAdjacentRows(box), firstRow, rowCount, [&](uint64_t row, uint64_t sizeBytes) {
+    const std::span stretch(destination + rowOffsetBytes(box, row), sizeBytes);
+    if (sizeBytes <= std::min(first.size(), kPatternBytes)) {
+      std::memcpy(stretch.data(), first.data(), sizeBytes);
+    } else {
+      fillBytes(stretch, block);
+      first = stretch;
     }
   });
 }

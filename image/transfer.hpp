@@ -29,7 +29,8 @@ struct Box {
 void copyRows(const Box& from, const std::byte* source, const Box& to, std::byte* destination, uint64_t firstRow,
               uint64_t rowCount);
 
-// Repeats one block.
+// These repeat one block. `bytes` holds a whole number of them.
+void fillBytes(std::span<std::byte> bytes, std::span<const std::byte> block);
 void fillRows(const Box& box, std::byte* destination, std::span<const std::byte> block, uint64_t firstRow,
               uint64_t rowCount);
 

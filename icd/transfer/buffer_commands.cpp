@@ -5,6 +5,7 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/resources/buffer.hpp"
+#include "image/transfer.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -35,22 +36,6 @@ void recordBufferCopies(VkCommandBuffer commands, VkBuffer source, VkBuffer dest
   }
 }
 
-// `bytes` is a whole number of words. The filled part doubles up to a size that stays in the cache, and is then
-// repeated.
-void fillWords(std::span<std::byte> bytes, uint32_t word) {
-  constexpr size_t kPatternBytes = 16384;
-  if (word == (word & 0xffU) * 0x01010101U) {
-    std::memset(bytes.data(), static_cast<int>(word & 0xffU), bytes.size());
-    return;
-  }
-  std::memcpy(bytes.data(), &word, sizeof(word));
-  for (size_t filled = sizeof(word); filled < bytes.size();) {
-    const size_t step = std::min({filled, kPatternBytes, bytes.size() - filled});
-    std::memcpy(&bytes[filled], bytes.data(), step);
-    filled += step;
-  }
-}
-
 }  // namespace
 
 void entry::vkCmdCopyBuffer(VkCommandBuffer commands, VkBuffer source, VkBuffer destination, uint32_t count,
@@ -71,7 +56,7 @@ void entry::vkCmdFillBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceS
     const std::span<std::byte> out =
         executor.write({.range = range, .command = "vkCmdFillBuffer", .values = std::as_bytes(std::span(&word, 1))});
     forEachPiece(executor, out.size(), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
-      fillWords(out.subspan(offsetBytes, sizeBytes), word);
+      image::fillBytes(out.subspan(offsetBytes, sizeBytes), std::as_bytes(std::span(&word, 1)));
     });
   });
 }
