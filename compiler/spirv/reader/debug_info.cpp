@@ -114,12 +114,18 @@ uint32_t DebugInfo::number(Id id) const {
   return found && found->op() == spv::Op::OpConstant && found->size() > 0 ? found->literal(0) : 0;
 }
 
+const NumberedLines& DebugInfo::linesOfFile(const std::string& file) const {
+  if (const auto known = files_.find(file); known != files_.end()) return known->second;
+  NumberedLines lines;
+  for (const SourceText& source : sources_) lines.merge(findLines(source, file));
+  return files_[file] = std::move(lines);
+}
+
 std::optional<diagnostics::SourceLine> DebugInfo::sourceLine(Id file, uint32_t line, uint32_t column) const {
   if (line == 0) return std::nullopt;
   diagnostics::SourceLine result{text(file), line, column};
-  for (const SourceText& source : sources_) {
-    if (!result.text) result.text = findLine(source, result.file, line);
-  }
+  const NumberedLines& lines = linesOfFile(result.file);
+  if (const auto found = lines.find(line); found != lines.end()) result.text = found->second;
   return result;
 }
 
@@ -145,11 +151,12 @@ Id DebugInfo::fileOfScope(Id scope) const {
 }
 
 // By the specification a line ends with its block, but glslang does not repeat it in the next one.
-std::vector<diagnostics::CallSite> DebugInfo::framesAt(const Instruction& instruction) const {
-  const Instruction* line = nullptr;
-  Record scope;
-  Id function = Id::None;
-  for (const Instruction& earlier : std::span(module_.instructions().data(), &instruction)) {
+const DebugInfo::Markers& DebugInfo::markersAt(const Instruction& instruction) const {
+  const auto index = static_cast<size_t>(&instruction - module_.instructions().data());
+  if (markers_.empty()) markers_.emplace_back();
+  while (markers_.size() <= index) {
+    const Instruction& earlier = module_.instructions()[markers_.size() - 1];
+    auto [line, scope, function] = markers_.back();
     const Record debug = record(&earlier);
     const bool lineIsCore = line && line->op() == spv::Op::OpLine;
     if (earlier.op() == spv::Op::OpFunction) function = earlier.result();
@@ -157,14 +164,17 @@ std::vector<diagnostics::CallSite> DebugInfo::framesAt(const Instruction& instru
     if (lineIsCore ? earlier.op() == spv::Op::OpNoLine : debug.kind == NonSemanticShaderDebugInfo100DebugNoLine) {
       line = nullptr;
     }
-    if (debug.kind == NonSemanticShaderDebugInfo100DebugScope) scope = debug;
-    if (debug.kind == NonSemanticShaderDebugInfo100DebugNoScope) scope = {};
-    if (earlier.op() == spv::Op::OpFunctionEnd) {
-      line = nullptr;
-      scope = {};
-    }
+    if (debug.kind == NonSemanticShaderDebugInfo100DebugScope) scope = &earlier;
+    if (debug.kind == NonSemanticShaderDebugInfo100DebugNoScope) scope = nullptr;
+    if (earlier.op() == spv::Op::OpFunctionEnd) line = scope = nullptr;
+    markers_.push_back({line, scope, function});
   }
+  return markers_[index];
+}
 
+std::vector<diagnostics::CallSite> DebugInfo::framesAt(const Instruction& instruction) const {
+  const auto [line, scopeMarker, function] = markersAt(instruction);
+  const Record scope = record(scopeMarker);
   std::vector<diagnostics::CallSite> frames{{functionOfScope(scope[0]), line ? sourceLine(*line) : std::nullopt}};
   for (Record call = record(scope[1]);
        call.kind == NonSemanticShaderDebugInfo100DebugInlinedAt && frames.size() < kLongestChain;
@@ -180,13 +190,14 @@ struct Describer::State {
 
   const Module module;
   const DebugInfo debugInfo;
+  InstructionTexts texts{module};
 };
 
 Describer::Describer(std::span<const uint32_t> words) : state_(std::make_unique<State>(words)) {}
 Describer::~Describer() = default;
 
 diagnostics::ShaderLocation Describer::describe(std::span<const ir::Location> locations, LocationId location) {
-  const auto& [module, debugInfo] = *state_;
+  auto& [module, debugInfo, texts] = *state_;
   diagnostics::ShaderLocation result;
   std::vector<diagnostics::CallSite> frames;
   // A call's location is made before those inside the function that it calls.
@@ -195,7 +206,7 @@ diagnostics::ShaderLocation Describer::describe(std::span<const ir::Location> lo
                                                 &Instruction::offsetWords);
     if (found == module.instructions().end()) break;
     if (frames.empty()) {
-      result.instruction = disassemble(module, *found);
+      result.instruction = texts.of(*found);
       result.instructionWord = found->offsetWords();
     }
     std::ranges::move(debugInfo.framesAt(*found), std::back_inserter(frames));

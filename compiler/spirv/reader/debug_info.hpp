@@ -52,6 +52,15 @@ class DebugInfo {
     Id operator[](size_t index) const { return index < operands.size() ? Id{operands[index]} : Id::None; }
   };
 
+  // What the markers before an instruction say about it.
+  struct Markers {
+    const Instruction* line = nullptr;
+    const Instruction* scope = nullptr;
+    Id function = Id::None;
+  };
+
+  const Markers& markersAt(const Instruction& instruction) const;
+  const NumberedLines& linesOfFile(const std::string& file) const;
   Record record(const Instruction* instruction) const;
   Record record(Id id) const { return record(module_.find(id)); }
   uint32_t number(Id id) const;
@@ -66,6 +75,10 @@ class DebugInfo {
   const Module& module_;
   std::vector<SourceText> sources_;
   std::map<std::pair<Id, uint32_t>, std::string> names_;  // by id and member
+
+  // Only reports need these, so they are filled in when they are asked for. One thread at a time may ask.
+  mutable std::vector<Markers> markers_;  // of the first instructions
+  mutable std::map<std::string, NumberedLines> files_;
 };
 
 }  // namespace scoria::compiler::spirv

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <optional>
 #include <vector>
 
 namespace scoria::compiler::spirv {
@@ -53,12 +54,11 @@ void forEachLine(const SourceText& source, std::string_view file, Visit visit) {
 
 }  // namespace
 
-std::optional<std::string> findLine(const SourceText& source, std::string_view file, uint32_t line) {
-  std::optional<std::string> found;
-  forEachLine(source, file, [&](uint32_t number, std::string_view text) {
-    if (number == line) found = text;
-  });
-  return found;
+NumberedLines findLines(const SourceText& source, std::string_view file) {
+  NumberedLines lines;
+  forEachLine(source, file,
+              [&](uint32_t number, std::string_view text) { lines.insert_or_assign(lines.end(), number, text); });
+  return lines;
 }
 
 std::string findFile(const SourceText& source, std::string_view file) {

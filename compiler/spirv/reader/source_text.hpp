@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
+#include <map>
 #include <string>
 #include <string_view>
 
@@ -15,7 +15,8 @@ struct SourceText {
 
 // Lines are numbered as the shader's compiler saw them, following #line directives. Where that gives several lines the
 // same number the last one counts, since the others are most likely a preamble.
-std::optional<std::string> findLine(const SourceText& source, std::string_view file, uint32_t line);
+using NumberedLines = std::map<uint32_t, std::string_view>;
+NumberedLines findLines(const SourceText& source, std::string_view file);
 
 // All of a file's lines, each at its number. Empty if the source has none of them.
 std::string findFile(const SourceText& source, std::string_view file);

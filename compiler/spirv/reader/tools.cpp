@@ -73,6 +73,35 @@ std::string disassemble(const Module& module, const Instruction& instruction) {
   return lines.substr(lines.rfind('\n') + 1);
 }
 
+std::string InstructionTexts::of(const Instruction& instruction) {
+  const auto index = static_cast<size_t>(&instruction - module_.instructions().data());
+  const size_t globalCount = module_.globals().size();
+  if (index < globalCount) return disassemble(module_, instruction);
+  // Each run of the disassembler has to read the globals, so it is given as many other instructions.
+  if (!texts_.contains(&instruction)) addStretchAt(index - index % std::max<size_t>(globalCount, 1));
+  const std::string& text = texts_[&instruction];
+  return text.empty() ? disassemble(module_, instruction) : text;
+}
+
+void InstructionTexts::addStretchAt(size_t first) {
+  const std::span<const Instruction> rest = module_.instructions().subspan(first);
+  WordList words = withoutCommentary(module_, module_.globals());
+  std::vector<std::string*> wanted;
+  for (const Instruction& instruction : rest.first(std::min(rest.size(), module_.globals().size()))) {
+    std::string& text = texts_[&instruction];
+    // The cases of a switch cannot be parsed without its selector's definition.
+    if (module_.isCommentary(instruction) || instruction.op() == spv::Op::OpSwitch) continue;
+    appendWords(words, instruction);
+    wanted.push_back(&text);
+  }
+  const std::string all = withoutFinalSpace(runDisassembler(words, SPV_BINARY_TO_TEXT_OPTION_NO_HEADER).value_or(""));
+  for (std::string_view lines = all; !wanted.empty() && !lines.empty(); wanted.pop_back()) {
+    const size_t start = lines.rfind('\n') + 1;
+    *wanted.back() = lines.substr(start);
+    lines = lines.substr(0, std::max<size_t>(start, 1) - 1);
+  }
+}
+
 void rejectUnsupported(const Module& module, const Instruction& instruction) {
   throw CompileError("unsupported SPIR-V: " + disassemble(module, instruction));
 }
