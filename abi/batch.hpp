@@ -3,18 +3,20 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
 
-#include "abi/graphics_state.hpp"
 #include "abi/dispatch.hpp"
+#include "abi/graphics_state.hpp"
 
 namespace scoria::inline abi::graphics {
 
-// Shaded vertices lie in blocks. A block has a row for each word of a vertex, so that a step stores whole vectors.
-inline constexpr uint32_t kBlockVertices = 64;
-inline constexpr uint32_t kRowBytes = kBlockVertices * sizeof(uint32_t);
+// Shaded vertices lie in rows, one for each word of a vertex, so that a step stores whole vectors. The odd extra keeps
+// a vertex's words in different sets of the cache.
+inline constexpr uint32_t kBatchVertices = 1536;
+inline constexpr size_t kRowBytes = kBatchVertices * sizeof(uint32_t) + 64;
 
 inline constexpr uint32_t kPositionRow = 0;  // four rows, in clip coordinates
 inline constexpr uint32_t kXRow = 4;         // integers, in subpixels
@@ -24,16 +26,13 @@ inline constexpr uint32_t kInverseWRow = 7;
 inline constexpr uint32_t kOutcodeRow = 8;
 inline constexpr uint32_t kPointSizeRow = 9;
 inline constexpr uint32_t kVaryingRow = 10;  // the varyings, and after them the clip distances
-
-constexpr uint32_t blockBytes(const Linkage& vertex) {
-  return (kVaryingRow + vertex.varyings.count + vertex.clipDistances) * kRowBytes;
-}
+inline constexpr uint32_t kMostRows = kVaryingRow + kSlotCount + kMaxDistances;
 
 // A vertex is known by the address of its word in the first row.
 template <class Word = float>
 Word wordOf(const std::byte* vertex, uint32_t row) {
   Word word;
-  std::memcpy(&word, vertex + size_t{row} * kRowBytes, sizeof word);
+  std::memcpy(&word, vertex + row * kRowBytes, sizeof word);
   return word;
 }
 
@@ -64,21 +63,42 @@ struct VertexUniforms {
   std::array<VertexBinding, kMaxVertexBindings> bindings{};
 };
 
-// Fragments are shaded in a copy of one tile of the attachments. It has a plane for each word of each sample of a
-// texel. A plane is rows of 8x8 blocks, and a block is in Morton order, so any number of lanes covers whole quads.
+// Fragments are shaded in a copy of one tile of the attachments. It has a plane for each word of a texel. A plane holds
+// sample after sample, each as rows of 2x2 quads, and the four pixels of a quad are adjacent, in reading order.
+inline constexpr uint32_t kQuadLanes = 4;
 inline constexpr uint32_t kTileSide = 64;
 inline constexpr uint32_t kTilePixels = kTileSide * kTileSide;
+inline constexpr uint32_t kTileQuads = kTilePixels / kQuadLanes;
 inline constexpr uint32_t kDepthAttachment = kMaxColorAttachments;
 inline constexpr uint32_t kStencilAttachment = kDepthAttachment + 1;
 inline constexpr uint32_t kAttachmentCount = kStencilAttachment + 1;
 
-// Each has room for any format, and the odd extra keeps a pixel's attachments in different sets of the cache.
-constexpr size_t attachmentOffset(uint32_t attachment) {
-  return attachment * (size_t{kTilePixels} * kMaxSamples * 16 + 320);
+// There is room for any format. A vector may run over the end into the extra, which also keeps a pixel's words in
+// different sets of the cache.
+inline constexpr size_t kPlaneBytes = size_t{kTilePixels} * kMaxSamples * sizeof(uint32_t) + 320;
+constexpr size_t planeOffset(uint32_t attachment, size_t word) { return (size_t{attachment} * 4 + word) * kPlaneBytes; }
+
+// Vulkan's standard positions of samples, in eighths of a pixel.
+constexpr std::array<uint32_t, 2> sampleEighths(uint32_t samples, uint32_t sample) {
+  constexpr std::array<std::array<uint32_t, 2>, kMaxSamples> kOfFour{{{3, 1}, {7, 3}, {1, 5}, {5, 7}}};
+  return samples == 1 ? std::array{4U, 4U} : kOfFour[sample];
 }
 
-// Vulkan's standard positions of four samples, in eighths of a pixel.
-inline constexpr std::array<std::array<uint32_t, 2>, kMaxSamples> kSampleEighths{{{3, 1}, {7, 3}, {1, 5}, {5, 7}}};
+// The low half has four bits for each sample in turn, for the pixels that cover it. The high half is the quad's place
+// in a plane. Where samples are shaded one by one, the place is that of the sample, whose bits are the first four.
+using Quad = uint32_t;
+inline constexpr uint32_t kQuadPlaceShift = 16;
+inline constexpr uint32_t kQuadCoverage = (1U << kQuadPlaceShift) - 1;
+
+// For a pixel of the tile, and sample zero.
+constexpr uint32_t placeOfQuad(uint32_t x, uint32_t y) { return y / 2 * (kTileSide / 2) + x / 2; }
+
+// The reverse, for numbers and for compiled code: the x or y of a lane's pixel in the tile, and its sample.
+constexpr auto pixelOfLane(auto quad, auto lane, uint32_t axis) {
+  return (quad >> (kQuadPlaceShift - 1 + axis * std::countr_zero(kTileSide / 2)) & (kTileSide - 2)) |
+         (lane >> axis & 1);
+}
+constexpr auto sampleOfQuad(auto quad) { return quad >> (kQuadPlaceShift + std::countr_zero(kTileQuads)); }
 
 // The quantities that are linear on the screen. The weights are those of the second and third vertices.
 enum class Plane : uint8_t { SecondWeightOverW, ThirdWeightOverW, InverseW, Depth };
@@ -86,23 +106,28 @@ using Planes = float __attribute__((vector_size(16)));
 
 // A piece of a primitive that needs no more clipping. The vertices are still those of the whole.
 struct Primitive {
-  Planes atOrigin{};
-  Planes perX{};
-  Planes perY{};
+  Planes atOrigin;
+  Planes perX;
+  Planes perY;
   std::array<float, 2> origin;
-  std::array<const std::byte*, 3> vertices;  // the first is the provoking one
+  std::array<float, 2> vertexW;  // of the second and third
   uint32_t number;
   uint32_t instance;
   uint32_t isBack;
   float inversePointSize;
 };
 
+// The varyings follow the Primitive. A flat one is a word of the provoking vertex. Any other is three floats: its value
+// there, and how much greater it is at the second and at the third vertex.
+constexpr size_t varyingOffset(const Linkage& fragment, uint32_t varying) {
+  const uint32_t interpolated = varying > fragment.flatVaryings ? varying - fragment.flatVaryings : 0;
+  return sizeof(Primitive) + (varying + size_t{2} * interpolated) * sizeof(uint32_t);
+}
+
+// A run of quads, of one or more primitives. Those in its spare lanes can be read, but are not its own.
 struct FragmentStep {
-  const Primitive* primitive;
-  std::array<float, 2> corner;                 // of lane zero's pixel, in the framebuffer
-  uint32_t pixel;                              // its place in a plane of the tile
-  uint32_t sample;                             // if samples are shaded one by one
-  std::array<uint64_t, kMaxSamples> coverage;  // a bit for each lane; only the first if a step has one sample
+  uint32_t firstQuad;
+  uint32_t usedLanes;
 };
 
 // Every stencil operation is clamp(stencil * scale + addend, least, most), taken modulo 256.
@@ -133,11 +158,11 @@ struct FragmentUniforms {
   uint32_t testsDepthBounds = 0;
   uint32_t depthComparison = kAlwaysPasses;
   uint32_t writesDepth = 0;
-  uint32_t counts = 0;                   // whether a query wants FragmentCounts
+  uint32_t counts = 0;                   // whether a query is active
   std::array<StencilFace, 2> stencil{};  // front, then back
 };
 
-// Each lane adds to its own.
+// Of a shader that is tested late. Each lane adds to its own.
 struct FragmentCounts {
   std::array<uint32_t, 64> invocations{};
   std::array<uint32_t, 64> passedSamples{};
@@ -147,14 +172,17 @@ struct VertexWork {
   const VertexUniforms* uniforms = nullptr;
   const uint32_t* indices = nullptr;  // these two can be read to the end of the last step
   const uint32_t* instances = nullptr;
-  std::byte* blocks = nullptr;
+  std::byte* rows = nullptr;
   uint32_t count = 0;
 };
 
 struct FragmentWork {
   const FragmentUniforms* uniforms = nullptr;
   const FragmentStep* steps = nullptr;
+  const Quad* quads = nullptr;
+  const Primitive* const* primitives = nullptr;  // one for each quad
   std::byte* tile = nullptr;
+  std::array<uint32_t, 2> corner{};  // of the tile, in the framebuffer
   FragmentCounts* counts = nullptr;
 };
 
@@ -166,7 +194,4 @@ struct Batch {
   FragmentWork fragments;
 };
 
-// The column of a pixel in its block, from its place in Morton order. For its row, shift the place right by one.
-constexpr auto mortonColumn(auto place) { return (place & 1) | (place >> 1 & 2) | (place >> 2 & 4); }
-
-}  // namespace scoria::abi::graphics
+}  // namespace scoria::inline abi::graphics

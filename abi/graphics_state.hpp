@@ -32,6 +32,14 @@ struct Linkage {
   uint8_t cullDistances = 0;
   uint8_t writtenColors = 0;  // a bit for each attachment
   bool shadesSamples = false;
+  bool testsEarly = false;  // the rasteriser then tests and counts fragments, and the shader's code does not
+  bool onlyTests = false;   // nothing is left for the shader to do after that
+
+  // A step may hold quads of several primitives, if they agree in their flat varyings, and in their facing if it is
+  // read. Those are then the same in all lanes, so that what they index takes no gather.
+  bool mixesPrimitives = false;
+  bool readsFacing = false;
+  uint32_t flatVaryings = 0;  // they come first
   Varyings varyings;
 };
 
@@ -104,4 +112,4 @@ struct FragmentState {
 static_assert(std::has_unique_object_representations_v<VertexState> &&
               std::has_unique_object_representations_v<FragmentState>);
 
-}  // namespace scoria::abi::graphics
+}  // namespace scoria::inline abi::graphics

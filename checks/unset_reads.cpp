@@ -36,7 +36,7 @@ void checkUnsetReads(const LaneAccesses& accesses) noexcept {
     });
   });
   if (unset == 0) return;
-  ShaderFault fault = accesses.fault(Cause::Uninitialized, std::countr_zero(unset));
+  ShaderFault fault = accesses.fault(Cause::Uninitialized, runtime::Lanes::of(accesses.frame).first(unset));
   fault.count = std::popcount(unset);
   fault.detail = accesses.isShared() ? "no invocation of the workgroup has written this shared memory"
                                      : "no shader, transfer or host write has set this memory";

@@ -70,7 +70,7 @@ Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, co
   ir::Function function = spirv::translate(spirv, options);
   dump("translate.ir", [&] { return ir::print(function); });
   if (options.checks.uninit) {
-    function = checkers::trackLocals(std::move(function), options.stage);
+    function = checkers::trackLocals(std::move(function));
     dump("track-locals.ir", [&] { return ir::print(function); });
   }
   function = passes::optimize(std::move(function), [&](std::string_view pass, const ir::Function& result) {

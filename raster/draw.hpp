@@ -4,9 +4,9 @@
 #include <array>
 #include <atomic>
 
-#include "runtime/program.hpp"
 #include "raster/geometry/assembly.hpp"
 #include "raster/target.hpp"
+#include "runtime/program.hpp"
 
 namespace scoria::raster {
 
@@ -60,7 +60,7 @@ struct Draw {
   bool isStopped() const { return resources.stop->load(std::memory_order_relaxed) != 0; }
 
   void count(Counter counter, uint64_t amount) {
-    counters[static_cast<size_t>(counter)].fetch_add(amount, std::memory_order_relaxed);
+    if (fragment.counts != 0) counters[static_cast<size_t>(counter)].fetch_add(amount, std::memory_order_relaxed);
   }
 
   const runtime::Program* vertexProgram = nullptr;

@@ -10,35 +10,26 @@
 namespace scoria::raster {
 namespace {
 
-// Each wave loads and stores the tiles that it touches, so waves should be long. These bound their memory.
-constexpr uint64_t kWaveBytes = uint64_t{48} << 20;
-constexpr size_t kWaveClears = 1024;
+// Each round loads and stores the tiles that it touches, so waves should be long. These bound their memory.
+constexpr size_t kWaveChunks = 4096;
+constexpr uint64_t kRoundBytes = uint64_t{32} << 20;
 
-// What a chunk's vertices and shapes will take at most, unless it is clipped. Its bins cannot be foreseen.
-uint64_t bytesOf(const Chunk& chunk) {
-  const Draw& draw = *chunk.draw;
-  const uint32_t corners = cornerCount(draw.assembly.topology());
-  const bool hasShapes = corners < 3 || draw.state.polygonMode != PolygonMode::Fill;
-  return (uint64_t{chunk.count} * corners / graphics::kBlockVertices + 1) *
-             graphics::blockBytes(draw.vertexProgram->linkage()) +
-         (hasShapes ? uint64_t{chunk.count} * corners * sizeof(Shape) : 0);
-}
+// Up to these, waking a thread is likely to take longer than the work.
+constexpr uint64_t kFewPrimitives = 512;
+constexpr uint64_t kFewPixels = 1024;
 
 }  // namespace
 
 struct Renderer::Seat {
-  struct Queue {
-    const Binner* binner;
-    std::span<const BinEntry> entries;
-  };
+  explicit Seat(host::CpuLevel cpu) : binner(cpu), painter(cpu) {}
 
   Binner binner;
-  bool hasBinned = false;
   Painter painter;
-  std::vector<Queue> queues;
+  std::vector<std::span<const Shape* const>> queues;
+  bool hasBinned = false;
 };
 
-Renderer::Renderer(const Crew& crew) : crew_(crew), seats_(crew.size()) {}
+Renderer::Renderer(const Crew& crew, host::CpuLevel cpu) : crew_(crew), cpu_(host::resolve(cpu)), seats_(crew.size()) {}
 Renderer::~Renderer() = default;
 
 void Renderer::setTarget(const Target& target) {
@@ -51,23 +42,22 @@ void Renderer::forget() {
   wholeDraws_.clear();
   chunks_.clear();
   clears_.clear();
-  clearedLayers_ = 0;
-  waveBytes_ = 0;
+  primitiveCount_ = 0;
 }
 
-uint32_t Renderer::drawnLayers() const { return std::bit_width(target_.viewMask | 1); }
-
 Renderer::Seat& Renderer::seatAt(uint32_t seat) {
-  if (!seats_[seat]) seats_[seat] = std::make_unique<Seat>();
+  if (!seats_[seat]) seats_[seat] = std::make_unique<Seat>(cpu_);
   return *seats_[seat];
 }
 
-void Renderer::clear(const Clear& clear) {
-  if (clears_.size() == kWaveClears) flush(false);
-  clears_.push_back({clear, static_cast<uint32_t>(chunks_.size())});
-  const uint64_t end =
-      std::min<uint64_t>(uint64_t{clear.firstLayer} + clear.layerCount, target_.attachments[clear.attachment].layers);
-  clearedLayers_ = std::max(clearedLayers_, static_cast<uint32_t>(end));
+void Renderer::clear(Clear clear) {
+  const uint32_t layers = target_.attachments[clear.attachment].layers;
+  clear.rect = clear.rect & target_.area;
+  if (clear.rect.isEmpty() || clear.firstLayer >= layers) return;
+  clear.layerCount = std::min(clear.layerCount, layers - clear.firstLayer);
+  if (chunks_.size() == kWaveChunks) flush(false);
+  clears_.push_back(clear);
+  chunks_.push_back({.firstNumber = static_cast<uint32_t>(clears_.size() - 1)});
 }
 
 void Renderer::draw(Draw& draw) {
@@ -84,29 +74,22 @@ void Renderer::addChunks(Draw& draw, uint32_t view) {
   draw.count(Counter::InputVertices, uint64_t{draw.assembly.vertexCount()} * draw.instanceCount);
   draw.count(Counter::InputPrimitives, total);
   for (uint64_t first = 0; first < total && !draw.isStopped(); first += kChunkPrimitives) {
-    if (waveBytes_ > kWaveBytes) flush(false);
+    if (chunks_.size() == kWaveChunks) flush(false);
     chunks_.push_back({.draw = &draw,
                        .view = view,
                        .firstNumber = static_cast<uint32_t>(first % perInstance),
                        .firstInstance = static_cast<uint32_t>(first / perInstance + draw.vertex.baseInstance),
                        .count = static_cast<uint32_t>(std::min<uint64_t>(kChunkPrimitives, total - first))});
-    waveBytes_ += bytesOf(chunks_.back());
+    primitiveCount_ += chunks_.back().count;
   }
 }
 
-// One round is enough, unless the primitives turn out to touch very many tiles.
+// One round is enough, unless the shapes and bins outgrow their memory.
 void Renderer::flush(bool endsSubpass) {
-  std::span<const PlacedClear> laterClears = clears_;
-  for (size_t first = 0; first < chunks_.size() || !laterClears.empty();) {
+  for (size_t first = 0; first < chunks_.size();) {
     const size_t end = binChunks(first);
-    const bool isLast = end == chunks_.size();
-    if (!isLast && end == first) break;  // the device is lost
-    const std::span clears(
-        laterClears.begin(),
-        isLast ? laterClears.end() : std::ranges::lower_bound(laterClears, end, {}, &PlacedClear::nextChunk));
-    crew_.run(grid_.tilesPerLayer() * std::max(clearedLayers_, drawnLayers()),
-              [&](uint64_t tile, uint32_t seat) { paintTile(tile, seat, clears, endsSubpass && isLast); });
-    laterClears = laterClears.subspan(clears.size());
+    if (end == first) break;  // the device is lost
+    paintTiles(endsSubpass && end == chunks_.size());
     first = end;
   }
   // Their owner may keep thousands of them for a while, each with a long list of strips.
@@ -121,52 +104,66 @@ size_t Renderer::binChunks(size_t first) {
   }
   std::atomic<size_t> next = first;
   std::atomic<uint64_t> grownBytes = 0;
-  crew_.run(chunks_.size() - first, [&](uint64_t /*turn*/, uint32_t number) {
-    if (grownBytes > kWaveBytes) return;
-    const size_t chunk = next++;
+  crew_.run(chunks_.size() - first, primitiveCount_ <= kFewPrimitives, [&](uint64_t /*turn*/, uint32_t number) {
+    if (grownBytes > kRoundBytes) return;
+    const auto turn = static_cast<uint32_t>(next++);
+    const Chunk& chunk = chunks_[turn];
     Seat& seat = seatAt(number);
-    if (!std::exchange(seat.hasBinned, true)) seat.binner.restart(grid_, drawnLayers());
-    const size_t heldBytes = seat.binner.heldBytes();
-    seat.binner.process(chunks_[chunk], static_cast<uint32_t>(chunk), crew_.workspace(number));
-    if (seat.binner.heldBytes() != heldBytes) grownBytes += seat.binner.heldBytes() - heldBytes;
+    Bins& bins = seat.binner.bins();
+    if (!std::exchange(seat.hasBinned, true)) bins.restart(grid_);
+    const size_t heldBytes = bins.heldBytes();
+    if (chunk.draw != nullptr) {
+      seat.binner.process(chunk, turn, crew_.workspace(number));
+    } else {
+      seat.binner.process(clears_[chunk.firstNumber], turn);
+    }
+    if (bins.heldBytes() != heldBytes) grownBytes += bins.heldBytes() - heldBytes;
   });
-  binningSeats_.clear();
-  for (const std::unique_ptr<Seat>& seat : seats_) {
-    if (seat && seat->hasBinned) binningSeats_.push_back(seat.get());
-  }
   return next;
 }
 
-// Merges the threads' bins and the clears by chunk.
-void Renderer::paintTile(size_t tile, uint32_t seat, std::span<const PlacedClear> clears, bool endsSubpass) {
-  Painter& painter = seatAt(seat).painter;
-  std::vector<Seat::Queue>& queues = seatAt(seat).queues;
-  queues.clear();
-  for (const Seat* other : binningSeats_) {
-    if (const std::span<const BinEntry> entries = other->binner.bin(tile); !entries.empty())
-      queues.push_back({&other->binner, entries});
+void Renderer::paintTiles(bool endsSubpass) {
+  binningSeats_.clear();
+  filledTiles_.clear();
+  uint64_t pixelCount = 0;
+  for (const std::unique_ptr<Seat>& seat : seats_) {
+    if (!seat || !seat->hasBinned) continue;
+    const Bins& bins = seat->binner.bins();
+    binningSeats_.push_back(seat.get());
+    filledTiles_.insert(filledTiles_.end(), bins.filledTiles().begin(), bins.filledTiles().end());
+    pixelCount += bins.pixelCount();
   }
-  if (queues.empty() && clears.empty()) return;
+  std::ranges::sort(filledTiles_);
+  filledTiles_.erase(std::ranges::unique(filledTiles_).begin(), filledTiles_.end());
+  crew_.run(filledTiles_.size(), pixelCount <= kFewPixels,
+            [&](uint64_t item, uint32_t seat) { paintTile(filledTiles_[item], seat, endsSubpass); });
+}
+
+// Merges the threads' bins by chunk.
+void Renderer::paintTile(size_t tile, uint32_t seat, bool endsSubpass) {
+  Painter& painter = seatAt(seat).painter;
+  auto& queues = seatAt(seat).queues;
+  queues.clear();
+  for (Seat* other : binningSeats_) {
+    if (const auto shapes = other->binner.bins().of(tile); !shapes.empty()) queues.push_back(shapes);
+  }
 
   painter.begin(target_, grid_.pixelsOf(tile), grid_.layerOf(tile), crew_.workspace(seat));
-  auto clear = clears.begin();
   while (!queues.empty()) {
-    const auto next =
-        std::ranges::min_element(queues, {}, [](const Seat::Queue& queue) { return queue.entries[0].chunk; });
-    const uint32_t number = next->entries[0].chunk;
-    if (chunks_[number].draw->isStopped()) return;  // a shader without loops never looks
-    for (; clear != clears.end() && clear->nextChunk <= number; ++clear) painter.clear(clear->clear);
-    for (; !next->entries.empty() && next->entries[0].chunk == number; next->entries = next->entries.subspan(1)) {
-      const BinEntry& entry = next->entries[0];
-      if (entry.item < kChunkPrimitives) {
-        painter.paint(chunks_[number], entry.item);
-      } else {
-        painter.paint(chunks_[number], next->binner->shapeOf(entry));
-      }
+    const auto next = std::ranges::min_element(queues, {}, [](const auto& shapes) { return shapes[0]->chunk; });
+    const uint32_t number = next->front()->chunk;
+    const size_t count =
+        std::ranges::find_if(*next, [=](const Shape* shape) { return shape->chunk != number; }) - next->begin();
+    const Chunk& chunk = chunks_[number];
+    if (chunk.draw == nullptr) {
+      painter.clear(clears_[chunk.firstNumber]);
+    } else {
+      if (chunk.draw->isStopped()) return;  // a shader without loops never looks
+      painter.paint(*chunk.draw, next->first(count));
     }
-    if (next->entries.empty()) queues.erase(next);
+    *next = next->subspan(count);
+    if (next->empty()) queues.erase(next);
   }
-  for (; clear != clears.end(); ++clear) painter.clear(clear->clear);
   painter.end(endsSubpass);
 }
 

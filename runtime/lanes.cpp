@@ -1,6 +1,6 @@
 #include "runtime/lanes.hpp"
 
-#include <algorithm>
+#include <bit>
 
 #include "runtime/services.hpp"
 
@@ -22,17 +22,29 @@ Invocation Lanes::invocation(uint32_t lane) const {
     const uint32_t vertex = workgroup[0] * workgroupSize[0] + lane;
     return {{batch->vertices.indices[vertex], batch->vertices.instances[vertex], batch->view}, {}, stage};
   }
-  const graphics::FragmentStep& step = batch->fragments.steps[workgroup[0]];
-  const auto pixel = [&](uint32_t axis) {
-    return static_cast<uint32_t>(step.corner[axis]) + graphics::mortonColumn(lane >> axis);
-  };
-  return {{pixel(0), pixel(1), batch->view}, {step.sample, step.primitive->number, step.primitive->instance}, stage};
+  const graphics::FragmentWork& work = batch->fragments;
+  const uint32_t index = work.steps[workgroup[0]].firstQuad + lane / graphics::kQuadLanes;
+  const graphics::Quad quad = work.quads[index];
+  const auto pixel = [&](uint32_t axis) { return work.corner[axis] + graphics::pixelOfLane(quad, lane, axis); };
+  return {{pixel(0), pixel(1), batch->view},
+          {graphics::sampleOfQuad(quad), work.primitives[index]->number, work.primitives[index]->instance},
+          stage};
 }
 
 bool Lanes::hasInvocation(uint32_t lane) const {
   if (stage == Stage::Vertex) return workgroup[0] * workgroupSize[0] + lane < batch->vertices.count;
-  return std::ranges::any_of(batch->fragments.steps[workgroup[0]].coverage,
-                             [&](uint64_t lanes) { return (lanes >> lane & 1) != 0; });
+  constexpr graphics::Quad kFirstPixel = 0x1111;
+  const auto [firstQuad, usedLanes] = batch->fragments.steps[workgroup[0]];
+  const graphics::Quad quad = batch->fragments.quads[firstQuad + lane / graphics::kQuadLanes];
+  return lane < usedLanes && (quad & kFirstPixel << lane % graphics::kQuadLanes) != 0;
+}
+
+uint32_t Lanes::first(uint64_t laneMask) const {
+  auto best = static_cast<uint32_t>(std::countr_zero(laneMask));
+  for (uint64_t rest = laneMask & (laneMask - 1); stage != Stage::Compute && rest != 0; rest &= rest - 1) {
+    if (comesBefore(invocation(std::countr_zero(rest)), invocation(best))) best = std::countr_zero(rest);
+  }
+  return best;
 }
 
 }  // namespace scoria::runtime

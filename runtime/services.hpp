@@ -51,7 +51,7 @@ struct Request {
   uint64_t offsetBytes;
   uint64_t rangeBytes;
 
-  uint32_t firstLane() const { return static_cast<uint32_t>(std::countr_zero(laneMask)); }
+  uint32_t firstLane() const { return Lanes::of(frame).first(laneMask); }
 
   // A fault of this site that names `lane`.
   ShaderFault fault(ShaderFault::Cause cause, uint32_t lane) const;

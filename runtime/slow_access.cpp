@@ -6,11 +6,11 @@
 #include <utility>
 
 #include "compiler/ir/evaluate.hpp"
+#include "memory/address_space.hpp"
 #include "runtime/bad_index.hpp"
+#include "runtime/checkers.hpp"
 #include "runtime/missing_descriptor.hpp"
 #include "runtime/services.hpp"
-#include "memory/address_space.hpp"
-#include "runtime/checkers.hpp"
 
 namespace scoria::runtime {
 namespace {
@@ -61,7 +61,7 @@ class SlowAccess {
     const uint64_t reported = request_.laneMask & ~frame_.helperLanes;
     const uint64_t lanes = !site_.uniform
                                ? request_.laneMask
-                               : uint64_t{1} << std::countr_zero(reported != 0 ? reported : request_.laneMask);
+                               : uint64_t{1} << Lanes::of(frame_).first(reported != 0 ? reported : request_.laneMask);
     for (uint64_t rest = lanes; rest != 0; rest &= rest - 1) makeLane(laneAt(std::countr_zero(rest)));
     for (ShaderFault& fault : faults_) {
       if (site_.uniform) fault.count = static_cast<uint32_t>(std::popcount(reported));
@@ -220,7 +220,11 @@ class SlowAccess {
     for (ShaderFault& fault : faults_) {
       if (fault.cause == cause &&
           (cause == Cause::Index || (raw(fault.base) ^ blamedBase(lane)) >> memory::kGranuleShift == 0)) {
-        ++fault.count;
+        const uint32_t count = fault.count + 1;
+        if (options_.stage != Stage::Compute &&
+            comesBefore(Lanes::of(frame_).invocation(lane.number), fault.invocation))
+          fault = describe(cause, lane);
+        fault.count = count;
         return;
       }
     }

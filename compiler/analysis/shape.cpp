@@ -107,6 +107,7 @@ Shape join(const Shape& a, const Shape& b) {
 
 Shape shapeOfOperation(const Node* node, std::span<const Shape> in, uint32_t lanes) {
   if (in.empty()) return shapeOfInput(node, lanes);
+  if (node->op == Op::PeekQuads) return Shape::varying();
   if (familyOf(node->op) == Family::Subgroup) return shapeOfSubgroupOperation(node, in, lanes);
   if (std::ranges::all_of(in, &Shape::isUniform)) return Shape::uniform(uniformZeros(node, in));
   if (familyOf(node->op) == Family::Input) return Shape::varying();

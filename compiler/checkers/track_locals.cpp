@@ -23,9 +23,8 @@ constexpr uint32_t kLongestUnrolledTaints = 64;
 
 class LocalTracker : public passes::Rewriter {
  public:
-  LocalTracker(Function function, Stage stage)
+  explicit LocalTracker(Function function)
       : Rewriter(std::move(function)),
-        stage_(stage),
         suspects_(source(), resources().privateBytes.size()),
         taints_(source().nodeCount()) {
     shadows_.resize(resources().privateBytes.size());
@@ -200,7 +199,7 @@ class LocalTracker : public passes::Rewriter {
       reportExported(node, operands.subspan(node->op == Op::Store ? kDataOperand : 0));
     } else if (node->op == Op::Atomic) {
       report(anyOf(operands.subspan(kDataOperand)));
-    } else if (node->op == Op::StoreLanes && stage_ == Stage::Fragment) {
+    } else if (node->op == Op::StoreQuads) {
       // A vertex shader's output is only a copy: whether it matters is up to the fragment shader.
       report(either(taint(operands[2]), builder().select(mapped(operands[2]), taint(operands[1]), clean())));
     }
@@ -229,7 +228,6 @@ class LocalTracker : public passes::Rewriter {
     }
   }
 
-  Stage stage_;
   Suspects suspects_;
   std::vector<Value> taints_;
   std::vector<Shadow> shadows_;
@@ -241,6 +239,6 @@ class LocalTracker : public passes::Rewriter {
 
 }  // namespace
 
-Function trackLocals(Function function, Stage stage) { return LocalTracker(std::move(function), stage).run(); }
+Function trackLocals(Function function) { return LocalTracker(std::move(function)).run(); }
 
 }  // namespace scoria::compiler::checkers

@@ -13,6 +13,6 @@ constexpr uint32_t taintOf(LocationId load) { return static_cast<uint32_t>(load)
 constexpr LocationId locationOfTaint(uint32_t taint) { return LocationId{taint - kNeverStored - 1}; }
 
 // Runs before every other pass, while variables are still private memory.
-ir::Function trackLocals(ir::Function function, Stage stage);
+ir::Function trackLocals(ir::Function function);
 
 }  // namespace scoria::compiler::checkers

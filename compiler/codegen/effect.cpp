@@ -56,6 +56,8 @@ void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
       return emitter.putInSlot(kResultSlot + node->imm, node->operands[0]->type, emitter.operand(node->operands[0]));
     case Op::LoadLanes:
     case Op::StoreLanes:
+    case Op::LoadQuads:
+    case Op::StoreQuads:
     case Op::Helpers: return emitBatchEffect(emitter, node);
     case Op::Mark:
     case Op::Note: return emitDebugEffect(emitter, node);

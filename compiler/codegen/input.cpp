@@ -1,4 +1,5 @@
 // Values that come from the frame and the dispatch.
+#include "abi/batch.hpp"
 #include "compiler/codegen/emitter.hpp"
 
 namespace scoria::compiler::codegen {
@@ -34,6 +35,24 @@ Val descriptorWord(Emitter& emitter, const Node* node) {
   return code.gather(node->type, {{address}}, code.constant(Type::Bool, 1));
 }
 
+// A quad's lanes fill 16 bytes, so each quad loads as many, and picks its word with a shuffle that stays within them.
+// The three words beside it then need no loads of their own. The pointers are multiples of 16.
+Val peekQuads(Emitter& emitter, const Node* node) {
+  constexpr uint32_t kQuadBytes = graphics::kQuadLanes * sizeof(uint32_t);
+  Code& code = emitter.code;
+  std::vector<Val> quads;
+  std::vector<int> lanes;
+  for (uint32_t quad = 0; quad < emitter.lanes / graphics::kQuadLanes; ++quad) {
+    Val pointer = emitter.loadAddress({emitter.held(node->operands[0]), quad * int64_t{sizeof(void*)}});
+    quads.push_back(code.loadUnchanging({node->type, graphics::kQuadLanes},
+                                        {pointer, static_cast<int64_t>(node->imm - node->imm % kQuadBytes)}));
+    lanes.insert(lanes.end(), graphics::kQuadLanes,
+                 static_cast<int>((quad * kQuadBytes + node->imm % kQuadBytes) / sizeof(uint32_t)));
+  }
+  Val all = code.concatenate(quads);
+  return code.shuffle(all, all, lanes);
+}
+
 }  // namespace
 
 void emitInput(Emitter& emitter, const Node* node) {
@@ -48,6 +67,7 @@ void emitInput(Emitter& emitter, const Node* node) {
     case Op::Descriptor: return emitter.define(node, descriptorWord(emitter, node));
     case Op::PushConstant: return read(emitter.inDispatch(offsetof(Dispatch, pushConstants) + node->imm));
     case Op::Peek: return read({emitter.held(node->operands[0]), imm});
+    case Op::PeekQuads: return emitter.define(node, peekQuads(emitter, node));
     case Op::ParameterItem: {
       Val words = code.loadUnchanging({Type::I32, 16}, {code.argument(1), imm});
       return emitter.define(node, code.permute(words, emitter.operand(node->operands[0])));

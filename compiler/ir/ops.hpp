@@ -45,6 +45,7 @@ enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, V
   X(Argument, "argument", Input)     /* of a routine, per lane; imm: its index */                                      \
   X(Parameter, "parameter", Input)   /* the same for all lanes; imm: a byte offset in a Batch, or the like */          \
   X(Peek, "peek", Input)             /* what does not change at host address a + imm; a is uniform */                  \
+  X(PeekQuads, "peekquads", Input)   /* 32 bits at p + imm; a is where a pointer p lies for each four lanes */         \
   X(ParameterItem, "item",                                                                                             \
     Input) /* I32: of the 16 unchanging words at byte imm of the parameters, number a modulo 16 */                     \
   X(Add, "add", Integer)                                                                                               \
@@ -131,6 +132,8 @@ enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, V
   X(Output, "output", Effect)         /* a routine's result number imm is a */                                         \
   X(LoadLanes, "loadlanes", Effect)   /* one result: the lane's element at host address a + imm; a is uniform */       \
   X(StoreLanes, "storelanes", Effect) /* the reverse, of b, where c holds */                                           \
+  X(LoadQuads, "loadquads", Effect)   /* the same two for a plane of a tile at a + imm. The last operand is */         \
+  X(StoreQuads, "storequads", Effect) /* uniform too: where a graphics::Quad lies for each four lanes */               \
   X(Helpers, "helpers", Effect)       /* the lanes in which a holds are the helpers; with imm, besides earlier ones */ \
   X(Mark, "mark", Effect)             /* for a debugger: a line begins; imm: an index into debug::Map::marks */        \
   X(Note, "note", Effect)             /* for a debugger: if b, the invocation's record has c at byte a (I64) */        \

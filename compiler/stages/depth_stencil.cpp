@@ -57,8 +57,9 @@ class DepthSample {
 
 // Gives the lanes that pass the stencil test.
 Expr applyStencil(const Fragments& fragments, uint32_t sample, Expr covered, Expr passesDepth) {
-  const Expr face = fragments.uniforms() +
-                    fragments.ofPrimitive(Type::I32, offsetof(Primitive, isBack)).zext(Type::I64) * sizeof(StencilFace);
+  const Expr face =
+      fragments.uniforms() +
+      fragments.ofEveryPrimitive(Type::I32, offsetof(Primitive, isBack)).zext(Type::I64) * sizeof(StencilFace);
   const auto field = [&](size_t offsetBytes) {
     return peek(face, Type::I32, offsetof(FragmentUniforms, stencil) + offsetBytes);
   };

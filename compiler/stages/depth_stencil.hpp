@@ -1,4 +1,4 @@
-// The depth bounds, stencil and depth tests of one sample, against the tile.
+// The depth bounds, stencil and depth tests of one sample, against the tile, for a shader that has to run before them.
 #pragma once
 
 #include "compiler/stages/fragments.hpp"

@@ -50,26 +50,29 @@ Expr derivative(Expr value, uint32_t axis, bool isCoarse) {
 }
 
 // Vulkan tests after shading, unless the shader asks otherwise. Where nobody could tell, testing first saves work.
+void placeTests(const FragmentState& state, const FragmentTraits& traits, Linkage& linkage) {
+  linkage.testsEarly = traits.forcesEarlyTests ||
+                       !(traits.hasSideEffects || traits.writesDepth || traits.dropsSamples || state.alphaToCoverage);
+  linkage.onlyTests = linkage.testsEarly && !traits.hasSideEffects && linkage.writtenColors == 0;
+  linkage.readsFacing |= !linkage.testsEarly && state.testsStencil;
+}
+
 FragmentStage::FragmentStage(ir::Builder& builder, const FragmentState& state, const Linkage& linkage,
                              const FragmentTraits& traits, ir::Node* end)
     : builder_(builder),
       state_(state),
       linkage_(linkage),
       traits_(traits),
-      testsEarly_(traits.forcesEarlyTests ||
-                  !(traits.hasSideEffects || traits.writesDepth || traits.dropsSamples || state.alphaToCoverage)),
       fragments_(builder, state.samples, linkage),
       coverage_(fragments_.coverage()),
       isHelper_(builder.variable(Type::Bool)) {
-  if (testsEarly_) {
-    test({});
-  } else if (!traits.hasSideEffects && !traits.writesDepth && !state.testsStencil) {
+  if (!linkage.testsEarly && !traits.hasSideEffects && !traits.writesDepth && !state.testsStencil) {
     for (uint32_t i = 0; i < coverage_.size(); ++i)
       coverage_[i] = previewDepthTest(fragments_, state, i, depthOfSample(i), coverage_[i]);
   }
 
   Expr runs = anySample();
-  count(offsetof(FragmentCounts, invocations), {runs});
+  if (!linkage.testsEarly) count(offsetof(FragmentCounts, invocations), {runs});
   if (traits.needsHelpers) {
     builder.set(isHelper_, ~runs);
     builder.effect(ir::Op::Helpers, Type::Void, std::array{(~runs).value()});
@@ -131,7 +134,7 @@ void FragmentStage::dropSamples(const FragmentOutputs& outputs) {
 
 void FragmentStage::write(const FragmentOutputs& outputs, bool callsColorRoutine) {
   dropSamples(outputs);
-  if (!testsEarly_) test(outputs.depth);
+  if (!linkage_.testsEarly) test(outputs.depth);
 
   FragmentOutputs whole = outputs;
   const Expr zero(builder_, builder_.floating(Type::F32, 0));

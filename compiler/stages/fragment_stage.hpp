@@ -26,6 +26,9 @@ struct FragmentOutputs {
   Expr sampleMask;
 };
 
+// Decides whether the tests come before the shader, and notes what follows from that. `linkage` has its colours.
+void placeTests(const FragmentState& state, const FragmentTraits& traits, Linkage& linkage);
+
 class FragmentStage {
  public:
   // Lanes that need not run the shader jump to `end`.
@@ -50,7 +53,6 @@ class FragmentStage {
   const FragmentState& state_;
   const Linkage& linkage_;
   FragmentTraits traits_;
-  bool testsEarly_;
   Fragments fragments_;
   image::Values coverage_;
   ir::Variable isHelper_;

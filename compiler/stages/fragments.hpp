@@ -1,11 +1,11 @@
-// The fragments of one step: where they are, what covers them, and the values that a primitive has there.
+// The fragments of one step: where they are, what covers them, and the values that their primitives have there.
 #pragma once
 
 #include <array>
 
 #include "abi/batch.hpp"
-#include "compiler/stages/host_memory.hpp"
 #include "compiler/image/values.hpp"
+#include "compiler/stages/host_memory.hpp"
 #include "image/format.hpp"
 
 namespace scoria::compiler::stages {
@@ -15,7 +15,9 @@ using Point = std::array<Expr, 2>;  // F32, from the corner of the lane's own pi
 // Where a sample's texel lies in the tile, for all lanes.
 struct TileTexel {
   const scoria::image::Format& format;
-  Expr address;
+  Expr tile;
+  size_t offsetBytes;  // of its first word's plane
+  Expr quads;          // the address of the step's first
 
   image::Values load() const;
   void store(const image::Values& words, Expr condition) const;
@@ -26,24 +28,28 @@ class Fragments {
   Fragments(ir::Builder& builder, uint32_t samples, const Linkage& linkage);
 
   // An invocation has one of its pixel's samples, or all of them. The next three are about those that it has.
-  uint32_t sampleCount() const { return shadesSamples_ ? 1 : samples_; }
+  uint32_t sampleCount() const { return linkage_.shadesSamples ? 1 : samples_; }
   Expr sampleNumber(uint32_t sample) const;
   const image::Values& coverage() const { return coverage_; }
   TileTexel texel(uint32_t attachment, const scoria::image::Format& format, uint32_t sample) const;
 
   Point centre() const;
   Point positionOfSample(Expr number) const;
-  Point shadingPosition() const { return shadesSamples_ ? positionOfSample(sampleNumber(0)) : centre(); }
+  Point shadingPosition() const { return linkage_.shadesSamples ? positionOfSample(sampleNumber(0)) : centre(); }
   Point centroid() const;
 
   Expr inFramebuffer(const Point& point, uint32_t axis) const;
   Expr fromOrigin(const Point& point, uint32_t axis) const;  // of the primitive
   Expr evaluate(Plane plane, const Point& point) const;
-  Expr interpolate(uint32_t row, const Point& point, bool hasPerspective) const;
-  Expr ofVertex(uint32_t corner, ir::Type type, uint32_t row) const;
 
-  // Members of the Primitive, and of the FragmentUniforms.
-  Expr ofPrimitive(ir::Type type, size_t offsetBytes) const { return peek(primitive_, type, offsetBytes); }
+  // By their places among the linkage's varyings.
+  Expr flat(uint32_t varying) const { return ofEveryPrimitive(ir::Type::I32, varyingOffset(linkage_, varying)); }
+  Expr interpolate(uint32_t varying, const Point& point, bool hasPerspective) const;
+
+  // A member of the lane's Primitive; one that the linkage makes the same in all lanes; and one of the
+  // FragmentUniforms.
+  Expr ofPrimitive(ir::Type type, size_t offsetBytes) const;
+  Expr ofEveryPrimitive(ir::Type type, size_t offsetBytes) const;
   Expr uniform(ir::Type type, size_t offsetBytes) const { return peek(uniforms_, type, offsetBytes); }
   Expr uniforms() const { return uniforms_; }
 
@@ -51,10 +57,12 @@ class Fragments {
   Expr real(double value) const { return step_.like(step_.builder().floating(ir::Type::F32, value)); }
 
   uint32_t samples_;
-  bool shadesSamples_;
+  const Linkage& linkage_;
   Expr uniforms_;
   Expr step_;
-  Expr primitive_;
+  Expr quads_;  // these two are addresses of arrays, with an element for each four lanes
+  Expr primitives_;
+  Expr quad_;  // the lane's own
   image::Values coverage_;
 };
 

@@ -65,12 +65,10 @@ Expr VertexStage::outcodeOf(const VertexOutputs& outputs, Expr isInGuardBand) co
 }
 
 void VertexStage::write(const VertexOutputs& outputs) const {
-  const Expr first = first_.zext(Type::I64);
-  const Expr vertex = batchField(builder_, Type::I64, offsetof(Batch, vertices.blocks)) +
-                      udiv(first, kBlockVertices) * blockBytes(linkage_) +
-                      urem(first, kBlockVertices) * sizeof(uint32_t);
+  const Expr vertex =
+      batchField(builder_, Type::I64, offsetof(Batch, vertices.rows)) + first_.zext(Type::I64) * sizeof(uint32_t);
   const auto put = [&](uint32_t row, Expr value) {
-    storeLanes(vertex, size_t{row} * kRowBytes, value.value() != nullptr ? value : first_.like(0));
+    storeLanes(vertex, row * kRowBytes, value.value() != nullptr ? value : first_.like(0));
   };
   const auto component = [&](size_t vector, uint32_t axis) {
     return uniform(Type::F32, vector + axis * sizeof(float));

@@ -30,7 +30,7 @@ bool drawsOneByOne(const settings::Settings& settings) {
 
 }  // namespace
 
-Rendering::Rendering(Executor& executor) : executor_(executor), renderer_(*this) {}
+Rendering::Rendering(Executor& executor) : executor_(executor), renderer_(*this, executor.device().settings().cpu) {}
 Rendering::~Rendering() = default;
 
 Rendering& Rendering::of(Executor& executor) {
@@ -43,9 +43,9 @@ uint32_t Rendering::viewCount() const { return isActive() ? std::max(std::popcou
 uint32_t Rendering::size() const { return executor_.device().workers().threadCount(); }
 runtime::Workspace& Rendering::workspace(uint32_t seat) const { return executor_.workspace(seat); }
 
-void Rendering::run(uint64_t total, const std::function<void(uint64_t, uint32_t)>& body) const {
+void Rendering::run(uint64_t total, bool isSmall, const std::function<void(uint64_t, uint32_t)>& body) const {
   const Device& device = executor_.device();
-  if (executor_.raceMonitor() != nullptr) {  // the detector serves one thread
+  if (isSmall || executor_.raceMonitor() != nullptr) {  // the detector serves one thread
     for (uint64_t item = 0; item < total && device.stopFlag() == 0; ++item) body(item, 0);
     return;
   }

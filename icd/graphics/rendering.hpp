@@ -52,7 +52,7 @@ class Rendering final : public DeferredDraws, raster::Crew {
 
   uint32_t size() const override;
   runtime::Workspace& workspace(uint32_t seat) const override;
-  void run(uint64_t total, const std::function<void(uint64_t, uint32_t)>& body) const override;
+  void run(uint64_t total, bool isSmall, const std::function<void(uint64_t, uint32_t)>& body) const override;
 
   raster::Attachment locate(const ViewPlane& plane) const;
   void clearViews(raster::Clear clear, uint32_t views);

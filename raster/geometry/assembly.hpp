@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "abi/batch.hpp"
+
 namespace scoria::raster {
 
 // These have the values of VkPrimitiveTopology.
@@ -26,41 +28,43 @@ struct Indices {
 };
 
 // Primitives are shaded and binned in chunks. Threads take whole chunks, and a vertex is shared only within one.
-inline constexpr uint32_t kChunkPrimitives = 512;
+inline constexpr uint32_t kChunkPrimitives = graphics::kBatchVertices / 3;
+
+// A word for each corner of a chunk. They are written four at a time, so there are some to spare.
+using CornerWords = std::array<uint32_t, graphics::kBatchVertices + 4>;
 
 // One thread's list of the vertices to shade.
 class VertexList {
  public:
-  void clear() { count_ = 0; }
+  void clear();
 
-  // Both give the vertex's place in the list.
-  uint32_t append(uint32_t index, uint32_t instance) {
-    indices_[count_] = index;
-    instances_[count_] = instance;
-    return count_++;
-  }
-  uint32_t share(uint32_t index, uint32_t instance) {
-    uint16_t& recent = recent_[index * 0x9E3779B1 >> (32 - kHashBits)];
-    if (recent >= count_ || indices_[recent] != index || instances_[recent] != instance)
-      recent = static_cast<uint16_t>(append(index, instance));
-    return recent;
-  }
+  // The vertices that follow are of this instance, and share nothing with earlier ones.
+  void beginInstance(uint32_t instance);
+
+  // Adds the vertices of `count` indices from `position` on, and writes where each is in the list.
+  void add(const Indices& indices, uint32_t position, uint32_t count, uint32_t* places);
 
   uint32_t count() const { return count_; }
   const uint32_t* indices() const { return indices_.data(); }
   const uint32_t* instances() const { return instances_.data(); }
 
  private:
-  static constexpr uint32_t kHashBits = 12;
+  static constexpr uint32_t kRecentBits = 11;
+
+  template <class Index>
+  void share(const Indices& indices, uint32_t position, uint32_t count, uint32_t* places);
 
   uint32_t count_ = 0;
-  std::array<uint32_t, size_t{3} * kChunkPrimitives> indices_{};
-  std::array<uint32_t, size_t{3} * kChunkPrimitives> instances_{};
-  std::array<uint16_t, size_t{1} << kHashBits> recent_{};
-};
+  uint32_t instance_ = 0;
 
-// Places in a VertexList. The provoking vertex is first, and a point or a line repeats it.
-using Corners = std::array<uint32_t, 3>;
+  // Vertices have serial numbers, which run on from chunk to chunk, so that `recent_` need not be cleared.
+  uint32_t firstSerial_ = 1;
+  uint32_t instanceSerial_ = 1;
+  std::array<uint64_t, size_t{1} << kRecentBits> recent_{};  // an index, above its serial number
+
+  alignas(64) CornerWords indices_{};
+  alignas(64) CornerWords instances_{};
+};
 
 class Assembly {
  public:
@@ -73,8 +77,9 @@ class Assembly {
   uint32_t primitiveCount() const { return primitiveCount_; }
   uint32_t vertexCount() const { return vertexCount_; }
 
-  // Begins at primitive `number` of `instance`, and goes on into the next instances until `primitives` is full.
-  void assemble(uint32_t number, uint32_t instance, std::span<Corners> primitives, VertexList& vertices) const;
+  // Begins at primitive `number` of `instance`, and goes on into the next instances until it has `count`. Each has
+  // three `corners`, which are places in `vertices`. The provoking vertex is first, and a point or a line repeats it.
+  void assemble(uint32_t number, uint32_t instance, uint32_t count, CornerWords& corners, VertexList& vertices) const;
 
  private:
   // The indices between two restarts, if they make any primitive.
@@ -84,11 +89,14 @@ class Assembly {
     uint32_t endPrimitive = 0;
   };
 
-  uint32_t indexAt(uint32_t position) const;
-  void addStrip(uint32_t firstPosition, uint32_t count);
+  template <class Index>
+  void findStrips();
+  Strip countStrip(uint32_t firstPosition, uint32_t count);
+  void assembleInStrip(const Strip& strip, uint32_t number, uint32_t count, uint32_t* corners,
+                       VertexList& vertices) const;
 
   Indices indices_;
-  std::vector<Strip> strips_;
+  std::vector<Strip> strips_;  // empty without restarts
   uint32_t primitiveCount_ = 0;
   uint32_t vertexCount_ = 0;
 };

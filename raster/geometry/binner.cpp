@@ -1,118 +1,165 @@
 #include "raster/geometry/binner.hpp"
 
+#include <bit>
+#include <cstring>
+
 #include "raster/geometry/clipper.hpp"
 
 namespace scoria::raster {
+namespace {
 
-using graphics::kBlockVertices;
+using graphics::wordOf;
 
-void Binner::restart(const TileGrid& grid, uint32_t layers) {
-  for (const size_t tile : filledBins_) bins_[tile].clear();
-  filledBins_.clear();
-  // Otherwise each bin would stay as large as it ever was, and every tile may have its turn to be the busy one.
-  constexpr size_t kKeptBinBytes = size_t{16} << 20;
-  if (binBytes_ > kKeptBinBytes) {
-    bins_.clear();
-    binBytes_ = 0;
+size_t varyingBytes(const graphics::Linkage& linkage) {
+  return linkage.onlyTests ? 0 : graphics::varyingOffset(linkage, linkage.varyings.count) - sizeof(graphics::Primitive);
+}
+
+inline void copyVaryings(graphics::Primitive& primitive, const Vertices& vertices, const graphics::Linkage& linkage) {
+  const auto [a, b, c] = vertices;
+  primitive.vertexW = {wordOf(b, graphics::kPositionRow + 3), wordOf(c, graphics::kPositionRow + 3)};
+  auto* next = reinterpret_cast<std::byte*>(&primitive + 1);
+  const auto put = [&](auto word) {
+    std::memcpy(next, &word, sizeof word);
+    next += sizeof word;
+  };
+  const uint32_t flatEnd = graphics::kVaryingRow + linkage.flatVaryings;
+  const uint32_t end = graphics::kVaryingRow + linkage.varyings.count;
+  for (uint32_t row = graphics::kVaryingRow; row < flatEnd; ++row) put(wordOf<uint32_t>(a, row));
+  for (uint32_t row = flatEnd; row < end; ++row) {
+    const float first = wordOf(a, row);
+    put(first);
+    put(wordOf(b, row) - first);
+    put(wordOf(c, row) - first);
   }
-  shapes_.clear();
-  usedBytes_ = 0;
-  grid_ = grid;
-  bins_.resize(std::max(bins_.size(), grid.tilesPerLayer() * layers));
 }
 
-std::byte* Binner::allocate(size_t sizeBytes) {
-  static_assert(sizeof(Slab) >= size_t{3} * kChunkPrimitives * sizeof(uint32_t) *
-                                    (graphics::kVaryingRow + graphics::kSlotCount + graphics::kMaxDistances));
-  sizeBytes = (sizeBytes + alignof(Slab) - 1) / alignof(Slab) * alignof(Slab);
-  if (const size_t leftBytes = sizeof(Slab) - usedBytes_ % sizeof(Slab); sizeBytes > leftBytes) usedBytes_ += leftBytes;
-  if (usedBytes_ / sizeof(Slab) == slabs_.size()) slabs_.push_back(std::make_unique_for_overwrite<Slab>());
-  std::byte* start = &slabs_[usedBytes_ / sizeof(Slab)]->bytes[usedBytes_ % sizeof(Slab)];
-  usedBytes_ += sizeBytes;
-  return start;
+}  // namespace
+
+Binner::Binner(host::CpuLevel cpu) : cpu_(cpu), rows_(std::make_unique_for_overwrite<Rows>()) {}
+
+inline Vertices Binner::verticesOf(uint32_t item) const {
+  const auto at = [&](size_t corner) { return &rows_->bytes[corners_[size_t{3} * item + corner] * sizeof(uint32_t)]; };
+  return {at(0), at(1), at(2)};
 }
 
-void Binner::shade(Chunk& chunk, runtime::Workspace& workspace) {
+void Binner::shade(const Chunk& chunk, runtime::Workspace& workspace) {
   Draw& draw = *chunk.draw;
-  const graphics::Linkage& linkage = draw.vertexProgram->linkage();
-  const uint32_t blockBytes = graphics::blockBytes(linkage);
-  const std::span primitives(new (allocate(chunk.count * sizeof(Corners))) Corners[chunk.count], chunk.count);
-  draw.assembly.assemble(chunk.firstNumber, chunk.firstInstance, primitives, vertices_);
-  for (Corners& corners : primitives) {
-    for (uint32_t& corner : corners)
-      corner = corner / kBlockVertices * blockBytes + corner % kBlockVertices * sizeof(uint32_t);
-  }
-
+  draw.assembly.assemble(chunk.firstNumber, chunk.firstInstance, chunk.count, corners_, vertices_);
   const uint32_t count = vertices_.count();
-  std::byte* blocks = allocate(size_t{blockBytes} * ((count + kBlockVertices - 1) / kBlockVertices));
-  draw.vertexProgram->shade(draw.resources, workspace,
-                            {.stepCount = (count + linkage.lanes - 1) / linkage.lanes,
-                             .view = chunk.view,
-                             .vertices = {&draw.vertex, vertices_.indices(), vertices_.instances(), blocks, count}});
+  const uint32_t lanes = draw.vertexProgram->linkage().lanes;
+  draw.vertexProgram->shade(
+      draw.resources, workspace,
+      {.stepCount = (count + lanes - 1) / lanes,
+       .view = chunk.view,
+       .vertices = {&draw.vertex, vertices_.indices(), vertices_.instances(), rows_->bytes.data(), count}});
   draw.count(Counter::VertexInvocations, count);
-  chunk.blocks = blocks;
-  chunk.primitives = primitives.data();
 }
 
-void Binner::enlarge(std::vector<BinEntry>& bin) {
-  const size_t more = std::max<size_t>(bin.size(), 4);
-  bin.reserve(bin.size() + more);
-  binBytes_ += more * sizeof(BinEntry);
-}
+// Gives a shape that has its outline and planes all else, and puts it in its bins.
+[[gnu::always_inline]] inline void Binner::complete(Shape& shape, const Source& source, uint32_t item,
+                                                    const Rect& bounds) {
+  shape.bounds = {static_cast<int16_t>(bounds.left), static_cast<int16_t>(bounds.top),
+                  static_cast<int16_t>(bounds.right), static_cast<int16_t>(bounds.bottom)};
+  shape.chunk = source.number;
+  if (!source.linkage.onlyTests) {
+    const uint64_t position = uint64_t{source.chunk.firstNumber} + item;
+    const uint32_t perInstance = source.draw.assembly.primitiveCount();
+    const uint64_t later = position < perInstance ? 0 : position / perInstance;
+    shape.primitive.instance = static_cast<uint32_t>(source.chunk.firstInstance + later);
+    shape.primitive.number = static_cast<uint32_t>(position - later * perInstance);
+    copyVaryings(shape.primitive, verticesOf(item), source.linkage);
+  }
 
-inline void Binner::add(const BinEntry& entry, const Rect& pixels, uint32_t layer) {
-  if (pixels.isEmpty()) return;
-  const Rect tiles = TileGrid::tilesOf(pixels);
-  for (int32_t row = tiles.top; row < tiles.bottom; ++row) {
-    for (int32_t column = tiles.left; column < tiles.right; ++column) {
-      const size_t tile = grid_.numberOf(column, row, layer);
-      std::vector<BinEntry>& bin = bins_[tile];
-      if (bin.empty()) filledBins_.push_back(tile);
-      if (bin.size() == bin.capacity()) enlarge(bin);
-      bin.push_back(entry);
-    }
+  constexpr int32_t kSide = TileGrid::kSide;
+  if (std::min(bounds.right - bounds.left, bounds.bottom - bounds.top) <= kSide) return bins_.add(shape, bounds);
+  for (int32_t top = bounds.top / kSide * kSide; top < bounds.bottom; top += kSide) {
+    const Rect band = boundsInBand(shape.outline, bounds & Rect{bounds.left, top, bounds.right, top + kSide});
+    if (!band.isEmpty()) bins_.add(shape, band);
   }
 }
 
-bool Binner::addShapes(const Chunk& chunk, const BinEntry& entry, uint32_t planes) {
-  const size_t first = shapes_.size();
-  const bool survives = makeShapes(*chunk.draw, chunk.describe(entry.item), planes, shapes_);
-  for (size_t shape = first; shape < shapes_.size(); ++shape) {
-    add({entry.chunk, static_cast<uint32_t>(kChunkPrimitives + shape)},
-        boundsOf(shapes_[shape].outline, chunk.draw->state), chunk.view);
+void Binner::addTriangle(const Source& source, uint32_t item) {
+  const RasterState& state = source.draw.state;
+  const Vertices vertices = verticesOf(item);
+  const std::array corners{screenCorner(vertices, 0), screenCorner(vertices, 1), screenCorner(vertices, 2)};
+  const int64_t area = doubleArea(corners[0].place, corners[1].place, corners[2].place);
+  if (area == 0 || isCulled(state, area)) return;
+
+  Shape& shape = bins_.makeShape(varyingBytes(source.linkage));
+  makeTriangle(shape, corners[0], corners[1], corners[2], area);
+  shape.primitive.inversePointSize = 0;
+  shape.primitive.isBack = facesBack(state, area);
+  if (state.bias.formatBits != 0) {
+    shape.primitive.atOrigin[kDepthPlane] +=
+        depthOffset(state.bias, shape.primitive, std::array{corners[0], corners[1], corners[2]});
+  }
+  complete(shape, source, item, sieve_.boundsOf(item));
+}
+
+bool Binner::addClipped(const Source& source, uint32_t item, uint32_t planes) {
+  pieces_.clear();
+  const bool survives = makeShapes(source.draw, verticesOf(item), planes, pieces_);
+  for (const Shape& piece : pieces_) {
+    const Rect bounds = boundsOf(piece.outline, source.draw.state);
+    if (!bounds.isEmpty()) complete(bins_.makeShape(varyingBytes(source.linkage)) = piece, source, item, bounds);
   }
   return survives;
 }
 
-void Binner::process(Chunk& chunk, uint32_t number, runtime::Workspace& workspace) {
+void Binner::addSifted(const Source& source) {
+  for (uint32_t first = 0; first < source.chunk.count; first += 64) {
+    for (uint64_t rest = sieve_.kept[first / 64]; rest != 0; rest &= rest - 1)
+      addTriangle(source, first + std::countr_zero(rest));
+  }
+}
+
+uint32_t Binner::addByOutcodes(const Source& source, bool areTriangles) {
+  const uint32_t ignored = source.draw.state.clipsDepth ? 0 : graphics::kBeyondNear | graphics::kBeyondFar;
+  const uint32_t rejecting = ~(ignored | graphics::kBeyondGuardBand);
+  const uint32_t clipping = ~(ignored | graphics::kBeyondSides) & ((1U << graphics::kFirstCullBit) - 1);
+  uint32_t survivors = 0;
+  for (uint32_t item = 0; item < source.chunk.count; ++item) {
+    const auto [a, b, c] = verticesOf(item);
+    const auto outcodeOf = [](const std::byte* vertex) { return wordOf<uint32_t>(vertex, graphics::kOutcodeRow); };
+    if ((outcodeOf(a) & outcodeOf(b) & outcodeOf(c) & rejecting) != 0) continue;
+    if (const uint32_t planes = (outcodeOf(a) | outcodeOf(b) | outcodeOf(c)) & clipping; planes != 0 || !areTriangles) {
+      survivors += addClipped(source, item, planes) ? 1 : 0;
+      continue;
+    }
+    ++survivors;
+    if (sieve_.keeps(item)) addTriangle(source, item);
+  }
+  return survivors;
+}
+
+void Binner::process(const Chunk& chunk, uint32_t number, runtime::Workspace& workspace) {
   shade(chunk, workspace);
   Draw& draw = *chunk.draw;
   // A shader that was stopped has left its vertices unwritten.
   if (draw.fragmentProgram == nullptr || draw.isStopped()) return;
 
-  const RasterState state = draw.state;
-  const uint32_t ignored = state.clipsDepth ? 0 : graphics::kBeyondNear | graphics::kBeyondFar;
-  const uint32_t rejecting = ~(ignored | graphics::kBeyondGuardBand);
-  const uint32_t clipping = ~(ignored | graphics::kBeyondSides) & ((1U << graphics::kFirstCullBit) - 1);
-  const bool isPlain = cornerCount(draw.assembly.topology()) == 3 && state.polygonMode == PolygonMode::Fill;
-  uint32_t survivors = 0;
-  for (uint32_t item = 0; item < chunk.count; ++item) {
-    const auto [a, b, c] = chunk.verticesOf(item);
-    const auto outcodeOf = [](const std::byte* vertex) {
-      return graphics::wordOf<uint32_t>(vertex, graphics::kOutcodeRow);
-    };
-    if ((outcodeOf(a) & outcodeOf(b) & outcodeOf(c) & rejecting) != 0) continue;
-    if (const uint32_t planes = (outcodeOf(a) | outcodeOf(b) | outcodeOf(c)) & clipping; planes != 0 || !isPlain) {
-      survivors += addShapes(chunk, {number, item}, planes) ? 1 : 0;
-      continue;
-    }
-    ++survivors;
-    const std::array outline{placeOf(a), placeOf(b), placeOf(c)};
-    const int64_t area = doubleArea(outline[0], outline[1], outline[2]);
-    if (area != 0 && !isCulled(state, area)) add({number, item}, boundsOf(outline, state), chunk.view);
+  bins_.chooseLayer(chunk.view);
+  const Source source{chunk, draw, draw.fragmentProgram->linkage(), number};
+  const bool areTriangles = cornerCount(draw.assembly.topology()) == 3 && draw.state.polygonMode == PolygonMode::Fill;
+  if (areTriangles) sieve_.run(cpu_, draw.state, rows_->bytes.data(), vertices_.count(), corners_, chunk.count);
+  uint32_t survivors = chunk.count;
+  if (areTriangles && sieve_.outcodes == 0) {
+    addSifted(source);
+  } else {
+    survivors = addByOutcodes(source, areTriangles);
   }
   draw.count(Counter::ClipperInputs, chunk.count);
   draw.count(Counter::ClipperOutputs, survivors);
+}
+
+// Its shape says only when its turn is.
+void Binner::process(const Clear& clear, uint32_t number) {
+  Shape& shape = bins_.makeShape(0);
+  shape.chunk = number;
+  for (uint32_t layer = clear.firstLayer; layer < clear.firstLayer + clear.layerCount; ++layer) {
+    bins_.chooseLayer(layer);
+    bins_.add(shape, clear.rect);
+  }
 }
 
 }  // namespace scoria::raster

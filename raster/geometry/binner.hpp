@@ -4,46 +4,51 @@
 #include <memory>
 #include <vector>
 
-#include "raster/geometry/chunk.hpp"
+#include "raster/geometry/bins.hpp"
+#include "raster/geometry/sieve.hpp"
 
 namespace scoria::raster {
 
 class Binner {
  public:
-  // Forgets all that it has binned, but keeps a usual amount of memory for next time.
-  void restart(const TileGrid& grid, uint32_t layers);
+  explicit Binner(host::CpuLevel cpu);
 
-  // Chunks must come in rising order of their numbers, so that each bin is in the order of drawing.
-  void process(Chunk& chunk, uint32_t number, runtime::Workspace& workspace);
+  Bins& bins() { return bins_; }
 
-  std::span<const BinEntry> bin(size_t tile) const {
-    return tile < bins_.size() ? bins_[tile] : std::span<const BinEntry>();
-  }
-  const Shape& shapeOf(const BinEntry& entry) const { return shapes_[entry.item - kChunkPrimitives]; }
-
-  // In bins and shapes. It only grows until the next restart.
-  size_t heldBytes() const { return binBytes_ + shapes_.size() * sizeof(Shape); }
+  // The numbers of the chunks must rise, so that each bin is in the order of drawing.
+  void process(const Chunk& chunk, uint32_t number, runtime::Workspace& workspace);
+  void process(const Clear& clear, uint32_t number);
 
  private:
-  // Room for a chunk of the largest vertices.
-  struct alignas(64) Slab {
-    std::array<std::byte, size_t{1} << 20> bytes;
+  struct alignas(64) Rows {
+    std::array<std::byte, size_t{graphics::kMostRows} * graphics::kRowBytes> bytes;
   };
 
-  std::byte* allocate(size_t sizeBytes);
-  void shade(Chunk& chunk, runtime::Workspace& workspace);
-  bool addShapes(const Chunk& chunk, const BinEntry& entry, uint32_t planes);
-  void add(const BinEntry& entry, const Rect& pixels, uint32_t layer);
-  void enlarge(std::vector<BinEntry>& bin);
+  // What the shapes of a chunk have in common.
+  struct Source {
+    const Chunk& chunk;
+    const Draw& draw;
+    const graphics::Linkage& linkage;  // of the fragment shader
+    uint32_t number;
+  };
 
-  TileGrid grid_;
+  Vertices verticesOf(uint32_t item) const;
+  void shade(const Chunk& chunk, runtime::Workspace& workspace);
+  void addSifted(const Source& source);
+  uint32_t addByOutcodes(const Source& source, bool areTriangles);  // gives how many survive clipping
+  bool addClipped(const Source& source, uint32_t item, uint32_t planes);
+  void addTriangle(const Source& source, uint32_t item);
+  void complete(Shape& shape, const Source& source, uint32_t item, const Rect& bounds);
+
+  host::CpuLevel cpu_;
+  Bins bins_;
+
+  // Of the chunk in hand. Only what the shapes take from it outlasts it, so this stays in the CPU's cache.
   VertexList vertices_;
-  std::vector<std::unique_ptr<Slab>> slabs_;
-  size_t usedBytes_ = 0;  // counted through all the slabs
-  std::vector<Shape> shapes_;
-  std::vector<std::vector<BinEntry>> bins_;
-  size_t binBytes_ = 0;  // the capacity of them all
-  std::vector<size_t> filledBins_;
+  CornerWords corners_{};
+  std::unique_ptr<Rows> rows_;
+  Sieve sieve_;
+  std::vector<Shape> pieces_;
 };
 
 }  // namespace scoria::raster

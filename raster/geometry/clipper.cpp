@@ -31,9 +31,9 @@ struct Polygon {
 class Clipper {
  public:
   // The bits of the view volume's sides stand for those of the guard band here.
-  Clipper(const Draw& draw, const graphics::Primitive& whole, uint32_t planes, std::vector<Shape>& shapes)
+  Clipper(const Draw& draw, const Vertices& vertices, uint32_t planes, std::vector<Shape>& shapes)
       : draw_(draw),
-        whole_(whole),
+        vertices_(vertices),
         planes_((planes & ~graphics::kBeyondGuardBand) |
                 ((planes & graphics::kBeyondGuardBand) != 0 ? graphics::kBeyondSides : 0)),
         shapes_(shapes) {}
@@ -41,7 +41,8 @@ class Clipper {
   bool addPoint(size_t vertex) {
     const Polygon<ScreenCorner> centre = clip({vertex});
     if (centre.count == 0) return false;
-    keep(pointShape(whole_, centre.corners[0], wordOf(whole_.vertices[vertex], graphics::kPointSizeRow)));
+    makePoint(next_, centre.corners[0], wordOf(vertices_[vertex], graphics::kPointSizeRow));
+    keep();
     return true;
   }
 
@@ -50,7 +51,9 @@ class Clipper {
     if (ends.count < 2) return false;
     const ScreenCorner& a = ends.corners[0];
     const ScreenCorner& b = ends.corners[1];
-    if (a.place != b.place) keep(lineShape(whole_, a, b, draw_.state.lineWidth));
+    if (a.place == b.place) return true;
+    makeLine(next_, a, b, draw_.state.lineWidth);
+    keep();
     return true;
   }
 
@@ -68,9 +71,9 @@ class Clipper {
       if (std::abs(areaOf(piece)) > std::abs(areaOf(largest))) largest = piece;
     }
     if (isCulled(draw_.state, area)) return true;
-    whole_.isBack = facesBack(draw_.state, area);
-    if (area != 0) fitPlanes(whole_, corners[0], corners[largest], corners[largest + 1]);
-    depthOffset_ = depthOffset(draw_.state.bias, whole_, std::span(corners).first(polygon.count));
+    next_.primitive.isBack = facesBack(draw_.state, area);
+    if (area != 0) makeTriangle(next_, corners[0], corners[largest], corners[largest + 1], areaOf(largest));
+    depthOffset_ = depthOffset(draw_.state.bias, next_.primitive, std::span(corners).first(polygon.count));
 
     for (size_t i = 0; i < 3; ++i) {
       if (draw_.state.polygonMode == PolygonMode::Point) addPoint(i);
@@ -78,21 +81,22 @@ class Clipper {
     }
     // Snapping may turn a sliver over, and then its neighbours cover it.
     for (size_t piece = 1; draw_.state.polygonMode == PolygonMode::Fill && piece + 1 < polygon.count; ++piece) {
-      if (area > 0 ? areaOf(piece) > 0 : areaOf(piece) < 0)
-        keep(triangleShape(whole_, corners[0], corners[piece], corners[piece + 1]));
+      if (area > 0 ? areaOf(piece) <= 0 : areaOf(piece) >= 0) continue;
+      makeTriangle(next_, corners[0], corners[piece], corners[piece + 1], areaOf(piece));
+      keep();
     }
     return true;
   }
 
  private:
-  void keep(Shape shape) {
-    shape.primitive.atOrigin[kDepthPlane] += depthOffset_;
-    shapes_.push_back(shape);
+  void keep() {
+    Shape& kept = shapes_.emplace_back(next_);
+    kept.primitive.atOrigin[kDepthPlane] += depthOffset_;
   }
 
   ClipCorner cornerOf(size_t vertex) const {
     ClipCorner corner{.vertex = vertex};
-    for (uint32_t i = 0; i < 4; ++i) corner.position[i] = wordOf(whole_.vertices[vertex], graphics::kPositionRow + i);
+    for (uint32_t i = 0; i < 4; ++i) corner.position[i] = wordOf(vertices_[vertex], graphics::kPositionRow + i);
     corner.weights[vertex] = 1;
     return corner;
   }
@@ -111,7 +115,7 @@ class Clipper {
     const uint32_t row =
         graphics::kVaryingRow + draw_.vertexProgram->linkage().varyings.count + plane - graphics::kFirstClipBit;
     double sum = 0;
-    for (size_t i = 0; i < 3; ++i) sum += corner.weights[i] * wordOf(whole_.vertices[i], row);
+    for (size_t i = 0; i < 3; ++i) sum += corner.weights[i] * wordOf(vertices_[i], row);
     return sum;
   }
 
@@ -142,8 +146,8 @@ class Clipper {
   ScreenCorner project(const ClipCorner& corner) const {
     // A vertex stays exactly where unclipped neighbours have it.
     if (corner.vertex != kCut &&
-        (wordOf<uint32_t>(whole_.vertices[corner.vertex], graphics::kOutcodeRow) & graphics::kBeyondGuardBand) == 0) {
-      return screenCorner(whole_.vertices, corner.vertex);
+        (wordOf<uint32_t>(vertices_[corner.vertex], graphics::kOutcodeRow) & graphics::kBeyondGuardBand) == 0) {
+      return screenCorner(vertices_, corner.vertex);
     }
     const graphics::VertexUniforms& view = draw_.vertex;
     const double inverseW = 1 / corner.position[3];
@@ -176,16 +180,17 @@ class Clipper {
   }
 
   const Draw& draw_;
-  graphics::Primitive whole_;
+  Vertices vertices_;
   uint32_t planes_;
   std::vector<Shape>& shapes_;
+  Shape next_{};
   float depthOffset_ = 0;
 };
 
 }  // namespace
 
-bool makeShapes(const Draw& draw, graphics::Primitive whole, uint32_t planes, std::vector<Shape>& shapes) {
-  Clipper clipper(draw, whole, planes, shapes);
+bool makeShapes(const Draw& draw, const Vertices& vertices, uint32_t planes, std::vector<Shape>& shapes) {
+  Clipper clipper(draw, vertices, planes, shapes);
   const uint32_t corners = cornerCount(draw.assembly.topology());
   return corners == 1 ? clipper.addPoint(0) : corners == 2 ? clipper.addLine(0, 1) : clipper.addTriangle();
 }

@@ -8,8 +8,8 @@
 
 namespace scoria::raster {
 
-// Appends to `shapes`. `whole` has its vertices, and `planes` is the outcode bits to clip against.
+// Appends to `shapes`, which get their outlines, planes and facing. `planes` is the outcode bits to clip against.
 // Returns false if nothing is left after clipping.
-bool makeShapes(const Draw& draw, graphics::Primitive whole, uint32_t planes, std::vector<Shape>& shapes);
+bool makeShapes(const Draw& draw, const Vertices& vertices, uint32_t planes, std::vector<Shape>& shapes);
 
 }  // namespace scoria::raster

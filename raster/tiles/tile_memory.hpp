@@ -4,21 +4,14 @@
 
 #include <memory>
 
+#include "host/cpu.hpp"
 #include "raster/target.hpp"
 
 namespace scoria::raster {
 
-inline constexpr int32_t kBlockSide = 8;
-
-// The place in a plane of the tile, for a pixel of the framebuffer.
-constexpr uint32_t placeInTile(uint32_t x, uint32_t y) {
-  const auto spread = [](uint32_t at) { return (at & 1) | (at & 2) << 1 | (at & 4) << 2; };
-  return (y & 56) * graphics::kTileSide + (x & 56) * kBlockSide + (spread(y) << 1 | spread(x));
-}
-
 class TileMemory {
  public:
-  TileMemory();
+  explicit TileMemory(host::CpuLevel cpu);
 
   // `pixels` are in one tile. The target must outlast `end`.
   void begin(const Target& target, const Rect& pixels, uint32_t layer);
@@ -27,22 +20,24 @@ class TileMemory {
   // Both have a bit for each attachment.
   void use(uint32_t used, uint32_t written);
 
+  // It touches these pixels and this layer.
   void clear(const Clear& clear);
 
   std::byte* bytes() { return storage_->bytes.data(); }
   const Rect& pixels() const { return pixels_; }
 
  private:
-  // A tile that is only cleared goes straight to the image.
+  // A clear is put off, since another may follow, or the attachment may not be kept.
   enum class State : uint8_t { Absent, InImage, Cleared, Loaded, Changed };
 
   struct alignas(64) Storage {
-    std::array<std::byte, graphics::attachmentOffset(graphics::kAttachmentCount)> bytes;
+    std::array<std::byte, graphics::planeOffset(graphics::kAttachmentCount, 0)> bytes;
   };
 
   void fill(uint32_t attachment, const TexelBytes& texel, const Rect& rect);
   void transfer(uint32_t attachment, bool isLoad);
 
+  host::CpuLevel cpu_;
   std::unique_ptr<Storage> storage_;
   const Target* target_ = nullptr;
   Rect pixels_;

@@ -65,7 +65,7 @@ class ImageRequest {
 
   void reportMiss() const {
     const uint64_t lanes = reportedLanes();
-    if (lanes != 0) report(ShaderFault::Cause::Image, describeMiss(std::countr_zero(lanes)));
+    if (lanes != 0) report(ShaderFault::Cause::Image, describeMiss(Lanes::of(request_.frame).first(lanes)));
   }
 
  private:
@@ -103,7 +103,7 @@ class ImageRequest {
     const uint64_t lanes = reportedLanes();
     if (!session_.options.checks.bounds || lanes == 0) return;
     const image::Format* format = image::findFormat(binding_.view.state.format);
-    ShaderFault fault = request_.fault(cause, std::countr_zero(lanes));
+    ShaderFault fault = request_.fault(cause, Lanes::of(request_.frame).first(lanes));
     fault.count = static_cast<uint32_t>(std::popcount(lanes));
     fault.access = operation_.kind == Operation::Kind::Write    ? AccessKind::Store
                    : operation_.kind == Operation::Kind::Atomic ? AccessKind::Atomic

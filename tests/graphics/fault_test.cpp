@@ -59,6 +59,19 @@ TEST_F(DrawFault, AFragmentShadersNamesItsPixelAndPrimitive) {
   EXPECT_EQ(picture(image), (Picture{"51"}));
 }
 
+TEST_F(DrawFault, TheFirstPixelIsNamedWhicheverPrimitiveCameFirst) {
+  const Corners leftwards{pair[3], pair[4], pair[5], pair[0], pair[1], pair[2]};
+  for (const char* index : {"1", "1 + int(gl_FragCoord.x)"}) {
+    paint(2, 1,
+          {{.corners = leftwards,
+            .fragment = writes(std::string("data.v[") + index + "]", kPointer),
+            .push = {buffer(index, Floats{4})}}});
+    const Fault fault = onlyFault();
+    EXPECT_EQ(fault["invocation/pixel/0"], "0") << index;
+    EXPECT_EQ(fault["invocation/primitive"], "1");
+  }
+}
+
 TEST_F(DrawFault, AStoreThroughAStalePointerIsDropped) {
   const Buffer stale = buffer("stale", 4);
   gpu().destroy(stale);

@@ -9,6 +9,14 @@ namespace scoria::compiler::spirv {
 
 using graphics::Primitive;
 
+namespace {
+
+bool isFlatInput(const InterfaceScalar& scalar) {
+  return scalar.isFlat || (scalar.type != ir::Type::F32 && scalar.type != ir::Type::F16);
+}
+
+}  // namespace
+
 FragmentShader::FragmentShader(Translator& translator)
     : GraphicsShader(translator), traits_(surveyFragmentShader(translator.module(), translator.entryPoint())) {
   const graphics::FragmentState& state = translator.options().fragment;
@@ -26,22 +34,37 @@ FragmentShader::FragmentShader(Translator& translator)
 }
 
 void FragmentShader::link() {
-  const graphics::FragmentState& state = translator_.options().fragment;
-  bool shadesSamples = state.shadesSamples;
-  graphics::Varyings& varyings = linkage_.varyings;
+  const Options& options = translator_.options();
+  bool shadesSamples = options.fragment.shadesSamples;
+  linkage_.mixesPrimitives = !options.debug;  // a debugger follows one lane of a step
   for (const InterfaceVariable& input : inputs_) {
     for (const InterfaceScalar& scalar : input.scalars) {
       shadesSamples |= scalar.isAtSample || scalar.builtin == spv::BuiltIn::SampleId ||
                        scalar.builtin == spv::BuiltIn::SamplePosition;
+      linkage_.mixesPrimitives &= scalar.builtin != spv::BuiltIn::PrimitiveId;
+      linkage_.readsFacing |= scalar.builtin == spv::BuiltIn::FrontFacing;
+    }
+  }
+  linkage_.shadesSamples = shadesSamples && options.fragment.samples > 1;
+  addVaryings(true);
+  linkage_.flatVaryings = linkage_.varyings.count;
+  addVaryings(false);
+  stages::placeTests(options.fragment, traits_, linkage_);
+  linkage_.onlyTests &= !options.debug;
+}
+
+void FragmentShader::addVaryings(bool areFlat) {
+  graphics::Varyings& varyings = linkage_.varyings;
+  for (const InterfaceVariable& input : inputs_) {
+    for (const InterfaceScalar& scalar : input.scalars) {
       const std::optional<uint32_t> first = varyingSlot(scalar);
-      for (uint32_t i = 0; first && i < scalar.slotCount(); ++i) {
-        if (rows_.at(*first + i) != 0) continue;
-        rows_[*first + i] = graphics::kVaryingRow + varyings.count;
+      for (uint32_t i = 0; first && isFlatInput(scalar) == areFlat && i < scalar.slotCount(); ++i) {
+        if (varyings_.at(*first + i)) continue;
+        varyings_[*first + i] = varyings.count;
         varyings.slots[varyings.count++] = static_cast<uint8_t>(*first + i);
       }
     }
   }
-  linkage_.shadesSamples = shadesSamples && state.samples > 1;
 }
 
 FragmentShader& FragmentShader::of(Translator& translator, const Instruction& user) {
@@ -51,11 +74,11 @@ FragmentShader& FragmentShader::of(Translator& translator, const Instruction& us
 
 Expr FragmentShader::varying(const InterfaceScalar& scalar, const stages::Point& point) const {
   const uint32_t slot = varyingSlot(scalar).value_or(0);
-  if (scalar.isFlat || (scalar.type != ir::Type::F32 && scalar.type != ir::Type::F16)) {
-    const auto word = [&](uint32_t index) { return fragments().ofVertex(0, ir::Type::I32, rows_[slot + index]); };
+  if (*varyings_[slot] < linkage_.flatVaryings) {
+    const auto word = [&](uint32_t index) { return fragments().flat(*varyings_[slot + index]); };
     return fromSlots(scalar.type, word(0), word(scalar.slotCount() - 1));
   }
-  return fragments().interpolate(rows_[slot], point, scalar.hasPerspective).convert(ir::Op::FConvert, scalar.type);
+  return fragments().interpolate(*varyings_[slot], point, scalar.hasPerspective).convert(ir::Op::FConvert, scalar.type);
 }
 
 Expr FragmentShader::builtin(const InterfaceVariable& input, const InterfaceScalar& scalar) {
@@ -68,8 +91,8 @@ Expr FragmentShader::builtin(const InterfaceVariable& input, const InterfaceScal
       return at.evaluate(scalar.slot == 2 ? graphics::Plane::Depth : graphics::Plane::InverseW, point);
     case spv::BuiltIn::PointCoord:
       return fma(at.fromOrigin(point, axis), at.ofPrimitive(ir::Type::F32, offsetof(Primitive, inversePointSize)), 0.5);
-    case spv::BuiltIn::FrontFacing: return eq(at.ofPrimitive(ir::Type::I32, offsetof(Primitive, isBack)), 0);
-    case spv::BuiltIn::PrimitiveId: return at.ofPrimitive(ir::Type::I32, offsetof(Primitive, number));
+    case spv::BuiltIn::FrontFacing: return eq(at.ofEveryPrimitive(ir::Type::I32, offsetof(Primitive, isBack)), 0);
+    case spv::BuiltIn::PrimitiveId: return at.ofEveryPrimitive(ir::Type::I32, offsetof(Primitive, number));
     case spv::BuiltIn::HelperInvocation: return isHelper();
     case spv::BuiltIn::SampleId: return at.sampleNumber(0);
     case spv::BuiltIn::SamplePosition: return point[axis];

@@ -2,9 +2,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
-#include "compiler/stages/fragment_stage.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
+#include "compiler/stages/fragment_stage.hpp"
 
 namespace scoria::compiler::spirv {
 
@@ -27,12 +28,13 @@ class FragmentShader final : public GraphicsShader {
 
  private:
   void link();
+  void addVaryings(bool areFlat);
   Expr varying(const InterfaceScalar& scalar, const stages::Point& point) const;
   Expr builtin(const InterfaceVariable& input, const InterfaceScalar& scalar);
   void fillInput(const InterfaceVariable& input);
 
   stages::FragmentTraits traits_;
-  std::array<uint32_t, graphics::kSlotCount> rows_{};  // by slot; zero for one that is not read
+  std::array<std::optional<uint32_t>, graphics::kSlotCount> varyings_{};  // each slot's place in the linkage
   std::unique_ptr<stages::FragmentStage> stage_;
 };
 

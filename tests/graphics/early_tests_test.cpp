@@ -1,0 +1,72 @@
+// Most fragments are tested before their shader, and the rest by code in it. Both must give the same.
+#include "tests/support/graphics_test.hpp"
+
+namespace scoria::tests {
+namespace {
+
+constexpr uint32_t kSlopeWidth = 77;
+constexpr uint32_t kSlopeHeight = 9;
+
+class EarlyTests : public GraphicsTest {
+ protected:
+  // Over the whole pass, with depths that no format holds exactly.
+  static Draw slope(float left, float right, bool isLate, std::function<void(State&)> state = {}) {
+    return {.corners = Corners{{-1.3, -0.7, left}, {170.1, -2.2, right, 3}, {-3.9, 21.7, 0.437, 2}},
+            .fragment = std::string("layout(location = 0) out vec4 color; void main() { color = vec4(1);") +
+                        (isLate ? "if (gl_FragCoord.x < 0) discard; }" : "}"),
+            .state = std::move(state)};
+  }
+};
+
+TEST_F(EarlyTests, LeaveTheDepthThatALateTestFindsEqual) {
+  const Draw first = slope(0.113, 0.871, false, [](State& state) { state.blends[0].colorWriteMask = 0; });
+  const Draw second = slope(0.113, 0.871, true, [](State& state) { state.depth.depthCompareOp = VK_COMPARE_OP_EQUAL; });
+  for (const std::string& level : hostCpuLevels()) {
+    closeGpu();
+    options.settings = {{"SCORIA_CPU", level}};
+    for (const auto& [format, samples] : {std::pair{VK_FORMAT_D16_UNORM, VK_SAMPLE_COUNT_1_BIT},
+                                          {VK_FORMAT_X8_D24_UNORM_PACK32, VK_SAMPLE_COUNT_1_BIT},
+                                          {VK_FORMAT_D32_SFLOAT, VK_SAMPLE_COUNT_1_BIT},
+                                          {VK_FORMAT_D32_SFLOAT, VK_SAMPLE_COUNT_4_BIT}}) {
+      Pass pass{.colors = {target(kSlopeWidth, kSlopeHeight, VK_FORMAT_R32_SFLOAT, samples)},
+                .depth = target(kSlopeWidth, kSlopeHeight, format, samples)};
+      if (samples != VK_SAMPLE_COUNT_1_BIT) pass.resolves = {target(kSlopeWidth, kSlopeHeight)};
+      render(pass, {first, second});
+      EXPECT_EQ(texels(pass.resolves.empty() ? pass.first() : pass.resolves[0]), Floats(kSlopeWidth * kSlopeHeight, 1))
+          << level << ", format " << format << ", " << samples << " samples";
+    }
+  }
+}
+
+// Along a row, the second slope is out of bounds, then behind the first, and then in front of it.
+TEST_F(EarlyTests, TakeTheSameStencilActionsAsLateOnes) {
+  const auto stencilAfter = [&](bool isLate) {
+    const auto testing = [](VkCompareOp comparison) {
+      return [=](State& state) {
+        state.depth.depthBoundsTestEnable = state.depth.stencilTestEnable = VK_TRUE;
+        state.depth.minDepthBounds = 0.3;
+        state.depth.maxDepthBounds = 1;
+        state.depth.front = {
+            VK_STENCIL_OP_INVERT, VK_STENCIL_OP_INCREMENT_AND_WRAP, VK_STENCIL_OP_REPLACE, comparison, 0xFF, 0x7F, 9};
+      };
+    };
+    const Pass pass{.colors = {target(kSlopeWidth, kSlopeHeight)},
+                    .depth = target(kSlopeWidth, kSlopeHeight, VK_FORMAT_D24_UNORM_S8_UINT),
+                    .clearDepth = {1, 4}};
+    render(pass, {slope(0.2, 0.9, isLate), slope(0.6, 0, isLate, testing(VK_COMPARE_OP_ALWAYS)),
+                  slope(0.9, 0.9, isLate, testing(VK_COMPARE_OP_EQUAL))});
+    return texels<uint8_t>(pass.depth, 1, VK_IMAGE_ASPECT_STENCIL_BIT);
+  };
+  const std::vector<uint8_t> late = stencilAfter(true);
+  EXPECT_EQ(late[0], 4);
+  EXPECT_EQ(late[35], 9);
+  EXPECT_EQ(late[kSlopeWidth - 1], 0x7F - 5);
+  for (const std::string& level : hostCpuLevels()) {
+    closeGpu();
+    options.settings = {{"SCORIA_CPU", level}};
+    EXPECT_EQ(stencilAfter(false), late) << level;
+  }
+}
+
+}  // namespace
+}  // namespace scoria::tests
