@@ -1,49 +1,11 @@
-// The scenes. Each spends its time in a different part of the pipeline.
+// Scenes of one draw. Each spends its time in a different part of the pipeline.
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "bench/cases/workload.hpp"
-#include "bench/scenes/scene.hpp"
+#include "bench/scenes/props.hpp"
 
 namespace scoria::bench {
-namespace {
-
-constexpr VkExtent2D kFrame{1280, 720};
-
-double dotOf(const Rgb& a, const Rgb& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-
-Rgb unitOf(const Rgb& a) {
-  const double length = std::sqrt(dotOf(a, a));
-  return {a[0] / length, a[1] / length, a[2] / length};
-}
-
-// Smooth, so that any filter gives nearly the same, and with a whole number of waves, so that it repeats.
-Rgb plaid(double u, double v) {
-  constexpr double kTurn = 2 * std::numbers::pi;
-  return {0.5 + 0.5 * std::sin(4 * kTurn * u), 0.5 + 0.5 * std::cos(3 * kTurn * v),
-          0.5 + 0.5 * std::sin(2 * kTurn * (u + v))};
-}
-
-tests::Image plaidTexture(Gpu& gpu) {
-  constexpr uint32_t kSide = 1024;
-  const tests::Image image = gpu.image({.format = VK_FORMAT_R8G8B8A8_UNORM, .extent = {kSide, kSide, 1}, .levels = 11});
-  for (uint32_t level = 0; level < image.levels; ++level) {
-    const uint32_t side = kSide >> level;
-    const Buffer texels = gpu.buffer("texels", size_t{side} * side * 4);
-    auto* byte = texels.data<uint8_t>();
-    for (uint32_t y = 0; y < side; ++y) {
-      for (uint32_t x = 0; x < side; ++x) {
-        for (const double value : plaid((x + 0.5) / side, (y + 0.5) / side)) *byte++ = std::lround(value * 255);
-        *byte++ = 255;
-      }
-    }
-    gpu.upload(image, texels, image.wholeLevel(level));
-  }
-  return image;
-}
-
-}  // namespace
 
 // Three sheets of 115,200 triangles of eight pixels each, indexed, whose vertices are pulled through a pointer. The
 // second hides the first and the third.
@@ -71,8 +33,8 @@ Scene smallTriangles(Gpu& gpu) {
   const std::array<float, 16> projection{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0};
   return {.size = kFrame,
           .hasDepth = true,
-          .draw = {.corners = tests::Corners{},
-                   .vertex = R"(
+          .draws = {{.corners = tests::Corners{},
+                     .vertex = R"(
       struct Vertex { vec3 position; vec2 uv; };
       layout(buffer_reference, scalar, buffer_reference_align = 4) readonly buffer Mesh { Vertex vertices[]; };
       layout(push_constant) uniform Push { mat4 projection; Mesh mesh; Floats depths; };
@@ -84,37 +46,34 @@ Scene smallTriangles(Gpu& gpu) {
         gl_Position.z *= depth;
         shade = vec3(vertex.uv, depth);
       })",
-                   .fragment = R"(layout(location = 0) in vec3 shade;
+                     .fragment = R"(layout(location = 0) in vec3 shade;
                                   layout(location = 0) out vec4 color;
                                   void main() { color = vec4(shade, 1); })",
-                   .push = {projection, gpu.buffer("vertices", vertices),
-                            gpu.buffer("depths", std::vector{0.9F, 0.3F, 0.6F})},
-                   .commands =
-                       [=](VkCommandBuffer commands) {
-                         vkCmdBindIndexBuffer(commands, indexBuffer.handle, 0, VK_INDEX_TYPE_UINT32);
-                         vkCmdDrawIndexed(commands, kColumns * kRows * 6, 3, 0, 0, 0);
-                       }},
+                     .push = {projection, gpu.buffer("vertices", vertices),
+                              gpu.buffer("depths", std::vector{0.9F, 0.3F, 0.6F})},
+                     .commands =
+                         [=](VkCommandBuffer commands) {
+                           vkCmdBindIndexBuffer(commands, indexBuffer.handle, 0, VK_INDEX_TYPE_UINT32);
+                           vkCmdDrawIndexed(commands, kColumns * kRows * 6, 3, 0, 0, 0);
+                         }}},
           .expected = [](double x, double y) { return Rgb{x / kFrame.width, y / kFrame.height, 0.3}; }};
 }
 
 // One triangle over 1920 by 1080 pixels, with a turned, repeating texture that is filtered between two levels.
 Scene texturedFill(Gpu& gpu) {
   constexpr VkExtent2D kSize{1920, 1080};
-  VkSampler sampler = gpu.sampler(
-      {.magFilter = VK_FILTER_LINEAR, .minFilter = VK_FILTER_LINEAR, .mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR});
-  const VkDescriptorImageInfo texture{sampler, gpu.view(plaidTexture(gpu)), VK_IMAGE_LAYOUT_GENERAL};
   return {.size = kSize,
-          .draw = {.vertex = R"(layout(location = 0) in vec4 position;
+          .draws = {{.vertex = R"(layout(location = 0) in vec4 position;
                                 layout(location = 0) out vec2 uv;
                                 void main() {
                                   gl_Position = position;
                                   uv = mat2(1.2, 0.4, -0.2, 0.7) * position.xy;
                                 })",
-                   .fragment = R"(layout(binding = 0) uniform sampler2D plaid;
+                     .fragment = R"(layout(binding = 0) uniform sampler2D plaid;
                                   layout(location = 0) in vec2 uv;
                                   layout(location = 0) out vec4 color;
                                   void main() { color = texture(plaid, uv); })",
-                   .bindings = {tests::Binding::ofImages(VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, {texture})}},
+                     .bindings = {filtered(gpu, plaidTexture(gpu))}}},
           .expected =
               [=](double x, double y) {
                 const double across = 2 * x / kSize.width - 1;
@@ -139,8 +98,8 @@ Scene blendedOverdraw(Gpu& gpu) {
     std::ranges::copy(tests::rectangle(left, top, left + kWidth, top + kHeight), std::back_inserter(corners));
   }
   return {.size = kFrame,
-          .draw = {.corners = corners,
-                   .vertex = R"(layout(push_constant) uniform Push { Vec4s colors; };
+          .draws = {{.corners = corners,
+                     .vertex = R"(layout(push_constant) uniform Push { Vec4s colors; };
                                 layout(location = 0) in vec4 position;
                                 layout(location = 0) out vec4 tint;
                                 void main() {
@@ -149,14 +108,14 @@ Scene blendedOverdraw(Gpu& gpu) {
                                   gl_Position = position;
                                   tint = vec4(colors.v[gl_VertexIndex / 6].rgb, isRight ? 0.25 : 0.75);
                                 })",
-                   .fragment = R"(layout(location = 0) in vec4 tint;
+                     .fragment = R"(layout(location = 0) in vec4 tint;
                                   layout(location = 0) out vec4 color;
                                   void main() { color = tint; })",
-                   .push = {colors},
-                   .state =
-                       [](tests::State& state) {
-                         state.blend(VK_BLEND_FACTOR_SRC_ALPHA, VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA);
-                       }},
+                     .push = {colors},
+                     .state =
+                         [](tests::State& state) {
+                           state.blend(VK_BLEND_FACTOR_SRC_ALPHA, VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA);
+                         }}},
           .expected =
               [=](double x, double y) {
                 Rgb sum{};
@@ -178,7 +137,7 @@ Scene heavyFragments(Gpu& gpu) {
   constexpr uint32_t kLights = 32;
   const Buffer lights = randomFloats(gpu, 8 * kLights, 0.1, 1);  // a position and a colour
   return {.size = kFrame,
-          .draw = {.fragment = R"(
+          .draws = {{.fragment = R"(
       layout(push_constant) uniform Push { Vec4s lights; uint count; };
       layout(location = 0) out vec4 color;
       void main() {
@@ -194,7 +153,7 @@ Scene heavyFragments(Gpu& gpu) {
         }
         color = vec4(sum / (1 + sum), 1);
       })",
-                   .push = {lights, kLights}},
+                     .push = {lights, kLights}}},
           .expected = [=](double x, double y) {
             const Rgb normal = unitOf({std::sin(x / 1280 * 40), std::cos(y / 1280 * 30), 3});
             Rgb sum{};
