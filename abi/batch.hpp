@@ -73,8 +73,7 @@ inline constexpr uint32_t kDepthAttachment = kMaxColorAttachments;
 inline constexpr uint32_t kStencilAttachment = kDepthAttachment + 1;
 inline constexpr uint32_t kAttachmentCount = kStencilAttachment + 1;
 
-// There is room for any format. A vector may run over the end into the extra, which also keeps a pixel's words in
-// different sets of the cache.
+// There is room for any format. The odd extra keeps a pixel's words in different sets of the cache.
 inline constexpr size_t kPlaneBytes = size_t{kTilePixels} * kMaxSamples * sizeof(uint32_t) + 320;
 constexpr size_t planeOffset(uint32_t attachment, size_t word) { return (size_t{attachment} * 4 + word) * kPlaneBytes; }
 

@@ -78,6 +78,20 @@ inline Ints rounded(Floats floats) { return reinterpret_cast<Ints>(_mm_cvtps_epi
 inline uint32_t negativeLanes(Ints ints) { return _mm_movemask_ps(reinterpret_cast<__m128>(ints)); }
 #endif
 
+// Writes those of four values whose flags are not zero, without gaps, and gives their count. It may write all four.
+// Only a level that has an instruction for it defines it.
+using FourWords = VectorOf<uint32_t, 4>;
+inline constexpr bool kCanStoreFlagged = kLanes == 16;
+#if SCORIA_LEVEL_LANES != 16
+size_t storeFlagged(uint32_t* to, FourWords values, FourWords flags);
+#else
+inline size_t storeFlagged(uint32_t* to, FourWords values, FourWords flags) {
+  const __mmask8 mask = _mm_test_epi32_mask(reinterpret_cast<__m128i>(flags), reinterpret_cast<__m128i>(flags));
+  store(to, _mm_maskz_compress_epi32(mask, reinterpret_cast<__m128i>(values)));
+  return __builtin_popcountll(mask);
+}
+#endif
+
 template <size_t kHalf, class Vector, size_t... kLane>
 inline Vector zip(Vector a, Vector b, std::index_sequence<kLane...> /*lanes*/) {
   constexpr size_t kCount = sizeof...(kLane);

@@ -24,7 +24,7 @@ void Draw::setViewport(const Viewport& viewport) {
 
   auto& start = vertex.guardBandStart;
   auto& end = vertex.guardBandEnd;
-  bool scissorSuffices = cornerCount(assembly.topology()) == 3 && state.polygonMode == PolygonMode::Fill;
+  bool scissorSuffices = fillsTriangles();
   for (size_t axis = 0; axis < 2; ++axis) {
     const float opposite = viewport.corner[axis] + viewport.size[axis];
     vertex.viewportScale[axis] = viewport.size[axis] / 2;

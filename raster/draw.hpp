@@ -57,6 +57,9 @@ struct Draw {
   // Call it once `assembly` and `state` are set. It may shrink the scissor.
   void setViewport(const Viewport& viewport);
 
+  bool fillsTriangles() const {
+    return cornerCount(assembly.topology()) == 3 && state.polygonMode == PolygonMode::Fill;
+  }
   bool isStopped() const { return resources.stop->load(std::memory_order_relaxed) != 0; }
 
   void count(Counter counter, uint64_t amount) {

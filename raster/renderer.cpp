@@ -10,9 +10,11 @@
 namespace scoria::raster {
 namespace {
 
-// Each round loads and stores the tiles that it touches, so waves should be long. These bound their memory.
 constexpr size_t kWaveChunks = 4096;
-constexpr uint64_t kRoundBytes = uint64_t{32} << 20;
+
+// Each round loads and stores the tiles that it touches, so it should be long. But its shapes should still be in the
+// CPU's caches when their tiles are painted.
+uint64_t roundBytes(uint32_t threads) { return uint64_t{std::clamp(4 * threads, 8U, 48U)} << 20; }
 
 // Up to these, waking a thread is likely to take longer than the work.
 constexpr uint64_t kFewPrimitives = 512;
@@ -102,10 +104,11 @@ size_t Renderer::binChunks(size_t first) {
   for (const std::unique_ptr<Seat>& seat : seats_) {
     if (seat) seat->hasBinned = false;
   }
+  const uint64_t mostBytes = roundBytes(seats_.size());
   std::atomic<size_t> next = first;
   std::atomic<uint64_t> grownBytes = 0;
   crew_.run(chunks_.size() - first, primitiveCount_ <= kFewPrimitives, [&](uint64_t /*turn*/, uint32_t number) {
-    if (grownBytes > kRoundBytes) return;
+    if (grownBytes > mostBytes) return;
     const auto turn = static_cast<uint32_t>(next++);
     const Chunk& chunk = chunks_[turn];
     Seat& seat = seatAt(number);

@@ -69,6 +69,7 @@ void emitBatchEffect(Emitter& emitter, const ir::Node* node) {
   if (node->op == ir::Op::LoadLanes) {
     return emitter.define(node->results[0], code.load({node->results[0]->type, emitter.lanes}, place));
   }
+  if (node->operands.size() == 2) return code.store(emitter.vector(node->operands[1]), place);
   blendInto(code, place, emitter.vector(node->operands[1]), storingLanes(emitter, node));
 }
 

@@ -131,7 +131,7 @@ enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, V
   X(Call, "call", Effect)             /* imm: an index into Function::calls */                                         \
   X(Output, "output", Effect)         /* a routine's result number imm is a */                                         \
   X(LoadLanes, "loadlanes", Effect)   /* one result: the lane's element at host address a + imm; a is uniform */       \
-  X(StoreLanes, "storelanes", Effect) /* the reverse, of b, where c holds */                                           \
+  X(StoreLanes, "storelanes", Effect) /* the reverse, of b: where c holds, or in every lane */                         \
   X(LoadQuads, "loadquads", Effect)   /* the same two for a plane of a tile at a + imm. The last operand is */         \
   X(StoreQuads, "storequads", Effect) /* uniform too: where a graphics::Quad lies for each four lanes */               \
   X(Helpers, "helpers", Effect)       /* the lanes in which a holds are the helpers; with imm, besides earlier ones */ \

@@ -114,7 +114,7 @@ void FragmentStage::count(size_t counterOffset, const image::Values& flags) cons
   const Expr counts = batchField(builder_, Type::I64, offsetof(Batch, fragments.counts));
   Expr total = loadLanes(counts, Type::I32, counterOffset);
   for (const Expr flag : flags) total = total + select(flag, total.like(1), 0);
-  storeLanes(counts, counterOffset, total);
+  storeActiveLanes(counts, counterOffset, total);
   builder_.endIf();
 }
 

@@ -4,8 +4,8 @@
 #include <array>
 #include <cstddef>
 
-#include "compiler/maths/expr.hpp"
 #include "abi/batch.hpp"
+#include "compiler/maths/expr.hpp"
 
 namespace scoria::compiler::stages {
 
@@ -31,10 +31,15 @@ inline Expr loadLanes(Expr address, ir::Type type, size_t offsetBytes = 0, ir::A
           ->results[0]);
 }
 
-inline void storeLanes(Expr address, size_t offsetBytes, ir::Value value, ir::Value condition = nullptr) {
+inline void storeActiveLanes(Expr address, size_t offsetBytes, ir::Value value) {
   ir::Builder& builder = address.builder();
-  builder.effect(ir::Op::StoreLanes, ir::Type::Void,
-                 std::array{address.value(), value, condition ? condition : builder.boolean(true)}, offsetBytes);
+  builder.effect(ir::Op::StoreLanes, ir::Type::Void, std::array{address.value(), value, builder.boolean(true)},
+                 offsetBytes);
+}
+
+// The elements of inactive lanes become anything.
+inline void storeAllLanes(Expr address, size_t offsetBytes, ir::Value value) {
+  address.builder().effect(ir::Op::StoreLanes, ir::Type::Void, std::array{address.value(), value}, offsetBytes);
 }
 
 }  // namespace scoria::compiler::stages

@@ -68,7 +68,7 @@ void VertexStage::write(const VertexOutputs& outputs) const {
   const Expr vertex =
       batchField(builder_, Type::I64, offsetof(Batch, vertices.rows)) + first_.zext(Type::I64) * sizeof(uint32_t);
   const auto put = [&](uint32_t row, Expr value) {
-    storeLanes(vertex, row * kRowBytes, value.value() != nullptr ? value : first_.like(0));
+    storeAllLanes(vertex, row * kRowBytes, value.value() != nullptr ? value : first_.like(0));
   };
   const auto component = [&](size_t vector, uint32_t axis) {
     return uniform(Type::F32, vector + axis * sizeof(float));

@@ -36,7 +36,8 @@ RecordedDraw snapshotDraw(CommandBuffer& commands, std::string_view command) {
                 "a draw's topology needs geometry or tessellation shaders, which the device does not have");
   }
   // The queue begins with the vertex shader, so another thread is best spent on the fragment shader first.
-  if (state.pipeline->fragmentShader) state.pipeline->fragmentShader->program->expect();
+  const Shader* fragment = state.pipeline->fragmentShader.get();
+  if (fragment != nullptr && !fragment->program->linkage().onlyTests) fragment->program->expect();
   state.pipeline->vertexShader->program->expect();
   return {state, commands.bound().graphics.snapshot(commands), command};
 }

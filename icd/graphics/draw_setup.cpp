@@ -29,7 +29,8 @@ void useAttachment(raster::Draw& draw, uint32_t attachment, bool writes) {
 // A test that is off, or has no attachment, keeps the uniforms that pass everything and write nothing.
 void applyDepth(const DynamicState& state, const image::Format& format, raster::Draw& draw) {
   const auto [constant, clamp, slope] = state.depthBias;
-  if (state.hasDepthBias != VK_FALSE) draw.state.bias = {constant, clamp, slope, format.channels[0].bits};
+  if (state.hasDepthBias != VK_FALSE && (constant != 0 || slope != 0))
+    draw.state.bias = {constant, clamp, slope, format.channels[0].bits};
   draw.fragment.testsDepthBounds = state.testsDepthBounds;
   draw.fragment.depthBounds = state.depthBounds;
   if (state.testsDepth != VK_FALSE) {
@@ -59,10 +60,12 @@ void applyStencil(const DynamicState& state, raster::Draw& draw) {
 }  // namespace
 
 void applyDrawState(const DrawState& state, const raster::Target& target, raster::Draw& draw) {
-    const bool hasDynamicStrides = state.pipeline->isDynamic(VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE);
-  std::ranges::transform(state.vertexBuffers, state.pipeline->stridesBytes, draw.vertex.bindings.begin(), [&](const VertexBuffer& bound, uint32_t strideBytes) {
-    return VertexBinding{{bound.range.address(), bound.range.sizeBytes}, hasDynamicStrides ? bound.strideBytes : strideBytes};
-  });
+  const bool hasDynamicStrides = state.pipeline->isDynamic(VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE);
+  std::ranges::transform(state.vertexBuffers, state.pipeline->stridesBytes, draw.vertex.bindings.begin(),
+                         [&](const VertexBuffer& bound, uint32_t strideBytes) {
+                           return VertexBinding{{bound.range.address(), bound.range.sizeBytes},
+                                                hasDynamicStrides ? bound.strideBytes : strideBytes};
+                         });
   if (draw.fragmentProgram == nullptr) return;
 
   const DynamicState& dynamic = state.dynamic;

@@ -114,7 +114,7 @@ void Rendering::clearViews(raster::Clear clear, uint32_t views) {
 
 void Rendering::draw(const Shader& vertex, const Shader* fragment, const std::function<void(raster::Draw&)>& describe) {
   vertex.program->prepare();
-  if (fragment != nullptr) fragment->program->prepare();
+  if (fragment != nullptr && !fragment->program->linkage().onlyTests) fragment->program->prepare();
   RaceMonitor* races = executor_.raceMonitor();
   const auto turn = races != nullptr ? races->takeTurn() : std::unique_lock<std::mutex>();
   PendingDraw& pending = pending_.emplace_back(executor_, vertex, fragment);

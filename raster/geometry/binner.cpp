@@ -140,7 +140,7 @@ void Binner::process(const Chunk& chunk, uint32_t number, runtime::Workspace& wo
 
   bins_.chooseLayer(chunk.view);
   const Source source{chunk, draw, draw.fragmentProgram->linkage(), number};
-  const bool areTriangles = cornerCount(draw.assembly.topology()) == 3 && draw.state.polygonMode == PolygonMode::Fill;
+  const bool areTriangles = draw.fillsTriangles();
   if (areTriangles) sieve_.run(cpu_, draw.state, rows_->bytes.data(), vertices_.count(), corners_, chunk.count);
   uint32_t survivors = chunk.count;
   if (areTriangles && sieve_.outcodes == 0) {

@@ -43,7 +43,8 @@ inline Ints applyStencil(const graphics::StencilFace& face, std::byte* at, Ints 
   return out | fails;
 }
 
-template <uint32_t kDepthBits>
+// If `kOnlyDepth`, neither bounds nor stencil are tested.
+template <uint32_t kDepthBits, bool kOnlyDepth>
 class EarlyTests {
  public:
   explicit EarlyTests(const Scan& scan)
@@ -59,7 +60,7 @@ class EarlyTests {
   // `place` is that of the first lane's quad.
   [[gnu::always_inline]] Ints apply(Ints out, Floats depth, size_t place, const graphics::Primitive& primitive) const {
     if constexpr (kDepthBits == 0) {
-      return testsStencil_ ? testStencil(out, Ints{}, place, primitive) : out;
+      return !kOnlyDepth && testsStencil_ ? testStencil(out, Ints{}, place, primitive) : out;
     } else {
       std::byte* at =
           tile_ + graphics::planeOffset(graphics::kDepthAttachment, 0) + place * graphics::kQuadLanes * sizeof(Word);
@@ -68,7 +69,7 @@ class EarlyTests {
       const Ints incoming = kIsFloat ? reinterpret_cast<Ints>(clamped) : rounded(clamped * float{kGreatest});
       const Ints fails = kIsFloat ? comparison_.failures(clamped, reinterpret_cast<Floats>(stored))
                                   : comparison_.failures(incoming, stored & kGreatest);
-      if (testsMore_) [[unlikely]] {
+      if (!kOnlyDepth && testsMore_) {
         if (uniforms_.testsDepthBounds != 0) out = testBounds(out, stored);
         if (testsStencil_) out = testStencil(out, fails, place, primitive);
       }

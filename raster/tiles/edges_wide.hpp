@@ -9,6 +9,14 @@ using namespace host::SCORIA_LEVEL;
 constexpr int32_t kSide = graphics::kTileSide;
 constexpr size_t kEdgeCount = 4;
 
+struct DepthPlane {
+  float atOrigin;
+  float perX;
+  float perY;
+  float cornerX;  // of the tile, from the origin. Such distances are exact.
+  float cornerY;
+};
+
 // An edge's function is negative for samples outside it. Pixels are counted from the corner of the tile.
 template <uint32_t kSamples>
 struct Edges {
@@ -16,11 +24,15 @@ struct Edges {
   using Exact = host::VectorOf<double, kEdgeCount>;  // the products are below 2^48
 
   // `area` is in one tile, and in the framebuffer's pixels.
-  void setUp(const Shape& shape, const Rect& area) {
+  [[gnu::always_inline]] void setUp(const Shape& shape, const Rect& area) {
     const int32_t left = area.left & -kSide;
     const int32_t top = area.top & -kSide;
     const Rect inside = area & Rect{shape.bounds[0], shape.bounds[1], shape.bounds[2], shape.bounds[3]};
     bounds = {inside.left - left, inside.top - top, inside.right - left, inside.bottom - top};
+
+    const graphics::Primitive& planes = shape.primitive;
+    depth = {planes.atOrigin[kDepthPlane], planes.perX[kDepthPlane], planes.perY[kDepthPlane],
+             static_cast<float>(left) - planes.origin[0], static_cast<float>(top) - planes.origin[1]};
 
     const auto firstTwo = load<Each>(shape.outline.data());
     const auto lastTwo = load<Each>(&shape.outline[2]);
@@ -53,6 +65,7 @@ struct Edges {
   std::array<int32_t, kEdgeCount> perY;
   std::array<std::array<int32_t, kEdgeCount>, kSamples> atCorner;
   Rect bounds;
+  DepthPlane depth;
 };
 
 // For each row of quads, the columns outside which an outline has no sample. They may be a pixel too wide.

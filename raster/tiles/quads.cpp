@@ -32,8 +32,9 @@ uint32_t QuadList::makeSteps(host::CpuLevel cpu, const graphics::Linkage& linkag
   std::fill_n(quads() + count, kMostInStep, 0);
   std::fill_n(&primitives[count], kMostInStep, primitives[0]);
 
-  bool hasBreaks = SCORIA_AT_LEVEL(cpu, findOverlaps)(*this, each);
-  if (!linkage.mixesPrimitives || linkage.readsFacing || linkage.flatVaryings != 0) {
+  const bool hasSeveral = primitives[0] != primitives[count - 1];
+  bool hasBreaks = hasSeveral && SCORIA_AT_LEVEL(cpu, findOverlaps)(*this, each);
+  if (hasSeveral && (!linkage.mixesPrimitives || linkage.readsFacing || linkage.flatVaryings != 0)) {
     for (uint32_t i = 1; i < count; ++i) {
       if (primitives[i] == primitives[i - 1] || mayShareAStep(primitives[i], primitives[i - 1], linkage)) continue;
       reaches[i] = 0;
@@ -41,9 +42,13 @@ uint32_t QuadList::makeSteps(host::CpuLevel cpu, const graphics::Linkage& linkag
     }
   }
 
+  const uint32_t end = count;
+  const uint32_t lanes = linkage.lanes;
   uint32_t stepCount = 0;
-  for (uint32_t first = 0; first < count;) {
-    const uint32_t most = std::min(each, count - first);
+  uint32_t first = 0;
+  for (; !hasBreaks && first + each <= end; first += each) steps[stepCount++] = {first, lanes};
+  while (first < end) {
+    const uint32_t most = std::min(each, end - first);
     uint32_t taken = hasBreaks ? 1 : most;
     while (taken < most && reaches[first + taken] >= taken) ++taken;
     steps[stepCount++] = {first, taken * graphics::kQuadLanes};

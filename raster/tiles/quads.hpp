@@ -19,8 +19,9 @@ struct QuadList {
 
   graphics::Quad* quads() { return &paddedQuads[kMostInStep]; }
 
-  // Fills `steps`, and gives their count. A step takes as many quads as it has lanes for, whatever their primitives,
-  // but no sample twice, and no two primitives that differ in what the shader takes to be the same in all lanes.
+  // Fills `steps` from a list that is not empty, and gives their count. A step takes as many quads as it has lanes for,
+  // whatever their primitives, but no sample twice, and no two primitives that differ in what the shader takes to be
+  // the same in all lanes.
   uint32_t makeSteps(host::CpuLevel cpu, const graphics::Linkage& linkage);
 
   alignas(64) std::array<graphics::Quad, kMostInStep + kRoom> paddedQuads{};  // the first few cover nothing

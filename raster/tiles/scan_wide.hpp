@@ -9,7 +9,17 @@ using namespace host::SCORIA_LEVEL;
 constexpr uint32_t kStampQuads = kLanes / graphics::kQuadLanes;
 constexpr int32_t kStampWidth = 2 * kStampQuads;
 
-template <uint32_t kSamples, uint32_t kDepthBits>
+// The usual case has loops of its own, about half as long: triangles that no scissor cuts, with one sample, no test but
+// that of depth, and no query.
+bool isPlain(const Scan& scan) {
+  const Draw& draw = scan.draw;
+  const Rect area = draw.state.scissor & scan.pixels;
+  return draw.fillsTriangles() && draw.state.samples == 1 && area.right - area.left == kSide &&
+         area.bottom - area.top == kSide && !scan.testsStencil && draw.fragment.testsDepthBounds == 0 &&
+         draw.fragment.counts == 0;
+}
+
+template <uint32_t kSamples, uint32_t kDepthBits, bool kIsPlain>
 class Scanner {
  public:
   explicit Scanner(Scan& scan)
@@ -41,84 +51,102 @@ class Scanner {
  private:
   using Coverage = std::array<uint32_t, kSamples>;  // a bit for each lane
 
-  // Lanes beyond the tile may wrap, but they are outside the bounds anyway.
+  static constexpr size_t kEdges = kIsPlain ? 3 : kEdgeCount;
+
+  // What changes along a row.
   struct Stamp {
-    Words edges[kEdgeCount];  // of sample zero
-    Ints outsideRows;
+    Words edges[kEdges];  // of sample zero
     Ints x;
-    Ints y;
+    Floats fromOrigin;  // of the first sample's column
   };
 
-  [[gnu::always_inline]] void cover(const Edges<kSamples>& edges, const graphics::Primitive& primitive) {
-    const Rect bounds = edges.bounds;
-    const int32_t left = bounds.left & -2;
-    const int32_t top = bounds.top & -2;
-    const bool isWide = bounds.right - left > 3 * kStampWidth;
-    RowSpans spans;
-    if (isWide) spans.find(edges);
-
-    const Ints column = (laneNumbers() >> 1 & -2) | (laneNumbers() & 1);
-    Stamp start;
-    start.x = column + left;
-    start.y = (laneNumbers() >> 1 & 1) + top;
-#pragma GCC unroll 4
-    for (size_t i = 0; i < kEdgeCount; ++i)
-      start.edges[i] = times(start.x, edges.perX[i]) + times(start.y, edges.perY[i]) + wrapping(edges.atCorner[0][i]);
-
-    for (int32_t y = top; y < bounds.bottom; y += 2) {
-      Stamp stamp = start;
-      stamp.outsideRows = (stamp.y - bounds.top) | (bounds.bottom - 1 - stamp.y);
-      int32_t x = left;
-      int32_t end = bounds.right;
-      if (isWide) {
-        x = spans.first[y / 2] & -kStampWidth;
-        end = spans.end[y / 2];
-        moveRight(stamp, edges, x - left);
-      }
-      for (; x < end; x += kStampWidth) {
-        press(stamp, edges, primitive, graphics::placeOfQuad(x, y));
-        moveRight(stamp, edges, kStampWidth);
-      }
-      start.y += 2;
-#pragma GCC unroll 4
-      for (size_t i = 0; i < kEdgeCount; ++i) start.edges[i] += 2 * wrapping(edges.perY[i]);
-    }
-  }
+  // What does not.
+  struct Row {
+    Ints outside;
+    Floats depths[kSamples];  // below the origin
+  };
 
   static uint32_t wrapping(int32_t number) { return static_cast<uint32_t>(number); }
-  [[gnu::always_inline]] static Words times(Ints pixels, int32_t each) { return asWords(pixels) * wrapping(each); }
-
-  [[gnu::always_inline]] static void moveRight(Stamp& stamp, const Edges<kSamples>& edges, int32_t pixels) {
-    stamp.x += pixels;
-#pragma GCC unroll 4
-    for (size_t i = 0; i < kEdgeCount; ++i) stamp.edges[i] += wrapping(edges.perX[i]) * wrapping(pixels);
+  static constexpr float offsetOf(uint32_t sample, size_t axis) {
+    return static_cast<float>(graphics::sampleEighths(kSamples, sample)[axis]) / 8;
   }
 
-  // As a compiled shader has it, to the bit. The distances from the origin are exact.
-  [[gnu::always_inline]] Floats depthAt(const Stamp& stamp, const graphics::Primitive& primitive,
-                                        uint32_t sample) const {
-    const auto [column, row] = graphics::sampleEighths(kSamples, sample);
-    const Floats x = toFloats(stamp.x) + (corner_[0] + static_cast<float>(column) / 8 - primitive.origin[0]);
-    const Floats y = toFloats(stamp.y) + (corner_[1] + static_cast<float>(row) / 8 - primitive.origin[1]);
-    return (primitive.atOrigin[kDepthPlane] + y * primitive.perY[kDepthPlane]) + x * primitive.perX[kDepthPlane];
-  }
+  // No stamp leaves the tile. A wide shape's stamps are aligned, and begin and end near its edges in each row.
+  [[gnu::always_inline]] void cover(const Edges<kSamples>& given, const graphics::Primitive& primitive) {
+    const Rect bounds = given.bounds;
+    const int32_t width = (bounds.right - (bounds.left & -2) + kStampWidth - 1) & -kStampWidth;
+    const int32_t left = std::min(bounds.left & -2, kSide - width);
+    const int32_t top = bounds.top & -2;
+    const bool isWide = width > 3 * kStampWidth;
+    RowSpans spans;
+    if (isWide) spans.find(given);
 
-  [[gnu::always_inline]] void press(const Stamp& stamp, const Edges<kSamples>& edges,
-                                    const graphics::Primitive& primitive, uint32_t place) {
-    const Ints outsideBounds = stamp.outsideRows | (stamp.x - edges.bounds.left) | (edges.bounds.right - 1 - stamp.x);
-    Coverage coverage{};
-    for (uint32_t sample = 0; sample < kSamples; ++sample) {
-      if (kSamples > 1 && (sampleMask_ >> sample & 1) == 0) continue;
-      Ints out = outsideBounds;
+    // These are copies, which the compiler knows that no store changes.
+    const DepthPlane depth = given.depth;
+    Words perX[kEdges];
+    Words perY[kEdges];
+    Stamp start;
+    start.x = ((laneNumbers() >> 1 & -2) | (laneNumbers() & 1)) + left;
+    start.fromOrigin = toFloats(start.x) + (depth.cornerX + offsetOf(0, 0));
+    Ints y = (laneNumbers() >> 1 & 1) + top;
 #pragma GCC unroll 4
-      for (size_t i = 0; i < kEdgeCount; ++i)
-        out |= asInts(stamp.edges[i] + (wrapping(edges.atCorner[sample][i]) - wrapping(edges.atCorner[0][i])));
-      out = tests_.apply(out, depthAt(stamp, primitive, sample), place + sample * graphics::kTileQuads, primitive);
-      coverage[sample] = negativeLanes(out) ^ ((1U << kLanes) - 1);
+    for (size_t i = 0; i < kEdges; ++i) {
+      perX[i] = splat<Words>(wrapping(given.perX[i]));
+      perY[i] = splat<Words>(wrapping(given.perY[i]));
+      start.edges[i] = asWords(start.x) * perX[i] + asWords(y) * perY[i] + wrapping(given.atCorner[0][i]);
     }
-    if (counts_) [[unlikely]]
-      count(coverage);
-    if (lists_) list(coverage, primitive, place);
+
+    for (int32_t upper = top; upper < bounds.bottom; upper += 2, y += 2) {
+      // A depth is computed as a compiled shader computes it, to the bit.
+      Row row;
+      row.outside = (y - bounds.top) | (bounds.bottom - 1 - y);
+#pragma GCC unroll 4
+      for (uint32_t sample = 0; sample < kSamples; ++sample)
+        row.depths[sample] = depth.atOrigin + (toFloats(y) + (depth.cornerY + offsetOf(sample, 1))) * depth.perY;
+
+      Stamp stamp = start;
+      int32_t first = left;
+      int32_t end = left + width;
+      if (isWide) {
+        first = spans.first[upper / 2] & -kStampWidth;
+        end = (spans.end[upper / 2] + kStampWidth - 1) & -kStampWidth;
+        moveRight(stamp, perX, first - left);
+      }
+      const size_t endPlace = graphics::placeOfQuad(end, upper);
+      for (size_t place = graphics::placeOfQuad(first, upper); place < endPlace; place += kStampQuads) {
+        const Ints outside = kIsPlain ? Ints{} : row.outside | (stamp.x - bounds.left) | (bounds.right - 1 - stamp.x);
+        Coverage coverage{};
+#pragma GCC unroll 4
+        for (uint32_t sample = 0; sample < kSamples; ++sample) {
+          if (kSamples > 1 && (sampleMask_ >> sample & 1) == 0) continue;
+          const Floats x = sample == 0 ? stamp.fromOrigin : stamp.fromOrigin + (offsetOf(sample, 0) - offsetOf(0, 0));
+          const Ints out =
+              tests_.apply(outside | outsideEdges(stamp, given, sample), row.depths[sample] + x * depth.perX,
+                           place + sample * graphics::kTileQuads, primitive);
+          coverage[sample] = negativeLanes(~out);
+        }
+        if (!kIsPlain && counts_) count(coverage);
+        if (lists_) list(coverage, primitive, place);
+        moveRight(stamp, perX, kStampWidth);
+      }
+#pragma GCC unroll 4
+      for (size_t i = 0; i < kEdges; ++i) start.edges[i] += 2 * perY[i];
+    }
+  }
+
+  [[gnu::always_inline]] static void moveRight(Stamp& stamp, const Words* perX, int32_t pixels) {
+    stamp.x += pixels;
+    stamp.fromOrigin += static_cast<float>(pixels);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < kEdges; ++i) stamp.edges[i] += perX[i] * wrapping(pixels);
+  }
+
+  [[gnu::always_inline]] static Ints outsideEdges(const Stamp& stamp, const Edges<kSamples>& edges, uint32_t sample) {
+    Words out{};
+#pragma GCC unroll 4
+    for (size_t i = 0; i < kEdges; ++i)
+      out |= stamp.edges[i] + (wrapping(edges.atCorner[sample][i]) - wrapping(edges.atCorner[0][i]));
+    return asInts(out);
   }
 
   [[gnu::always_inline]] void count(const Coverage& coverage) {
@@ -137,6 +165,9 @@ class Scanner {
     const auto pointers = splat<Pointers>(reinterpret_cast<uintptr_t>(&primitive));
     for (size_t i = 0; i < (shadesSamples_ ? kSamples : 1); ++i)
       store(&list_.primitives[count_ + i * kStampQuads], pointers);
+    if constexpr (kCanStoreFlagged && kStampQuads == 4) {
+      if (kSamples == 1 || !shadesSamples_) return listAtOnce(coverage, place);
+    }
 #pragma GCC unroll 4
     for (uint32_t quad = 0; quad < kStampQuads; ++quad) {
       uint32_t all = 0;
@@ -150,42 +181,50 @@ class Scanner {
     }
   }
 
+  [[gnu::always_inline]] void listAtOnce(const Coverage& coverage, uint32_t place) {
+    constexpr FourWords kQuads{0, 1, 2, 3};
+    FourWords all{};
+#pragma GCC unroll 4
+    for (uint32_t sample = 0; sample < kSamples; ++sample)
+      all |= (coverage[sample] >> graphics::kQuadLanes * kQuads & 0xF) << graphics::kQuadLanes * sample;
+    count_ += storeFlagged(list_.quads() + count_, (place + kQuads) << graphics::kQuadPlaceShift | all, all);
+  }
+
   // An empty quad is written too, and overwritten by the next. A branch would be mispredicted.
   [[gnu::always_inline]] void append(uint32_t place, uint32_t covered) {
     list_.quads()[count_] = place << graphics::kQuadPlaceShift | covered;
     count_ += covered != 0 ? 1 : 0;
   }
 
-  const EarlyTests<kDepthBits> tests_;
+  const EarlyTests<kDepthBits, kIsPlain> tests_;
   Scan& scan_;
   QuadList& list_;
   size_t count_;
-  const std::array<float, 2> corner_{static_cast<float>(scan_.pixels.left & -kSide),
-                                     static_cast<float>(scan_.pixels.top & -kSide)};
   const uint32_t sampleMask_;
   const bool lists_;
   const bool counts_;
   const bool shadesSamples_;
 };
 
-template <uint32_t kSamples, uint32_t kDepthBits>
+template <uint32_t kSamples, uint32_t kDepthBits, bool kIsPlain>
 [[gnu::noinline]] size_t scanAs(Scan& scan, std::span<const Shape* const> shapes) {
-  return Scanner<kSamples, kDepthBits>(scan).run(shapes);
+  return Scanner<kSamples, kDepthBits, kIsPlain>(scan).run(shapes);
 }
 
-template <uint32_t kSamples>
-size_t scanSamples(Scan& scan, std::span<const Shape* const> shapes) {
+template <uint32_t kSamples, bool kIsPlain>
+size_t scanWithAnyDepth(Scan& scan, std::span<const Shape* const> shapes) {
   switch (scan.depthBits) {
-    case 0: return scanAs<kSamples, 0>(scan, shapes);
-    case 16: return scanAs<kSamples, 16>(scan, shapes);
-    case 24: return scanAs<kSamples, 24>(scan, shapes);
-    default: return scanAs<kSamples, 32>(scan, shapes);
+    case 0: return scanAs<kSamples, 0, kIsPlain>(scan, shapes);
+    case 16: return scanAs<kSamples, 16, kIsPlain>(scan, shapes);
+    case 24: return scanAs<kSamples, 24, kIsPlain>(scan, shapes);
+    default: return scanAs<kSamples, 32, kIsPlain>(scan, shapes);
   }
 }
 
 size_t scanShapes(Scan& scan, std::span<const Shape* const> shapes) {
-  if (scan.draw.state.samples > 1) return scanSamples<graphics::kMaxSamples>(scan, shapes);
-  return (scan.draw.state.sampleMask & 1) != 0 ? scanSamples<1>(scan, shapes) : shapes.size();
+  if (scan.draw.state.samples > 1) return scanWithAnyDepth<graphics::kMaxSamples, false>(scan, shapes);
+  if ((scan.draw.state.sampleMask & 1) == 0) return shapes.size();
+  return isPlain(scan) ? scanWithAnyDepth<1, true>(scan, shapes) : scanWithAnyDepth<1, false>(scan, shapes);
 }
 
 }  // namespace

@@ -12,7 +12,7 @@ class Batching : public GraphicsTest {
  protected:
   // Each instance is deeper than the one before it.
   static Draw inOrder(std::function<void(VkCommandBuffer)> commands) {
-    return {.vertex = passesOn("gl_Position.z = (gl_InstanceIndex + 1) / 1048576.0;"),
+    return {.vertex = passesOn("gl_Position.z = (gl_InstanceIndex + 1) / 4194304.0;"),
             .fragment = writes("1"),
             .state =
                 [](State& state) {
@@ -44,7 +44,7 @@ class Batching : public GraphicsTest {
 };
 
 TEST_F(Batching, ADrawOfSeveralWavesKeepsItsOrder) {
-  EXPECT_EQ(passing([](VkCommandBuffer commands) { vkCmdDraw(commands, 3, 1'000'000, 0, 0); }), 1'000'000);
+  EXPECT_EQ(passing([](VkCommandBuffer commands) { vkCmdDraw(commands, 3, 2'200'000, 0, 0); }), 2'200'000);
 }
 
 TEST_F(Batching, ThousandsOfDrawsKeepTheirOrder) {
@@ -99,6 +99,24 @@ TEST_F(Batching, ManyDrawsOfManyStripsTakeLittleMemory) {
   const Pass pass{.colors = {target(1, 1)}, .depth = target(1, 1, VK_FORMAT_D32_SFLOAT), .clearDepth = {0}};
   expectLittleMemory([&] { render(pass, {draw}); });
   EXPECT_EQ(texels(pass.first()), Floats{2000});
+}
+
+// The clears outnumber the chunks of a wave, and each falls between two draws.
+TEST_F(Batching, ThousandsOfClearsKeepTheirPlaces) {
+  options.validate = false;
+  const Draw draw{.state = [](State& state) { state.blend(VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE); },
+                  .commands =
+                      [](VkCommandBuffer commands) {
+                        const VkClearAttachment zero{VK_IMAGE_ASPECT_COLOR_BIT};
+                        for (int32_t i = 0; i < 4200; ++i) {
+                          const VkClearRect pixel{{{i % 70, 0}, {1, 1}}, 0, 1};
+                          vkCmdClearAttachments(commands, 1, &zero, 1, &pixel);
+                          vkCmdDraw(commands, 3, 1, 0, 0);
+                        }
+                      }};
+  Floats expected;
+  for (int draws = 70; draws > 0; --draws) expected.push_back(static_cast<float>(draws));
+  EXPECT_EQ(texels(paint(70, 1, {draw})), expected);
 }
 
 TEST_F(Batching, AReportHasTheLabelsOfItsOwnDraw) {

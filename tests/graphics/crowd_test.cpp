@@ -9,7 +9,7 @@ namespace scoria::tests {
 namespace {
 
 constexpr int kCrowdWidth = 128;  // powers of two, so that corners land exactly where they are put
-constexpr int kCrowdHeight = 16;
+constexpr int kCrowdHeight = 64;
 
 using Triangle = std::span<const Corner, 3>;
 
@@ -95,6 +95,21 @@ TEST_F(Crowds, CoverTheirOwnSamplesAndBlendInOrder) {
   atEveryLevel([&] { EXPECT_EQ(texels(paint(kCrowdWidth, kCrowdHeight, {numbered("")})), wanted); });
 }
 
+TEST_F(Crowds, AreCutByAScissorThatSplitsQuads) {
+  Floats wanted = expected(lessOld);
+  for (int pixel = 0; pixel < kCrowdWidth * kCrowdHeight; ++pixel) {
+    const int x = pixel % kCrowdWidth;
+    const int y = pixel / kCrowdWidth;
+    if (x < 3 || x >= 123 || y < 1 || y >= 61) wanted[pixel] = 0;
+  }
+  Draw draw = numbered("");
+  draw.state = [](State& state) {
+    subtract(state);
+    state.scissor = {{3, 1}, {120, 60}};
+  };
+  atEveryLevel([&] { EXPECT_EQ(texels(paint(kCrowdWidth, kCrowdHeight, {draw})), wanted); });
+}
+
 TEST_F(Crowds, KeepTheirOrderInTheWidestSubgroups) {
   options.settings = {{"SCORIA_SUBGROUP_SIZE", "64"}};
   EXPECT_EQ(texels(paint(kCrowdWidth, kCrowdHeight, {numbered("", "subgroupQuadSwapDiagonal(number)")})),
@@ -153,7 +168,7 @@ TEST_F(Crowds, ShareOnlyVerticesThatAreTheSame) {
   draw.vertex = R"(layout(push_constant) uniform Push { Vec4s corners; };
                    layout(location = 0) out float number;
                    void main() {
-                     gl_Position = vec4(corners.v[gl_VertexIndex / 2049].xy / vec2(64, 8) - 1, 0, 1);
+                     gl_Position = vec4(corners.v[gl_VertexIndex / 2049].xy / vec2(64, 32) - 1, 0, 1);
                      number = gl_VertexIndex / 2049 / 3;
                    })";
   draw.push = {buffer("corners", corners)};

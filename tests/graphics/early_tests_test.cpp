@@ -4,14 +4,14 @@
 namespace scoria::tests {
 namespace {
 
-constexpr uint32_t kSlopeWidth = 77;
-constexpr uint32_t kSlopeHeight = 9;
+constexpr uint32_t kSlopeWidth = 77;  // a whole tile, and parts of three
+constexpr uint32_t kSlopeHeight = 67;
 
 class EarlyTests : public GraphicsTest {
  protected:
   // Over the whole pass, with depths that no format holds exactly.
   static Draw slope(float left, float right, bool isLate, std::function<void(State&)> state = {}) {
-    return {.corners = Corners{{-1.3, -0.7, left}, {170.1, -2.2, right, 3}, {-3.9, 21.7, 0.437, 2}},
+    return {.corners = Corners{{-1.3, -0.7, left}, {170.1, -2.2, right, 3}, {-3.9, 161.7, 0.437, 2}},
             .fragment = std::string("layout(location = 0) out vec4 color; void main() { color = vec4(1);") +
                         (isLate ? "if (gl_FragCoord.x < 0) discard; }" : "}"),
             .state = std::move(state)};
