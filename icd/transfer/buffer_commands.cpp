@@ -64,11 +64,12 @@ void entry::vkCmdFillBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceS
 void entry::vkCmdUpdateBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
                               const void* data) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
-  commands.record([range = Buffer::from(buffer)->range(offset, size),
-                   in = commands.keep(static_cast<const std::byte*>(data), size)](Executor& executor) {
-    const std::span<std::byte> out = executor.write({.range = range, .command = "vkCmdUpdateBuffer", .values = in});
-    std::copy_n(in.begin(), out.size(), out.begin());
-  });
+  const BufferRange range = Buffer::from(buffer)->range(offset, size);
+  commands.record(
+      [range, in = commands.keep(static_cast<const std::byte*>(data), range.sizeBytes)](Executor& executor) {
+        const std::span<std::byte> out = executor.write({.range = range, .command = "vkCmdUpdateBuffer", .values = in});
+        std::copy_n(in.begin(), out.size(), out.begin());
+      });
 }
 
 }  // namespace scoria::icd

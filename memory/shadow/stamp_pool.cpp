@@ -10,7 +10,7 @@ Stamp* StampPool::take(uint64_t count) {
   constexpr uint64_t kSlabBytes = uint64_t{32} << 20;
   constexpr uint64_t kLineBytes = 64;
   const uint64_t sizeBytes = count * sizeof(Stamp);
-  Stamp*& list = free_[std::countr_zero(count)];
+  Stamp*& list = free_.at(std::countr_zero(count));
   Stamp* stamps = list;
   if (stamps != nullptr) {
     list = std::bit_cast<Stamp*>(stamps[0]);

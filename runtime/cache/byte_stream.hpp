@@ -28,10 +28,9 @@ class ByteWriter {
   std::vector<std::byte> bytes;
 
  private:
-  void append(std::span<const std::byte> more) {
-    const size_t size = bytes.size();
-    bytes.resize(size + more.size());
-    if (!more.empty()) std::memcpy(bytes.data() + size, more.data(), more.size());
+  // Where GCC inlines this, it warns of sizes that no list can have.
+  [[gnu::noinline]] void append(std::span<const std::byte> more) {
+    bytes.insert(bytes.end(), more.begin(), more.end());
   }
 };
 
