@@ -18,7 +18,12 @@ CpuLevel resolve(CpuLevel level) {
 
 CpuCapabilities capabilitiesOf(CpuLevel level) {
   switch (resolve(level)) {
-    case CpuLevel::V4: return {.registerLanes = 16, .hasMaskRegisters = true, .hasGather = true, .leastMaskedStoreBytes = 1};
+    case CpuLevel::V4:
+      return {.registerLanes = 16,
+              .hasMaskRegisters = true,
+              .hasGather = true,
+              .hasScatter = true,
+              .leastMaskedStoreBytes = 1};
     case CpuLevel::V3: return {.registerLanes = 8, .hasGather = true, .leastMaskedStoreBytes = 4};
     default: return {.registerLanes = 4};
   }

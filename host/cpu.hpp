@@ -12,6 +12,7 @@ struct CpuCapabilities {
   uint32_t registerLanes = 0;  // the 32-bit elements of a vector register
   bool hasMaskRegisters = false;
   bool hasGather = false;
+  bool hasScatter = false;
   uint32_t leastMaskedStoreBytes = 0;  // the smallest element that a store can leave out; zero if none can
 };
 

@@ -115,6 +115,7 @@ class Code {
   Val loadMasked(Form form, Place place, Val mask);
   Val gather(ir::Type type, const Places& places, Val mask);
   void store(Val value, Place place);
+  void scatter(Val values, const Places& places, Val mask);
   void storeLowBytes(Val integer, uint32_t bytes, Place place);
   void storeMasked(Val value, Place place, Val mask);
   void clear(Place place, uint32_t bytes);

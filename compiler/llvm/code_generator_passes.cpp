@@ -2,6 +2,7 @@
 // own passes did. Merely scheduling them takes as long as compiling a small shader.
 #include "compiler/llvm/code_generator_passes.hpp"
 
+#include <llvm/CodeGen/Passes.h>
 #include <llvm/IR/Instructions.h>
 #include <llvm/Pass.h>
 #include <llvm/PassInfo.h>
@@ -10,44 +11,118 @@
 #include <array>
 #include <memory>
 #include <string_view>
+#include <utility>
 
 namespace scoria::compiler {
 namespace {
 
-// By their names on LLVM's command line. The analyses that they need are added by the pass manager.
-constexpr auto kNeededPasses = std::to_array<std::string_view>({
-    "atomic-expand",
-    "unreachableblockelim",
-    "scalarize-masked-mem-intrin",
-    "x86-isel",
-    "finalize-isel",
-    "x86-flags-copy-lowering",
-    "processimpdefs",
-    "unreachable-mbb-elimination",
-    "livevars",
-    "phi-node-elimination",
-    "twoaddressinstruction",
-    "greedy",
-    "virtregrewriter",
-    "x86-codegen",
-    "prologepilog",
-    "postrapseudos",
-    "x86-pseudo",
-});
+// The lists have the names of LLVM's command line. A pass that is on none runs, so another version of LLVM may compile
+// more slowly, but loses nothing that it needs.
 
-// Those that make the benchmarks measurably faster.
-constexpr auto kWorthwhilePasses = std::to_array<std::string_view>({
-    "codegenprepare",
-    "dead-mi-elimination",
-    "peephole-opt",
-    "machine-loops",
-    "register-coalescer",
-    "stack-slot-coloring",
-    "machine-cp",
-    "branch-folder",
-    "block-placement",
-    "x86-compress-evex",
-});
+// For what Scoria never generates: intrinsics that need lowering, exceptions, garbage collection, tiles, debug
+// information, instrumentation and hardening.
+constexpr auto kIrrelevantPasses = std::to_array<std::string_view>({"pre-isel-intrinsic-lowering",
+                                                                    "expand-large-div-rem",
+                                                                    "expand-large-fp-convert",
+                                                                    "expand-ir-insts",
+                                                                    "lower-amx-intrinsics",
+                                                                    "lower-amx-type",
+                                                                    "x86-lower-amx-intrinsics",
+                                                                    "x86-lower-amx-type",
+                                                                    "mergeicmps",
+                                                                    "expand-memcmp",
+                                                                    "gc-lowering",
+                                                                    "shadow-stack-gc-lowering",
+                                                                    "lower-constant-intrinsics",
+                                                                    "replace-with-veclib",
+                                                                    "partially-inline-libcalls",
+                                                                    "expandvp",
+                                                                    "post-inline-ee-instrument",
+                                                                    "expand-reductions",
+                                                                    "tlshoist",
+                                                                    "indirectbr-expand",
+                                                                    "dwarf-eh-prepare",
+                                                                    "objc-arc-contract",
+                                                                    "callbrprepare",
+                                                                    "safe-stack",
+                                                                    "stack-protector",
+                                                                    "x86argumentstackrebase",
+                                                                    "x86-suppress-apx-for-relocation",
+                                                                    "x86-slh",
+                                                                    "x86-dyn-alloca-expander",
+                                                                    "tilepreconfig",
+                                                                    "tileconfig",
+                                                                    "x86-tile-config",
+                                                                    "lowertilecopy",
+                                                                    "x86-lower-tile-copy",
+                                                                    "init-undef",
+                                                                    "regallocscoringpass",
+                                                                    "x86-lvi-load",
+                                                                    "removeredundantdebugvalues",
+                                                                    "fixup-statepoint-caller-saved",
+                                                                    "kcfi",
+                                                                    "gc-analysis",
+                                                                    "fentry-insert",
+                                                                    "xray-instrumentation",
+                                                                    "patchable-function",
+                                                                    "funclet-layout",
+                                                                    "remove-loads-into-fake-uses",
+                                                                    "stackmap-liveness",
+                                                                    "livedebugvalues",
+                                                                    "machine-sanmd",
+                                                                    "stack-frame-layout",
+                                                                    "x86-seses",
+                                                                    "x86-return-thunks",
+                                                                    "cfi-instr-inserter",
+                                                                    "x86-lvi-ret",
+                                                                    "pseudo-probe-inserter",
+                                                                    "unpack-mi-bundles"});
+
+// Optimisations that make no benchmark measurably faster.
+constexpr auto kFruitlessPasses = std::to_array<std::string_view>({"basic-aa",
+                                                                   "canon-freeze",
+                                                                   "loop-reduce",
+                                                                   "consthoist",
+                                                                   "interleaved-access",
+                                                                   "x86-partial-reduction",
+                                                                   "x86-domain-reassignment",
+                                                                   "early-tailduplication",
+                                                                   "opt-phis",
+                                                                   "stack-coloring",
+                                                                   "localstackalloc",
+                                                                   "early-ifcvt",
+                                                                   "machine-combiner",
+                                                                   "x86-cmov-conversion",
+                                                                   "machine-cse",
+                                                                   "machine-sink",
+                                                                   "lrshrink",
+                                                                   "x86-fixup-setcc",
+                                                                   "x86-optimize-LEAs",
+                                                                   "x86-optimize-leas",
+                                                                   "x86-cf-opt",
+                                                                   "x86-avoid-SFB",
+                                                                   "x86-avoid-sfb",
+                                                                   "detect-dead-lanes",
+                                                                   "rename-independent-subregs",
+                                                                   "machinelicm",
+                                                                   "postra-machine-sink",
+                                                                   "shrink-wrap",
+                                                                   "machine-latecleanup",
+                                                                   "tailduplication",
+                                                                   "post-RA-sched",
+                                                                   "x86-execution-domain-fix",
+                                                                   "break-false-deps",
+                                                                   "x86-fixup-bw-insts",
+                                                                   "x86-fixup-LEAs",
+                                                                   "x86-fixup-leas",
+                                                                   "x86-fixup-inst-tuning",
+                                                                   "x86-fixup-vector-constants"});
+
+// Those that repay their time only in code that runs for long.
+constexpr auto kPassesOfBestTier = std::to_array<std::string_view>(
+    {"dead-mi-elimination", "early-machinelicm", "peephole-opt", "machine-scheduler", "machine-cp", "branch-folder"});
+
+constexpr std::string_view kAllocatingPass = "greedy";
 
 // This one lifts every constant out of its loops. In a long function, the time to track them all is quadratic.
 constexpr std::string_view kHoistingPass = "early-machinelicm";
@@ -74,8 +149,8 @@ std::string_view argumentOf(const llvm::Pass& pass) {
 
 }  // namespace
 
-CodeGeneratorPasses::CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu)
-    : instructions_(module.getInstructionCount()), cpu_(cpu) {
+CodeGeneratorPasses::CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu, Tier tier)
+    : instructions_(module.getInstructionCount()), cpu_(cpu), tier_(tier) {
   const uint64_t registerBits = uint64_t{32} * host::capabilitiesOf(cpu).registerLanes;
   for (llvm::Function& function : module) {
     for (llvm::BasicBlock& block : function) {
@@ -84,22 +159,23 @@ CodeGeneratorPasses::CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu)
   }
 }
 
-bool CodeGeneratorPasses::isWanted(llvm::Pass& pass) const {
-  const std::string_view name = argumentOf(pass);
-  if (name.empty() || pass.getAsImmutablePass()) return true;
+bool CodeGeneratorPasses::isWanted(std::string_view name) const {
   const auto isIn = [&](const auto& list) { return std::ranges::find(list, name) != list.end(); };
+  if (tier_ == Tier::Quick && isIn(kPassesOfBestTier)) return false;
   if (name == kHoistingPass) return instructions_ <= kMostInstructionsToHoistFrom;
   if (name == kSchedulingPass) return accessesInOneBlock_ <= kMostAccessesToSchedule;
-  return isIn(kNeededPasses) || isIn(kWorthwhilePasses);
+  return !isIn(kIrrelevantPasses) && !isIn(kFruitlessPasses);
 }
 
 void CodeGeneratorPasses::add(llvm::Pass* pass) {
   std::unique_ptr<llvm::Pass> owned(pass);
-
-  if (!isWanted(*owned)) return;
-  const bool endsSelection = argumentOf(*owned) == "finalize-isel";
+  const std::string_view name = argumentOf(*owned);
+  // The first allocator is for tile registers alone. The greedy one takes most of the time of a large function.
+  if (name == kAllocatingPass && !std::exchange(hasMetAllocator_, true)) return;
+  if (name == kAllocatingPass && tier_ == Tier::Quick) owned.reset(llvm::createBasicRegisterAllocator());
+  if (!isWanted(name)) return;
   PassManager::add(owned.release());
-  if (endsSelection && cpu_ == CpuLevel::V4) PassManager::add(createPreserveWideRegisters());
+  if (name == "finalize-isel" && cpu_ == CpuLevel::V4) PassManager::add(createPreserveWideRegisters());
 }
 
 }  // namespace scoria::compiler

@@ -1,4 +1,4 @@
-// A pass manager that accepts only the part of LLVM's code generator that shaders need.
+// A pass manager that leaves out the parts of LLVM's code generator that shaders do not need.
 #pragma once
 
 #include <llvm/IR/LegacyPassManager.h>
@@ -10,16 +10,18 @@ namespace scoria::compiler {
 
 class CodeGeneratorPasses : public llvm::legacy::PassManager {
  public:
-  CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu);
+  CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu, Tier tier);
 
   void add(llvm::Pass* pass) override;
 
  private:
-  bool isWanted(llvm::Pass& pass) const;
+  bool isWanted(std::string_view name) const;
 
   unsigned instructions_;
   uint64_t accessesInOneBlock_ = 0;  // at most, in machine instructions
   CpuLevel cpu_;
+  Tier tier_;
+  bool hasMetAllocator_ = false;
 };
 
 // Runs after instruction selection. The caller owns the result.

@@ -19,6 +19,16 @@ Val pointerTo(Code& code, Place place) {
   return pointer;
 }
 
+Val pointersTo(Code& code, const Places& places) {
+  Val pointers = pointerTo(code, places.place);
+  if (!places.index) return pointers;
+  auto& builder = code.state().builder;
+  const bool wasCold = code.setCold(true);
+  pointers = builder.CreateGEP(builder.getIntNTy(8 * places.unitBytes), pointers, places.index);
+  code.setCold(wasCold);
+  return pointers;
+}
+
 llvm::AtomicRMWInst::BinOp readModifyWriteOf(AtomicOp op) {
   using Instruction = llvm::AtomicRMWInst;
   switch (op) {
@@ -69,12 +79,7 @@ Val Code::loadMasked(Form form, Place place, Val mask) {
 
 Val Code::gather(Type type, const Places& places, Val mask) {
   auto& builder = state_->builder;
-  Val pointers = pointerTo(*this, places.place);
-  if (places.index) {
-    const bool wasCold = setCold(true);
-    pointers = builder.CreateGEP(builder.getIntNTy(8 * places.unitBytes), pointers, places.index);
-    setCold(wasCold);
-  }
+  Val pointers = pointersTo(*this, places);
   const Form form{type, countOf(pointers)};
   return builder.CreateMaskedGather(state_->typeOf(form), pointers, kUnaligned,
                                     state_->toCondition(splat(mask, form.count)), zero(form));
@@ -82,6 +87,10 @@ Val Code::gather(Type type, const Places& places, Val mask) {
 
 void Code::store(Val value, Place place) {
   state_->builder.CreateAlignedStore(value, pointerTo(*this, place), kUnaligned);
+}
+
+void Code::scatter(Val values, const Places& places, Val mask) {
+  state_->builder.CreateMaskedScatter(values, pointersTo(*this, places), kUnaligned, state_->toCondition(mask));
 }
 
 void Code::storeLowBytes(Val integer, uint32_t bytes, Place place) {

@@ -91,11 +91,11 @@ class MachineLease {
   std::unique_ptr<llvm::TargetMachine> machine_;
 };
 
-llvm::SmallVector<char, 0> generate(llvm::Module& module, CpuLevel cpu, llvm::CodeGenFileType type) {
-  const MachineLease machine(cpu);
+llvm::SmallVector<char, 0> generate(llvm::Module& module, const Code::State& state, llvm::CodeGenFileType type) {
+  const MachineLease machine(state.cpu);
   llvm::SmallVector<char, 0> output;
   llvm::raw_svector_ostream stream(output);
-  CodeGeneratorPasses passes(module, cpu);
+  CodeGeneratorPasses passes(module, state.cpu, state.tier);
   if (machine->addPassesToEmitFile(passes, stream, nullptr, type)) throw CompileError("LLVM cannot emit machine code");
   passes.run(module);
   return output;
@@ -142,12 +142,13 @@ std::string llvmText(Code& code) {
 }
 
 std::string assemblyText(Code& code) {
-  const auto text = generate(*llvm::CloneModule(code.state().module), code.cpu(), llvm::CodeGenFileType::AssemblyFile);
+  const auto text =
+      generate(*llvm::CloneModule(code.state().module), code.state(), llvm::CodeGenFileType::AssemblyFile);
   return {text.begin(), text.end()};
 }
 
 std::vector<std::byte> emitObject(Code& code) {
-  const auto object = generate(code.state().module, code.cpu(), llvm::CodeGenFileType::ObjectFile);
+  const auto object = generate(code.state().module, code.state(), llvm::CodeGenFileType::ObjectFile);
   const auto bytes = std::as_bytes(std::span(object.data(), object.size()));
   return {bytes.begin(), bytes.end()};
 }
