@@ -11,7 +11,7 @@ from pathlib import Path
 ORDER = {
     "": ("host", "memory", "diagnostics", "image", "abi", "settings", "compiler", "runtime", "checks", "raster", "icd",
          "tools", "examples", "tests", "bench"),
-    "compiler": ("ir", "interface", "maths", "passes", "analysis", "checkers", "image", "stages", "llvm", "spirv",
+    "compiler": ("ir", "interface", "maths", "analysis", "passes", "checkers", "image", "stages", "llvm", "spirv",
                  "codegen"),
     "icd": ("base", "instance", "ordering", "device", "resources", "image", "descriptors", "pipeline", "sync",
             "faults", "races", "commands", "transfer", "graphics", "queue", "wsi", "assembly", "loader"),

@@ -51,7 +51,7 @@ struct alignas(64) Frame {
   // A kernel runs the workgroups from firstGroup[0] up to groupEndX, in one row.
   std::array<uint32_t, 3> firstGroup;
   uint32_t groupEndX;
-  uint32_t groupX;
+  uint32_t groupX;           // of a kernel that runs by rows: the global x of lane zero
   uint32_t firstLocalIndex;  // of the subgroup that is running
 
   uint64_t helperLanes;  // of a fragment shader

@@ -6,6 +6,7 @@
 #include "compiler/checkers/mark_accesses.hpp"
 #include "compiler/checkers/track_locals.hpp"
 #include "compiler/codegen/generate.hpp"
+#include "compiler/codegen/lane_count.hpp"
 #include "compiler/image/operation.hpp"
 #include "compiler/ir/print.hpp"
 #include "compiler/llvm/machine_code.hpp"
@@ -60,7 +61,8 @@ Synopsis surveyShader(std::span<const uint32_t> spirv, const Options& options) {
     return call.kind == ir::HostCall::Kind::Image && image::Operation::of(call).namesTexel() &&
            image::Operation::declaredFormatOf(call) == 0;
   });
-  return {resources.workgroupSize, resources.linkage, function.nodeCount(), hintable};
+  return {resources.workgroupSize, resources.linkage, function.nodeCount(), hintable,
+          codegen::groupsAlongRow(function, options)};
 }
 
 Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, const DumpSink& sink) {
@@ -68,6 +70,7 @@ Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, co
   StageDump dump(sink);
   dump("input.spvasm", [&] { return spirv::disassemble(spirv); });
   ir::Function function = spirv::translate(spirv, options);
+  function.resources.runsByRows = options.runsByRows;
   dump("translate.ir", [&] { return ir::print(function); });
   if (options.checks.uninit) {
     function = checkers::trackLocals(std::move(function));
@@ -76,10 +79,15 @@ Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, co
   function = passes::optimize(std::move(function), [&](std::string_view pass, const ir::Function& result) {
     dump(std::string(pass) + ".ir", [&] { return ir::print(result); });
   });
+  const uint32_t lanes = codegen::chooseLaneCount(function, options);
+  if (options.stage == Stage::Compute && !options.debug) {
+    function = passes::narrowLoneLanes(std::move(function), lanes);
+    dump("narrow-lone-lanes.ir", [&] { return ir::print(function); });
+  }
   checkers::markAccesses(function, options);
 
   Code code(kKernelSymbol, options.cpu, options.tier);
-  codegen::Generated generated = codegen::generateShader(function, options, code);
+  codegen::Generated generated = codegen::generateShader(function, options, lanes, code);
   assemble(code, generated.kernel, dump);
   dump("remarks.txt", [&] { return remarksText(generated, spirv); });
   return std::move(generated.kernel);

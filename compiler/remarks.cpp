@@ -12,6 +12,7 @@ std::string remarksText(const codegen::Generated& generated, std::span<const uin
   std::string text = std::to_string(kernel.layout.lanes) + " invocations run in each vector";
   if (kernel.layout.subgroups > 1)
     text += ", and " + std::to_string(kernel.layout.subgroups) + " vectors make a workgroup";
+  if (generated.runsByRows) text += ", from workgroups that are side by side";
   text += '\n';
   std::set<std::pair<uint32_t, std::string_view>> instructions;
   std::set<std::string> lines;

@@ -12,11 +12,17 @@ Lanes Lanes::of(const Frame& frame) {
           .workgroupSize = frame.session->kernel.layout.workgroupSize,
           .firstLocalIndex = frame.firstLocalIndex,
           .helpers = frame.helperLanes,
+          .runsByRows = frame.session->options.runsByRows,
           .stage = stage,
           .batch = stage == Stage::Compute ? nullptr : static_cast<const graphics::Batch*>(frame.batch)};
 }
 
 Invocation Lanes::invocation(uint32_t lane) const {
+  if (runsByRows) {
+    const uint32_t x = workgroup[0] + lane;
+    return invocationAt({x / workgroupSize[0], workgroup[1], workgroup[2]}, workgroupSize,
+                        firstLocalIndex + x % workgroupSize[0]);
+  }
   if (stage == Stage::Compute) return invocationAt(workgroup, workgroupSize, firstLocalIndex + lane);
   if (stage == Stage::Vertex) {
     const uint32_t vertex = workgroup[0] * workgroupSize[0] + lane;

@@ -39,6 +39,7 @@ struct Lanes {
   std::array<uint32_t, 3> workgroupSize{1, 1, 1};
   uint32_t firstLocalIndex = 0;  // that of lane zero
   uint64_t helpers = 0;          // nothing that these lanes do is reported
+  bool runsByRows = false;       // then the workgroup's x is the global x of lane zero
   Stage stage = Stage::Compute;
   const graphics::Batch* batch = nullptr;
 };

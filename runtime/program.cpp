@@ -6,6 +6,7 @@
 
 #include "host/clock.hpp"
 #include "host/float_mode.hpp"
+#include "runtime/cache/keys.hpp"
 #include "runtime/checkers.hpp"
 #include "runtime/debug/follower.hpp"
 #include "runtime/library.hpp"
@@ -28,9 +29,24 @@ Program::Program(Library& library, std::shared_ptr<const Module> module, Options
       options_(std::move(options)),
       key_(key),
       synopsis_(synopsis),
-      general_(std::move(general)) {}
+      general_(std::move(general)) {
+  if (synopsis_.groupsAlongRow == 0 || options_.runsByRows || isWatched(options_)) return;
+  Options twin = options_;
+  twin.runsByRows = true;
+  byRows_ = std::make_shared<Program>(library, module_, twin, shaderKey(module_->digest(), twin), synopsis, nullptr);
+}
 
 Program::~Program() = default;
+
+const Program& Program::forGroups(const std::array<uint32_t, 3>& base, const std::array<uint32_t, 3>& counts) const {
+  const uint64_t width = synopsis_.workgroupSize[0];
+  const bool fills = counts[0] * width >= host::capabilitiesOf(options_.cpu).registerLanes;
+  return byRows_ && fills && (uint64_t{base[0]} + counts[0]) * width <= INT32_MAX ? *byRows_ : *this;
+}
+
+uint64_t Program::sharesOf(const std::array<uint32_t, 3>& counts) const {
+  return (uint64_t{counts[0]} + groupsInShare() - 1) / groupsInShare() * counts[1] * counts[2];
+}
 
 // `body` is given the frame, a function that runs the code, and the debugger's follower if there is one.
 template <class Body>
@@ -62,6 +78,7 @@ void Program::inFrame(const Dispatch& dispatch, Workspace& workspace, Body body)
     const host::ScopedFloatMode mode(layout.floatMode);
     body(frame, code.entry(), follower.get());
     reportCountedMisalignments(frame);
+    reportCountedMisses(frame);
   }
   if (session.failure) std::rethrow_exception(session.failure);
   if (version.improveAfterNs != 0)
@@ -71,13 +88,17 @@ void Program::inFrame(const Dispatch& dispatch, Workspace& workspace, Body body)
 void Program::run(const Dispatch& dispatch, Workspace& workspace, uint64_t first, uint64_t count) const {
   inFrame(dispatch, workspace, [&](Frame& frame, Routine code, debug::Follower* follower) {
     const auto& groups = dispatch.groupCount;
+    const uint64_t sharesInRow = sharesOf({groups[0], 1, 1});
+    const auto xOf = [&](uint64_t share) {
+      return dispatch.groupBase[0] + static_cast<uint32_t>(std::min<uint64_t>(share * groupsInShare(), groups[0]));
+    };
     for (const uint64_t end = first + count; first < end && !isStopped(options_, dispatch);) {
-      const uint64_t row = first / groups[0];
-      const auto x = static_cast<uint32_t>(first % groups[0]);
-      const auto length = static_cast<uint32_t>(std::min<uint64_t>(groups[0] - x, follower ? 1 : end - first));
-      frame.firstGroup = {dispatch.groupBase[0] + x, dispatch.groupBase[1] + static_cast<uint32_t>(row % groups[1]),
+      const uint64_t row = first / sharesInRow;
+      const uint64_t share = first % sharesInRow;
+      const uint64_t length = std::min<uint64_t>(sharesInRow - share, follower ? 1 : end - first);
+      frame.firstGroup = {xOf(share), dispatch.groupBase[1] + static_cast<uint32_t>(row % groups[1]),
                           dispatch.groupBase[2] + static_cast<uint32_t>(row / groups[1])};
-      frame.groupEndX = frame.firstGroup[0] + length;
+      frame.groupEndX = xOf(share + length);
       if (follower) follower->beginWorkgroup();
       code(&frame, nullptr, 0);
       first += length;
@@ -101,7 +122,9 @@ void Program::shade(const Dispatch& dispatch, Workspace& workspace, const graphi
 
 // The front end numbers the locations, so they are the same in every version.
 diagnostics::ShaderLocation Program::describe(LocationId location) const {
-  return module_->describe(current_.load(std::memory_order_acquire)->code->kernel.locations, location);
+  const Version* version = current_.load(std::memory_order_acquire);
+  return version != nullptr ? module_->describe(version->code->kernel.locations, location)
+                            : byRows_->describe(location);
 }
 
 }  // namespace scoria::runtime

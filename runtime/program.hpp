@@ -37,13 +37,19 @@ class Program : public std::enable_shared_from_this<Program> {
   std::array<uint32_t, 3> workgroupSize() const { return synopsis_.workgroupSize; }
   const graphics::Linkage& linkage() const { return synopsis_.linkage; }
 
+  // The program that runs a dispatch of these workgroups fastest: this one, or its twin that runs by rows.
+  const Program& forGroups(const std::array<uint32_t, 3>& base, const std::array<uint32_t, 3>& counts) const;
+
+  // A share is the least of a dispatch that is worth running at once: one workgroup, or a few along x.
+  uint64_t sharesOf(const std::array<uint32_t, 3>& counts) const;
+
   // It will soon be needed, so another thread begins to prepare it.
   void expect() const;
 
   // Makes sure that it has code. Throws if there is no memory for that.
   void prepare() const;
 
-  // Runs `count` workgroups of a prepared program on this thread. They are numbered from zero with x fastest. The
+  // Runs `count` shares of a prepared program on this thread. They are numbered from zero with x fastest. The
   // calling thread's floating-point mode does not matter, and is left as it was. Throws as `prepare` does.
   void run(const Dispatch& dispatch, Workspace& workspace, uint64_t first, uint64_t count) const;
 
@@ -65,6 +71,8 @@ class Program : public std::enable_shared_from_this<Program> {
     uint64_t improveAfterNs = 0;  // of time that better code would have shortened; zero for never
   };
 
+  uint32_t groupsInShare() const { return options_.runsByRows ? synopsis_.groupsAlongRow : 1; }
+
   template <class Body>
   void inFrame(const Dispatch& dispatch, Workspace& workspace, Body body) const;
 
@@ -83,6 +91,7 @@ class Program : public std::enable_shared_from_this<Program> {
   const Digest key_;
   const Synopsis synopsis_;
   const std::shared_ptr<const Program> general_;
+  std::shared_ptr<const Program> byRows_;
 
   mutable std::atomic<const Version*> current_ = nullptr;
   mutable std::atomic<bool> isExpected_ = false;

@@ -15,10 +15,10 @@ namespace {
 using compiler::ImageHint;
 
 // Below this, most of a compile's time is the same in both tiers.
-constexpr uint32_t kLeastOperationsForTiers = 2500;
+constexpr uint32_t kLeastOperationsForTiers = 1000;
 
 constexpr uint64_t kCompileNs = 2'000'000;
-constexpr uint64_t kCompileNsPerInstruction = 10'000;
+constexpr uint64_t kCompileNsPerInstruction = 30'000;
 constexpr uint64_t kSavedNsPerInlinedCall = 10;
 
 // An earlier run did not find the code worth improving. One that takes a little longer should not compile either.
@@ -53,10 +53,11 @@ std::vector<std::shared_ptr<CodeStore>> Program::liveStores() const {
 
 void Program::shareWith(const std::shared_ptr<CodeStore>& store) const {
   if (general_) general_->shareWith(store);
+  if (byRows_) byRows_->shareWith(store);
   const std::lock_guard lock(mutex_);
   std::erase_if(stores_, [](const auto& known) { return known.expired(); });
   if (std::ranges::any_of(stores_, [&](const auto& known) { return known.lock() == store; })) return;
-  store->store(key_, storeSynopsis(synopsis_, key_));
+  if (!options_.runsByRows) store->store(key_, storeSynopsis(synopsis_, key_));
   if (const Version* version = current_; version != nullptr && version->colorRoutine == nullptr && !options_.debug) {
     const Digest key = codeKey(key_, version->tier);
     store->store(key, storeKernel(version->code->kernel, key));

@@ -29,6 +29,14 @@ struct Overtime {
   uint32_t culpritDepth = 0;
 };
 
+// Texels outside a view come by the thousand, and only those of the earliest workgroup can be the ones that are shown.
+struct RepeatedMiss {
+  const Site* site = nullptr;
+  uint64_t viewAddress = 0;
+  std::array<uint32_t, 3> reportedWorkgroup{};
+  std::optional<ShaderFault> later;  // stands for all that have only been counted
+};
+
 // The state of one call of Program::run or Program::shade.
 struct Session {
   const Kernel& kernel;
@@ -36,7 +44,8 @@ struct Session {
   Routines& routines;
   Workspace& workspace;
   std::vector<ShaderFault> misalignments;  // the first of each counter
-  std::exception_ptr failure;              // exceptions cannot pass through compiled code
+  std::vector<RepeatedMiss> misses;
+  std::exception_ptr failure;  // exceptions cannot pass through compiled code
   std::optional<Overtime> overtime;
   debug::Follower* follower = nullptr;
   uint64_t waitedNs = 0;  // for routines to be made
@@ -68,7 +77,8 @@ void reportMisalignment(const Request& request);
 void bindImage(const Request& request);
 void reportImageMiss(const Request& request);
 
-// Tells the observer of the misaligned accesses that compiled code only counted.
+// Tells the observer of the misaligned accesses and the missed texels that were only counted.
 void reportCountedMisalignments(const Frame& frame);
+void reportCountedMisses(const Frame& frame);
 
 }  // namespace scoria::runtime

@@ -15,7 +15,11 @@ constexpr uint32_t kRoundsForShapes = 24;
 
 }  // namespace
 
-Divergence::Divergence(const Function& function, uint32_t lanes) : lanes_(lanes), facts_(function.nodeCount()) {
+Divergence::Divergence(const Function& function, uint32_t lanes)
+    : lanes_(lanes),
+      facts_(function.nodeCount()),
+      arrayVaries_(function.resources.privateBytes.size()),
+      last_(!function.body().empty() && function.body().back()->op == Op::Block ? function.body().back() : nullptr) {
   do {
     changed_ = false;
     position_ = 0;
@@ -94,12 +98,27 @@ void Divergence::visitJump(const Node* jump) {
   }
 }
 
+// A private array is the same in all lanes as long as all of them store the same in it. Those that wait for the end of
+// the function do not count.
+void Divergence::visitPrivateWrite(const Node* node) {
+  const auto isSplit = [&](const Node* open) { return open != last_ && facts_[open->id].splitFrom <= position_; };
+  const auto isUniform = [&](const Node* operand) { return shape(operand).isUniform(); };
+  const bool agrees = node->op == Op::Store && round_ < kRoundsForShapes && std::ranges::none_of(open_, isSplit) &&
+                      std::ranges::all_of(node->operands, isUniform);
+  const uint64_t array = node->operands[kWindowOperand]->imm;
+  if (agrees || arrayVaries_[array]) return;
+  arrayVaries_[array] = changed_ = true;
+}
+
 void Divergence::visitEffect(const Node* node) {
   facts_[node->id].shape = Shape::uniform();
+  const Node* window = isAccess(node->op) ? node->operands[kWindowOperand] : nullptr;
+  const bool isPrivate = window != nullptr && window->op == Op::PrivateWindow;
+  if (isPrivate && node->op != Op::Load) visitPrivateWrite(node);
   Shape result = node->access.isMostlyUniform ? Shape{Shape::Kind::Likely} : Shape::varying();
   const bool reads = node->op == Op::Load || (node->op == Op::Atomic && node->access.atomic == AtomicOp::Load);
-  if (reads && node->operands[kWindowOperand]->op != Op::PrivateWindow &&
-      shape(node->operands[kWindowOperand]).isUniform() && shape(node->operands[kValidOperand]).isUniform()) {
+  if (reads && !(isPrivate && arrayVaries_[window->imm]) && shape(window).isUniform() &&
+      shape(node->operands[kValidOperand]).isUniform()) {
     const Shape offset = shape(node->operands[kOffsetOperand]);
     if (offset.hasStride() && offset.stride == 0) result = {offset.kind};
   }

@@ -37,11 +37,14 @@ class Divergence {
   void visit(const ir::Nodes& region);
   void visitConstruct(const ir::Node* node);
   void visitJump(const ir::Node* jump);
+  void visitPrivateWrite(const ir::Node* node);
   void visitEffect(const ir::Node* node);
   void merge(const ir::Node* result, Shape incoming);
 
   uint32_t lanes_;
   std::vector<Facts> facts_;
+  std::vector<bool> arrayVaries_;
+  const ir::Node* last_;  // the block that ends the function, if one does
   std::vector<const ir::Node*> open_;
   uint32_t position_ = 0;
   uint32_t round_ = 0;

@@ -1,8 +1,9 @@
 // A group of accesses: a guessed route if there is one, then the general route, then the runtime.
 #include <map>
+#include <utility>
 
-#include "compiler/codegen/instrument.hpp"
 #include "compiler/codegen/alignment.hpp"
+#include "compiler/codegen/instrument.hpp"
 #include "compiler/codegen/route.hpp"
 #include "compiler/codegen/slow_path.hpp"
 #include "compiler/ir/access.hpp"
@@ -14,6 +15,8 @@ using namespace ir;
 using analysis::AccessGroup;
 using Kind = LaneAddresses::Kind;
 using Results = std::vector<Val>;
+
+constexpr size_t kMostGroupsWithTwoFastRoutes = 32;
 
 bool loadsOneWord(const AccessGroup::Member& member) {
   const Row row = rowOf(member.node);
@@ -27,8 +30,14 @@ class AccessEmitter {
   Results emit() {
     const std::optional<Route> guess = guessedRoute(emitter_, group_);
     if (!guess) return emitGeneral(false);
-    return choose(
-        guess->allowed, Odds::Even, [&] { return transfer(guess->addresses); }, [&] { return emitGeneral(true); });
+    const auto otherwise = [&] {
+      const bool wasTerse = emitter_.isTerse;
+      emitter_.isTerse |= emitter_.accessGroups.all().size() > kMostGroupsWithTwoFastRoutes;
+      Results results = emitGeneral(true);
+      emitter_.isTerse = wasTerse;
+      return results;
+    };
+    return choose(guess->allowed, Odds::Even, [&] { return transfer(guess->addresses); }, otherwise);
   }
 
  private:
@@ -160,13 +169,18 @@ class AccessEmitter {
         } else {
           transferPart(member.node, own, 0, row.components, results);
         }
-        instrumentAfterAccess(emitter_, member.node, own,
-                                        std::span(results).last(member.node->results.size()));
+        instrumentAfterAccess(emitter_, member.node, own, std::span(results).last(member.node->results.size()));
         continue;
       }
       for (uint32_t i = 0; i < row.components; ++i) {
         const int64_t offset = member.constantBytes + int64_t{i} * row.componentBytes();
-        transferPart(member.node, interleaved(addresses, offset, row.componentBytes()), i, 1, results);
+        LaneAddresses copies = interleaved(addresses, offset, row.componentBytes());
+        if (member.node->op == Op::Load && emitter_.shape(member.node->results[0]).isUniform()) {
+          Places& places = copies.places;
+          places.place.address = code_.add(places.place.address,
+                                           code_.mul(emitter_.firstActiveLane(), std::exchange(copies.strideBytes, 0)));
+        }
+        transferPart(member.node, copies, i, 1, results);
       }
     }
     checkLaneAlignment(emitter_, group_);

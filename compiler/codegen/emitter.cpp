@@ -11,6 +11,7 @@ Emitter::Emitter(const ir::Function& source, const Options& settings, uint32_t l
       code(target),
       divergence(source, laneCount),
       accessGroups(source, divergence),
+      isTerse(settings.tier == Tier::Quick),
       values_(source.nodeCount()) {}
 
 Val Emitter::held(const ir::Node* node) {
@@ -36,8 +37,8 @@ Val Emitter::maskFromBits(Val bits) {
 
 Val Emitter::withoutHelpers(Val laneMask) {
   if (options.stage != Stage::Fragment) return laneMask;
-  return code.both(
-      laneMask, code.complement(maskFromBits(code.load({Type::I64}, inFrame(offsetof(Frame, helperLanes))))));
+  return code.both(laneMask,
+                   code.complement(maskFromBits(code.load({Type::I64}, inFrame(offsetof(Frame, helperLanes))))));
 }
 
 Place Emitter::inDispatch(size_t offsetBytes) {

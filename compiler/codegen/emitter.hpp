@@ -76,6 +76,25 @@ class Emitter {
     code.enter(next);
   }
 
+  // Runs `emit` for each of `laneMask`, which is not empty. It is given a function from a slot and a type to the lane's
+  // place.
+  template <class Emit>
+  void forEachLane(Val laneMask, Emit emit) {
+    Val remaining = code.variable(code.bitsOf(laneMask));
+    Label header = code.beginLoop();
+    Val bits = code.get(remaining);
+    emit([&](uint32_t slot, ir::Type type) {
+      Val offset = code.mul(code.op(ir::Op::TrailingZeros, bits), byteSize(type));
+      return Place{code.add(code.argument(), offset), slotOffset(slot)};
+    });
+    Val rest = code.both(bits, code.add(bits, -1));
+    code.set(remaining, rest);
+    Label done = code.label();
+    code.branch(code.op(ir::Op::Ne, rest, 0), header, done);
+    code.endLoop();
+    code.enter(done);
+  }
+
   void remark(const ir::Node* node, std::string_view text) { result.remarks.push_back({node->location, text}); }
 
   const ir::Function& function;
@@ -91,6 +110,7 @@ class Emitter {
   Val entryMask = nullptr;  // the lanes that hold an invocation
   Val subgroup = nullptr;   // its number in the workgroup
   Val groupX = nullptr;
+  bool isTerse = false;        // short code matters more than fast code: nothing is written out for each lane
   bool hasSpareLanes = false;  // a lane without an invocation has a local index beyond the workgroup
   std::unordered_map<const ir::Node*, Window> windows;
   // The first ImageBinding for an operation and the places of its view and sampler.

@@ -4,7 +4,6 @@
 
 #include "compiler/codegen/emitter.hpp"
 #include "compiler/codegen/instrument.hpp"
-#include "compiler/codegen/lane_count.hpp"
 #include "host/float_mode.hpp"
 
 namespace scoria::compiler::codegen {
@@ -160,12 +159,41 @@ class WorkgroupLoops {
   bool pauses_ = false;
 };
 
+// The outer loop goes along x a vector at a time, and the inner one down the rows of the workgroups there.
+void emitRowLoops(Emitter& emitter) {
+  Code& code = emitter.code;
+  const auto [width, height, depth] = emitter.function.resources.workgroupSize;
+  emitter.hasSpareLanes = emitter.result.runsByRows = true;
+
+  planWorkspace(emitter, false);
+  const auto xOf = [&](size_t member) {
+    return code.mul(code.loadUnchanging({Type::I32}, emitter.inFrame(member)), width);
+  };
+  Val start = xOf(offsetof(Frame, firstGroup));
+  Val length = code.op(Op::Sub, xOf(offsetof(Frame, groupEndX)), start);
+  Val vectors = code.op(Op::UDiv, code.add(length, emitter.lanes - 1), emitter.lanes);
+  countUp(code, code.constant(Type::I32, 0), vectors, [&](Val vector) {
+    Val passed = code.mul(vector, emitter.lanes);
+    emitter.groupX = code.add(start, passed);
+    code.store(emitter.groupX, emitter.inFrame(offsetof(Frame, groupX)));
+    pollStop(emitter, nullptr, 0);
+    emitter.entryMask = code.op(Op::SLt, code.series({Type::I32, emitter.lanes}, 1), code.op(Op::Sub, length, passed));
+    countUp(code, code.constant(Type::I32, 0), height * depth, [&](Val row) {
+      emitter.subgroup = row;
+      code.store(code.mul(row, width), emitter.inFrame(offsetof(Frame, firstLocalIndex)));
+      emitter.mask = emitter.entryMask;
+      if (!emitControlFlow(emitter)) code.enter(code.label());
+    });
+  });
+  code.leave();
+}
+
 }  // namespace
 
-Generated generateShader(const Function& function, const Options& options, Code& code) {
-  Emitter emitter(function, options, chooseLaneCount(function, options), code);
+Generated generateShader(const Function& function, const Options& options, uint32_t lanes, Code& code) {
+  Emitter emitter(function, options, lanes, code);
   describeKernel(emitter);
-  WorkgroupLoops(emitter).emit();
+  function.resources.runsByRows ? emitRowLoops(emitter) : WorkgroupLoops(emitter).emit();
   return std::move(emitter.result);
 }
 

@@ -4,10 +4,10 @@
 #include <string_view>
 #include <vector>
 
+#include "compiler/interface/kernel.hpp"
+#include "compiler/interface/options.hpp"
 #include "compiler/ir/function.hpp"
 #include "compiler/llvm/code.hpp"
-#include "compiler/interface/options.hpp"
-#include "compiler/interface/kernel.hpp"
 
 namespace scoria::compiler::codegen {
 
@@ -20,10 +20,11 @@ struct Remark {
 struct Generated {
   Kernel kernel;
   std::vector<Remark> remarks;
+  bool runsByRows = false;
 };
 
 // Both build a function of a Frame in `code`. The options have their CPU level and subgroup size resolved.
-Generated generateShader(const ir::Function& function, const Options& options, Code& code);
+Generated generateShader(const ir::Function& function, const Options& options, uint32_t lanes, Code& code);
 Generated generateRoutine(const ir::Function& function, const Options& options, Code& code);
 
 }  // namespace scoria::compiler::codegen

@@ -14,6 +14,7 @@ Val builtinValue(Emitter& emitter, Builtin which) {
     return code.loadUnchanging({Type::I32}, vector);
   };
   switch (which) {
+    case Builtin::RowStart:
     case Builtin::GroupX: return emitter.groupX;
     case Builtin::GroupY:
     case Builtin::GroupZ: return member(emitter.inFrame(offsetof(Frame, firstGroup)), Builtin::GroupX);

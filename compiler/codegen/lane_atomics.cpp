@@ -34,7 +34,8 @@ class AtomicEmitter {
     if (settles() && addresses_.kind != LaneAddresses::Kind::Linear) {
       return unlessUnchanged(emitter_.mask, values_, [&](Val changes) { return emitLoop(changes); });
     }
-    return emitter_.allLanesActive() && emitter_.lanes <= kUnrolledLanes ? emitUnrolled() : emitLoop(emitter_.mask);
+    const bool unrolls = emitter_.allLanesActive() && emitter_.lanes <= kUnrolledLanes && !emitter_.isTerse;
+    return unrolls ? emitUnrolled() : emitLoop(emitter_.mask);
   }
 
  private:
@@ -87,22 +88,12 @@ class AtomicEmitter {
     emitter_.putInSlot(kIndexSlot, Type::I64, addressVector(emitter_, addresses_));
     emitter_.putInSlot(kDataSlot, type_, values_);
     if (op_ == AtomicOp::CompareExchange) emitter_.putInSlot(kDataSlot + 1, type_, comparators_);
-    Val remaining = code_.variable(code_.bitsOf(lanes));
-    Label header = code_.beginLoop();
-    Val bits = code_.get(remaining);
-    const auto inSlot = [&](uint32_t slot, Type type) {
-      Val offset = code_.mul(code_.op(Op::TrailingZeros, bits), byteSize(type));
-      return Place{code_.add(code_.argument(), offset), slotOffset(slot)};
-    };
-    Val old = applyAt({code_.load({Type::I64}, inSlot(kIndexSlot, Type::I64))},
-                      code_.load({type_}, inSlot(kDataSlot, type_)), code_.load({type_}, inSlot(kDataSlot + 1, type_)));
-    code_.store(old, inSlot(kDataSlot, type_));
-    Val rest = code_.both(bits, code_.add(bits, -1));
-    code_.set(remaining, rest);
-    Label done = code_.label();
-    code_.branch(code_.op(Op::Ne, rest, 0), header, done);
-    code_.endLoop();
-    code_.enter(done);
+    emitter_.forEachLane(lanes, [&](auto inSlot) {
+      Val old =
+          applyAt({code_.load({Type::I64}, inSlot(kIndexSlot, Type::I64))},
+                  code_.load({type_}, inSlot(kDataSlot, type_)), code_.load({type_}, inSlot(kDataSlot + 1, type_)));
+      code_.store(old, inSlot(kDataSlot, type_));
+    });
     return emitter_.takeFromSlot(kDataSlot, {type_, emitter_.lanes});
   }
 

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
 #include "abi/frame.hpp"
+#include "compiler/image/operation.hpp"
+#include "compiler/passes/liveness.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
@@ -48,12 +51,57 @@ bool loopsOnlyCompute(const Function& function) {
   return loops && !touches;
 }
 
+bool hasBarrierInLoop(const Function& function) {
+  bool found = false;
+  const auto search = [&](const Nodes& region, bool inLoop, const auto& self) -> void {
+    for (const Node* node : region) {
+      found = found || (inLoop && node->op == Op::Barrier);
+      self(node->body, inLoop || node->op == Op::Loop, self);
+      self(node->otherwise, inLoop, self);
+    }
+  };
+  search(function.body(), false, search);
+  return found;
+}
+
+// Workgroups that share a vector cannot wait for each other, and would print in another order.
+bool involvesOtherInvocations(const Node* node, const Resources& resources) {
+  if (node->op != Op::Call) {
+    return node->op == Op::Barrier || node->op == Op::Fence || node->op == Op::Atomic ||
+           node->access.scope != Scope::Invocation;
+  }
+  const HostCall& call = resources.calls[node->imm];
+  return call.kind != HostCall::Kind::Image || image::Operation::of(call).kind == image::Operation::Kind::Atomic;
+}
+
 }  // namespace
+
+uint32_t groupsAlongRow(const Function& function, const Options& options) {
+  const Resources& resources = function.resources;
+  const uint32_t lanes = host::capabilitiesOf(options.cpu).registerLanes;
+  const uint32_t width = resources.workgroupSize[0];
+  if (options.stage != Stage::Compute || resources.subgroupSize != 0 || resources.sharedBytes != 0 ||
+      width % lanes == 0)
+    return 0;
+  const passes::Liveness liveness(function, passes::Liveness::Debugger::Ignored);
+  bool gains = true;
+  forEachNode(function.body(), [&](const Node* node) {
+    // An address that the shader works out from these would no longer be seen to be contiguous.
+    const bool splitsX =
+        node->op == Op::Builtin && liveness.isLive(node) && width > 1 &&
+        (static_cast<Builtin>(node->imm) == Builtin::GroupX || static_cast<Builtin>(node->imm) == Builtin::LocalIndex);
+    gains = gains && !splitsX && !involvesOtherInvocations(node, resources);
+  });
+  return gains ? lanes / std::gcd(lanes, width) : 0;
+}
 
 uint32_t chooseLaneCount(const Function& function, const Options& options) {
   const Resources& resources = function.resources;
   if (resources.subgroupSize != 0) return resources.subgroupSize;
   uint32_t lanes = host::capabilitiesOf(options.cpu).registerLanes;
+  if (resources.runsByRows) return lanes;
+  // One vector passes a barrier for nothing, and does its scalar work once.
+  if (invocationsOf(resources) == 2 * lanes && hasBarrierInLoop(function)) return 2 * lanes;
   // The order of a shader's atomics and prints follows from its lanes, so hints must not change them.
   if (usesImages(resources.calls)) return std::clamp(std::bit_ceil(invocationsOf(resources)), kMinLanes, lanes);
 

@@ -3,16 +3,16 @@
 
 #include <cstdint>
 
-#include "compiler/ir/function.hpp"
 #include "compiler/interface/options.hpp"
+#include "compiler/ir/function.hpp"
 
 namespace scoria::compiler::codegen {
 
-inline uint32_t invocationsOf(const ir::Resources& resources) {
-  return resources.workgroupSize[0] * resources.workgroupSize[1] * resources.workgroupSize[2];
-}
-
 // The subgroup size, if the function can observe it. Otherwise whatever runs fastest.
 uint32_t chooseLaneCount(const ir::Function& function, const Options& options);
+
+// For a function that has just been translated. Zero unless it gains from running by rows, and cannot tell that it
+// does.
+uint32_t groupsAlongRow(const ir::Function& function, const Options& options);
 
 }  // namespace scoria::compiler::codegen

@@ -118,7 +118,7 @@ std::vector<Val> loadLanes(Emitter& emitter, const LaneAddresses& addresses, Row
     const auto step = static_cast<uint32_t>(addresses.strideBytes) / row.componentBytes();
     Val wide = code.load({row.type, step * emitter.lanes}, addresses.places.place);
     for (uint32_t i = 0; i < row.components; ++i) components.push_back(code.slice(wide, i, emitter.lanes, step));
-  } else if (loadsByRows(row)) {
+  } else if (loadsByRows(row) && !(emitter.isTerse && code.capabilities().hasGather)) {
     std::vector<Val> rows;
     for (const Place& place : placesOfLanes(emitter, addresses, offsetof(Frame, zeros), false)) {
       rows.push_back(code.load({row.type, 4}, place));

@@ -21,9 +21,31 @@ Val packed(Code& code, std::span<const Val> components, Row row) {
   return result;
 }
 
-// x86 scatters only with AVX-512, and then no faster than this.
-void storeEachLane(Emitter& emitter, const LaneAddresses& addresses, std::span<const Val> components, Row row) {
+void storeTersely(Emitter& emitter, const LaneAddresses& addresses, std::span<const Val> components, Row row) {
   Code& code = emitter.code;
+  if (code.capabilities().hasScatter && row.componentBytes() >= kWordBytes) {
+    Places places = addresses.places;
+    if (addresses.kind == LaneAddresses::Kind::Linear) places = {{addressVector(emitter, addresses)}};
+    for (Val component : components) {
+      code.scatter(component, places, emitter.mask);
+      places.place.offsetBytes += row.componentBytes();
+    }
+    return;
+  }
+  emitter.putInSlot(kIndexSlot, Type::I64, addressVector(emitter, addresses));
+  for (uint32_t i = 0; i < row.components; ++i) emitter.putInSlot(kDataSlot + i, row.type, components[i]);
+  emitter.forEachLane(emitter.mask, [&](auto inSlot) {
+    Val address = code.load({Type::I64}, inSlot(kIndexSlot, Type::I64));
+    for (uint32_t i = 0; i < row.components; ++i)
+      code.store(code.load({row.type}, inSlot(kDataSlot + i, row.type)), {address, i * row.componentBytes()});
+  });
+}
+
+// A scatter instruction is no faster than this.
+void storeEachLane(Emitter& emitter, const LaneAddresses& addresses, std::span<const Val> components, Row row) {
+  if (emitter.isTerse) return storeTersely(emitter, addresses, components, row);
+  Code& code = emitter.code;
+
   const std::vector<Place> places = placesOfLanes(emitter, addresses, offsetof(Frame, discard), true);
   if (row.componentBytes() == 4 && row.components >= 3) {
     const std::vector<Val> rows =
@@ -55,6 +77,10 @@ void storeContiguous(Emitter& emitter, const LaneAddresses& addresses, std::span
   if (addresses.isOwn)
     return code.store(code.select(emitter.mask, values, code.load(Code::formOf(values), place)), place);
 
+  const uint32_t least = code.capabilities().leastMaskedStoreBytes;
+  const bool canMask = least != 0 && row.bytes() >= least;
+  if (canMask && emitter.isTerse) return code.storeMasked(values, place, emitter.mask);
+
   // Most masks are full, and on AMD's CPUs a masked store is slow even then, with AVX2 or AVX-512.
   Label whole = code.label();
   Label partial = code.label();
@@ -64,7 +90,7 @@ void storeContiguous(Emitter& emitter, const LaneAddresses& addresses, std::span
   code.store(values, place);
   code.jump(done);
   code.enter(partial);
-  if (const uint32_t least = code.capabilities().leastMaskedStoreBytes; least != 0 && row.bytes() >= least) {
+  if (canMask) {
     code.storeMasked(values, place, emitter.mask);
   } else {
     storeEachLane(emitter, addresses, components, row);

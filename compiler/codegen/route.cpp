@@ -20,7 +20,7 @@ using Kind = LaneAddresses::Kind;
 constexpr int64_t kDenseStrideBytes = 16;  // up to here, inactive lanes are rarely what makes a linear check fail
 constexpr int64_t kLargestScale = int64_t{1} << 24;
 constexpr int64_t kLargestIndex = std::numeric_limits<int32_t>::max();
-constexpr size_t kMostGuessedGroups = 128;  // each guess doubles an access's code
+constexpr size_t kMostGuessedGroups = 512;  // each guess doubles an access's code
 
 bool isModest(int64_t bytes) { return bytes > -kLargestScale && bytes < kLargestScale; }
 int64_t wrappingSum(int64_t a, int64_t b) {
@@ -66,7 +66,8 @@ class Router {
 
   std::optional<Route> guessed() {
     if (windowNode_->op == Op::PrivateWindow || windowNode_->op == Op::HostWindow || group_.first()->op == Op::Atomic ||
-        emitter_.accessGroups.all().size() > kMostGuessedGroups || (window_.isUniform() && terms_.varying.empty())) {
+        emitter_.accessGroups.all().size() > kMostGuessedGroups || emitter_.isTerse ||
+        (window_.isUniform() && terms_.varying.empty())) {
       return std::nullopt;
     }
     std::vector<Term> terms = terms_.varying;

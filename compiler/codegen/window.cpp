@@ -34,6 +34,11 @@ Entry lookUp(Emitter& emitter, Val address) {
     return {end, emitter.loadAddress({live, offsetof(TableEntry, hostOffset)}),
             emitter.loadAddress({live, offsetof(TableEntry, begin)})};
   }
+  if (emitter.isTerse && code.capabilities().hasGather) {
+    Val ends = code.gather(Type::I64, {{table, offsetof(TableEntry, end)}, offsets}, code.constant(Type::Bool, 1));
+    return {ends,
+            code.gather(Type::I64, {{table, offsetof(TableEntry, hostOffset)}, offsets}, code.op(Op::Ne, ends, 0))};
+  }
   static_assert(offsetof(TableEntry, end) == 0 && offsetof(TableEntry, hostOffset) == 8);
   std::vector<Val> pairs;
   for (uint32_t lane = 0; lane < emitter.lanes; ++lane)

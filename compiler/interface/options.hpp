@@ -42,6 +42,7 @@ struct Options {
   graphics::VertexState vertex;  // each of these two applies only to its own stage
   graphics::FragmentState fragment;
   bool callsColorRoutine = false;  // in place of blending as `fragment` says
+  bool runsByRows = false;         // a vector spans workgroups; only where the Synopsis allows it
   Tier tier = Tier::Best;
   std::vector<ImageHint> imageHints;  // not part of a cache key
   bool stoppable = false;             // loops poll Dispatch::stop

@@ -129,17 +129,23 @@ Value conversionIdentity(Builder& builder, Op op, Type type, Value a) {
   return nullptr;
 }
 
-// Local ids are spelled in terms of the index, so that the analyses need to know only that one.
+// Local ids are spelled in terms of the index and the row, so that the analyses need to know only those.
 Value builtinIdentity(Builder& builder, Builtin which) {
   const auto& size = builder.function().resources.workgroupSize;
-  const uint32_t total = size[0] * size[1] * size[2];
-  if (which == Builtin::LocalIndex && total == 1) return builder.u32(0);
-  if (which > Builtin::LocalZ) return nullptr;
-  const auto axis = static_cast<size_t>(which);
-  const uint32_t below = (axis > 0 ? size[0] : 1) * (axis > 1 ? size[1] : 1);
-  Value position = builder.binary(Op::UDiv, builder.builtin(Builtin::LocalIndex), builder.u32(below));
-  if (size[axis] > 1 && below * size[axis] == total) return position;
-  return builder.binary(Op::URem, position, builder.u32(size[axis]));
+  const uint32_t rows = size[1] * size[2];
+  const auto remainder = [&](Builtin of, uint32_t divisor, bool isBelow) {
+    return isBelow ? builder.builtin(of) : builder.binary(Op::URem, builder.builtin(of), builder.u32(divisor));
+  };
+  switch (which) {
+    case Builtin::LocalIndex: return size[0] * rows == 1 ? builder.u32(0) : nullptr;
+    case Builtin::LocalRow: return rows == 1 ? builder.u32(0) : nullptr;
+    case Builtin::LocalX: return remainder(Builtin::LocalIndex, size[0], rows == 1);
+    case Builtin::LocalY: return remainder(Builtin::LocalRow, size[1], size[2] == 1);
+    case Builtin::LocalZ:
+      return size[2] == 1 ? builder.u32(0)
+                          : builder.binary(Op::UDiv, builder.builtin(Builtin::LocalRow), builder.u32(size[1]));
+    default: return nullptr;
+  }
 }
 
 }  // namespace

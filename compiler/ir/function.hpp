@@ -97,6 +97,7 @@ inline bool usesImages(const std::vector<HostCall>& calls) {
 struct Resources {
   std::array<uint32_t, 3> workgroupSize{1, 1, 1};
   uint32_t subgroupSize = 0;  // non-zero if the code can observe it
+  bool runsByRows = false;    // a vector spans workgroups along x, and a "subgroup" is one of their rows
   uint32_t sharedBytes = 0;
   std::vector<std::array<uint32_t, 2>> zeroedShared;  // the offset and size of each variable that starts as zeros
   bool flushDenormals = false;                        // in 32- and 64-bit arithmetic
@@ -109,6 +110,10 @@ struct Resources {
   std::vector<Location> locations{Location{}};
   std::shared_ptr<const debug::Map> debugMap;  // only under Options::debug
 };
+
+inline uint32_t invocationsOf(const Resources& resources) {
+  return resources.workgroupSize[0] * resources.workgroupSize[1] * resources.workgroupSize[2];
+}
 
 // The invocation ends at the end of `body()`.
 class Function {

@@ -181,6 +181,11 @@ enum class Builtin : uint8_t {
   LocalIndex,
   SubgroupId,
   Lane,
+  RowStart,  // in a function that runs by rows: the global x of lane zero
+
+  // Only until invocations have been placed.
+  GlobalX,
+  LocalRow,  // the local index, divided by the workgroup's width
 };
 
 // Lanes are combined by a binary operation. FMin and FMax ignore a NaN here, as the subgroup instructions require.

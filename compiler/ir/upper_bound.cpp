@@ -13,7 +13,9 @@ uint64_t builtinBound(Builtin which, const Resources& resources) {
   const uint64_t lastIndex = uint64_t{size[0]} * size[1] * size[2] - 1;
   switch (which) {
     case Builtin::LocalIndex: return lastIndex;
-    case Builtin::SubgroupId: return lastIndex / std::max(resources.subgroupSize, 1U);
+    case Builtin::LocalRow: return lastIndex / size[0];
+    case Builtin::SubgroupId:
+      return lastIndex / (resources.runsByRows ? size[0] : std::max(resources.subgroupSize, 1U));
     case Builtin::Lane: return (resources.subgroupSize != 0 ? resources.subgroupSize : 64) - 1;
     default: return allOnes(Type::I32);
   }

@@ -12,10 +12,14 @@ ir::Function closeScopes(ir::Function function);
 ir::Function promoteMemory(ir::Function function);
 ir::Function promoteVariables(ir::Function function);
 ir::Function removeDeadCode(ir::Function function);
+ir::Function placeInvocations(ir::Function function);
 ir::Function fuseMultiplies(ir::Function function);
 ir::Function unrollLoops(ir::Function function);
 ir::Function boundCounters(ir::Function function);
 ir::Function flattenBranches(ir::Function function);
+
+// For an optimised function that will run on this many lanes.
+ir::Function narrowLoneLanes(ir::Function function, uint32_t lanes);
 
 using PassObserver = std::function<void(std::string_view pass, const ir::Function& result)>;
 

@@ -25,6 +25,7 @@ ir::Function optimize(ir::Function function, const PassObserver& observer) {
 
   apply("close-scopes", closeScopes);
   promote();
+  if (contains(function, ir::Op::Builtin)) apply("place-invocations", placeInvocations);
   if (contains(function, ir::Op::FMul)) apply("fuse-multiplies", fuseMultiplies);
   if (contains(function, ir::Op::Loop)) apply("unroll-loops", unrollLoops);
   promote();  // indices that were variables or loop counters may be constants by now

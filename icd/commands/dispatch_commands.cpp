@@ -29,16 +29,16 @@ Launch snapshotLaunch(CommandBuffer& commands) {
   if (!bound.computeShader) {
     throw Error(VK_ERROR_UNKNOWN, commands, "a dispatch was recorded with no compute pipeline bound");
   }
-  bound.computeShader->program->expect();
+
   return {bound.computeShader, bound.compute.snapshot(commands)};
 }
 
-void runOnWorkers(Executor& executor, Shader& shader, const abi::Dispatch& dispatch, uint64_t total) {
+void runOnWorkers(Executor& executor, Shader& shader, const runtime::Program& program, const abi::Dispatch& dispatch) {
   const Device& device = executor.device();
   const uint64_t workgroupNs = device.workers().run(
-      total, shader.workgroupNs.load(std::memory_order_relaxed),
+      program.sharesOf(dispatch.groupCount), shader.workgroupNs.load(std::memory_order_relaxed),
       [&](uint64_t first, uint64_t count, uint32_t seat) {
-        shader.program->run(dispatch, executor.workspace(seat), first, count);
+        program.run(dispatch, executor.workspace(seat), first, count);
       },
       &device.stopFlag());
   shader.workgroupNs.store(workgroupNs, std::memory_order_relaxed);
@@ -53,7 +53,8 @@ void runDispatch(Executor& executor, const Launch& launch, const Groups& base, c
   if (total == 0) return;
 
   Shader& shader = *launch.shader;
-  shader.program->prepare();
+  const runtime::Program& program = shader.program->forGroups(base, counts);
+  program.prepare();
   RaceMonitor* races = executor.raceMonitor();
   const auto turn = races != nullptr ? races->takeTurn() : std::unique_lock<std::mutex>();
   faults::DispatchWatch watch(executor.monitor(), executor.labels(), shader);
@@ -63,9 +64,9 @@ void runDispatch(Executor& executor, const Launch& launch, const Groups& base, c
   dispatch.observer = &watch;
   if (races != nullptr) {
     races->beginDispatch(executor.position(), launch.shader, watch.number(), dispatch);
-    shader.program->run(dispatch, executor.workspace(0), 0, total);
+    program.run(dispatch, executor.workspace(0), 0, program.sharesOf(counts));
   } else {
-    runOnWorkers(executor, shader, dispatch, total);
+    runOnWorkers(executor, shader, program, dispatch);
   }
 
   const Groups size = shader.program->workgroupSize();
@@ -81,9 +82,11 @@ void entry::vkCmdDispatch(VkCommandBuffer commands, uint32_t countX, uint32_t co
 void entry::vkCmdDispatchBase(VkCommandBuffer handle, uint32_t baseX, uint32_t baseY, uint32_t baseZ, uint32_t countX,
                               uint32_t countY, uint32_t countZ) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
-  commands.record([=, launch = snapshotLaunch(commands)](Executor& executor) {
-    runDispatch(executor, launch, {baseX, baseY, baseZ}, {countX, countY, countZ});
-  });
+  const Groups base{baseX, baseY, baseZ};
+  const Groups counts{countX, countY, countZ};
+  Launch launch = snapshotLaunch(commands);
+  launch.shader->program->forGroups(base, counts).expect();
+  commands.record([=, launch = std::move(launch)](Executor& executor) { runDispatch(executor, launch, base, counts); });
 }
 
 void entry::vkCmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset) {

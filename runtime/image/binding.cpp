@@ -8,6 +8,7 @@
 #include "memory/address_space.hpp"
 #include "runtime/code/routines.hpp"
 #include "runtime/image/binding.hpp"
+#include "runtime/lanes.hpp"
 #include "runtime/missing_descriptor.hpp"
 #include "runtime/services.hpp"
 #include "runtime/workspace.hpp"
@@ -65,10 +66,37 @@ class ImageRequest {
 
   void reportMiss() const {
     const uint64_t lanes = reportedLanes();
-    if (lanes != 0) report(ShaderFault::Cause::Image, describeMiss(Lanes::of(request_.frame).first(lanes)));
+    if (lanes == 0) return;
+    const Lanes places = Lanes::of(request_.frame);
+    const uint32_t first = places.first(lanes);
+    if (!countIfRepeated(places.invocation(first).workgroup, lanes))
+      report(ShaderFault::Cause::Image, describeMiss(first));
   }
 
  private:
+  bool countIfRepeated(const std::array<uint32_t, 3>& workgroup, uint64_t lanes) const {
+    constexpr size_t kMostRemembered = 64;
+
+    std::vector<RepeatedMiss>& misses = session_.misses;
+    const auto known = std::ranges::find_if(misses, [&](const RepeatedMiss& miss) {
+      return miss.site == request_.site && miss.viewAddress == binding_.view.address;
+    });
+    if (known == misses.end()) {
+      if (misses.size() < kMostRemembered) misses.push_back({request_.site, binding_.view.address, workgroup});
+      return false;
+    }
+    const std::array earliest = known->reportedWorkgroup;
+    if (!std::lexicographical_compare(earliest.rbegin(), earliest.rend(), workgroup.rbegin(), workgroup.rend()))
+      return false;
+    if (known->later) {
+      if (known->later->count > UINT32_MAX - kMaxLanes) return false;
+      known->later->count += std::popcount(lanes);
+    } else {
+      known->later = faultOf(ShaderFault::Cause::Image, lanes);
+    }
+    return true;
+  }
+
   bool findRoutine() {
     const image::ViewDescriptor& view = binding_.view;
     if (viewPlace_ == compiler::image::kBadDescriptorIndex || samplerPlace_ == compiler::image::kBadDescriptorIndex) {
@@ -79,6 +107,7 @@ class ImageRequest {
              refuse("the descriptor is null, or was never written");
     }
     if (operation_.kind == Operation::Kind::Query) return true;
+    if (operation_.usesSampler() && binding_.sampler.state.written == 0) return refuseSampler();
 
     const compiler::image::Variant variant = variantFor(operation_, binding_, session_.kernel.layout.lanes);
     const Routine routine = session_.routines.forImage(variant, session_.waitedNs);
@@ -99,9 +128,12 @@ class ImageRequest {
     return false;
   }
 
-  void report(ShaderFault::Cause cause, std::string_view detail) const {
-    const uint64_t lanes = reportedLanes();
-    if (!session_.options.checks.bounds || lanes == 0) return;
+  bool refuseSampler() const {
+    report(ShaderFault::Cause::Image, "the sampler's descriptor was never written", true);
+    return false;
+  }
+
+  ShaderFault faultOf(ShaderFault::Cause cause, uint64_t lanes) const {
     const image::Format* format = image::findFormat(binding_.view.state.format);
     ShaderFault fault = request_.fault(cause, Lanes::of(request_.frame).first(lanes));
     fault.count = static_cast<uint32_t>(std::popcount(lanes));
@@ -111,8 +143,21 @@ class ImageRequest {
     fault.sizeBytes = format != nullptr ? format->blockBytes : 0U;
     fault.base = memory::DeviceAddress{binding_.view.address};
     fault.rangeBytes = binding_.view.sizeBytes;
+    return fault;
+  }
+
+  void report(ShaderFault::Cause cause, std::string_view detail, bool blamesSampler = false) const {
+    const uint64_t lanes = reportedLanes();
+    if (!session_.options.checks.bounds || lanes == 0) return;
+    ShaderFault fault = faultOf(cause, lanes);
     fault.detail = detail;
-    if (cause == ShaderFault::Cause::Image && isViewMissing()) {
+
+    if (blamesSampler) {
+      fault.base = {};  // the image is sound, and its address would make this an overrun of it
+      if (findDescriptor(dispatch_, samplerPlace_, sizeof(image::SamplerDescriptor)) == nullptr) {
+        blameMissingDescriptor(dispatch_, samplerPlace_, sizeof(image::SamplerDescriptor), fault);
+      }
+    } else if (cause == ShaderFault::Cause::Image && isViewMissing()) {
       blameMissingDescriptor(dispatch_, viewPlace_, sizeof(image::ViewDescriptor), fault);
     }
     dispatch_.observer->onFault(fault);
@@ -185,5 +230,11 @@ void setTexels(ImageBinding& binding, std::byte* texels, std::span<std::byte, 64
 void bindImage(const Request& request) { ImageRequest(request).bind(); }
 
 void reportImageMiss(const Request& request) { ImageRequest(request).reportMiss(); }
+
+void reportCountedMisses(const Frame& frame) {
+  for (const RepeatedMiss& miss : frame.session->misses) {
+    if (miss.later) frame.dispatch->observer->onFault(*miss.later);
+  }
+}
 
 }  // namespace scoria::runtime

@@ -43,6 +43,7 @@ Scalars builtinScalars(Translator& translator, spv::BuiltIn which) {
     case spv::BuiltIn::LocalInvocationId: return eachAxis([&](size_t axis) { return read(ir::Builtin::LocalX, axis); });
     case spv::BuiltIn::GlobalInvocationId:
       return eachAxis([&](size_t axis) {
+        if (axis == 0) return read(ir::Builtin::GlobalX);
         const Expr first = read(ir::Builtin::GroupX, axis) * size[axis];
         return first + read(ir::Builtin::LocalX, axis);
       });

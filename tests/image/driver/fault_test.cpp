@@ -94,6 +94,15 @@ TEST_F(ImageFaults, NullDescriptorsNeedTheirFeature) {
   }
 }
 
+TEST_F(ImageFaults, AnUnwrittenSamplerIsNullAndTheImageIsNotBlamed) {
+  Binding withoutSampler = sampled(heights());
+  withoutSampler.images[0].sampler = VK_NULL_HANDLE;
+  EXPECT_EQ(evaluate("uniform sampler2D t", withoutSampler, "texture(t, p.xy)", {{0.5, 0.5}}), Floats{0});
+  const Fault fault = onlyFault();
+  EXPECT_EQ(fault.kind + fault["image/name"], "null-pointer");
+  EXPECT_THAT(fault["detail"], HasSubstr("sampler"));
+}
+
 TEST_F(ImageFaults, ABadDescriptorIndexAffectsOnlyItsLane) {
   Binding two = sampled(heights());
   two.images.push_back(two.images[0]);
