@@ -10,12 +10,19 @@
 #include <string>
 #include <system_error>
 
+#include "host/balloon.hpp"
 #include "memory/errors.hpp"
 
 namespace scoria::memory {
 namespace {
 
 constexpr uint64_t kHugePageBytes = uint64_t{2} << 20;
+
+// The small pages that a hypervisor has left alone would not suffice for a very large block.
+bool gainsFromHugePages(uint64_t sizeBytes) {
+  static const uint64_t leastBytes = host::surrendersFreeHugePages() ? uint64_t{512} << 20 : 2 * kHugePageBytes;
+  return sizeBytes >= leastBytes;
+}
 
 constexpr uint64_t roundUp(uint64_t value, uint64_t unit) { return (value + unit - 1) / unit * unit; }
 
@@ -36,7 +43,7 @@ constexpr uint64_t roundUp(uint64_t value, uint64_t unit) { return (value + unit
 
 Backing::Backing(uint64_t sizeBytes, Use use) : sizeBytes_(sizeBytes) {
   if (sizeBytes > INT64_MAX) refuseMapping(sizeBytes, ENOMEM);
-  const bool huge = use == Use::Dense && sizeBytes >= 2 * kHugePageBytes;
+  const bool huge = use == Use::Dense && gainsFromHugePages(sizeBytes);
   const uint64_t alignment = huge ? kHugePageBytes : kPageBytes;
   mappingBytes_ = roundUp(std::max<uint64_t>(sizeBytes, 1), kPageBytes) + (alignment - kPageBytes);
   mapping_ = mmap(nullptr, mappingBytes_, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);

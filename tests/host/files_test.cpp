@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <thread>
 
+#include "host/balloon.hpp"
 #include "host/files.hpp"
 #include "host/resources.hpp"
 #include "runtime/cache/code_store.hpp"
