@@ -20,6 +20,16 @@ uint64_t roundBytes(uint32_t threads) { return uint64_t{std::clamp(4 * threads, 
 constexpr uint64_t kFewPrimitives = 512;
 constexpr uint64_t kFewPixels = 1024;
 
+// Another thread may have written the shapes, so this also asks for the rest of each, to have them arrive together.
+size_t countInChunk(std::span<const Shape* const> shapes, uint32_t chunk) {
+  size_t count = 0;
+  for (; count < shapes.size() && shapes[count]->chunk == chunk; ++count) {
+    __builtin_prefetch(&shapes[count]->primitive.origin);
+    __builtin_prefetch(shapes[count] + 1);
+  }
+  return count;
+}
+
 }  // namespace
 
 struct Renderer::Seat {
@@ -155,8 +165,7 @@ void Renderer::paintTile(size_t tile, uint32_t seat, bool endsSubpass) {
   while (!queues.empty()) {
     const auto next = std::ranges::min_element(queues, {}, [](const auto& shapes) { return shapes[0]->chunk; });
     const uint32_t number = next->front()->chunk;
-    const size_t count =
-        std::ranges::find_if(*next, [=](const Shape* shape) { return shape->chunk != number; }) - next->begin();
+    const size_t count = countInChunk(*next, number);
     const Chunk& chunk = chunks_[number];
     if (chunk.draw == nullptr) {
       painter.clear(clears_[chunk.firstNumber]);

@@ -5,6 +5,7 @@
 #include <deque>
 #include <functional>
 #include <memory>
+#include <memory_resource>
 
 #include "icd/commands/executor.hpp"
 #include "icd/faults/dispatch_watch.hpp"
@@ -62,7 +63,8 @@ class Rendering final : public DeferredDraws, raster::Crew {
   Executor& executor_;
   const Pass* pass_ = nullptr;
   raster::Renderer renderer_;
-  std::deque<PendingDraw> pending_;
+  std::pmr::unsynchronized_pool_resource drawMemory_;  // the heap would return their pages after every pass
+  std::pmr::deque<PendingDraw> pending_{&drawMemory_};
 };
 
 }  // namespace scoria::icd

@@ -166,14 +166,21 @@ class Clipper {
 
   // Of a point, a line or a triangle. Empty if a corner is at the eye, or is not a number.
   Polygon<ScreenCorner> clip(std::initializer_list<size_t> vertices) const {
+    Polygon<ScreenCorner> result;
+    if (planes_ == 0) {
+      for (const size_t vertex : vertices) result.add(screenCorner(vertices_, vertex));
+      return result;
+    }
     Polygon<ClipCorner> polygon;
     for (const size_t vertex : vertices) polygon.add(cornerOf(vertex));
     for (uint32_t rest = planes_; rest != 0; rest &= rest - 1)
       polygon = clipAgainst(polygon, std::countr_zero(rest), vertices.size() == 3);
 
-    Polygon<ScreenCorner> result;
     for (const ClipCorner& corner : std::span(polygon.corners).first(polygon.count)) {
-      if (!(corner.position[3] > 0) || std::isnan(corner.position[0] + corner.position[1])) return {};
+      if (!(corner.position[3] > 0) || std::isnan(corner.position[0] + corner.position[1])) {
+        result.count = 0;
+        break;
+      }
       result.add(project(corner));
     }
     return result;

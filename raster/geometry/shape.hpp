@@ -12,8 +12,8 @@ namespace scoria::raster {
 using Vertices = std::array<const std::byte*, 3>;  // the first is the provoking one
 
 struct Subpixel {
-  int32_t x = 0;
-  int32_t y = 0;
+  int32_t x;
+  int32_t y;
 
   bool operator==(const Subpixel&) const = default;
 };
