@@ -83,8 +83,9 @@ constexpr std::array<uint32_t, 2> sampleEighths(uint32_t samples, uint32_t sampl
   return samples == 1 ? std::array{4U, 4U} : kOfFour[sample];
 }
 
-// The low half has four bits for each sample in turn, for the pixels that cover it. The high half is the quad's place
-// in a plane. Where samples are shaded one by one, the place is that of the sample, whose bits are the first four.
+// The low half has four bits for each sample in turn, for the pixels in which it is still there. The high half is the
+// quad's place in a plane. Where samples are shaded one by one, the place is that of the sample, whose bits are the
+// first four.
 using Quad = uint32_t;
 inline constexpr uint32_t kQuadPlaceShift = 16;
 inline constexpr uint32_t kQuadCoverage = (1U << kQuadPlaceShift) - 1;
@@ -179,7 +180,8 @@ struct FragmentWork {
   const FragmentUniforms* uniforms = nullptr;
   const FragmentStep* steps = nullptr;
   const Quad* quads = nullptr;
-  const Primitive* const* primitives = nullptr;  // one for each quad
+  const Primitive* const* primitives = nullptr;  // one for each quad, here and in the next
+  const uint32_t* coverages = nullptr;           // before any test; only where an invocation has several samples
   std::byte* tile = nullptr;
   std::array<uint32_t, 2> corner{};  // of the tile, in the framebuffer
   FragmentCounts* counts = nullptr;

@@ -32,8 +32,9 @@ struct Linkage {
   uint8_t cullDistances = 0;
   uint8_t writtenColors = 0;  // a bit for each attachment
   bool shadesSamples = false;
-  bool testsEarly = false;  // the rasteriser then tests and counts fragments, and the shader's code does not
-  bool onlyTests = false;   // nothing is left for the shader to do after that
+  bool testsEarly = false;   // the rasteriser then tests and counts fragments, and the shader's code does not
+  bool onlyTests = false;    // nothing is left for the shader to do after that
+  bool skipsHidden = false;  // it is tested late, but need not run where the depth test is going to fail
 
   // A step may hold quads of several primitives, if they agree in their flat varyings, and in their facing if it is
   // read. Those are then the same in all lanes, so that what they index takes no gather.

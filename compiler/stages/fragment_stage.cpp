@@ -54,6 +54,7 @@ void placeTests(const FragmentState& state, const FragmentTraits& traits, Linkag
   linkage.testsEarly = traits.forcesEarlyTests ||
                        !(traits.hasSideEffects || traits.writesDepth || traits.dropsSamples || state.alphaToCoverage);
   linkage.onlyTests = linkage.testsEarly && !traits.hasSideEffects && linkage.writtenColors == 0;
+  linkage.skipsHidden = !linkage.testsEarly && !traits.hasSideEffects && !traits.writesDepth;
   linkage.readsFacing |= !linkage.testsEarly && state.testsStencil;
 }
 
@@ -64,9 +65,10 @@ FragmentStage::FragmentStage(ir::Builder& builder, const FragmentState& state, c
       linkage_(linkage),
       traits_(traits),
       fragments_(builder, state.samples, linkage),
-      coverage_(fragments_.coverage()),
+      coverage_(fragments_.survivors()),
       isHelper_(builder.variable(Type::Bool)) {
-  if (!linkage.testsEarly && !traits.hasSideEffects && !traits.writesDepth && !state.testsStencil) {
+  // The rasteriser has done the same, but could not see what earlier steps of this batch would write.
+  if (linkage.skipsHidden && !state.testsStencil) {
     for (uint32_t i = 0; i < coverage_.size(); ++i)
       coverage_[i] = previewDepthTest(fragments_, state, i, depthOfSample(i), coverage_[i]);
   }

@@ -34,11 +34,22 @@ Fragments::Fragments(ir::Builder& builder, uint32_t samples, const Linkage& link
   primitives_ = batchField(builder, Type::I64, offsetof(Batch, fragments.primitives)) + first * sizeof(void*);
 
   const Expr lane = laneNumber(builder);
-  quad_ = lane.like(builder.effect(ir::Op::Shuffle, Type::I32,
-                                   std::array{loadLanes(quads_, Type::I32).value(), udiv(lane, kQuadLanes).value()}));
   const Expr isUsed = lane < peek(step_, Type::I32, offsetof(FragmentStep, usedLanes));
-  for (uint32_t sample = 0; sample < sampleCount(); ++sample)
-    coverage_.push_back(isUsed & ne(quad_ & (1U << kQuadLanes * sample) << urem(lane, kQuadLanes), 0));
+  const auto ownWord = [&](Expr words) {
+    const std::array operands{loadLanes(words, Type::I32).value(), udiv(lane, kQuadLanes).value()};
+    return lane.like(builder.effect(ir::Op::Shuffle, Type::I32, operands));
+  };
+  const auto samplesOf = [&](Expr word) {
+    image::Values flags;
+    for (uint32_t sample = 0; sample < sampleCount(); ++sample)
+      flags.push_back(isUsed & ne(word & (1U << kQuadLanes * sample) << urem(lane, kQuadLanes), 0));
+    return flags;
+  };
+  quad_ = ownWord(quads_);
+  coverage_ = survivors_ = samplesOf(quad_);
+  if (sampleCount() == 1) return;
+  coverage_ = samplesOf(
+      ownWord(batchField(builder, Type::I64, offsetof(Batch, fragments.coverages)) + first * sizeof(uint32_t)));
 }
 
 Expr Fragments::ofPrimitive(Type type, size_t offsetBytes) const {

@@ -27,10 +27,11 @@ class Fragments {
  public:
   Fragments(ir::Builder& builder, uint32_t samples, const Linkage& linkage);
 
-  // An invocation has one of its pixel's samples, or all of them. The next three are about those that it has.
+  // An invocation has one of its pixel's samples, or all of them. The next four are about those that it has.
   uint32_t sampleCount() const { return linkage_.shadesSamples ? 1 : samples_; }
   Expr sampleNumber(uint32_t sample) const;
   const image::Values& coverage() const { return coverage_; }
+  const image::Values& survivors() const { return survivors_; }  // of the rasteriser's tests
   TileTexel texel(uint32_t attachment, const scoria::image::Format& format, uint32_t sample) const;
 
   Point centre() const;
@@ -64,6 +65,7 @@ class Fragments {
   Expr primitives_;
   Expr quad_;  // the lane's own
   image::Values coverage_;
+  image::Values survivors_;
 };
 
 }  // namespace scoria::compiler::stages

@@ -54,8 +54,8 @@ class EarlyTests {
         uniforms_(scan.draw.fragment),
         tile_(scan.tile),
         testsStencil_(scan.testsStencil),
-        testsMore_(scan.testsStencil || uniforms_.testsDepthBounds != 0),
-        writesDepth_(uniforms_.writesDepth != 0) {}
+        testsBounds_(uniforms_.testsDepthBounds != 0 && scan.linkage.testsEarly),
+        writesDepth_(uniforms_.writesDepth != 0 && scan.linkage.testsEarly) {}
 
   // `place` is that of the first lane's quad.
   [[gnu::always_inline]] Ints apply(Ints out, Floats depth, size_t place, const graphics::Primitive& primitive) const {
@@ -69,10 +69,8 @@ class EarlyTests {
       const Ints incoming = kIsFloat ? reinterpret_cast<Ints>(clamped) : rounded(clamped * float{kGreatest});
       const Ints fails = kIsFloat ? comparison_.failures(clamped, reinterpret_cast<Floats>(stored))
                                   : comparison_.failures(incoming, stored & kGreatest);
-      if (!kOnlyDepth && testsMore_) {
-        if (uniforms_.testsDepthBounds != 0) out = testBounds(out, stored);
-        if (testsStencil_) out = testStencil(out, fails, place, primitive);
-      }
+      if (!kOnlyDepth && testsBounds_) out = testBounds(out, stored);
+      if (!kOnlyDepth && testsStencil_) out = testStencil(out, fails, place, primitive);
       out |= fails;
       if (writesDepth_) storeNarrowed<Word>(at, out < 0 ? stored : incoming);
       return out;
@@ -103,7 +101,7 @@ class EarlyTests {
   const graphics::FragmentUniforms& uniforms_;
   std::byte* tile_;
   bool testsStencil_;
-  bool testsMore_;
+  bool testsBounds_;
   bool writesDepth_;
 };
 

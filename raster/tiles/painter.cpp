@@ -5,6 +5,21 @@
 #include "raster/tiles/scan.hpp"
 
 namespace scoria::raster {
+namespace {
+
+constexpr uint32_t kDepth = 1U << graphics::kDepthAttachment;
+constexpr uint32_t kStencil = 1U << graphics::kStencilAttachment;
+
+// The attachments that a Scan tests against. For a shader that is tested late, it may still drop what is hidden, unless
+// a hidden sample changes the stencil, or the writes that are still to come could make it pass after all.
+uint32_t testedByScan(const Draw& draw, const graphics::Linkage& linkage) {
+  constexpr uint32_t kNotEqual = 5;
+  const uint32_t tested = draw.usedAttachments & (kDepth | kStencil);
+  const bool mayDrop = linkage.skipsHidden && tested == kDepth && draw.fragment.depthComparison != kNotEqual;
+  return linkage.testsEarly || mayDrop ? tested : 0;
+}
+
+}  // namespace
 
 void Painter::begin(const Target& target, const Rect& pixels, uint32_t layer, runtime::Workspace& workspace) {
   tile_.begin(target, pixels, layer);
@@ -14,10 +29,8 @@ void Painter::begin(const Target& target, const Rect& pixels, uint32_t layer, ru
 }
 
 void Painter::paint(Draw& draw, std::span<const Shape* const> shapes) {
-  constexpr uint32_t kDepth = 1U << graphics::kDepthAttachment;
-  constexpr uint32_t kStencil = 1U << graphics::kStencilAttachment;
   const graphics::Linkage& linkage = draw.fragmentProgram->linkage();
-  const uint32_t tested = linkage.testsEarly ? draw.usedAttachments & (kDepth | kStencil) : 0;
+  const uint32_t tested = testedByScan(draw, linkage);
   tile_.use(tested, draw.writtenAttachments);
   const image::Format* depth = target_->attachments[graphics::kDepthAttachment].format;
   Scan scan{.draw = draw,
@@ -48,6 +61,7 @@ void Painter::shade(Draw& draw, const graphics::Linkage& linkage) {
                                              .steps = list_.steps.data(),
                                              .quads = list_.quads(),
                                              .primitives = list_.primitives.data(),
+                                             .coverages = list_.coverages.data(),
                                              .tile = tile_.bytes(),
                                              .corner = {cornerOf(tile_.pixels().left), cornerOf(tile_.pixels().top)},
                                              .counts = &counts_}});

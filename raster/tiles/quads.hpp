@@ -26,6 +26,7 @@ struct QuadList {
 
   alignas(64) std::array<graphics::Quad, kMostInStep + kRoom> paddedQuads{};  // the first few cover nothing
   alignas(64) std::array<uint32_t, kRoom> reaches{};  // how many of the quads before it each may share a step with
+  alignas(64) std::array<uint32_t, kRoom> coverages{};
   std::array<const graphics::Primitive*, kRoom> primitives{};
   std::array<graphics::FragmentStep, kRoom> steps{};
   uint32_t count = 0;

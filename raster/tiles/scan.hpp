@@ -14,10 +14,10 @@ struct Scan {
 
   const Draw& draw;
   const graphics::Linkage& linkage;  // of the fragment shader
-  std::byte* tile;                   // has the attachments that are tested early
+  std::byte* tile;                   // has the attachments that it tests
   Rect pixels;                       // in that tile
-  uint32_t depthBits;                // of the format; zero unless depth or its bounds are tested early
-  bool testsStencil;                 // early
+  uint32_t depthBits;                // of the format; zero unless it tests depth. For a late shader it writes none.
+  bool testsStencil;
   QuadList& list;
 
   // If the draw counts them, and tests early.

@@ -115,18 +115,19 @@ class Scanner {
       const size_t endPlace = graphics::placeOfQuad(end, upper);
       for (size_t place = graphics::placeOfQuad(first, upper); place < endPlace; place += kStampQuads) {
         const Ints outside = kIsPlain ? Ints{} : row.outside | (stamp.x - bounds.left) | (bounds.right - 1 - stamp.x);
-        Coverage coverage{};
+        Coverage covered{};
+        Coverage passed{};
 #pragma GCC unroll 4
         for (uint32_t sample = 0; sample < kSamples; ++sample) {
           if (kSamples > 1 && (sampleMask_ >> sample & 1) == 0) continue;
           const Floats x = sample == 0 ? stamp.fromOrigin : stamp.fromOrigin + (offsetOf(sample, 0) - offsetOf(0, 0));
-          const Ints out =
-              tests_.apply(outside | outsideEdges(stamp, given, sample), row.depths[sample] + x * depth.perX,
-                           place + sample * graphics::kTileQuads, primitive);
-          coverage[sample] = negativeLanes(~out);
+          const Ints out = outside | outsideEdges(stamp, given, sample);
+          covered[sample] = negativeLanes(~out);
+          passed[sample] = negativeLanes(~tests_.apply(out, row.depths[sample] + x * depth.perX,
+                                                       place + sample * graphics::kTileQuads, primitive));
         }
-        if (!kIsPlain && counts_) count(coverage);
-        if (lists_) list(coverage, primitive, place);
+        if (!kIsPlain && counts_) count(passed);
+        if (lists_) list(covered, passed, primitive, place);
         moveRight(stamp, perX, kStampWidth);
       }
 #pragma GCC unroll 4
@@ -160,34 +161,39 @@ class Scanner {
     scan_.invocations += shadesSamples_ ? samples : __builtin_popcount(any);
   }
 
-  [[gnu::always_inline]] void list(const Coverage& coverage, const graphics::Primitive& primitive, uint32_t place) {
-    using Pointers = host::VectorOf<uintptr_t, kStampQuads>;
-    const auto pointers = splat<Pointers>(reinterpret_cast<uintptr_t>(&primitive));
-    for (size_t i = 0; i < (shadesSamples_ ? kSamples : 1); ++i)
-      store(&list_.primitives[count_ + i * kStampQuads], pointers);
-    if constexpr (kCanStoreFlagged && kStampQuads == 4) {
-      if (kSamples == 1 || !shadesSamples_) return listAtOnce(coverage, place);
-    }
-#pragma GCC unroll 4
-    for (uint32_t quad = 0; quad < kStampQuads; ++quad) {
-      uint32_t all = 0;
-#pragma GCC unroll 4
-      for (uint32_t sample = 0; sample < kSamples; ++sample) {
-        const uint32_t pixels = coverage[sample] >> graphics::kQuadLanes * quad & 0xF;
-        if (kSamples > 1 && shadesSamples_) append(place + quad + sample * graphics::kTileQuads, pixels);
-        all |= pixels << graphics::kQuadLanes * sample;
-      }
-      if (kSamples == 1 || !shadesSamples_) append(place + quad, all);
-    }
-  }
-
-  [[gnu::always_inline]] void listAtOnce(const Coverage& coverage, uint32_t place) {
-    constexpr FourWords kQuads{0, 1, 2, 3};
-    FourWords all{};
+  // The low half of the graphics::Quad for one of the stamp's quads, or for a vector of them.
+  template <class Word>
+  [[gnu::always_inline]] static Word bitsOfQuad(const Coverage& lanes, Word quad) {
+    Word bits{};
 #pragma GCC unroll 4
     for (uint32_t sample = 0; sample < kSamples; ++sample)
-      all |= (coverage[sample] >> graphics::kQuadLanes * kQuads & 0xF) << graphics::kQuadLanes * sample;
-    count_ += storeFlagged(list_.quads() + count_, (place + kQuads) << graphics::kQuadPlaceShift | all, all);
+      bits |= (lanes[sample] >> graphics::kQuadLanes * quad & 0xF) << graphics::kQuadLanes * sample;
+    return bits;
+  }
+
+  [[gnu::always_inline]] void list(const Coverage& covered, const Coverage& passed,
+                                   const graphics::Primitive& primitive, uint32_t place) {
+    using Pointers = host::VectorOf<uintptr_t, kStampQuads>;
+    const auto pointers = splat<Pointers>(reinterpret_cast<uintptr_t>(&primitive));
+    store(&list_.primitives[count_], pointers);
+    if (kSamples > 1 && shadesSamples_) {
+      for (size_t i = 1; i < kSamples; ++i) store(&list_.primitives[count_ + i * kStampQuads], pointers);
+      for (uint32_t quad = 0; quad < kStampQuads; ++quad) {
+        for (uint32_t sample = 0; sample < kSamples; ++sample)
+          append(place + quad + sample * graphics::kTileQuads, passed[sample] >> graphics::kQuadLanes * quad & 0xF);
+      }
+    } else if constexpr (kCanStoreFlagged && kStampQuads == 4) {
+      constexpr FourWords kQuads{0, 1, 2, 3};
+      const FourWords bits = bitsOfQuad(passed, kQuads);
+      if (kSamples > 1) storeFlagged(&list_.coverages[count_], bitsOfQuad(covered, kQuads), bits);
+      count_ += storeFlagged(list_.quads() + count_, (place + kQuads) << graphics::kQuadPlaceShift | bits, bits);
+    } else {
+#pragma GCC unroll 4
+      for (uint32_t quad = 0; quad < kStampQuads; ++quad) {
+        if (kSamples > 1) list_.coverages[count_] = bitsOfQuad(covered, quad);
+        append(place + quad, bitsOfQuad(passed, quad));
+      }
+    }
   }
 
   // An empty quad is written too, and overwritten by the next. A branch would be mispredicted.

@@ -38,6 +38,44 @@ TEST_F(EarlyTests, LeaveTheDepthThatALateTestFindsEqual) {
   }
 }
 
+// Two of the pixel's samples are hidden, and the other two show what the shader saw.
+TEST_F(EarlyTests, ChangeNeitherTheSampleMaskNorTheCentroidThatAShaderSees) {
+  const Draw nearer{.corners = rectangle(0, 0, 0.5, 1), .fragment = writes("0")};
+  const auto seen = [&](const std::string& mode, const std::string& statement) {
+    const Pass pass{.colors = {target(1, 1, VK_FORMAT_R32_SFLOAT, VK_SAMPLE_COUNT_4_BIT)},
+                    .depth = target(1, 1, VK_FORMAT_D16_UNORM, VK_SAMPLE_COUNT_4_BIT),
+                    .resolves = {target(1, 1)}};
+    render(pass,
+           {nearer,
+            {.corners = rectangle(-1, -1, 9, 4, 0.5),
+             .vertex = passesOn("across = position.x / 2 + 0.5;", "layout(location = 0) out float across;"),
+             .fragment = mode + "layout(location = 0) centroid in float across; layout(location = 0) out vec4 color;" +
+                         "void main() { color = vec4(gl_SampleMaskIn[0] + across);" + statement + "}"}});
+    return 2 * texels(pass.resolves[0])[0];
+  };
+  for (const std::string& level : hostCpuLevels()) {
+    closeGpu();
+    options.settings = {{"SCORIA_CPU", level}};
+    EXPECT_NEAR(seen("", ""), 15.5, 1e-3) << level;
+    EXPECT_NEAR(seen("layout(early_fragment_tests) in;", ""), 15.5, 1e-3) << level;
+    EXPECT_NEAR(seen("", "if (across < 0) discard;"), 15.5, 1e-3) << level;
+  }
+}
+
+// The second layer has the depth that was there before the first.
+TEST_F(EarlyTests, DropNothingThatALateWriteLetsPass) {
+  Corners layers = rectangle(0, 0, 2, 1, 0.25);
+  for (const Corner& corner : rectangle(0, 0, 2, 1, 0.5)) layers.push_back(corner);
+  const Pass pass{.colors = {target(2, 1)}, .depth = target(2, 1, VK_FORMAT_D32_SFLOAT), .clearDepth = {0.5}};
+  Draw draw = slope(0, 0, true, [](State& state) {
+    state.depth.depthCompareOp = VK_COMPARE_OP_NOT_EQUAL;
+    state.blend(VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE);
+  });
+  draw.corners = layers;
+  render(pass, {draw});
+  EXPECT_EQ(picture(pass.first()), (Picture{"22"}));
+}
+
 // Along a row, the second slope is out of bounds, then behind the first, and then in front of it.
 TEST_F(EarlyTests, TakeTheSameStencilActionsAsLateOnes) {
   const auto stencilAfter = [&](bool isLate) {
