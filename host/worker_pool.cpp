@@ -16,7 +16,7 @@ namespace {
 
 // The work that pays for each helper: one that has to be woken, and one that is lingering after the last job.
 constexpr uint64_t kWorthAWakeUpNs = 40'000;
-constexpr uint64_t kWorthSharingNs = 6'000;
+constexpr uint64_t kWorthSharingNs = 15'000;
 // About what it costs to sleep and be woken, on a virtual machine.
 constexpr uint64_t kLingerNs = 100'000;
 constexpr std::chrono::milliseconds kLookoutPeriod{1};
