@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <ranges>
 #include <utility>
 
 namespace scoria::image {
@@ -196,9 +197,9 @@ Blit::Blit(BlitSource source, const std::array<Stretch, 3>& stretches, Filter fi
       return static_cast<uint32_t>(std::ranges::lower_bound(columns_, column) - columns_.begin());
     };
     for (Tap& tap : taps_[0]) tap = {place(tap.first), place(tap.second), tap.secondWeight};
-    uint32_t next = 0;
     takesColumnsAsTheyAre_ =
-        std::ranges::all_of(taps_[0], [&](const Tap& tap) { return tap.first == next && tap.second == next++; });
+        std::ranges::equal(taps_[0], std::views::iota(size_t{0}, columns_.size()),
+                           [](const Tap& tap, size_t column) { return tap.first == column && tap.second == column; });
   }
   columnsAreAdjacent_ = std::ranges::adjacent_find(columns_, [](uint32_t left, uint32_t right) {
                           return right != left + 1;

@@ -20,7 +20,7 @@ class SetLayout;
 class Shader;
 
 struct BoundSet {
-  abi::SetView view;                   // that of a set in a descriptor buffer has no `data` until the command runs
+  abi::SetView view;                        // that of a set in a descriptor buffer has no `data` until the command runs
   const SetLayout* pushedLayout = nullptr;  // null unless the descriptors were pushed
 };
 

@@ -1,6 +1,5 @@
 #include "icd/commands/executor.hpp"
 
-#include "runtime/program.hpp"
 #include "host/float_mode.hpp"
 #include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
@@ -8,6 +7,7 @@
 #include "icd/device/device.hpp"
 #include "icd/faults/monitor.hpp"
 #include "icd/ordering/queue_order.hpp"
+#include "runtime/program.hpp"
 
 namespace scoria::icd {
 namespace {

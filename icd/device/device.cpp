@@ -30,7 +30,7 @@ runtime::Library::Settings librarySettings(const Device& device, uint32_t thread
   const settings::Settings& settings = device.settings();
   runtime::Library::Settings result{
       .cpu = settings.cpu, .cacheFolder = settings.cacheFolder, .threads = std::max(threadCount - 1, 1U)};
-    if (settings.tier != settings::Tier::Auto)
+  if (settings.tier != settings::Tier::Auto)
     result.tier = settings.tier == settings::Tier::Quick ? runtime::Tier::Quick : runtime::Tier::Best;
   if (!settings.dumpFolder.empty())
     result.dumps = [&device](const runtime::Digest& key) { return dumpSinkFor(device, key); };

@@ -48,6 +48,8 @@ struct CounterValue {
 // that the program may then destroy anything.
 class Progress {
  public:
+  virtual ~Progress() = default;
+
   // Calls `change` under the lock, and then wakes whatever it has unblocked.
   virtual void update(host::FunctionRef<void()> change) = 0;
   // A signal from the host.
@@ -62,9 +64,6 @@ class Progress {
   // For the race check, and only under the lock: the work that the program is known to have waited for.
   virtual ordering::Clock& hostClock() = 0;
   virtual void noteSeen(const CounterValue& value) = 0;
-
- protected:
-  ~Progress() = default;
 };
 
 }  // namespace scoria::icd

@@ -21,7 +21,7 @@ class Scheduler final : public Progress {
  public:
   // `races` is null unless they are checked.
   Scheduler(const faults::Monitor& monitor, RaceMonitor* races, std::span<const VkDeviceQueueCreateInfo> queues);
-  ~Scheduler();
+  ~Scheduler() override;
 
   static Scheduler& of(const Device& device) { return static_cast<Scheduler&>(device.progress()); }
 

@@ -13,8 +13,7 @@ using ordering::Clock;
 using ordering::Stage;
 
 // `clock` must outlive the result.
-checks::Command commandOf(const QueuePosition& position, Stage stage, const Clock& clock,
-                                      faults::CommandNote note) {
+checks::Command commandOf(const QueuePosition& position, Stage stage, const Clock& clock, faults::CommandNote note) {
   note.labels = position.labels.joined();
   return {.track = position.order.track(stage),
           .ordered = clock.counts,
