@@ -9,18 +9,7 @@
 
 namespace scoria::compiler::ir {
 
-size_t Builder::Hash::operator()(const Node* node) const {
-  constexpr uint64_t kOdd = 0x9E3779B97F4A7C15;
-  uint64_t hash = node->imm * kOdd + (static_cast<uint64_t>(node->op) << 8 | static_cast<uint64_t>(node->type));
-  for (const Node* operand : node->operands) hash = hash * kOdd + operand->id;
-  return hash ^ hash >> 32;
-}
-
-bool Builder::Equal::operator()(const Node* a, const Node* b) const {
-  return a->op == b->op && a->type == b->type && a->imm == b->imm && a->exact == b->exact && a->operands == b->operands;
-}
-
-Builder::Builder(Function& function) : function_(function), probe_(std::pmr::new_delete_resource()) {
+Builder::Builder(Function& function) : function_(function) {
   frames_.push_back({.region = &function.body(), .entered = true});
 }
 
@@ -40,28 +29,28 @@ void Builder::addResult(Node* node, Type type) {
   node->results.push_back(result);
 }
 
-Value Builder::constant(Type type, uint64_t bits) { return pure(Op::Constant, type, {}, bits & allOnes(type)); }
+Value Builder::constant(Type type, uint64_t bits) {
+  const ValueTable::Key key{Op::Constant, type, false, bits & allOnes(type), {}};
+  const uint32_t hash = key.hash();
+  if (Value found = constants_.find(key, hash)) return found;
+  Node* node = append(Op::Constant, type, {}, key.imm);
+  constants_.add(node, hash);
+  return node;
+}
 
 Value Builder::floating(Type type, double value) { return constant(type, floatBits(type, value)); }
 
 Value Builder::pure(Op op, Type type, std::span<const Value> operands, uint64_t imm) {
+  if (op == Op::Constant) return constant(type, imm);
   if (Value simpler = simplified(*this, op, type, operands, imm)) return simpler;
-  probe_.op = op;
-  probe_.type = type;
-  probe_.imm = imm;
-  probe_.exact = exact_ && familyOf(op) == Family::Float;
-  probe_.operands.assign(operands.begin(), operands.end());
-  if (const auto found = available_.find(&probe_); found != available_.end()) return *found;
+  const ValueTable::Key key{op, type, exact_ && familyOf(op) == Family::Float, imm, operands};
+  const uint32_t hash = key.hash();
+  if (Value found = available_.find(key, hash)) return found;
 
   Node* node = append(op, type, operands, imm);
-  node->exact = probe_.exact;
-  if (op == Op::Constant || reachable_) available_.insert(node);
-  if (op != Op::Constant && reachable_) availableOrder_.push_back(node);
+  node->exact = key.exact;
+  if (reachable_) available_.add(node, hash);
   return node;
-}
-
-void Builder::forgetSince(size_t mark) {
-  for (; availableOrder_.size() > mark; availableOrder_.pop_back()) available_.erase(availableOrder_.back());
 }
 
 Value Builder::resize(Value a, Type type, bool isSigned) {
@@ -88,6 +77,7 @@ Node* Builder::effect(Op op, Type type, std::span<const Value> operands, uint64_
                       std::span<const Type> results) {
   Node* node = append(op, type, operands, imm);
   node->access = access;
+  node->results.reserve(results.size());
   for (const Type result : results) addResult(node, result);
   return node;
 }

@@ -8,10 +8,10 @@
 #include <cstdint>
 #include <initializer_list>
 #include <span>
-#include <unordered_set>
 #include <vector>
 
 #include "compiler/ir/function.hpp"
+#include "compiler/ir/value_table.hpp"
 
 namespace scoria::compiler::ir {
 
@@ -98,12 +98,6 @@ class Builder {
     Value condition = nullptr;
     std::vector<Node*> jumps;
   };
-  struct Hash {
-    size_t operator()(const Node* node) const;
-  };
-  struct Equal {
-    bool operator()(const Node* a, const Node* b) const;
-  };
 
   Node* append(Op op, Type type, std::span<const Value> operands, uint64_t imm = 0);
   void addResult(Node* node, Type type);
@@ -112,14 +106,12 @@ class Builder {
   void keep(const Frame& frame);
   void dissolve(const Frame& frame);
   std::vector<Value> makeResults(const Frame& frame);
-  void forgetSince(size_t mark);
 
   Function& function_;
   std::vector<Frame> frames_;
-  std::vector<size_t> frameOf_;                       // by the id of an open construct
-  std::unordered_set<Node*, Hash, Equal> available_;  // constants, and the pure nodes of the open regions
-  std::vector<Node*> availableOrder_;
-  Node probe_;
+  std::vector<uint32_t> frameOf_;  // by the id of an open construct
+  ValueTable constants_;
+  ValueTable available_;  // the pure nodes of the open regions
   LocationId location_{};
   bool exact_ = false;
   bool reachable_ = true;

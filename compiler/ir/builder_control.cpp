@@ -22,9 +22,8 @@ size_t dropFinalJumps(Nodes& region, const Node* block) {
 
 void Builder::open(Node* node) {
   frameOf_.resize(function_.nodeCount());
-  frameOf_[node->id] = frames_.size();
-  frames_.push_back(
-      {.node = node, .region = &node->body, .availableMark = availableOrder_.size(), .entered = reachable_});
+  frameOf_[node->id] = static_cast<uint32_t>(frames_.size());
+  frames_.push_back({.node = node, .region = &node->body, .availableMark = available_.size(), .entered = reachable_});
 }
 
 Builder::Frame Builder::close() {
@@ -34,7 +33,7 @@ Builder::Frame Builder::close() {
 }
 
 void Builder::keep(const Frame& frame) {
-  forgetSince(frame.availableMark);
+  available_.keepFirst(frame.availableMark);
   if (frame.entered) frames_.back().region->push_back(frame.node);
 }
 
@@ -56,7 +55,7 @@ void Builder::beginElse() {
   Frame& frame = frames_.back();
   frame.left = reachable_;
   frame.region = &frame.node->otherwise;
-  if (!frame.condition->isConstant()) forgetSince(frame.availableMark);
+  if (!frame.condition->isConstant()) available_.keepFirst(frame.availableMark);
   reachable_ = frame.entered && !frame.condition->isConstant(1);
 }
 

@@ -3,7 +3,7 @@
 // SPIR-V lets a value from inside a loop be used after it. Lanes leave a loop in different iterations, so each has to
 // take its own copy as it goes. Once such values are variables, promotion turns them into operands of the jumps, and
 // the back end needs to mask only those.
-#include <unordered_map>
+#include <optional>
 
 #include "compiler/passes/passes.hpp"
 #include "compiler/passes/rewriter.hpp"
@@ -15,9 +15,12 @@ using namespace ir;
 
 class ScopeCloser : public Rewriter {
  public:
-  explicit ScopeCloser(Function function) : Rewriter(std::move(function)), visible_(source().nodeCount()) {
+  explicit ScopeCloser(Function function)
+      : Rewriter(std::move(function)), visible_(source().nodeCount()), variables_(source().nodeCount()) {
     findEscapes(source().body());
   }
+
+  bool hasWork() const { return hasEscapes_; }
 
  private:
   void findEscapes(const Nodes& region) {
@@ -32,10 +35,11 @@ class ScopeCloser : public Rewriter {
   }
 
   void noteUse(const Node* value) {
+    hasEscapes_ = hasEscapes_ || (!value->isConstant() && !visible_[value->id]);
     if (value->type == Type::Window) {
       for (const Node* operand : value->operands) noteUse(operand);
-    } else if (!value->isConstant() && !visible_[value->id] && !variables_.contains(value)) {
-      variables_.emplace(value, builder().variable(value->type));
+    } else if (!value->isConstant() && !visible_[value->id] && !variables_[value->id]) {
+      variables_[value->id] = builder().variable(value->type);
     }
   }
 
@@ -45,8 +49,8 @@ class ScopeCloser : public Rewriter {
   }
 
   void save(const Node* value) {
-    if (const auto found = variables_.find(value); found != variables_.end() && builder().reachable()) {
-      builder().set(found->second, mapped(value));
+    if (const auto variable = variables_[value->id]; variable && builder().reachable()) {
+      builder().set(*variable, mapped(value));
     }
   }
 
@@ -55,8 +59,8 @@ class ScopeCloser : public Rewriter {
     if (value->type == Type::Window) {
       for (const Node* operand : value->operands) restore(operand);
       bind(value, builder().pure(value->op, value->type, mapped(value->operands), value->imm));
-    } else if (const auto found = variables_.find(value); found != variables_.end()) {
-      bind(value, builder().get(found->second));
+    } else if (const auto variable = variables_[value->id]) {
+      bind(value, builder().get(*variable));
     }
   }
 
@@ -75,11 +79,15 @@ class ScopeCloser : public Rewriter {
   }
 
   std::vector<bool> visible_;
-  std::unordered_map<const Node*, Variable> variables_;
+  std::vector<std::optional<Variable>> variables_;
+  bool hasEscapes_ = false;
 };
 
 }  // namespace
 
-Function closeScopes(Function function) { return ScopeCloser(std::move(function)).run(); }
+Function closeScopes(Function function) {
+  ScopeCloser closer(std::move(function));
+  return closer.hasWork() ? closer.run() : closer.skip();
+}
 
 }  // namespace scoria::compiler::passes

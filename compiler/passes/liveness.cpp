@@ -5,7 +5,7 @@ namespace scoria::compiler::passes {
 using namespace ir;
 
 Liveness::Liveness(const Function& function, Debugger debugger)
-    : live_(function.nodeCount()), jumps_(function.nodeCount()) {
+    : live_(function.nodeCount()), lists_(function.nodeCount()), jumps_(1) {
   markRoots(function.body(), debugger);
   while (!pending_.empty()) {
     const Node* node = pending_.back();
@@ -13,7 +13,7 @@ Liveness::Liveness(const Function& function, Debugger debugger)
     for (const Node* operand : node->operands) mark(operand);
     if (node->op != Op::Result) continue;
     if (node->target->op == Op::Loop) mark(node->target->operands[node->imm]);
-    for (const Node* jump : jumps_[node->target->id]) mark(jump->operands[node->imm]);
+    for (const Node* jump : jumpsTo(node->target)) mark(jump->operands[node->imm]);
   }
 }
 
@@ -21,7 +21,12 @@ bool Liveness::markRoots(const Nodes& region, Debugger debugger) {
   bool acts = false;
   for (const Node* node : region) {
     if (isForDebugger(node->op) && debugger == Debugger::Ignored) continue;
-    if (isJump(node->op)) jumps_[node->target->id].push_back(node);
+    if (isPure(node->op)) continue;
+    if ((node->op == Op::Block || node->op == Op::Loop) && !node->results.empty()) {
+      lists_[node->id] = static_cast<uint32_t>(jumps_.size());
+      jumps_.emplace_back();
+    }
+    if (isJump(node->op) && !node->operands.empty()) jumps_[lists_[node->target->id]].push_back(node);
     const bool bodyActs = markRoots(node->body, debugger);
     const bool armsAct = markRoots(node->otherwise, debugger) || bodyActs;
     const bool isRoot = node->op == Op::If ? armsAct : node->op == Op::Set || familyOf(node->op) == Family::Effect;

@@ -17,13 +17,15 @@ class Liveness {
   // For values, effects and Ifs.
   bool isLive(const ir::Node* node) const { return live_[node->id]; }
   void drop(const ir::Node* node) { live_[node->id] = false; }
-  const std::vector<const ir::Node*>& jumpsTo(const ir::Node* construct) const { return jumps_[construct->id]; }
+  // Only for a construct with results.
+  const std::vector<const ir::Node*>& jumpsTo(const ir::Node* construct) const { return jumps_[lists_[construct->id]]; }
 
  private:
   bool markRoots(const ir::Nodes& region, Debugger debugger);  // returns whether the region does anything
   void mark(const ir::Node* node);
 
   std::vector<bool> live_;
+  std::vector<uint32_t> lists_;  // by id: an index into `jumps_`
   std::vector<std::vector<const ir::Node*>> jumps_;
   std::vector<const ir::Node*> pending_;
 };

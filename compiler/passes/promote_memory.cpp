@@ -27,6 +27,12 @@ class MemoryPromoter : public Rewriter {
     });
   }
 
+  bool hasWork() {
+    bool found = false;
+    forEachNode(source().body(), [&](const Node* node) { found = found || (isAccess(node->op) && canPromote(node)); });
+    return found;
+  }
+
  private:
   static bool isFixed(const Node* access, uint64_t windowBytes) {
     const Node* offset = access->operands[kOffsetOperand];
@@ -59,6 +65,7 @@ class MemoryPromoter : public Rewriter {
   }
 
   void rewrite(Node* node) override {
+    if (node->op == Op::PrivateWindow && !indexed_[node->imm]) return;
     if (!isAccess(node->op) || !canPromote(node)) return copy(node);
     const Node* window = node->operands[kWindowOperand];
     uint64_t offset = node->operands[kOffsetOperand]->imm;
@@ -78,6 +85,9 @@ class MemoryPromoter : public Rewriter {
 
 }  // namespace
 
-Function promoteMemory(Function function) { return MemoryPromoter(std::move(function)).run(); }
+Function promoteMemory(Function function) {
+  MemoryPromoter promoter(std::move(function));
+  return promoter.hasWork() ? promoter.run() : promoter.skip();
+}
 
 }  // namespace scoria::compiler::passes

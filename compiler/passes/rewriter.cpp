@@ -1,7 +1,5 @@
 #include "compiler/passes/rewriter.hpp"
 
-#include <array>
-
 namespace scoria::compiler::passes {
 
 using namespace ir;
@@ -14,6 +12,11 @@ Rewriter::Rewriter(Function source)
 Function Rewriter::run() {
   rewriteRegion(source_.body());
   return std::move(result_);
+}
+
+Function Rewriter::skip() {
+  source_.resources = std::move(result_.resources);
+  return std::move(source_);
 }
 
 Value Rewriter::mapped(const Node* node) {
@@ -43,12 +46,10 @@ void Rewriter::rewriteRegion(std::span<Node* const> region) {
 }
 
 void Rewriter::copy(Node* node) {
-  if (isPure(node->op)) {
-    std::array<Value, 3> operands{};
-    for (size_t i = 0; i < node->operands.size(); ++i) operands[i] = mapped(node->operands[i]);
-    return bind(node, builder_.pure(node->op, node->type, std::span(operands).first(node->operands.size()), node->imm));
-  }
-  const std::vector<Value> operands = mapped(node->operands);
+  operands_.clear();
+  for (const Node* operand : node->operands) operands_.push_back(mapped(operand));
+  const std::span<const Value> operands = operands_;  // until a region is rewritten
+  if (isPure(node->op)) return bind(node, builder_.pure(node->op, node->type, operands, node->imm));
   switch (node->op) {
     case Op::If:
       builder_.beginIf(operands[0]);
@@ -68,10 +69,9 @@ void Rewriter::copy(Node* node) {
     case Op::Break:
     case Op::Continue: return builder_.jump(mapped(node->target), operands);
     default: {
-      std::vector<Type> types;
-      types.reserve(node->results.size());
-      for (const Node* result : node->results) types.push_back(result->type);
-      bind(node, builder_.effect(node->op, node->type, operands, node->imm, node->access, types));
+      types_.clear();
+      for (const Node* result : node->results) types_.push_back(result->type);
+      bind(node, builder_.effect(node->op, node->type, operands, node->imm, node->access, types_));
       return bind(node->results, mapped(node)->results);
     }
   }

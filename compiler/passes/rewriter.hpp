@@ -17,6 +17,7 @@ class Rewriter {
   Rewriter& operator=(const Rewriter&) = delete;
 
   ir::Function run();
+  ir::Function skip();  // gives the source back, for a pass that finds nothing to do
 
  protected:
   // Passes override this for the nodes that they change.
@@ -40,6 +41,8 @@ class Rewriter {
   ir::Function result_;
   ir::Builder builder_;
   std::vector<ir::Node*> replacements_;
+  std::vector<ir::Value> operands_;  // these two only save copy() its allocations
+  std::vector<ir::Type> types_;
 };
 
 }  // namespace scoria::compiler::passes
