@@ -8,6 +8,7 @@
 
 namespace scoria::compiler::passes {
 
+ir::Function thinJumps(ir::Function function);
 ir::Function closeScopes(ir::Function function);
 ir::Function promoteMemory(ir::Function function);
 ir::Function promoteVariables(ir::Function function);

@@ -1,4 +1,5 @@
 // The order of the passes.
+#include "compiler/ir/verify.hpp"
 #include "compiler/passes/passes.hpp"
 
 namespace scoria::compiler::passes {
@@ -13,9 +14,11 @@ bool contains(const ir::Function& function, ir::Op op) {
 }  // namespace
 
 ir::Function optimize(ir::Function function, const PassObserver& observer) {
+  ir::Scopes scopes = ir::Scopes::Open;
   const auto apply = [&](std::string_view name, ir::Function (*pass)(ir::Function)) {
     function = pass(std::move(function));
     if (observer) observer(name, function);
+    if (ir::verifiesEachStage()) ir::verify(function, scopes, name);
   };
   const auto promote = [&] {
     apply("promote-memory", promoteMemory);
@@ -23,6 +26,9 @@ ir::Function optimize(ir::Function function, const PassObserver& observer) {
     apply("remove-dead-code", removeDeadCode);
   };
 
+  if (ir::verifiesEachStage()) ir::verify(function, scopes, "translation");
+  apply("thin-jumps", thinJumps);
+  scopes = ir::Scopes::Closed;
   apply("close-scopes", closeScopes);
   promote();
   if (contains(function, ir::Op::Builtin)) apply("place-invocations", placeInvocations);

@@ -2,9 +2,14 @@
 //
 // A variable that a construct assigns becomes a result of that construct, if anything can read it afterwards.
 // Uniformity is then a property of each value rather than of a variable's whole life.
+//
+// That would make a big switch cost its cases times its variables. So a variable that few of the cases set also gets a
+// place in private memory: every Set writes through to it, and the value is loaded again after the switch.
 #include <algorithm>
-#include <unordered_map>
+#include <array>
+#include <utility>
 
+#include "compiler/passes/carried_variables.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/passes/rewriter.hpp"
 
@@ -12,91 +17,36 @@ namespace scoria::compiler::passes {
 namespace {
 
 using namespace ir;
-using Variables = std::vector<uint32_t>;
-
-// Finds, for each construct, the variables whose values it has to carry to its end or to its next iteration.
-class CarriedVariables {
- public:
-  CarriedVariables(const Nodes& body, size_t variableCount) : lives_(variableCount) {
-    measure(body);
-    position_ = 0;
-    Variables assigned;
-    collect(body, false, assigned);
-  }
-
-  const Variables& of(const Node* construct) const { return carried_.at(construct); }
-
- private:
-  // Positions count nodes in program order.
-  struct Life {
-    uint32_t first = 0;
-    uint32_t last = 0;
-    uint32_t homeEnd = 0;  // if the first access is a Set, the end of its region
-
-    // The first Set then dominates every read, so no value needs to survive the region that holds it.
-    bool confined() const { return last <= homeEnd; }
-  };
-
-  void measure(const Nodes& region) {
-    Variables born;
-    for (const Node* node : region) {
-      ++position_;
-      if (familyOf(node->op) == Family::Variable) {
-        Life& life = lives_[node->imm];
-        if (life.first == 0 && node->op == Op::Set) born.push_back(static_cast<uint32_t>(node->imm));
-        if (life.first == 0) life.first = position_;
-        life.last = position_;
-      }
-      measure(node->body);
-      measure(node->otherwise);
-    }
-    for (const uint32_t variable : born) lives_[variable].homeEnd = position_;
-  }
-
-  void collect(const Nodes& region, bool inLoop, Variables& assigned) {
-    for (const Node* node : region) {
-      const uint32_t start = ++position_;
-      if (node->op == Op::Set) assigned.push_back(static_cast<uint32_t>(node->imm));
-      if (familyOf(node->op) != Family::Control || isJump(node->op)) continue;
-
-      const bool repeats = inLoop || node->op == Op::Loop;
-      Variables& carried = carried_[node];
-      collect(node->body, repeats, carried);
-      collect(node->otherwise, repeats, carried);
-      std::erase_if(carried, [&](uint32_t variable) {
-        const Life& life = lives_[variable];
-        return (life.first > start && life.confined()) || (!repeats && life.last <= position_);
-      });
-      std::ranges::sort(carried);
-      carried.erase(std::unique(carried.begin(), carried.end()), carried.end());
-      assigned.insert(assigned.end(), carried.begin(), carried.end());
-    }
-  }
-
-  std::vector<Life> lives_;
-  std::unordered_map<const Node*, Variables> carried_;
-  uint32_t position_ = 0;
-};
+using Variables = CarriedVariables::Variables;
 
 class VariablePromoter : public Rewriter {
  public:
   explicit VariablePromoter(Function function)
-      : Rewriter(std::move(function)), carried_(source().body(), resources().variables.size()) {
-    for (const Type type : resources().variables) current_.push_back(builder().constant(type, 0));
-    resources().variables.clear();
+      : Rewriter(std::move(function)),
+        types_(std::exchange(resources().variables, {})),
+        carried_(source(), types_),
+        window_(resources().privateBytes.size()),
+        offsets_(types_.size()) {
+    for (uint32_t variable = 0; variable < types_.size(); ++variable) {
+      current_.push_back(builder().constant(types_[variable], 0));
+      if (!carried_.needsMemory(variable)) continue;
+      resources().privateBytes.resize(window_ + 1);
+      uint32_t& bytes = resources().privateBytes[window_];
+      offsets_[variable] = std::exchange(bytes, bytes + std::max(byteSize(types_[variable]), byteSize(Type::I32)));
+      if (!carried_.isSetBeforeUse(variable)) writeThrough(variable);
+    }
   }
 
  private:
-  std::vector<Value> withCurrent(std::vector<Value> values, const Variables& variables) const {
-    for (const uint32_t variable : variables) values.push_back(current_[variable]);
-    return values;
+  Address placeOf(uint32_t variable) {
+    return {builder().window(Op::PrivateWindow, {}, window_), builder().u64(offsets_[variable])};
   }
 
-  // The variables' values are the last of `values`.
-  void assign(const Variables& variables, std::span<const Value> values) {
-    if (!builder().reachable()) return;
-    values = values.last(variables.size());
-    for (size_t i = 0; i < variables.size(); ++i) set(variables[i], values[i]);
+  void writeThrough(uint32_t variable) { builder().store(placeOf(variable), std::array{current_[variable]}); }
+
+  Value get(uint32_t variable) {
+    if (!current_[variable]) set(variable, builder().load(placeOf(variable), types_[variable], 1)[0]);
+    return current_[variable];
   }
 
   void set(uint32_t variable, Value value) {
@@ -104,23 +54,39 @@ class VariablePromoter : public Rewriter {
     current_[variable] = value;
   }
 
+  // The list lasts until the next call.
+  std::span<const Value> withCurrent(std::span<Node* const> operands, const Node* construct) {
+    values_.clear();
+    for (const Node* operand : operands) values_.push_back(mapped(operand));
+    for (const uint32_t variable : carried_.inJumps(construct)) values_.push_back(get(variable));
+    return values_;
+  }
+
+  // The variables' values are the last of `values`.
+  void assign(const Node* construct, std::span<const Value> values) {
+    if (!builder().reachable()) return;
+    const Variables variables = carried_.inJumps(construct);
+    values = values.last(variables.size());
+    for (size_t i = 0; i < variables.size(); ++i) set(variables[i], values[i]);
+    for (const uint32_t variable : carried_.inMemory(construct)) set(variable, nullptr);
+  }
+
   // Leaves the variables as they were, since the values that the region made are not visible outside it.
-  void rewriteNested(const Nodes& region, Node* join = nullptr, const Variables& variables = {}) {
+  void rewriteNested(const Nodes& region, Node* join = nullptr, const Node* branch = nullptr) {
     const size_t mark = trail_.size();
     rewriteRegion(region);
-    if (join) builder().jump(join, withCurrent({}, variables));
+    if (join && builder().reachable()) builder().jump(join, withCurrent({}, branch));
     for (; trail_.size() > mark; trail_.pop_back()) current_[trail_.back().first] = trail_.back().second;
   }
 
   void rewriteIf(const Node* node) {
-    const Variables& variables = carried_.of(node);
-    Node* join = builder().beginBlock();
+    Node* join = carried_.inJumps(node).empty() ? nullptr : builder().beginBlock();
     builder().beginIf(mapped(node->operands[0]));
-    rewriteNested(node->body, join, variables);
+    rewriteNested(node->body, join, node);
     builder().beginElse();
-    rewriteNested(node->otherwise, join, variables);
+    rewriteNested(node->otherwise, join, node);
     builder().endIf();
-    assign(variables, builder().endBlock());
+    assign(node, join ? builder().endBlock() : std::vector<Value>());
   }
 
   void rewriteBlock(const Node* node) {
@@ -128,35 +94,42 @@ class VariablePromoter : public Rewriter {
     rewriteNested(node->body);
     const std::vector<Value> results = builder().endBlock();
     bind(node->results, results);
-    assign(carried_.of(node), results);
+    assign(node, results);
   }
 
   void rewriteLoop(const Node* node) {
-    Node* loop = builder().beginLoop(withCurrent(mapped(node->operands), carried_.of(node)));
+    Node* loop = builder().beginLoop(withCurrent(node->operands, node));
     bind(node, loop);
     bind(node->results, loop->results);
-    assign(carried_.of(node), loop->results);
+    assign(node, loop->results);
     rewriteNested(node->body);
     builder().endLoop();
   }
 
   void rewrite(Node* node) override {
+    const auto variable = static_cast<uint32_t>(node->imm);
     switch (node->op) {
-      case Op::Get: return bind(node, current_[node->imm]);
-      case Op::Set: return set(static_cast<uint32_t>(node->imm), mapped(node->operands[0]));
+      case Op::Get: return bind(node, get(variable));
+      case Op::Set:
+        set(variable, mapped(node->operands[0]));
+        if (carried_.needsMemory(variable)) writeThrough(variable);
+        return;
       case Op::If: return rewriteIf(node);
       case Op::Block: return rewriteBlock(node);
       case Op::Loop: return rewriteLoop(node);
       case Op::Break:
-      case Op::Continue:
-        return builder().jump(mapped(node->target), withCurrent(mapped(node->operands), carried_.of(node->target)));
+      case Op::Continue: return builder().jump(mapped(node->target), withCurrent(node->operands, node->target));
       default: return copy(node);
     }
   }
 
+  std::vector<Type> types_;
   CarriedVariables carried_;
-  std::vector<Value> current_;
+  size_t window_;  // one for all, since the address of each window takes a register
+  std::vector<uint32_t> offsets_;
+  std::vector<Value> current_;                     // null where only memory has the value
   std::vector<std::pair<uint32_t, Value>> trail_;  // earlier values, to undo assignments
+  std::vector<Value> values_;
 };
 
 }  // namespace

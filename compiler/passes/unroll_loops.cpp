@@ -9,6 +9,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "compiler/ir/access.hpp"
 #include "compiler/ir/evaluate.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/passes/rewriter.hpp"
@@ -109,11 +110,11 @@ class LoopUnroller : public Rewriter {
     const Node* window = access->operands[kWindowOperand];
     const Node* offset = access->operands[kOffsetOperand];
     const bool local = window->op == Op::PrivateWindow;
-    size.cost += local || window->op == Op::SharedWindow ? 2 : 16;
-    if (local && resources().privateBytes[window->imm] <= kPromotableBytes && !offset->isConstant() &&
-        followsCounters(offset)) {
-      size.indexesLocalArray = true;
-    }
+    const bool promotable = local && resources().privateBytes[window->imm] <= kPromotableBytes;
+    // Private memory takes an access for each component.
+    const size_t accesses = local && !promotable ? componentsOf(access).size() : 1;
+    size.cost += accesses * (local || window->op == Op::SharedWindow ? 2 : 16);
+    if (promotable && !offset->isConstant() && followsCounters(offset)) size.indexesLocalArray = true;
   }
 
   void addRegion(const Nodes& region, Size& size) {

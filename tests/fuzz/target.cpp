@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <map>
 #include <stdexcept>
 
 #include "compiler/compiler.hpp"
+#include "compiler/ir/verify.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/spirv/front_end.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
@@ -58,6 +60,7 @@ void compileSpirv(const Spirv& words) {
 }
 
 bool readSpirv(std::string_view input) {
+  [[maybe_unused]] static const int verifies = setenv(compiler::ir::kVerifyVariable, "1", 1);
   const Spirv words = wordsOf(input);
   try {
     compileSpirv(words);

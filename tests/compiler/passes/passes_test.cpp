@@ -3,7 +3,9 @@
 
 #include <gtest/gtest.h>
 
+#include "compiler/ir/builder.hpp"
 #include "compiler/ir/print.hpp"
+#include "compiler/ir/verify.hpp"
 #include "tests/compiler/passes/ir_text.hpp"
 
 namespace scoria::tests {
@@ -14,7 +16,9 @@ namespace passes = compiler::passes;
 
 void expectPass(ir::Function (*pass)(ir::Function), const std::string& before, const std::string& after,
                 const ir::Resources& resources = {}) {
-  EXPECT_EQ(ir::print(pass(parseIr(before, resources).function)), normalIr(after, resources));
+  const ir::Function result = pass(parseIr(before, resources).function);
+  EXPECT_EQ(ir::print(result), normalIr(after, resources));
+  EXPECT_NO_THROW(ir::verify(result, ir::Scopes::Closed, "the pass"));
 }
 
 void expectUnchanged(ir::Function (*pass)(ir::Function), const std::string& text, const ir::Resources& resources = {}) {
@@ -40,6 +44,28 @@ TEST(Algebra, DecidesAComparisonOnlyWhenTheBoundProvesIt) {
   };
   EXPECT_TRUE(isProven("64:i32"));
   EXPECT_FALSE(isProven("63:i32"));
+}
+
+TEST(Builder, MergesValuesOnlyWhileTheirRegionIsOpen) {
+  ir::Function function;
+  ir::Builder builder(function);
+  ir::Value x = builder.pure(ir::Op::Argument, ir::Type::I32, {});
+  // Enough of them that the builder's table grows inside the branch.
+  const auto products = [&](uint32_t count) {
+    std::vector<ir::Value> values;
+    for (uint32_t i = 0; i < count; ++i) values.push_back(builder.binary(ir::Op::Mul, x, builder.u32(i + 2)));
+    return values;
+  };
+  const std::vector<ir::Value> outer = products(50);
+  builder.beginIf(builder.binary(ir::Op::Eq, x, outer[0]));
+  const std::vector<ir::Value> inner = products(2000);
+  EXPECT_EQ(products(2000), inner);
+  builder.endIf();
+  const std::vector<ir::Value> after = products(2000);
+  for (size_t i = 0; i < after.size(); ++i) {
+    EXPECT_EQ(after[i] == inner[i], i < outer.size()) << i;
+    EXPECT_EQ(after[i]->operands[1], inner[i]->operands[1]) << i;
+  }
 }
 
 TEST(FuseMultiplies, CountsOnlyTheUsesThatAreNotTheDebuggers) {
@@ -91,7 +117,6 @@ TEST(PromoteMemory, TurnsConstantOffsetsIntoVariables) {
     %b:f32 = load %w, 4:i64, true
     output %b)",
              R"(
-    %w:window = private
     %a:f32 = argument
     put 1:f32
     put.1 %a
