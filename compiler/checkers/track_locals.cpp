@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <optional>
 
 #include "compiler/checkers/suspects.hpp"
@@ -40,6 +41,9 @@ class LocalTracker : public passes::Rewriter {
       }
       previous = node;
     });
+    findCopies(source().body(), nullptr, nullptr);
+    std::erase_if(copies_, [](const auto& entry) { return entry.second.pieces < 2; });
+    for (auto& [location, each] : copies_) each.cleanest = builder().variable(Type::I32);
     for (uint32_t window = 0; window < shadows_.size(); ++window) {
       if (suspects_.hasLocal(window)) declareShadow(window);
     }
@@ -52,6 +56,41 @@ class LocalTracker : public passes::Rewriter {
     uint32_t scale = 1;
     uint32_t spareOffset = 0;
   };
+
+  // A large value that leaves the invocation, piece by piece.
+  struct Copy {
+    const Node* end = nullptr;  // its last store, or the construct of its own around that
+    uint32_t pieces = 0;        // runs of stores; one in a loop counts as two
+    Variable cleanest{};        // the complement of the least taint so far, so that it starts as zero
+  };
+
+  void findCopies(const Nodes& region, const Node* outer, const Node* loop) {
+    for (const Node* node : region) {
+      const Node* owner = outer && outer->location == node->location ? outer : node;
+      if (node->op == Op::Store && !localOf(node) && !continued_.contains(node)) {
+        Copy& found = copies_[node->location];
+        found.end = owner;
+        found.pieces += loop && loop->location == node->location ? 2 : 1;
+      }
+      findCopies(node->body, owner, node->op == Op::Loop ? node : loop);
+      findCopies(node->otherwise, owner, loop);
+    }
+  }
+
+  void notePiece(const Node* store) {
+    Builder& b = builder();
+    const Variable cleanest = copies_.at(store->location).cleanest;
+    Value soFar = b.get(cleanest);
+    for (const Node* value : componentsOf(store)) soFar = either(soFar, b.complement(taint(value)));
+    b.set(cleanest, soFar);
+  }
+
+  void finishCopy(const Copy& finished) {
+    Builder& b = builder();
+    Value cleanest = b.get(finished.cleanest);
+    report(b.select(b.binary(Op::Eq, cleanest, b.u32(0)), clean(), b.complement(cleanest)));
+    b.set(finished.cleanest, b.u32(0));
+  }
 
   void declareShadow(uint32_t local) {
     Builder& b = builder();
@@ -195,6 +234,8 @@ class LocalTracker : public passes::Rewriter {
     if (isAccess(node->op)) report(anyOf(operands.first(kDataOperand)));
     if (local) {
       if (suspects_.hasLocal(local->imm)) trackAccess(node, shadows_[local->imm]);
+    } else if (node->op == Op::Store && copies_.contains(node->location)) {
+      notePiece(node);
     } else if (node->op == Op::Store || node->op == Op::Call) {
       reportExported(node, operands.subspan(node->op == Op::Store ? kDataOperand : 0));
     } else if (node->op == Op::Atomic) {
@@ -207,6 +248,12 @@ class LocalTracker : public passes::Rewriter {
   }
 
   void rewrite(Node* node) override {
+    track(node);
+    const auto found = copies_.find(node->location);
+    if (found != copies_.end() && found->second.end == node) finishCopy(found->second);
+  }
+
+  void track(Node* node) {
     switch (node->op) {
       case Op::Block:
         bind(node, builder().beginBlock());
@@ -232,6 +279,7 @@ class LocalTracker : public passes::Rewriter {
   std::vector<Value> taints_;
   std::vector<Shadow> shadows_;
   std::unordered_set<const Node*> continued_;  // stores that are not the last of their instruction
+  std::map<LocationId, Copy> copies_;
   std::optional<size_t> call_;
   Value exported_ = nullptr;
   Value copied_ = nullptr;

@@ -5,6 +5,7 @@
 #include "compiler/spirv/globals.hpp"
 #include "compiler/spirv/reader/support.hpp"
 #include "compiler/spirv/reader/validation.hpp"
+#include "compiler/spirv/storage/loans.hpp"
 #include "compiler/spirv/translator.hpp"
 
 namespace scoria::compiler::spirv {
@@ -46,13 +47,15 @@ void check(std::span<const uint32_t> words) {
 
 ir::Function translate(std::span<const uint32_t> words, const Options& options) {
   const Module module(words);
-  ir::Function function;
-  {
-    Translator translator(module, findEntryPoint(module, options), options, function);
-    translateGlobals(translator);
-    translateEntryPoint(translator);
+  for (Loans loans;;) {
+    ir::Function function;
+    {
+      Translator translator(module, findEntryPoint(module, options), options, function, loans);
+      translateGlobals(translator);
+      translateEntryPoint(translator);
+    }
+    if (loans.settle(function)) return function;
   }
-  return function;
 }
 
 }  // namespace scoria::compiler::spirv

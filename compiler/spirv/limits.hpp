@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "compiler/interface/options.hpp"
 #include "abi/dispatch.hpp"
+#include "compiler/interface/options.hpp"
 
 namespace scoria::compiler::spirv {
 
@@ -31,6 +31,7 @@ inline constexpr Limit kOperations{1 << 21, "scalar operations"};
 inline constexpr Limit kValueScalars{1 << 18, "scalars in one value"};
 inline constexpr Limit kTotalScalars{1 << 24, "scalars in all values together"};
 inline constexpr Limit kPrivateBytes{1 << 20, "bytes of private and function variables per invocation"};
+inline constexpr Limit kTemporaryBytes{4 << 20, "bytes of copies of large values per invocation"};
 inline constexpr Limit kSharedBytes{kMaxSharedBytes, "bytes of shared memory"};
 
 }  // namespace scoria::compiler::spirv

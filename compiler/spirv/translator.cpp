@@ -5,6 +5,7 @@
 #include "compiler/spirv/debug/annotator.hpp"
 #include "compiler/spirv/limits.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
+#include "compiler/spirv/storage/aggregates.hpp"
 #include "compiler/spirv/storage/variables.hpp"
 
 namespace scoria::compiler::spirv {
@@ -29,12 +30,13 @@ Expr Object::operator[](size_t index) const {
 }
 
 Object Object::part(uint64_t index) const {
+  if (place) rejectMismatch();
   const Part found = partOf(*type, index);
   return {found.type, scalars.subspan(found.firstScalar, found.type->scalarCount), nullptr, builder};
 }
 
 Translator::Translator(const Module& module, const Instruction& entryPoint, const Options& options,
-                       ir::Function& function)
+                       ir::Function& function, Loans& loans)
     : module_(module),
       entryPoint_(entryPoint),
       options_(options),
@@ -42,6 +44,7 @@ Translator::Translator(const Module& module, const Instruction& entryPoint, cons
       types_(module.idLimit()),
       objects_(module.idLimit()),
       variables_(std::make_unique<Variables>(*this)),
+      aggregates_(std::make_unique<Aggregates>(*this, loans)),
       annotator_(options.debug ? std::make_unique<Annotator>(*this) : nullptr) {}
 
 Translator::~Translator() = default;
@@ -82,6 +85,8 @@ Object Translator::object(Id id) {
     case spv::Op::OpVariable: return makeObject(resultType(definition), variables_->globalPointer(definition));
     case spv::Op::OpConstantNull:
     case spv::Op::OpUndef: return objects_[index] = zero(resultType(definition));
+    case spv::Op::OpCompositeExtract:
+    case spv::Op::OpCompositeConstruct: return aggregates_->recover(definition);
     default: definition.reject("is used where it has no value");
   }
 }
@@ -113,6 +118,10 @@ std::span<const ir::Value> Translator::keep(std::span<const ir::Value> scalars) 
   return {copy, scalars.size()};
 }
 
+const Pointer* Translator::keep(const Pointer& pointer) {
+  return std::pmr::polymorphic_allocator<>(&arena_).new_object<Pointer>(pointer);
+}
+
 Object Translator::makeObject(const Type& type, std::span<const ir::Value> scalars) {
   if (!hasType(scalars, type)) rejectMismatch();
   return {&type, keep(scalars), nullptr, &builder_};
@@ -120,8 +129,7 @@ Object Translator::makeObject(const Type& type, std::span<const ir::Value> scala
 
 Object Translator::makeObject(const Type& type, const Pointer& pointer) {
   if (type.kind != Type::Kind::Pointer) rejectMismatch();
-  const Pointer* copy = std::pmr::polymorphic_allocator<>(&arena_).new_object<Pointer>(pointer);
-  return {&type, keep(type.fields.empty() ? Scalars() : pointerScalars(builder_, pointer)), copy, &builder_};
+  return {&type, keep(type.fields.empty() ? Scalars() : pointerScalars(builder_, pointer)), keep(pointer), &builder_};
 }
 
 Object Translator::zero(const Type& type) {
@@ -130,10 +138,15 @@ Object Translator::zero(const Type& type) {
   return makeObject(type, scalars);
 }
 
+Object Translator::retyped(Object object, const Type& type) {
+  if (object.type == &type) return object;
+  if (!type.isLarge() || !matchLogically(*object.type, type)) return makeObject(type, object.scalars);
+  object.type = &type;
+  return object;
+}
+
 void Translator::define(const Instruction& instruction, Object object) {
-  const Type& type = resultType(instruction);
-  objects_[static_cast<size_t>(instruction.result())] =
-      object.type == &type ? object : makeObject(type, object.scalars);
+  objects_[static_cast<size_t>(instruction.result())] = retyped(object, resultType(instruction));
 }
 
 void Translator::define(const Instruction& instruction, std::span<const ir::Value> scalars) {

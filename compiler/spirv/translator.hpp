@@ -7,9 +7,9 @@
 #include <span>
 #include <vector>
 
+#include "compiler/interface/options.hpp"
 #include "compiler/ir/builder.hpp"
 #include "compiler/maths/expr.hpp"
-#include "compiler/interface/options.hpp"
 #include "compiler/spirv/reader/module.hpp"
 #include "compiler/spirv/storage/pointer.hpp"
 #include "compiler/spirv/types.hpp"
@@ -19,16 +19,20 @@ namespace scoria::compiler::spirv {
 using maths::Expr;
 using Scalars = std::vector<ir::Value>;
 
+class Aggregates;
 class Annotator;
 class GraphicsShader;
+class Loans;
 class Variables;
 
-// A SPIR-V value, as its scalars. It stays valid for the whole translation.
+// A SPIR-V value, as its scalars or, if it is large, as the memory that holds them. It stays valid for the whole
+// translation.
 struct Object {
   const Type* type = nullptr;
   std::span<const ir::Value> scalars;
   const Pointer* pointer = nullptr;  // where more is known of a pointer than its scalars say
   ir::Builder* builder = nullptr;
+  const Pointer* place = nullptr;  // in place of the scalars; see storage/aggregates.hpp
 
   size_t size() const { return scalars.size(); }
   Expr operator[](size_t index) const;  // throws CompileError past the end
@@ -37,7 +41,8 @@ struct Object {
 
 class Translator {
  public:
-  Translator(const Module& module, const Instruction& entryPoint, const Options& options, ir::Function& function);
+  Translator(const Module& module, const Instruction& entryPoint, const Options& options, ir::Function& function,
+             Loans& loans);
   ~Translator();
 
   const Module& module() const { return module_; }
@@ -46,6 +51,7 @@ class Translator {
   ir::Builder& builder() { return builder_; }
   ir::Resources& resources() { return builder_.function().resources; }
   Variables& variables() { return *variables_; }
+  Aggregates& aggregates() { return *aggregates_; }
   Annotator* annotator() { return annotator_.get(); }  // null unless compiling for a debugger
 
   GraphicsShader* graphicsShader() { return graphicsShader_.get(); }  // null for a compute shader
@@ -77,6 +83,8 @@ class Translator {
   Object makeObject(const Type& type, std::span<const ir::Value> scalars);
   Object makeObject(const Type& type, const Pointer& pointer);
   Object zero(const Type& type);
+  Object retyped(Object object, const Type& type);  // throws unless the types have the same scalars
+  const Pointer* keep(const Pointer& pointer);
 
   // These give an instruction its result.
   void define(const Instruction& instruction, Object object);
@@ -113,6 +121,7 @@ class Translator {
   std::vector<std::unique_ptr<Type>> types_;  // by id
   std::vector<Object> objects_;               // by id; shaders cannot recurse, so each call overwrites the last
   std::unique_ptr<Variables> variables_;
+  std::unique_ptr<Aggregates> aggregates_;
   std::unique_ptr<Annotator> annotator_;
   std::unique_ptr<GraphicsShader> graphicsShader_;
   bool isExact_ = false;

@@ -150,6 +150,19 @@ Part partOf(const Type& composite, uint64_t index) {
   return {composite.element, index * composite.element->scalarCount};
 }
 
+bool matchLogically(const Type& a, const Type& b) {
+  if (&a == &b) return true;
+  if (a.kind != b.kind || a.count != b.count || a.scalar != b.scalar || a.fields != b.fields ||
+      a.scalarCount != b.scalarCount) {
+    return false;
+  }
+  if (a.count == 0 || a.scalarCount == 0) return true;
+  kValueScalars.enforce(a.scalarCount);  // which bounds the walk
+  if (a.kind != Kind::Struct) return matchLogically(*a.element, *b.element);
+  return std::ranges::equal(a.members, b.members,
+                            [](const auto& x, const auto& y) { return matchLogically(*x.type, *y.type); });
+}
+
 const Type& innermost(const Type& type) { return type.isArray() ? innermost(*type.element) : type; }
 
 std::vector<ir::Type> scalarTypes(const Type& type) {

@@ -18,7 +18,8 @@ struct MatrixLayout {
 // Decorated memory follows Offset, ArrayStride and MatrixStride. Packed memory has a layout of the compiler's own.
 enum class Layout : uint8_t { Packed, Decorated };
 
-inline constexpr uint32_t kFieldBytes = 8;  // what each of Type::fields takes in memory
+inline constexpr uint64_t kMostScalarsInRegisters = 64;  // a larger value stays in memory
+inline constexpr uint32_t kFieldBytes = 8;               // what each of Type::fields takes in memory
 
 constexpr uint64_t alignUp(uint64_t bytes, uint64_t alignment) {
   return (bytes + alignment - 1) / alignment * alignment;
@@ -68,6 +69,7 @@ struct Type {
   uint32_t depth = 0;
 
   bool isArray() const { return kind == Kind::Array || kind == Kind::RuntimeArray; }
+  bool isLarge() const { return scalarCount > kMostScalarsInRegisters; }
   bool isOpaque() const { return kind >= Kind::Image; }
   bool isPhysicalPointer() const {
     return kind == Kind::Pointer && storage == spv::StorageClass::PhysicalStorageBuffer;
@@ -81,6 +83,9 @@ struct Part {
 };
 
 Part partOf(const Type& composite, uint64_t index);  // throws CompileError if there is none
+
+// Whether the two differ in nothing but their decorations, and so have the same scalars and packed layout.
+bool matchLogically(const Type& a, const Type& b);
 
 const Type& innermost(const Type& type);  // without any arrays around it
 

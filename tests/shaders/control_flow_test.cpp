@@ -230,6 +230,44 @@ TEST_P(ControlFlow, ABranchThatNoLaneTakesHasNoEffect) {
   EXPECT_EQ(data.read(), (Words{5, 0, 0}));
 }
 
+TEST_P(ControlFlow, ABigSwitchFindsEachLanesCase) {
+  // Labels with gaps, below zero, shared by cases that lie far apart, and falling through into the default.
+  std::string cases = "case -7: case 500: r = 1; break; case -3: r = 2; default: r += 10; case 4: r += 100; break;";
+  for (int label = 5; label < 60; ++label) {
+    if (label % 7 != 0) cases += "case " + std::to_string(label) + ": r = " + std::to_string(label * 3) + "; break;";
+  }
+  const Words inputs{0U - 7, 500, 0U - 3, 0, 4, 5, 6, 7, 8, 34, 35, 36, 59, 60, 499, 0U - 8};
+  EXPECT_EQ(evaluate("uint f(uint x) { uint r = 0; switch (int(x)) {" + cases + "} return r; }", inputs),
+            (Words{1, 1, 112, 110, 100, 15, 18, 110, 24, 102, 110, 108, 177, 110, 110, 110}));
+}
+
+TEST_P(ControlFlow, AnInterpreterKeepsTheRegistersThatACaseLeaves) {
+  constexpr uint32_t kRegisters = 12;
+  constexpr uint32_t kCases = 40;
+  const auto name = [](uint32_t i) { return "r" + std::to_string(i % kRegisters); };
+  std::string source = "uint f(uint x) { uint sum = 0;";
+  for (uint32_t i = 0; i < kRegisters; ++i) source += "uint " + name(i) + " = x;";
+  source += "for (uint pc = 0; pc < x; ++pc) { if (pc == 3) r0 += 5; switch ((pc * 7 + x) % 43) {";
+  for (uint32_t i = 0; i < kCases; ++i) {
+    source += "case " + std::to_string(i) + ": " + name(i) + " += " + name(i + 5) + " * 3 + 1; break;";
+  }
+  source += "} sum += r1; }";
+  for (uint32_t i = 0; i < kRegisters; ++i) source += "sum = sum * 31 + " + name(i) + ";";
+
+  EXPECT_EQ(evaluate(source + "return sum; }", iota(20)), tabulate(20, [](uint32_t x) {
+              Words r(kRegisters, x);
+              uint32_t sum = 0;
+              for (uint32_t pc = 0; pc < x; ++pc) {
+                if (pc == 3) r[0] += 5;
+                const uint32_t i = (pc * 7 + x) % 43;
+                if (i < kCases) r[i % kRegisters] += r[(i + 5) % kRegisters] * 3 + 1;
+                sum += r[1];
+              }
+              for (const uint32_t value : r) sum = sum * 31 + value;
+              return sum;
+            }));
+}
+
 TEST_P(ControlFlow, SpecialisationConstantsSetSizesAndBranches) {
   const Buffer data = buffer("data", Words(6));
   run(R"(layout(local_size_x_id = 0) in;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "compiler/spirv/storage/aggregates.hpp"
+
 namespace scoria::compiler::spirv {
 namespace {
 
@@ -57,7 +59,8 @@ void Annotator::passParameter(Function& function, const Instruction& parameter) 
     const std::string name = variables_.nameOf(id);
     entry->second = isValue ? variables_.allocate(name, *argument.type) : variables_.refer(name, *argument.pointer);
   }
-  if (isValue) return variables_.note(entry->second, *argument.type, argument.scalars);
+  if (isValue)
+    return variables_.note(entry->second, *argument.type, translator_.aggregates().asScalars(argument).scalars);
   map_->activations.back().parameters.push_back({entry->second.place.base, *referent});
 }
 
@@ -94,7 +97,7 @@ void Annotator::after(const Instruction& instruction) {
 void Annotator::noteValue(Id key, const std::string& name, const Object& value) {
   const auto [entry, added] = calls_.back().function->values.try_emplace(key);
   if (added) entry->second = variables_.allocate(name, *value.type);
-  variables_.note(entry->second, *value.type, value.scalars);
+  variables_.note(entry->second, *value.type, translator_.aggregates().asScalars(value).scalars);
 }
 
 // Where an optimiser has removed a variable, DebugValues tell what it would hold.

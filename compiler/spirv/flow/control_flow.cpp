@@ -5,10 +5,13 @@
 
 #include "compiler/spirv/debug/annotator.hpp"
 #include "compiler/spirv/flow/call_graph.hpp"
+#include "compiler/spirv/flow/case_tree.hpp"
 #include "compiler/spirv/limits.hpp"
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
+#include "compiler/spirv/storage/aggregates.hpp"
+#include "compiler/spirv/storage/transfer.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -21,7 +24,8 @@ struct Inlining {
   uint32_t depth = 0;
 };
 
-// A block to go on with, and the scalars of its phis. They travel as the operands of jumps.
+// A block to go on with, and the scalars of its phis. They travel as the operands of jumps, except that large
+// values go through memory.
 struct Edge {
   const BasicBlock* target = nullptr;
   Scalars values;
@@ -42,17 +46,21 @@ class Activation {
         resultType_(translator_.resultType(translator_.module().definition(function))),
         caller_(caller) {}
 
-  // Returns the scalars of the result.
-  Scalars run(std::span<const Object> arguments) {
+  // Returns the result, if the function can return.
+  Object run(std::span<const Object> arguments) {
     for (size_t i = 0; i < std::min(arguments.size(), graph_.parameters().size()); ++i) {
       translator_.define(*graph_.parameters()[i], arguments[i]);
     }
     if (annotator_) annotator_->enter(function_, graph_.parameters());
     end_ = builder_.beginBlock();
     follow({graph_.blocks().data()});
-    Scalars result = builder_.endBlock();
-    if (annotator_) annotator_->leave(result);
-    return result;
+    Scalars scalars = builder_.endBlock();
+    const bool isLarge = resultType_.isLarge() && builder_.reachable();
+    if (annotator_ && isLarge) {
+      std::ranges::copy(translator_.aggregates().asScalars(largeResult_).scalars, std::back_inserter(scalars));
+    }
+    if (annotator_) annotator_->leave(scalars);
+    return isLarge || !builder_.reachable() ? largeResult_ : translator_.makeObject(resultType_, scalars);
   }
 
  private:
@@ -108,7 +116,14 @@ class Activation {
 
   Edge translateBlock(const BasicBlock& block, std::span<const ir::Value> values) {
     for (const Instruction* phi : block.phis) {
-      const size_t size = std::min(Translator::valueSize(translator_.resultType(*phi)), values.size());
+      const Type& type = translator_.resultType(*phi);
+      if (type.isLarge()) {
+        Aggregates& aggregates = translator_.aggregates();
+        locate(*phi);
+        translator_.define(*phi, aggregates.load(phi->result(), aggregates.meetingPlace(phi->result(), type)));
+        continue;
+      }
+      const size_t size = std::min(Translator::valueSize(type), values.size());
       translator_.define(*phi, values.first(size));
       values = values.subspan(size);
     }
@@ -125,7 +140,8 @@ class Activation {
   }
 
   void translateInstruction(const Instruction& instruction) {
-    if (translatePure(translator_, instruction)) return;
+    if (isLeftOut(translator_, instruction)) return;
+    if (!usesAggregateInMemory(translator_, instruction) && translatePure(translator_, instruction)) return;
     locate(instruction);
     if (instruction.op() == spv::Op::OpFunctionCall) return call(instruction);
     if (!translateEffect(translator_, instruction)) rejectUnsupported(translator_.module(), instruction);
@@ -136,15 +152,36 @@ class Activation {
   void call(const Instruction& instruction) {
     std::vector<Object> arguments;
     for (size_t i = 1; i < instruction.size(); ++i) arguments.push_back(translator_.operand(instruction, i));
-    const Scalars result = Activation(inlining_, instruction.id(0), builder_.location()).run(arguments);
-    if (builder_.reachable()) translator_.define(instruction, result);
+    const LocationId location = builder_.location();
+    const Object result = Activation(inlining_, instruction.id(0), location).run(arguments);
+    if (!builder_.reachable()) return;
+    if (result.place) builder_.setLocation(location);
+    translator_.define(instruction, translator_.aggregates().passOn(instruction.result(), result));
   }
 
-  // The scalars of a value that leaves with a jump. All jumps to one place have to agree on their types.
-  std::span<const ir::Value> carried(const Instruction& user, Id id, const Type& type) {
+  // A value that leaves with a jump. All jumps to one place have to agree on their types.
+  Object carried(const Instruction& user, Id id, const Type& type) {
     const Object value = translator_.object(id);
-    if (value.type != &type || value.size() != type.scalarCount) user.reject("is given a value that it cannot take");
-    return value.scalars;
+    if (value.type != &type || (!value.place && value.size() != type.scalarCount)) {
+      user.reject("is given a value that it cannot take");
+    }
+    return value;
+  }
+
+  Pointer putInMeetingPlace(const Instruction& user, Id owner, const Object& value) {
+    const Pointer place = translator_.aggregates().meetingPlace(owner, *value.type);
+    locate(user);
+    storeValue(translator_, place, value);
+    return place;
+  }
+
+  void returnValue(const Instruction& terminator) {
+    const Object value = carried(terminator, terminator.id(0), resultType_);
+    if (!resultType_.isLarge()) return builder_.jump(end_, value.scalars);
+    const bool isOnlyReturn = graph_.valueReturns() == 1 && value.place;
+    largeResult_ =
+        isOnlyReturn ? value : translator_.aggregates().valueAt(putInMeetingPlace(terminator, function_, value));
+    builder_.jump(end_);
   }
 
   Expr selector(const BasicBlock& block) {
@@ -164,7 +201,12 @@ class Activation {
     }
     for (size_t i = 0; i < to.phis.size(); ++i) {
       const Instruction& phi = *to.phis[i];
-      std::ranges::copy(carried(phi, found->second[i], translator_.resultType(phi)), std::back_inserter(result.values));
+      const Object value = carried(phi, found->second[i], translator_.resultType(phi));
+      if (value.type->isLarge()) {
+        putInMeetingPlace(phi, phi.result(), value);
+        continue;
+      }
+      std::ranges::copy(value.scalars, std::back_inserter(result.values));
       kValueScalars.enforce(result.values.size());
     }
     translator_.countScalars(result.values.size());
@@ -193,7 +235,7 @@ class Activation {
         if (resultType_.kind != Type::Kind::Void) terminator.reject("returns without a value");
         builder_.jump(end_);
         break;
-      case spv::Op::OpReturnValue: builder_.jump(end_, carried(terminator, terminator.id(0), resultType_)); break;
+      case spv::Op::OpReturnValue: returnValue(terminator); break;
       case spv::Op::OpKill:
       case spv::Op::OpTerminateInvocation:
       case spv::Op::OpUnreachable: builder_.jump(inlining_.invocationEnd); break;
@@ -231,17 +273,44 @@ class Activation {
     return which.isDefault ? ~any : any;
   }
 
-  // A sequence of Ifs, however many cases there are. A case that falls through leaves a Block, with the next case's
-  // phis and a flag that makes its test pass.
   void translateSwitch(const BasicBlock& block) {
+    const Expr value = selector(block);
+    const CaseTrees arranged = arrangeCases(block, ir::allOnes(value.type()));
+    for (const std::vector<CaseChain>& tree : arranged.trees) {
+      const uint64_t least = tree.front().least;
+      builder_.beginIf(ule(value - least, tree.back().greatest - least));
+      searchCases(block, tree, tree.back().greatest);
+      builder_.endIf();
+    }
+    translateCases(block, arranged.rest, true);
+  }
+
+  // For a selector from the first chain's least label up to `greatest`. Lanes that match no label come out at the end.
+  void searchCases(const BasicBlock& block, std::span<const CaseChain> chains, uint64_t greatest) {
+    if (!builder_.reachable()) return;
+    if (chains.size() == 1) {
+      return translateCases(block, chains[0].cases, !chains[0].hasGaps() && chains[0].greatest == greatest);
+    }
+    const size_t half = chains.size() / 2;
+    kFlowNesting.enforce(++inlining_.depth);
+    builder_.beginIf(ult(selector(block), chains[half].least));
+    searchCases(block, chains.first(half), chains[half].least - 1);
+    builder_.beginElse();
+    searchCases(block, chains.subspan(half), greatest);
+    builder_.endIf();
+    --inlining_.depth;
+  }
+
+  // A sequence of Ifs. A case that falls through leaves a Block, with the next case's phis and a flag that makes its
+  // test pass. The last case needs no test if every lane is known to take one of them.
+  void translateCases(const BasicBlock& block, Cases cases, bool takeAll) {
     Scalars fallen;
-    for (const BasicBlock::Case& each : block.cases) {
+    for (const BasicBlock::Case& each : cases) {
       if (!builder_.reachable()) return;
-      const bool isOwn = each.target->isCase && each.target->dominator == &block;
-      const BasicBlock* next = isOwn ? each.target->fallsInto : nullptr;
+      const BasicBlock* next = fallsInto(block, each);
       if (next) targets_[next] = builder_.beginBlock();
 
-      Expr taken = &each == &block.cases.back() ? translator_.expr(builder_.boolean(true)) : matches(block, each);
+      Expr taken = takeAll && &each == &cases.back() ? translator_.expr(builder_.boolean(true)) : matches(block, each);
       if (!fallen.empty()) taken = taken | fallen.back();
       builder_.beginIf(taken);
       follow(fallen.empty() ? branch(block, *each.target) : Edge{each.target, {fallen.begin(), fallen.end() - 1}});
@@ -265,6 +334,7 @@ class Activation {
   const Type& resultType_;
   LocationId caller_;
   ir::Node* end_ = nullptr;
+  Object largeResult_;
   std::unordered_map<const BasicBlock*, ir::Node*> targets_;  // the open Block or Loop that a branch jumps to
 };
 
@@ -273,6 +343,7 @@ class Activation {
 void translateEntryPoint(Translator& translator) {
   const Id entry = translator.entryPoint().id(1);
   Inlining inlining{translator, CallGraph(translator.module(), entry)};
+  translator.aggregates().survey(inlining.functions, entry);
   inlining.invocationEnd = translator.builder().beginBlock();
   GraphicsShader* graphics = translator.graphicsShader();
   translator.builder().setExact(true);

@@ -122,6 +122,7 @@ void FlowGraph::link(const Module& module, BasicBlock& block) {
       if (branch.id(2) != branch.id(1)) block.successors.push_back(blockAt(branch, 2));
       break;
     case spv::Op::OpSwitch: linkCases(module, block); break;
+    case spv::Op::OpReturnValue: ++valueReturns_; break;
     default: break;
   }
 }

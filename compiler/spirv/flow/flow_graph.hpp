@@ -54,6 +54,7 @@ class FlowGraph {
 
   std::span<const Instruction* const> parameters() const { return parameters_; }
   std::span<const BasicBlock> blocks() const { return blocks_; }  // the first is the entry
+  size_t valueReturns() const { return valueReturns_; }
 
  private:
   void split(const Module& module, std::span<const Instruction> function);
@@ -65,6 +66,7 @@ class FlowGraph {
   std::vector<const Instruction*> parameters_;
   std::vector<BasicBlock> blocks_;
   std::unordered_map<Id, size_t> positions_;
+  size_t valueReturns_ = 0;
 };
 
 }  // namespace scoria::compiler::spirv

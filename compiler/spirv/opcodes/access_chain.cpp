@@ -1,4 +1,6 @@
 // Instructions that make pointers from pointers, or compare them.
+#include <algorithm>
+
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/storage/descriptors.hpp"
 
@@ -13,6 +15,20 @@ Expr isBelow(Expr index, uint64_t count) {
   return ult(index.sext(type), count);
 }
 
+// The memory that stands in for a variable has more around it, so a bad index must not move the pointer.
+Pointer stepIntoAlias(Translator& translator, const Pointer& pointer, Expr index) {
+  const uint64_t count = pointer.pointee->count;
+  const Expr wide = index.sext(std::max(index.type(), ir::Type::I32));
+  const Expr isInside = isBelow(index, count);
+  Pointer result =
+      elementPointer(translator.builder(), pointer, isInside.value()->isConstant(1) ? wide : umin(wide, count - 1));
+  const Borrowed::InVariable& before = *pointer.borrowed->variable;
+  result.borrowed->variable = {before.window,
+                               before.offset + index.sext(ir::Type::I64) * pointer.pointee->element->packedBytes,
+                               before.valid & isInside};
+  return result;
+}
+
 Pointer stepInto(Translator& translator, Pointer pointer, Id indexId) {
   const Type& type = *pointer.pointee;
   if (type.kind == Type::Kind::Struct)
@@ -20,8 +36,9 @@ Pointer stepInto(Translator& translator, Pointer pointer, Id indexId) {
   if (type.kind < Type::Kind::Vector || type.kind > Type::Kind::RuntimeArray) {
     throw CompileError("invalid SPIR-V: an access chain goes into something that is not a composite");
   }
-  // Buffers are bounded by their size alone: programs do index past the declared length of an array in one.
   const Expr index = translator.object(indexId)[0];
+  if (pointer.borrowed && pointer.borrowed->variable) return stepIntoAlias(translator, pointer, index);
+  // Buffers are bounded by their size alone: programs do index past the declared length of an array in one.
   const bool inBuffer = pointer.space == Space::Physical || pointer.space == Space::Buffer;
   if (!inBuffer && type.kind != Type::Kind::RuntimeArray) pointer.valid = pointer.valid & isBelow(index, type.count);
   if (pointer.space != Space::Descriptors) return elementPointer(translator.builder(), pointer, index);
@@ -36,7 +53,8 @@ Pointer stepOver(Translator& translator, Pointer pointer, const Type& pointerTyp
   if (pointer.descriptors && (pointer.pointee->isBlock || pointer.space == Space::Descriptors)) {
     return advanceDescriptor(translator, pointer, count * descriptorCount(*pointer.pointee), *pointer.pointee);
   }
-  if (pointer.space != Space::Physical && pointer.space != Space::Buffer && pointer.space != Space::Shared) {
+  if (pointer.borrowed ||
+      (pointer.space != Space::Physical && pointer.space != Space::Buffer && pointer.space != Space::Shared)) {
     throw CompileError("invalid SPIR-V: OpPtrAccessChain is only for pointers to buffers and shared memory");
   }
   pointer.offset = pointer.offset + count * elementStrideBytes(pointerType, pointer.layout);

@@ -4,6 +4,7 @@
 
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/opcodes/memory_model.hpp"
+#include "compiler/spirv/storage/aggregates.hpp"
 #include "compiler/spirv/storage/transfer.hpp"
 #include "compiler/spirv/storage/variables.hpp"
 
@@ -30,6 +31,20 @@ ir::Access readMemoryOperands(Translator& translator, const Instruction& instruc
   return access;
 }
 
+void loadThrough(Translator& translator, const Instruction& instruction, ir::Access access) {
+  const Pointer pointer = translator.pointer(instruction.id(0));
+  const bool staysInMemory =
+      pointer.pointee->isLarge() && pointer.space != Space::Descriptors && pointer.space != Space::Input;
+  translator.define(instruction, staysInMemory ? translator.aggregates().load(instruction.result(), pointer, access)
+                                               : loadValue(translator, pointer, access));
+}
+
+void storeThrough(Translator& translator, const Instruction& instruction, ir::Access access) {
+  const Rebuilds::Store* whole = translator.aggregates().copies().rebuilds().wholeStore(instruction);
+  const auto [pointer, value] = whole ? *whole : Rebuilds::Store{instruction.id(0), instruction.id(1)};
+  translator.aggregates().store(pointer, translator.object(value), access);
+}
+
 void copyMemory(Translator& translator, const Instruction& instruction) {
   size_t next = 2;
   const ir::Access writing = readMemoryOperands(translator, instruction, next);
@@ -44,14 +59,8 @@ bool translateMemory(Translator& translator, const Instruction& instruction) {
   const auto accessAt = [&](size_t next) { return readMemoryOperands(translator, instruction, next); };
   switch (instruction.op()) {
     case spv::Op::OpVariable: translator.define(instruction, translator.variables().declareLocal(instruction)); break;
-    case spv::Op::OpLoad:
-      translator.define(instruction, loadValue(translator, translator.pointer(instruction.id(0)), accessAt(1)));
-      break;
-    case spv::Op::OpStore: {
-      const Pointer pointer = translator.pointer(instruction.id(0));
-      storeValue(translator, pointer, translator.operand(instruction, 1), accessAt(2));
-      break;
-    }
+    case spv::Op::OpLoad: loadThrough(translator, instruction, accessAt(1)); break;
+    case spv::Op::OpStore: storeThrough(translator, instruction, accessAt(2)); break;
     case spv::Op::OpCopyMemory: copyMemory(translator, instruction); break;
     default: return false;
   }

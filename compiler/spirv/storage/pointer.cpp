@@ -19,6 +19,10 @@ ir::Value windowOf(ir::Builder& builder, const Pointer& pointer) {
   }
 }
 
+void advanceInVariable(Pointer& pointer, Expr bytes) {
+  pointer.borrowed->variable->offset = pointer.borrowed->variable->offset + bytes;
+}
+
 }  // namespace
 
 std::vector<ir::Value> pointerScalars(ir::Builder& builder, const Pointer& pointer) {
@@ -91,6 +95,9 @@ Pointer memberPointer(ir::Builder& builder, const Pointer& pointer, uint64_t ind
   result.offset = Expr(builder, pointer.offset) + (decorated ? member.offsetBytes : member.packedOffsetBytes);
   result.matrix = decorated ? member.matrix : MatrixLayout{};
   result.coherent |= member.coherent;
+  if (pointer.borrowed && pointer.borrowed->variable) {
+    advanceInVariable(result, Expr(builder, builder.u64(member.packedOffsetBytes)));
+  }
   return result;
 }
 
@@ -106,7 +113,19 @@ Pointer elementPointer(ir::Builder& builder, const Pointer& pointer, ir::Value i
     if (pointer.matrix.rowMajor) result.componentStrideBytes = pointer.matrix.strideBytes;
   }
   result.offset = pointer.offset + Expr(builder, index).sext(ir::Type::I64) * stride;
+  if (pointer.borrowed && pointer.borrowed->variable) {
+    advanceInVariable(result, Expr(builder, index).sext(ir::Type::I64) * type.element->packedBytes);
+  }
   return result;
+}
+
+Pointer partPointer(ir::Builder& builder, Pointer pointer, std::span<const uint32_t> path) {
+  for (const uint32_t index : path) {
+    partOf(*pointer.pointee, index);
+    pointer = pointer.pointee->kind == Type::Kind::Struct ? memberPointer(builder, pointer, index)
+                                                          : elementPointer(builder, pointer, builder.u64(index));
+  }
+  return pointer;
 }
 
 }  // namespace scoria::compiler::spirv

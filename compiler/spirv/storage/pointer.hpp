@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "compiler/ir/builder.hpp"
 #include "compiler/interface/options.hpp"
+#include "compiler/ir/builder.hpp"
 #include "compiler/spirv/types.hpp"
 
 namespace scoria::compiler::spirv {
@@ -36,6 +36,24 @@ struct DescriptorCursor {
   ir::Value element = nullptr;
 };
 
+// Marks a pointer into memory that stands in for a large value which was loaded from it. See loans.hpp.
+struct Borrowed {
+  static constexpr uint32_t kUnchanging = ~0U;
+
+  // The place in a local variable that the shader takes itself to be reading. A bad index is reported there.
+  struct InVariable {
+    uint32_t window = 0;
+    ir::Value offset = nullptr;
+    ir::Value valid = nullptr;
+  };
+
+  uint32_t loan = kUnchanging;
+  LocationId location{};  // of the load, which answers for every read; none if each answers for itself
+  std::optional<InVariable> variable;
+
+  bool mayBeInvalid() const { return variable && !variable->valid->isConstant(1); }
+};
+
 struct Pointer {
   Space space = Space::Physical;
   const Type* pointee = nullptr;
@@ -47,6 +65,7 @@ struct Pointer {
   const Instruction* origin = nullptr;
 
   std::optional<DescriptorCursor> descriptors;
+  std::optional<Borrowed> borrowed;
 
   Layout layout = Layout::Packed;
   MatrixLayout matrix;
@@ -67,5 +86,6 @@ ir::Address addressOf(ir::Builder& builder, const Pointer& pointer, uint32_t siz
 // Steps into the pointee, with no check on the index.
 Pointer memberPointer(ir::Builder& builder, const Pointer& pointer, uint64_t index);
 Pointer elementPointer(ir::Builder& builder, const Pointer& pointer, ir::Value index);
+Pointer partPointer(ir::Builder& builder, Pointer pointer, std::span<const uint32_t> path);  // throws if there is none
 
 }  // namespace scoria::compiler::spirv

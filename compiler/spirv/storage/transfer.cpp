@@ -6,6 +6,7 @@
 
 #include "compiler/spirv/debug/annotator.hpp"
 #include "compiler/spirv/stage/fragment_shader.hpp"
+#include "compiler/spirv/storage/aggregates.hpp"
 #include "compiler/spirv/storage/descriptors.hpp"
 #include "compiler/spirv/storage/inputs.hpp"
 #include "compiler/spirv/storage/variables.hpp"
@@ -13,7 +14,7 @@
 namespace scoria::compiler::spirv {
 namespace {
 
-constexpr uint64_t kLongestUnrolled = 64;  // scalars; longer arrays are filled and copied by a loop
+constexpr uint64_t kMostConstantsInCode = 32;  // scalars; a longer constant array is copied from a table
 
 // What is left of an alignment at multiples of `offsetBytes` from the pointer.
 ir::Access stepped(ir::Access access, uint64_t offsetBytes) {
@@ -67,18 +68,32 @@ class AccessSplitter {
   Visit visit_;
 };
 
-// Runs `body(index)` for each element of an array, in a loop.
+// For the parts of a value after its first, which has checked the pointer's alignment.
+ir::Access forPart(ir::Access access, bool isFirst, uint64_t offsetBytes = 0) {
+  if (!isFirst) access.alignment = 0;
+  return stepped(access, offsetBytes);
+}
+
+bool checksAlignment(const Pointer& pointer, ir::Access access) {
+  return pointer.space == Space::Physical && access.alignment > 1;
+}
+
+// Runs `body(index, isFirst)` for each element of an array, in a loop. `isFirst` is true only if `peelsFirst` asks for
+// the first element to go ahead of the loop.
 template <class Body>
-void forEachElement(Translator& translator, const Type& array, Body body) {
+void forEachElement(Translator& translator, const Type& array, bool peelsFirst, Body body) {
+  if (peelsFirst) body(translator.u32(0), true);
+  const uint64_t count = std::min<uint64_t>(array.count, INT32_MAX);
   ir::Builder& builder = translator.builder();
   ir::Node* end = builder.beginBlock();
-  ir::Node* loop = builder.beginLoop(std::array{builder.u32(0)});
+  ir::Node* loop = builder.beginLoop(std::array{builder.u32(peelsFirst ? 1 : 0)});
   const Expr index = translator.expr(loop->results[0]);
-  builder.jumpIf(~ult(index, std::min<uint64_t>(array.count, INT32_MAX)), end);
-  body(index);
+  builder.jumpIf(~ult(index, count), end);
+  body(umin(index, count - 1), false);  // a bound that the back end can see saves it the checks
   builder.jump(loop, std::array{(index + 1).value()});
   builder.endLoop();
   builder.endBlock();
+  translator.enforceOperationLimit();
 }
 
 bool repeatsOneElement(const Object& array) {
@@ -86,18 +101,74 @@ bool repeatsOneElement(const Object& array) {
   return std::equal(later.begin(), later.end(), array.scalars.begin());
 }
 
+Scalars loadScalars(ir::Builder& builder, const Pointer& pointer, ir::Access access) {
+  Scalars scalars;
+  scalars.reserve(Translator::valueSize(*pointer.pointee));
+  const auto load = [&](const ir::Address& address, ir::Type type, uint32_t components, ir::Access each) {
+    std::ranges::copy(builder.load(address, type, components, each), std::back_inserter(scalars));
+  };
+  AccessSplitter(builder, access, load).split(pointer);
+  return scalars;
+}
+
+Scalars loadBorrowed(Translator& translator, const Pointer& pointer) {
+  ir::Builder& builder = translator.builder();
+  const Borrowed& borrowed = *pointer.borrowed;
+  const LocationId own = builder.location();
+  if (borrowed.location != LocationId::None) builder.setLocation(borrowed.location);
+  Scalars scalars = loadScalars(builder, pointer, {});
+  builder.setLocation(own);
+  translator.aggregates().loans().noteUse(borrowed.loan, builder.function());
+  if (!borrowed.mayBeInvalid() || scalars.empty()) return scalars;
+
+  // With a bad index, the variable itself is read: that is reported, and gives zero.
+  const auto [window, offset, valid] = *borrowed.variable;
+  if (translator.options().checks.bounds) {
+    const auto components = static_cast<uint32_t>(pointer.pointee->kind == Type::Kind::Vector ? scalars.size() : 1);
+    builder.beginIf(builder.complement(valid));
+    builder.load({builder.window(ir::Op::PrivateWindow, {}, window), offset, valid}, scalars[0]->type, components);
+    builder.endIf();
+  }
+  for (ir::Value& scalar : scalars) scalar = builder.select(valid, scalar, builder.constant(scalar->type, 0));
+  return scalars;
+}
+
+// Returns false if the scalars are best stored one by one.
+bool storeInLoops(Translator& translator, const Pointer& pointer, const Object& value, ir::Access access) {
+  ir::Builder& builder = translator.builder();
+  const Type& type = *value.type;
+  if (type.scalarCount <= kMostConstantsInCode) return false;
+  if (type.kind == Type::Kind::Struct) {
+    if (!type.isLarge()) return false;
+    for (uint64_t i = 0; i < type.count; ++i) {
+      storeValue(translator, memberPointer(builder, pointer, i), value.part(i),
+                 forPart(access, i == 0, type.members[i].offsetBytes));
+    }
+    return true;
+  }
+  if (repeatsOneElement(value)) {
+    if (!type.isLarge()) return false;
+    forEachElement(translator, type, checksAlignment(pointer, access), [&](Expr index, bool isFirst) {
+      storeValue(translator, elementPointer(builder, pointer, index), value.part(0), forPart(access, isFirst));
+    });
+    return true;
+  }
+  const std::optional<Pointer> table = translator.variables().tableOf(value);
+  if (!table) return false;
+  forEachElement(translator, type, checksAlignment(pointer, access), [&](Expr index, bool isFirst) {
+    copyValue(translator, elementPointer(builder, pointer, index), forPart(access, isFirst),
+              elementPointer(builder, *table, index), {});
+  });
+  return true;
+}
+
 }  // namespace
 
 Object loadValue(Translator& translator, const Pointer& pointer, ir::Access access) {
   if (pointer.space == Space::Descriptors) return loadDescriptors(translator, pointer);
   if (pointer.space == Space::Input) return loadInput(translator, pointer);
-  Scalars scalars;
-  scalars.reserve(Translator::valueSize(*pointer.pointee));
-  const auto load = [&](const ir::Address& address, ir::Type type, uint32_t components, ir::Access each) {
-    std::ranges::copy(translator.builder().load(address, type, components, each), std::back_inserter(scalars));
-  };
-  AccessSplitter(translator.builder(), access, load).split(pointer);
-  return translator.makeObject(*pointer.pointee, scalars);
+  return translator.makeObject(*pointer.pointee, pointer.borrowed ? loadBorrowed(translator, pointer)
+                                                                  : loadScalars(translator.builder(), pointer, access));
 }
 
 void storeValue(Translator& translator, const Pointer& pointer, const Object& value, ir::Access access) {
@@ -107,17 +178,12 @@ void storeValue(Translator& translator, const Pointer& pointer, const Object& va
     throw CompileError("invalid SPIR-V: a store goes to push constants or a uniform block");
   }
   ir::Builder& builder = translator.builder();
-  const Type& type = *pointer.pointee;
-  std::span<const ir::Value> rest = value.scalars;
-  if (value.type != &type || rest.size() != type.scalarCount) rest = translator.makeObject(type, rest).scalars;
+  const Object typed = translator.retyped(value, *pointer.pointee);
+  if (typed.place) return copyValue(translator, pointer, access, *typed.place, {});
+  std::span<const ir::Value> rest = typed.scalars;
+  if (rest.size() != typed.type->scalarCount) rest = translator.makeObject(*typed.type, rest).scalars;
+  if (storeInLoops(translator, pointer, typed, access)) return;
 
-  if (value.type == &type && type.kind == Type::Kind::Array && rest.size() > kLongestUnrolled &&
-      repeatsOneElement(value)) {
-    return forEachElement(translator, type, [&](Expr index) {
-      storeValue(translator, elementPointer(builder, pointer, index), value.part(0),
-                 stepped(access, elementStrideBytes(type, pointer.layout)));
-    });
-  }
   const auto store = [&](const ir::Address& address, ir::Type, uint32_t components, ir::Access each) {
     builder.store(address, rest.first(components), each);
     if (Annotator* annotator = translator.annotator())
@@ -135,17 +201,17 @@ void copyValue(Translator& translator, const Pointer& to, ir::Access writing, co
   ir::Builder& builder = translator.builder();
   const Type& target = *to.pointee;
   const Type& source = *from.pointee;
-  const bool splits =
-      target.scalarCount > kLongestUnrolled && target.kind == source.kind && target.count == source.count;
+  const bool splits = target.isLarge() && target.kind == source.kind && target.count == source.count;
   if (splits && target.kind == Type::Kind::Array) {
-    forEachElement(translator, target, [&](Expr index) {
-      copyValue(translator, elementPointer(builder, to, index), stepped(writing, elementStrideBytes(target, to.layout)),
-                elementPointer(builder, from, index), stepped(reading, elementStrideBytes(source, from.layout)));
+    const bool peelsFirst = checksAlignment(to, writing) || checksAlignment(from, reading);
+    forEachElement(translator, target, peelsFirst, [&](Expr index, bool isFirst) {
+      copyValue(translator, elementPointer(builder, to, index), forPart(writing, isFirst),
+                elementPointer(builder, from, index), forPart(reading, isFirst));
     });
   } else if (splits && target.kind == Type::Kind::Struct) {
     for (uint64_t i = 0; i < target.count; ++i) {
-      copyValue(translator, memberPointer(builder, to, i), stepped(writing, target.members[i].offsetBytes),
-                memberPointer(builder, from, i), stepped(reading, source.members[i].offsetBytes));
+      copyValue(translator, memberPointer(builder, to, i), forPart(writing, i == 0, target.members[i].offsetBytes),
+                memberPointer(builder, from, i), forPart(reading, i == 0, source.members[i].offsetBytes));
       translator.enforceOperationLimit();
     }
   } else {

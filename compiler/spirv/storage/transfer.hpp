@@ -8,6 +8,7 @@
 
 namespace scoria::compiler::spirv {
 
+// Gives scalars, however many they are.
 Object loadValue(Translator& translator, const Pointer& pointer, ir::Access access = {});
 void storeValue(Translator& translator, const Pointer& pointer, const Object& value, ir::Access access = {});
 void copyValue(Translator& translator, const Pointer& to, ir::Access writing, const Pointer& from, ir::Access reading);

@@ -116,6 +116,16 @@ Pointer Variables::allocatePrivate(const Type& type) {
   if (type.kind > Type::Kind::Matrix && type.kind != Type::Kind::Pointer) {
     kPrivateBytes.enforce(privateBytes_ += type.packedBytes);
   }
+  return newWindow(type);
+}
+
+Pointer Variables::allocateTemporary(const Type& type) {
+  Translator::valueSize(type);
+  kTemporaryBytes.enforce(temporaryBytes_ += type.packedBytes);
+  return newWindow(type);
+}
+
+Pointer Variables::newWindow(const Type& type) {
   std::vector<uint32_t>& windows = translator_.resources().privateBytes;
   Pointer pointer = pointerTo(translator_.builder(), Space::Private, type);
   pointer.index = static_cast<uint32_t>(windows.size());
@@ -127,14 +137,21 @@ std::optional<Pointer> Variables::tablePointer(const Instruction& variable) {
   const auto constant = constantArrays_.find(variable.result());
   if (constant == constantArrays_.end()) return std::nullopt;
   const Object contents = translator_.object(constant->second);
-  if (contents.type != &typeOf(variable) ||
-      !std::ranges::all_of(contents.scalars, [](ir::Value scalar) { return scalar->isConstant(); })) {
-    return std::nullopt;
+  return contents.type == &typeOf(variable) ? tableOf(contents) : std::nullopt;
+}
+
+std::optional<Pointer> Variables::tableOf(const Object& value) {
+  const std::pair key(value.scalars.data(), value.size());
+  auto entry = tables_.find(key);
+  if (entry == tables_.end()) {
+    if (value.place || !std::ranges::all_of(value.scalars, [](ir::Value scalar) { return scalar->isConstant(); })) {
+      return std::nullopt;
+    }
+    auto& tables = translator_.resources().tables;
+    entry = tables_.emplace(key, tables.size()).first;
+    pack(value, tables.emplace_back(value.type->packedBytes).data());
   }
-  auto& tables = translator_.resources().tables;
-  const auto [entry, added] = tables_.try_emplace(constant->second, tables.size());
-  if (added) pack(contents, tables.emplace_back(contents.type->packedBytes).data());
-  Pointer pointer = pointerTo(translator_.builder(), Space::Table, typeOf(variable));
+  Pointer pointer = pointerTo(translator_.builder(), Space::Table, *value.type);
   pointer.index = entry->second;
   return pointer;
 }

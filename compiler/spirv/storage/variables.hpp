@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <unordered_map>
 
@@ -19,6 +20,10 @@ class Variables {
   Pointer globalPointer(const Instruction& variable);
   Pointer declareLocal(const Instruction& variable);
   Pointer allocatePrivate(const Type& type);
+  Pointer allocateTemporary(const Type& type);  // for a large value
+
+  // Nothing unless the value is a constant.
+  std::optional<Pointer> tableOf(const Object& value);
 
   Layout sharedLayout() const { return sharedLayout_; }
   const BindingLayout& binding(const Instruction& variable);
@@ -29,15 +34,17 @@ class Variables {
   Pointer announced(const Instruction& variable, const Pointer& pointer);
   Pointer privatePointer(const Instruction& variable, bool reuse);
   void initialize(const Instruction& variable, const Pointer& pointer);
+  Pointer newWindow(const Type& type);
   std::optional<Pointer> tablePointer(const Instruction& variable);
   Pointer interfacePointer(const Instruction& variable);
   Pointer sharedPointer(const Instruction& variable);
 
   Translator& translator_;
   std::unordered_map<Id, Id> constantArrays_;
-  std::unordered_map<Id, uint32_t> tables_;  // by constant
-  std::unordered_map<Id, Pointer> places_;   // by variable; these pointers are made of constants
+  std::map<std::pair<const ir::Value*, size_t>, uint32_t> tables_;  // by where a constant keeps its scalars
+  std::unordered_map<Id, Pointer> places_;                          // by variable; these pointers are made of constants
   uint64_t privateBytes_ = 0;
+  uint64_t temporaryBytes_ = 0;
   uint64_t sharedBytes_ = 0;  // without the gaps that align variables
   Layout sharedLayout_ = Layout::Packed;
   BindingLayouts inventedBindings_;

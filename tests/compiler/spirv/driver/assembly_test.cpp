@@ -64,6 +64,52 @@ class Assembly : public DriverTest {
   }
 };
 
+const std::string kLargeArray = "%array = OpTypeArray %uint %u100\n%zeros = OpConstantNull %array\n";
+
+TEST_F(Assembly, AnInsertionLeavesTheLargeValueThatItStartsFrom) {
+  const Pieces pieces{.globals = kLargeArray, .code = R"(
+    %a = OpCompositeInsert %array %x %zeros 0
+    %b = OpCompositeInsert %array %u10 %a 1
+    %early = OpCompositeExtract %uint %b 0
+    %c = OpCompositeInsert %array %u100 %b 0
+    %d = OpCompositeInsert %array %u1000 %c 1
+    %kept = OpCompositeExtract %uint %c 1
+    %changed = OpCompositeExtract %uint %d 1
+    %sum = OpIAdd %uint %kept %changed
+    %result = OpIAdd %uint %sum %early)"};
+  EXPECT_EQ(evaluate(pieces, {1, 2}), (Words{1011, 1012}));
+}
+
+TEST_F(Assembly, LargePhisSwapAtOnce) {
+  const Pieces pieces{.globals = kLargeArray, .code = R"(
+    %tens = OpCompositeInsert %array %u10 %zeros 99
+    OpBranch %header
+    %header = OpLabel
+    %a = OpPhi %array %zeros %entry %b %header
+    %b = OpPhi %array %tens %entry %a %header
+    %n = OpPhi %uint %u0 %entry %next %header
+    %next = OpIAdd %uint %n %u1
+    %again = OpULessThan %bool %n %x
+    OpLoopMerge %end %header None
+    OpBranchConditional %again %header %end
+    %end = OpLabel
+    %result = OpCompositeExtract %uint %a 99)"};
+  EXPECT_EQ(evaluate(pieces, {0, 1, 2, 3}), (Words{0, 10, 0, 10}));
+}
+
+TEST_F(Assembly, TheStepsOfARebuiltArrayStillHaveValues) {
+  Pieces pieces{.globals = kLargeArray, .code = "%source = OpCompositeInsert %array %x %zeros 7\n"};
+  std::string parts;
+  for (int i = 0; i < 100; ++i) {
+    parts += " %part" + std::to_string(i);
+    pieces.code += "%part" + std::to_string(i) + " = OpCompositeExtract %uint %source " + std::to_string(i) + "\n";
+  }
+  pieces.code += "%copy = OpCompositeConstruct %array" + parts + R"(
+    %again = OpCompositeExtract %uint %copy 7
+    %result = OpIMul %uint %again %part7)";
+  EXPECT_EQ(evaluate(pieces, {3, 4}), (Words{9, 16}));
+}
+
 TEST_F(Assembly, ArmsMayMeetBeforeTheMergeBlock) {
   const Pieces pieces{.code = R"(
     %small = OpULessThan %bool %x %u2
