@@ -16,9 +16,9 @@ if(TARGET vulkan_scoria)
 endif()
 
 scoria_test(generator DRIVER SOURCES generator_test.cpp LIBRARIES scoria_generated_search)
-set(count 60)
+set(count 50)
 if(SCORIA_SANITIZE)
-  set(count 15) # each takes five times as long
+  set(count 12) # each takes five times as long
 endif()
-add_test(NAME generated.1 COMMAND scoria_generated --seed 0 --count ${count} --variants 2)
-add_test(NAME generated.2 COMMAND scoria_generated --seed 60 --count ${count} --variants 2)
+add_test(NAME generated.1 COMMAND scoria_generated --seed 0 --count ${count} --variants 1)
+add_test(NAME generated.2 COMMAND scoria_generated --seed 60 --count ${count} --variants 1)

@@ -1,7 +1,9 @@
 #include "tests/generated/print.hpp"
 
+#include <algorithm>
 #include <set>
 
+#include "tests/generated/images.hpp"
 #include "tests/generated/print_expression.hpp"
 
 namespace scoria::tests::generated {
@@ -34,6 +36,7 @@ class Printer {
     const auto [x, y, z] = program_.workgroupSize;
     line("layout(local_size_x = " + to_string(x) + ", local_size_y = " + to_string(y) +
          ", local_size_z = " + to_string(z) + ") in;");
+    declareShapes();
     declareBuffers();
     declareLocals(kGlobal);
     for (const std::string& type : shuffledTypes_) defineShuffle(type);
@@ -49,7 +52,9 @@ class Printer {
       const auto id = static_cast<uint32_t>(node.imm);
       noteType(node.type);
       if (node.op == Op::Variable) variables_.insert(id);
-      if (node.op == Op::Element || node.op == Op::Address) arrays_.insert(id);
+      if (node.op == Op::Element || node.op == Op::Address || node.op == Op::Record || node.op == Op::Sample) {
+        arrays_.insert(id);
+      }
       if (node.op == Op::Shuffle) shuffledTypes_.insert(typeText(node.type));
       if (node.op == Op::Call) noteFunction(id);
     });
@@ -65,6 +70,48 @@ class Printer {
     if (statement != nullptr) listing_.lines[statement] = lineCount_;
   }
 
+  void declareShapes() {
+    for (uint32_t id = 0; id < program_.shapes.size(); ++id) {
+      const Shape& shape = program_.shapes[id];
+      std::string text = typeText({Scalar::Aggregate, 1, id}) + " ";
+      if (shape.kind == Shape::Kind::Matrix) {
+        line("#define " + text + "mat" + to_string(shape.count) + "x" + to_string(shape.parts[0].components));
+      } else if (shape.kind == Shape::Kind::Sequence) {
+        line("#define " + text + typeText(shape.parts[0]) + "[" + to_string(shape.count) + "]");
+      } else {
+        text += "{";
+        for (uint32_t i = 0; i < shape.count; ++i) text += " " + typeText(shape.parts[i]) + " m" + to_string(i) + ";";
+        line("struct " + text + " };");
+      }
+    }
+  }
+
+  // Takes the leaves from `next` on.
+  std::string recordText(Type type, const Value*& next) const {
+    if (!type.isAggregate()) return valueText(type, *next++);
+    const Shape& shape = program_.shapeOf(type);
+    std::string text = typeText(type) + "(";
+    for (uint32_t i = 0; i < shape.count; ++i) text += (i == 0 ? "" : ", ") + recordText(shape.partType(i), next);
+    return text + ")";
+  }
+
+  void declareRecord(uint32_t id) {
+    const Array& record = program_.arrays[id];
+    const Value* leaves = record.contents.data();
+    const std::string text = typeText(record.type) + " a" + to_string(id);
+    if (!record.isParameter)
+      line(text + (record.function == kUnlisted ? "" : " = " + recordText(record.type, leaves)) + ";");
+  }
+
+  void declareImage(uint32_t id, uint32_t binding) {
+    const Array& image = program_.arrays[id];
+    const bool isStorage = image.space == Space::Image;
+    line("layout(binding = " + to_string(binding) +
+         (isStorage ? std::string(", ") + imageFormatOf(image.type).qualifier : "") + ") uniform " +
+         prefixOf(image.type) + (isStorage ? "image2D a" : "sampler2D a") + to_string(id) + ";  // " +
+         to_string(image.width) + " by " + to_string(image.length() / image.width));
+  }
+
   static std::string contentsText(const Array& array) {
     std::string text;
     for (const Value& value : array.contents) text += (text.empty() ? "" : ", ") + valueText(array.type, value);
@@ -76,7 +123,10 @@ class Printer {
     const std::string name = to_string(id);
     const std::string layout = array.padded ? "std430" : "scalar";
     const std::string note = "  // " + to_string(array.length()) + " elements";
-    if (array.space == Space::Descriptor) {
+    if (array.type.isAggregate()) {
+      line("layout(binding = " + to_string(binding) + ", std430" + (array.rowMajor ? ", row_major" : "") +
+           ") buffer B" + name + " { " + typeText(array.type) + " a" + name + "; };");
+    } else if (array.space == Space::Descriptor) {
       line("layout(binding = " + to_string(binding) + ", " + layout + ") buffer B" + name + " { " +
            typeText(array.type) + " a" + name + "[]; };" + note);
     } else if (id == array.family) {
@@ -91,11 +141,15 @@ class Printer {
     for (uint32_t id = 0, binding = 0; id < program_.arrays.size(); ++id) {
       const Array& array = program_.arrays[id];
       if (array.isBuffer() && arrays_.contains(id)) declareBuffer(id, binding);
-      if (array.space == Space::Descriptor) ++binding;
+      if (array.isImage() && arrays_.contains(id)) declareImage(id, binding);
+      if (array.space == Space::Descriptor || array.isImage()) ++binding;
       if (array.space == Space::Pointer && arrays_.contains(id)) {
         addresses += " layout(offset = " + to_string(addressOffsetBytes(id)) + ") P" + to_string(array.family) + " p" +
                      to_string(id) + ";";
       }
+    }
+    if (std::ranges::any_of(arrays_, [&](uint32_t id) { return program_.arrays[id].isImage(); })) {
+      line("ivec2 texelAt(uint index, uint width) { return ivec2(index % width, index / width); }");
     }
     line("layout(buffer_reference, buffer_reference_align = 8) buffer Table { uint64_t v[]; };");
     line("// a0 = " + contentsText(program_.arrays[kArguments]));
@@ -106,7 +160,12 @@ class Printer {
   void declareLocals(uint32_t function) {
     for (const uint32_t id : arrays_) {
       const Array& array = program_.arrays[id];
-      if (array.function != function || array.space < Space::Shared) continue;
+      const uint32_t home = array.function == kUnlisted ? array.declaredIn : array.function;
+      if (home != function || array.space < Space::Shared) continue;
+      if (array.type.isAggregate()) {
+        declareRecord(id);
+        continue;
+      }
       const std::string text = typeText(array.type) + " a" + to_string(id) + "[" + to_string(array.length()) + "]";
       if (array.space == Space::Shared) {
         line("shared " + text + ";");
@@ -137,6 +196,10 @@ class Printer {
       parameters += (variable.passing == Variable::Passing::InOut ? "inout " : "") + typeText(variable.type) + " v" +
                     to_string(parameter);
     }
+    for (const uint32_t record : program_.recordParametersOf(id)) {
+      parameters +=
+          (parameters.empty() ? "" : ", ") + typeText(program_.arrays[record].type) + " a" + to_string(record);
+    }
     const bool isMain = &function == &program_.functions.back();
     line(isMain ? "void main() {" : typeText(function.result) + " f" + to_string(id) + "(" + parameters + ") {");
     ++depth_;
@@ -152,9 +215,7 @@ class Printer {
     --depth_;
   }
 
-  std::string text(const Node& node) const {
-    return node.op == Op::Assign ? text(node[0]) + " = " + text(node[1]) : expressionText(program_, node);
-  }
+  std::string text(const Node& node) const { return expressionText(program_, node); }
 
   void statement(const Node& node) {
     switch (node.op) {

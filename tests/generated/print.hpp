@@ -13,7 +13,7 @@ struct Listing {
   std::map<const Node*, uint32_t> lines;  // where each statement's own expressions are
 };
 
-// The array in Space::Descriptor that comes nth has binding n.
+// Descriptor buffers, images and textures take the bindings in their order.
 Listing print(const Program& program);
 
 }  // namespace scoria::tests::generated

@@ -3,6 +3,8 @@
 #include <map>
 #include <string_view>
 
+#include "tests/generated/images.hpp"
+
 namespace scoria::tests::generated {
 namespace {
 
@@ -12,6 +14,11 @@ const std::map<Op, std::string_view> kFormats{
     {Op::Element, "a$I[$0]"},
     {Op::Pointee, "$0.v[$1]"},
     {Op::Component, "$0[$1]"},
+    {Op::Record, "a$I"},
+    {Op::Part, "$0[$1]"},
+    {Op::MatrixTimesVector, "mod($0 * $1, 256.0)"},
+    {Op::VectorTimesMatrix, "mod($1 * $0, 256.0)"},
+    {Op::Assign, "$0 = $1"},
     {Op::Address, "p$I"},
     {Op::Construct, "$T($*)"},
     {Op::Convert, "$T($0)"},
@@ -62,8 +69,37 @@ constexpr std::array kBuiltinNames{"gl_LocalInvocationIndex", "gl_LocalInvocatio
 
 std::string numberText(uint64_t bits) { return std::to_string(bits) + (bits >> 32 == 0 ? "u" : "ul"); }
 
+bool isTexel(const Program& program, const Node& node) {
+  return node.op == Op::Element && program.arrays[node.imm].isImage();
+}
+
+// Of an Element or a Sample, or of an Assign to an Element.
+std::string imageFormat(const Program& program, const Node& node) {
+  const Node& texel = node.op == Op::Assign ? node[0] : node;
+  const Array& image = program.arrays[texel.imm];
+  const std::string name = "a" + std::to_string(texel.imm);
+  if (node.op == Op::Sample) {
+    const std::string size = std::to_string(image.width) + ", " + std::to_string(image.length() / image.width);
+    return "$T(textureLod(" + name + ", (vec2(int($0), int($1)) + 0.5) / vec2(" + size + "), 0))";
+  }
+  const std::string place =
+      name + ", texelAt(uint(" + expressionText(program, texel[0]) + "), " + numberText(image.width) + ")";
+  if (node.op != Op::Assign) {
+    return image.space == Space::Image ? "$T(imageLoad(" + place + "))" : "$T(texelFetch(" + place + ", 0))";
+  }
+  return "imageStore(" + place + ", " + prefixOf(image.type) +
+         (image.type.components == 2 ? "vec4($1, 0, 0))" : "vec4($1))");
+}
+
 std::string formatOf(const Program& program, const Node& node) {
   const uint32_t family = node.type.family;
+  if (node.op == Op::Sample || isTexel(program, node.op == Op::Assign ? node[0] : node)) {
+    return imageFormat(program, node);
+  }
+  if (node.op == Op::Part && node[0].type.isAggregate() &&
+      program.shapeOf(node[0].type).kind == Shape::Kind::Structure) {
+    return "$0.m" + std::to_string(node[1].imm);
+  }
   switch (node.op) {
     case Op::Constant: return valueText(node.type, {node.imm, node.imm, node.imm, node.imm});
     case Op::Builtin: return kBuiltinNames.at(node.imm);
@@ -82,6 +118,7 @@ std::string typeText(Type type) {
   constexpr std::array kVectors{"bvec", "u8vec",  "i8vec",  "u16vec", "i16vec", "uvec",
                                 "ivec", "u64vec", "i64vec", "f16vec", "vec",    "dvec"};
   if (type.scalar == Scalar::Pointer) return "P" + std::to_string(type.family);
+  if (type.isAggregate()) return "T" + std::to_string(type.family);
   const auto scalar = static_cast<size_t>(type.scalar);
   return type.components == 1 ? kScalars.at(scalar) : kVectors.at(scalar) + std::to_string(type.components);
 }

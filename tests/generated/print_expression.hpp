@@ -9,7 +9,7 @@ namespace scoria::tests::generated {
 
 std::string typeText(Type type);
 std::string valueText(Type type, const Value& value);
-// Also takes a Combine statement.
+// Also takes a Combine or an Assign statement.
 std::string expressionText(const Program& program, const Node& node);
 
 }  // namespace scoria::tests::generated

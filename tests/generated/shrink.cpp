@@ -19,7 +19,7 @@ std::vector<Node> substitutesFor(const Node& node, Stage stage) {
     return substitutes;
   }
   if (isStatement(node.op) || node.op == Op::Constant || node.op == Op::Address) return substitutes;
-  if (node.type.scalar != Scalar::Pointer) {
+  if (node.type.scalar < Scalar::Pointer) {
     substitutes = {{Op::Constant, node.type, {}, 0}, {Op::Constant, node.type, {}, 1}};
   }
   for (const Node& operand : node.operands) {

@@ -13,7 +13,8 @@ Node guarded(const Expressions::Place& place, const Nodes& statements) {
 
 bool takesAtomics(const Array& array) {
   const Scalar widest = array.isBuffer() ? Scalar::I64 : Scalar::I32;
-  return array.type.components == 1 && array.type.scalar >= Scalar::U32 && array.type.scalar <= widest;
+  return !array.isImage() && array.type.components == 1 && array.type.scalar >= Scalar::U32 &&
+         array.type.scalar <= widest;
 }
 
 Node valueInRole(Draft& draft, const Context& context, uint32_t id) {
@@ -46,6 +47,11 @@ void Statements::observation(const Context& context, Nodes& out) {
 }
 
 void Statements::keep(const Context& context, const Node& value, Nodes& out) {
+  if (value.type.isAggregate()) {
+    const Node target = newRecord(context, value.type);
+    out.push_back(statement(Op::Assign, {target, value}));
+    return observeRecord(context, target, out);
+  }
   const std::vector<uint32_t> choices = Expressions(draft_, context).variables([&](Type type, Role role) {
     return type == value.type && role != Role::Counter;
   });
@@ -79,7 +85,8 @@ void Statements::load(const Context& context, Nodes& out) {
   const ArrayRules rules = draft_.arrayRules[array];
   const Expressions::Place place = expressions.place(array, random_.below(3));
   const Node& at = place.element.operands.back();
-  const bool anyIndex = draft_.useOf(array, context) != Use::Owned && !place.guard && at.type == kUint;
+  const bool anyIndex =
+      draft_.useOf(array, context) != Use::Owned && !place.guard && at.type == kUint && place.element.op != Op::Sample;
   Nodes loads;
   for (uint32_t distance = 1; anyIndex && at.op != Op::Constant && random_.percent(60); ++distance) {
     if (!rules.overrun && expressions.bound(at) + distance >= rules.reach) break;
@@ -100,7 +107,7 @@ void Statements::storeTo(uint32_t array, const Context& context, Nodes& out) {
     return out.push_back(
         guarded(place, {statement(Op::Combine, {target, expressions.value(target.type, 1)}, combine)}));
   }
-  if (target.type.components > 1 && random_.percent(30)) {
+  if (target.type.components > 1 && !program_.arrays[array].isImage() && random_.percent(30)) {
     target = component(target, expressions.indexBelow(target.type.components, 0));
   }
   out.push_back(guarded(place, {statement(Op::Assign, {target, expressions.value(target.type, 2)})}));
@@ -154,9 +161,13 @@ void Statements::subgroupOperation(const Context& context, Nodes& out) {
 }
 
 void Statements::call(const Context& context, Nodes& out) {
-  if (levels_.empty() || context.openArray) return;
-  const uint32_t callee = random_.below(levels_.size());
-  if (levels_[callee] > context.level) return;
+  // The large function comes last, and gets its calls from callRepeatedly.
+  const uint32_t callees = levels_.size() - (draft_.manyCalls && inMain_ ? 1 : 0);
+  if (callees != 0) callTo(random_.below(callees), context, out);
+}
+
+void Statements::callTo(uint32_t callee, const Context& context, Nodes& out) {
+  if (context.openArray || levels_[callee] > context.level) return;
   Node node{Op::Call, program_.functions[callee].result, {}, callee};
   for (const uint32_t id : program_.parametersOf(callee)) {
     const Variable parameter = program_.variables[id];
@@ -168,6 +179,9 @@ void Statements::call(const Context& context, Nodes& out) {
     const Node copy = variable(program_, draft_.addVariable({parameter.type, context.function}, {}));
     out.push_back(statement(Op::Assign, {copy, valueInRole(draft_, context, id)}));
     node.operands.push_back(copy);
+  }
+  for (const uint32_t id : program_.recordParametersOf(callee)) {
+    node.operands.push_back(Expressions(draft_, context).aggregate(program_.arrays[id].type, 1));
   }
   keep(context, node, out);
 }

@@ -1,5 +1,6 @@
 // Branches, loops, switches and jumps.
 #include <algorithm>
+#include <utility>
 
 #include "tests/generated/generate/statements.hpp"
 
@@ -116,6 +117,78 @@ void Statements::selection(const Context& context, Nodes& out) {
     node.operands.push_back(statement(Op::Case, body, label));
   }
   out.push_back(node);
+}
+
+// Like an interpreter: many cases, with dense or scattered labels, each of which changes one of many variables.
+void Statements::bigSelection(const Context& context, Nodes& out) {
+  if (context.depth >= kDeepest || std::exchange(hasBigSwitch_, true)) return;
+  Nodes registers;
+  for (uint32_t n = random_.pick({3U, 12U, 20U}); n > 0; --n) {
+    const Type type{random_.percent(80) ? Scalar::U32 : random_.pick(draft_.types).scalar};
+    registers.push_back(variable(program_, draft_.addVariable({type, context.function}, {})));
+  }
+  const uint32_t count = random_.pick({9U, 20U, 50U, 70U});
+  const uint32_t step = random_.pick({1U, 1U, 3U});
+  const uint32_t first = random_.pick({0U, 0U, 2U, 0U - 5});
+  std::vector<uint64_t> labels;
+  for (uint32_t i = 0; i < count; ++i) labels.push_back(first + i * step);
+  if (random_.percent(50)) labels.insert(labels.begin() + random_.below(count), kDefaultCase);
+  for (uint32_t n = random_.pick({0U, 3U, count}); n > 0; --n) {
+    const uint32_t one = random_.below(count);
+    std::swap(labels[one], labels[random_.below(count)]);
+  }
+
+  Context inner = context;
+  const Node selector = Expressions(draft_, context, enter(inner, Level::Unknown)).indexBelow(count * step + 4, 2);
+  Node node = statement(Op::Switch, {withConstant(Op::Add, selector, first - 2)});
+  inner.onBreak = inner.level == Level::Workgroup ? Jump::Together : Jump::Always;
+  for (const uint64_t label : labels) {
+    Nodes body = sequence(inner, random_.percent(5) ? 1 : 0);
+    if (random_.percent(90)) {
+      const Node target = random_.pick(registers);
+      const Node other = converted(random_.pick(registers), Scalar::U32);
+      const Node value = withConstant(Op::Add, withConstant(Op::Mul, other, 3), random_.below(1000));
+      body.push_back(statement(Op::Assign, {target, converted(value, target.type.scalar)}));
+    }
+    if (random_.percent(85)) {
+      body.push_back(statement(Op::Break));
+    } else if (random_.percent(30)) {
+      jump(inner, body);
+    }
+    node.operands.push_back(statement(Op::Case, body, label));
+  }
+  out.push_back(node);
+  for (const Node& each : registers) observe(each, out);
+}
+
+// One invocation of the workgroup, or of each subgroup, does some work for the others.
+void Statements::elected(const Context& context, Nodes& out) {
+  if (context.depth >= kDeepest) return;
+  Node condition = withConstant(Op::Equal, builtin(Builtin::LocalIndex),
+                                random_.pick({0U, random_.below(program_.invocationsPerGroup())}));
+  if (draft_.subgroups && context.level != Level::Unknown && random_.percent(50)) {
+    condition = variable(program_, draft_.addVariable({kBool, context.function}, {}));
+    out.push_back(statement(Op::Assign, {condition, {Op::Elect, kBool}}));
+  }
+  Context inner = context;
+  ++inner.depth;
+  inner.level = std::min(inner.level, Level::Subgroup);
+  out.push_back(ifThen(condition, sequence(inner, random_.between(2, 6))));
+}
+
+// Enough copies of the last helper that a compiler may keep it a function, some of them under a branch or in a loop.
+void Statements::callRepeatedly(const Context& context, Nodes& out) {
+  for (uint32_t n = random_.between(6, 12); n > 0; --n) {
+    Nodes calls;
+    callTo(static_cast<uint32_t>(levels_.size() - 1), context, calls);
+    if (random_.percent(25)) calls = {ifThen(Expressions(draft_, context).condition(1), calls)};
+    if (random_.percent(15)) {
+      const Node counter = variable(program_, draft_.addVariable({kUint, context.function}, {Role::Counter}));
+      const Node test = operation(Op::Less, {counter, Expressions(draft_, context).indexBelow(3, 1)});
+      calls = {loopOver(counter, test, 1, calls)};
+    }
+    std::ranges::move(calls, std::back_inserter(out));
+  }
 }
 
 }  // namespace scoria::tests::generated

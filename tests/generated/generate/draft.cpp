@@ -2,10 +2,13 @@
 
 #include <algorithm>
 
+#include "tests/generated/images.hpp"
+
 namespace scoria::tests::generated {
 namespace {
 
-constexpr uint32_t kPointerSlack = 48;  // elements
+constexpr uint32_t kPointerSlack = 48;                 // elements
+constexpr uint32_t kMostInvocationsWithRecords = 200;  // the oracle copies them for each
 
 }  // namespace
 
@@ -14,6 +17,8 @@ Draft::Draft(uint64_t seed, bool plantFaults) : random(seed) {
   faults = random.percent(35) && plantFaults;
   subgroups = random.percent(40);
   barriers = random.percent(40);
+  bigSwitches = random.percent(15);
+  manyCalls = random.percent(10);
   chooseGrid();
   chooseTypes();
 
@@ -36,6 +41,8 @@ Draft::Draft(uint64_t seed, bool plantFaults) : random(seed) {
   }
   if (random.percent(20)) addArray(Space::Constant, Use::Input);
   if (random.percent(20)) addArray(Space::Private, Use::Free);
+  for (uint32_t n = random.pick({0U, 0U, 0U, 0U, 1U, 2U}); n > 0; --n) addImage();
+  if (count <= kMostInvocationsWithRecords && random.percent(40)) addGlobalRecords();
 
   addVariable({kUint}, {});
   if (random.percent(40)) addVariable({random.pick(types)}, {});
@@ -123,6 +130,24 @@ void Draft::addArray(Space space, Use use, uint32_t function) {
   }
 }
 
+// A texture's sides are powers of two, so that the centres of its texels have exact coordinates.
+void Draft::addImage() {
+  Array image{.space = random.pick({Space::Image, Space::Texture}),
+              .type = kImageFormats[random.below(kImageFormats.size())].type};
+  const bool isTexture = image.space == Space::Texture;
+  ArrayRules rules{.use = isTexture || random.percent(30) ? Use::Input : Use::Owned,
+                   .overrun = faults && random.percent(40),
+                   .ownership = chooseOwnership(Space::Shared)};
+  image.width = isTexture ? 1U << random.below(7) : random.pick({program.workgroupSize[0], 16U, 37U, 64U}) + 3;
+  const uint32_t height = rules.use == Use::Owned ? (ownedLength(rules.ownership, image.space) - 1) / image.width + 1
+                                                  : 1U << random.below(5);
+  image.repeats = random.percent(50);
+  image.filters = isFloat(image.type.scalar) && random.percent(50);
+  rules.reach = image.width * height;
+  image.contents = chooseContents(image.type, rules.reach);
+  addFamily(image, rules);
+}
+
 void Draft::addFamily(Array array, const ArrayRules& rules) {
   array.family = static_cast<uint32_t>(program.arrays.size());
   for (uint32_t member = 0; member < rules.members; ++member) {
@@ -153,6 +178,9 @@ void Draft::addLocals(uint32_t function) {
     }
   }
   if (random.percent(35)) addArray(Space::Private, Use::Free, function);
+  for (uint32_t n = recordTypes.empty() ? 0 : random.below(3); n > 0; --n) {
+    addRecord({.type = random.pick(recordTypes), .function = function}, Use::Free);
+  }
 }
 
 }  // namespace scoria::tests::generated

@@ -89,6 +89,9 @@ struct Draft {
   // Adds a function's own variables and arrays.
   void addLocals(uint32_t function);
 
+  // In records.cpp. Gives the array's number.
+  uint32_t addRecord(Array record, Use use);
+
   Use useOf(uint32_t array, const Context& context) const {
     return context.openArray == array ? context.openUse : arrayRules[array].use;
   }
@@ -104,10 +107,13 @@ struct Draft {
   Program program;
   std::vector<ArrayRules> arrayRules;
   std::vector<VariableRules> variableRules;
-  std::vector<Type> types;  // the few that this program computes with
+  std::vector<Type> types;        // the few that this program computes with
+  std::vector<Type> recordTypes;  // a matrix, if there is one, comes first
   bool faults = false;
   bool subgroups = false;
   bool barriers = false;
+  bool bigSwitches = false;
+  bool manyCalls = false;  // of one large function
 
  private:
   void chooseGrid();
@@ -116,6 +122,11 @@ struct Draft {
   uint32_t ownedLength(const Ownership& ownership, Space space) const;
   std::vector<Value> chooseContents(Type type, uint32_t length);
   void addArray(Space space, Use use, uint32_t function = kGlobal);
+  void addImage();
+  Type addShape(const Shape& shape);
+  bool isSequence(Type type) const { return type.isAggregate() && program.shapeOf(type).kind == Shape::Kind::Sequence; }
+  void chooseRecordTypes();
+  void addGlobalRecords();
   void addFamily(Array array, const ArrayRules& rules);
 };
 

@@ -33,7 +33,12 @@ class Expressions {
   };
   Place place(uint32_t array, uint32_t depth);
 
-  // What the context can see. Arrays are the first of their families.
+  // In records.cpp: a part of that type of any record that is wanted, and any value of an aggregate type.
+  std::optional<Node> recordPart(Type type, const std::function<bool(const Array&, Use)>& wanted);
+  Node aggregate(Type type, uint32_t depth);
+  Node partIndex(const Node& place, uint32_t count);  // for an array or a matrix in the same record as `place`
+
+  // What the context can see. Arrays are the first of their families, and are not records.
   std::vector<uint32_t> variables(const std::function<bool(Type, Role)>& wanted) const;
   std::vector<uint32_t> arrays(const std::function<bool(const Array&, Use)>& wanted) const;
 

@@ -27,6 +27,7 @@ Program generate(uint64_t seed, bool plantFaults) {
     Draft draft(attempts.bits(), plantFaults);
     Statements statements(draft);
     for (uint32_t n = draft.random.pick({0U, 0U, 1U, 2U, 3U}); n > 0; --n) statements.addHelper();
+    if (draft.manyCalls) statements.addHelper(true);
     statements.addMain();
     if (isSound(draft)) return draft.program;
   }

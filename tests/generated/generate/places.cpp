@@ -99,6 +99,10 @@ Expressions::Place Expressions::place(uint32_t array, uint32_t depth) {
   if (draft_.useOf(array, context_) == Use::Owned) {
     return {elementAt(array, ownedIndex(array, depth), true, depth), ownershipTest(array)};
   }
+  if (const Array& texture = draft_.program.arrays[array]; texture.space == Space::Texture && random_.percent(60)) {
+    const auto coordinate = [&] { return withConstant(Op::Sub, indexBelow(200, depth), random_.pick({0U, 5U, 70U})); };
+    return {{Op::Sample, texture.type, {coordinate(), coordinate()}, array}};
+  }
   const Node at = index(depth + random_.below(2));
   if (rules.overrun && random_.percent(50)) return {elementAt(array, strayIndex(at, rules.reach), false, depth)};
   if (at.op == Op::Constant || bound(at) < rules.reach || random_.percent(50)) {

@@ -18,6 +18,13 @@ Statements::Statements(Draft& draft) : draft_(draft), program_(draft.program), r
   offer(&Statements::loop, 0, 4);
   offer(&Statements::selection, 0, 1);
   offer(&Statements::conditionalJump, 0, 5);
+  offer(&Statements::elected, 0, 1);
+  if (draft.bigSwitches) offer(&Statements::bigSelection, 3, 6);
+  if (!draft.recordTypes.empty()) {
+    offer(&Statements::recordCopy, 2, 6);
+    offer(&Statements::recordAccess, 2, 5);
+    offer(&Statements::matrixProduct, 1, 3);
+  }
   if (draft.subgroups) offer(&Statements::subgroupOperation, 1, 5);
   if (draft.barriers) offer(&Statements::exchange, 2, 4);
 }
@@ -50,10 +57,16 @@ void Statements::finish(const Context& context, Nodes& out) {
   out.push_back(statement(Op::Return));
 }
 
-void Statements::addHelper() {
+void Statements::addHelper(bool isLarge) {
   const Level level =
-      random_.pick({Level::Unknown, Level::Subgroup, draft_.barriers ? Level::Workgroup : Level::Unknown});
-  const Context context = beginFunction(random_.pick(draft_.types), level);
+      random_.pick({Level::Unknown, Level::Subgroup, draft_.barriers && !isLarge ? Level::Workgroup : Level::Unknown});
+  const bool hasRecords = !draft_.recordTypes.empty();
+  const Context context =
+      beginFunction(random_.pick(hasRecords && random_.percent(40) ? draft_.recordTypes : draft_.types), level);
+  for (uint32_t n = hasRecords ? random_.below(3) : 0; n > 0; --n) {
+    draft_.addRecord({.type = random_.pick(draft_.recordTypes), .function = context.function, .isParameter = true},
+                     random_.pick({Use::Input, Use::Input, Use::Free}));
+  }
   for (uint32_t n = random_.below(4); n > 0; --n) {
     const Role role = random_.pick({Role::Data, Role::Steady, Role::Index});
     const Type type = role == Role::Index ? kUint : random_.pick(program_.variables).type;
@@ -61,7 +74,7 @@ void Statements::addHelper() {
     draft_.addVariable({type, context.function, writesBack ? Variable::Passing::InOut : Variable::Passing::In}, {role});
   }
   Nodes body;
-  spend(context, random_.between(1, 8), body);
+  spend(context, isLarge ? random_.between(6, 10) : random_.between(1, 8), body);
   finish(context, body);
   program_.functions.back().body.operands = body;
   levels_.push_back(level);
@@ -96,7 +109,8 @@ void Statements::addMain() {
   }
   context.level = Level::Subgroup;
   context.onReturn = Jump::Always;
-  spend(context, random_.between(2, draft_.barriers ? 8 : 30), body);
+  if (draft_.manyCalls) callRepeatedly(context, body);
+  spend(context, random_.between(2, draft_.barriers || draft_.manyCalls ? 8 : 30), body);
   for (const uint32_t id : Expressions(draft_, context).variables([](Type, Role) { return true; })) {
     if (random_.percent(70)) observe(variable(program_, id), body);
   }

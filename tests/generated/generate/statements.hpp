@@ -9,7 +9,7 @@ class Statements {
  public:
   explicit Statements(Draft& draft);
 
-  void addHelper();
+  void addHelper(bool isLarge = false);
   void addMain();
 
  private:
@@ -24,16 +24,27 @@ class Statements {
   void atomic(const Context& context, Nodes& out);
   void subgroupOperation(const Context& context, Nodes& out);
   void call(const Context& context, Nodes& out);
+  void callTo(uint32_t callee, const Context& context, Nodes& out);
   void exchange(const Context& context, Nodes& out);
   // Stores a value in a variable of its type, and mixes that into the checksum.
   void keep(const Context& context, const Node& value, Nodes& out);
   void observe(const Node& seen, Nodes& out) const;
   void storeTo(uint32_t array, const Context& context, Nodes& out);
 
+  // records.cpp
+  void recordCopy(const Context& context, Nodes& out);
+  void recordAccess(const Context& context, Nodes& out);
+  void matrixProduct(const Context& context, Nodes& out);
+  Node newRecord(const Context& context, Type type);
+  void observeRecord(const Context& context, const Node& whole, Nodes& out);
+
   // control_flow.cpp
   void branch(const Context& context, Nodes& out);
   void loop(const Context& context, Nodes& out);
   void selection(const Context& context, Nodes& out);
+  void bigSelection(const Context& context, Nodes& out);
+  void elected(const Context& context, Nodes& out);
+  void callRepeatedly(const Context& context, Nodes& out);
   void conditionalJump(const Context& context, Nodes& out);
   void jump(const Context& context, Nodes& out);
   // Chooses how the invocations may part at a construct, and narrows the context to suit.
@@ -53,6 +64,7 @@ class Statements {
   std::vector<Kind> kinds_;    // each as often as it is likely
   std::vector<Level> levels_;  // what each helper needs of its caller
   bool inMain_ = false;
+  bool hasBigSwitch_ = false;
   uint32_t budget_ = 0;  // statements
 };
 

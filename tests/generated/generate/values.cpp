@@ -24,7 +24,8 @@ std::vector<uint32_t> Expressions::arrays(const std::function<bool(const Array&,
   for (uint32_t id = 0; id < draft_.program.arrays.size(); ++id) {
     const Array& array = draft_.program.arrays[id];
     const bool visible = id != kResults && (array.function == kGlobal || array.function == context_.function);
-    if (visible && array.family == id && wanted(array, draft_.useOf(id, context_))) found.push_back(id);
+    if (visible && array.family == id && !array.type.isAggregate() && wanted(array, draft_.useOf(id, context_)))
+      found.push_back(id);
   }
   return found;
 }
@@ -32,12 +33,14 @@ std::vector<uint32_t> Expressions::arrays(const std::function<bool(const Array&,
 // glslang would fold such an expression, which tests nothing and can make an index a compile error.
 bool Expressions::isConstant(const Node& node) const {
   if (node.op == Op::Element && draft_.program.arrays[node.imm].space != Space::Constant) return false;
-  if (node.op == Op::Variable || node.op == Op::Builtin || node.op == Op::Pointee) return false;
+  if (node.op == Op::Variable || node.op == Op::Builtin || node.op == Op::Pointee || node.op == Op::Sample)
+    return false;
   return std::ranges::all_of(node.operands, [&](const Node& operand) { return isConstant(operand); });
 }
 
 Node Expressions::value(Type type, uint32_t depth) {
   if (type.scalar == Scalar::Pointer) return pointer(type.family, depth);
+  if (type.isAggregate()) return aggregate(type, depth);
   if (type == kBool) return condition(depth);
   const Node node = depth == 0 || random_.percent(25) ? leaf(type, depth) : arithmetic(type, depth - 1);
   return isConstant(node) ? literal(type) : node;

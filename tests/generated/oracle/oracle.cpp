@@ -12,6 +12,7 @@ namespace scoria::tests::generated {
 namespace {
 
 constexpr uint64_t kMostSteps = 400000;
+constexpr uint64_t kLeavesPerStep = 4;
 
 using Team = std::vector<uint32_t>;  // local invocation indices, in order
 
@@ -53,7 +54,8 @@ class Interpreter {
       : program_(program),
         subgroupSize_(subgroupSize),
         evaluator_(program, subgroupSize),
-        results_(program.invocationsPerGroup()) {}
+        results_(program.invocationsPerGroup()),
+        leaves_(results_.size()) {}
 
   Prediction run() {
     const auto main = static_cast<uint32_t>(program_.functions.size() - 1);
@@ -97,7 +99,7 @@ class Interpreter {
       case Op::Continue: return moveInto(exits.continued, team);
       case Op::Return:
         for (const uint32_t invocation : team) {
-          if (!node.operands.empty()) results_[invocation] = evaluator_.evaluate(node[0], invocation);
+          if (!node.operands.empty()) produce(node[0], invocation);
         }
         return moveInto(exits.returned, team);
       case Op::Barrier:
@@ -153,6 +155,20 @@ class Interpreter {
     moveInto(exits.returned, inner.returned);
   }
 
+  Leaves leavesOf(const Node& value, uint32_t invocation) {
+    Leaves leaves = evaluator_.evaluateLeaves(value, invocation);
+    steps_ += leaves.size() / kLeavesPerStep;
+    return leaves;
+  }
+
+  void produce(const Node& value, uint32_t invocation) {
+    if (value.type.isAggregate()) {
+      leaves_[invocation] = leavesOf(value, invocation);
+    } else {
+      results_[invocation] = evaluator_.evaluate(value, invocation);
+    }
+  }
+
   void assign(const Node& node, const Team& team) {
     const Node& value = node[1];
     evaluator_.noteExecuted(value.op);
@@ -161,19 +177,27 @@ class Interpreter {
     } else if (isSubgroupOperation(value.op)) {
       cooperate(value, team);
     } else {
-      for (const uint32_t invocation : team) results_[invocation] = evaluator_.evaluate(value, invocation);
+      for (const uint32_t invocation : team) produce(value, invocation);
     }
     evaluator_.statement = &node;
-    for (const uint32_t invocation : team) evaluator_.store(node[0], invocation, results_[invocation]);
+    for (const uint32_t invocation : team) {
+      value.type.isAggregate() ? evaluator_.storeLeaves(node[0], invocation, leaves_[invocation])
+                               : evaluator_.store(node[0], invocation, results_[invocation]);
+    }
   }
 
   void call(const Node& node, Team team) {
     Storage& storage = evaluator_.storage;
     const std::vector<uint32_t> parameters = program_.parametersOf(node.imm);
+    const std::vector<uint32_t> records = program_.recordParametersOf(node.imm);
     for (const uint32_t invocation : team) {
       storage.enter(static_cast<uint32_t>(node.imm), invocation);
       for (size_t i = 0; i < parameters.size(); ++i) {
         storage.variable(parameters[i], invocation) = evaluator_.evaluate(node[i], invocation);
+      }
+      for (size_t i = 0; i < records.size(); ++i) {
+        const Node& argument = node[parameters.size() + i];
+        evaluator_.storeLeaves({Op::Record, argument.type, {}, records[i]}, invocation, leavesOf(argument, invocation));
       }
     }
     Exits exits;
@@ -224,6 +248,7 @@ class Interpreter {
   uint32_t subgroupSize_;
   Evaluator evaluator_;
   std::vector<Value> results_;  // by invocation: what is about to be assigned
+  std::vector<Leaves> leaves_;  // the same for aggregates
   uint64_t steps_ = 0;
 };
 

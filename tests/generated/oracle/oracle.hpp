@@ -16,7 +16,7 @@ struct Undefined : std::runtime_error {
 };
 
 struct Prediction {
-  std::vector<std::vector<Value>> contents;              // of each array that is a buffer, at the end
+  std::vector<std::vector<Value>> contents;              // of each array that is a buffer or an image, at the end
   std::set<std::pair<const Node*, std::string>> faults;  // by statement and kind
   std::set<Op> executed;
 };

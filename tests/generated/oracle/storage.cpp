@@ -58,7 +58,13 @@ Storage::Found Storage::element(uint64_t id, int64_t index, uint32_t invocation,
   if (!defect.empty() && array.defect != Defect::Misaligned) return {.fault = defect};
   if (!defect.empty() && access >= Access::Combine) throw Undefined("an atomic is misaligned");
 
-  if (array.space == Space::Private) return {&arrays_[id][index + int64_t{invocation} * array.length()].value};
+  if (array.space == Space::Private) {
+    Cell& own = arrays_[id][index + int64_t{invocation} * array.length()];
+    if (access == Access::Write) own.writtenInGroup = group_;
+    if (array.function == kUnlisted && own.writtenInGroup != group_)
+      throw Undefined("a record is read before it is set");
+    return {&own.value};
+  }
   Cell& cell = arrays_[id][index];
   record(cell, array.space == Space::Shared, invocation, access);
   return {&cell.value, defect};
