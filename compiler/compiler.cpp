@@ -9,6 +9,7 @@
 #include "compiler/codegen/lane_count.hpp"
 #include "compiler/image/operation.hpp"
 #include "compiler/ir/print.hpp"
+#include "compiler/ir/verify.hpp"
 #include "compiler/llvm/machine_code.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/remarks.hpp"
@@ -83,6 +84,7 @@ Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, co
   if (options.stage == Stage::Compute && !options.debug) {
     function = passes::narrowLoneLanes(std::move(function), lanes);
     dump("narrow-lone-lanes.ir", [&] { return ir::print(function); });
+    if (ir::verifiesEachStage()) ir::verify(function, ir::Scopes::Closed, "narrow-lone-lanes");
   }
   checkers::markAccesses(function, options);
 

@@ -37,7 +37,8 @@ bool fitsAccess(const Node* node) {
 }
 
 bool hasResultList(Op op) {
-  return isAccess(op) || op == Op::Call || op == Op::LoadLanes || op == Op::Block || op == Op::Loop;
+  return isAccess(op) || op == Op::Call || op == Op::LoadLanes || op == Op::LoadQuads || op == Op::Block ||
+         op == Op::Loop;
 }
 
 }  // namespace
@@ -47,6 +48,7 @@ bool fitsSignature(const Node* node) {
   using enum Type;
   const Type type = node->type;
   const Type first = operandType(node, 0);
+  const Type second = operandType(node, 1);
   const auto is = [&](Type result, std::initializer_list<Type> operands) {
     return type == result && takes(node, operands);
   };
@@ -60,6 +62,7 @@ bool fitsSignature(const Node* node) {
     case Op::Builtin: return is(I32, {});
     case Op::Descriptor: return is(I32, {I64}) || is(I64, {I64});
     case Op::ParameterItem: return is(I32, {I32});
+    case Op::PeekQuads: return is(I32, {I64}) || is(F32, {I64});
     case Op::Peek: return isScalar(type) && takes(node, {I64});
     case Op::Add:
     case Op::Sub:
@@ -147,7 +150,9 @@ bool fitsSignature(const Node* node) {
     case Op::Break:
     case Op::Continue: return type == Void && areScalars(node->operands);
     case Op::LoadLanes: return node->results.size() == 1 && takes(node, {I64});
-    case Op::StoreLanes: return isScalar(operandType(node, 1)) && is(Void, {I64, operandType(node, 1), Bool});
+    case Op::LoadQuads: return node->results.size() == 1 && takes(node, {I64, I64});
+    case Op::StoreLanes: return isScalar(second) && (is(Void, {I64, second}) || is(Void, {I64, second, Bool}));
+    case Op::StoreQuads: return isScalar(second) && is(Void, {I64, second, Bool, I64});
     case Op::Helpers:
     case Op::If: return is(Void, {Bool});
     case Op::Note: return isNumber(operandType(node, 2)) && is(Void, {I64, Bool, operandType(node, 2)});
@@ -162,7 +167,7 @@ bool hasValidImmediate(const Node* node, const Resources& resources) {
   const uint64_t imm = node->imm;
   switch (node->op) {
     case Op::Constant: return imm <= allOnes(node->type);
-    case Op::Builtin: return imm <= static_cast<uint64_t>(Builtin::Lane);
+    case Op::Builtin: return imm <= static_cast<uint64_t>(Builtin::LocalRow);
     case Op::PushConstant: return imm <= kMaxPushConstantBytes - byteSize(node->type);
     case Op::PrivateWindow: return imm < resources.privateBytes.size();
     case Op::TableWindow: return imm < resources.tables.size();

@@ -125,7 +125,8 @@ void Draft::addArray(Space space, Use use, uint32_t function) {
   addFamily(array, rules);
 
   if (space == Space::Pointer && faults && !rules.overrun && random.percent(60)) {
-    const Defect defect = random.pick({Defect::Null, Defect::Freed, Defect::Wild, Defect::Misaligned});
+    const Defect defect =
+        random.pick({Defect::Null, Defect::Freed, Defect::Wild, Defect::Misaligned, Defect::Misaligned});
     if (defect != Defect::Misaligned || array.scalarBytes() > 1) program.arrays.back().defect = defect;
   }
 }
