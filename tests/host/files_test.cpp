@@ -40,6 +40,15 @@ class HostFiles : public testing::Test {
   const std::string root = scratch.path();
 };
 
+TEST_F(HostFiles, OnlyABalloonThatReportsFreePagesSurrendersThem) {
+  EXPECT_FALSE(host::surrendersFreeHugePages(root + "/absent"));
+  put("virtio0/features", "0110100100000000\n");
+  put("virtio1/features", "01");
+  EXPECT_FALSE(host::surrendersFreeHugePages(root));
+  put("virtio2/features", "0110010100000000\n");
+  EXPECT_TRUE(host::surrendersFreeHugePages(root));
+}
+
 using Cgroups = HostFiles;
 
 TEST_F(Cgroups, TheTightestAncestorCountsAndIsRoundedUp) {
