@@ -7,6 +7,7 @@
 #include <memory>
 #include <memory_resource>
 
+#include "host/recycler.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/faults/dispatch_watch.hpp"
 #include "icd/graphics/pass.hpp"
@@ -63,7 +64,7 @@ class Rendering final : public DeferredDraws, raster::Crew {
   Executor& executor_;
   const Pass* pass_ = nullptr;
   raster::Renderer renderer_;
-  std::pmr::unsynchronized_pool_resource drawMemory_;  // the heap would return their pages after every pass
+  host::Recycler drawMemory_;  // the heap would return their pages after every pass
   std::pmr::deque<PendingDraw> pending_{&drawMemory_};
 };
 
