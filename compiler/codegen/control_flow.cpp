@@ -21,7 +21,10 @@ class ControlFlow {
 
   // Returns whether control can reach the region's end.
   bool emitRegion(const Nodes& region) {
-    return std::ranges::all_of(region, [&](const Node* node) { return emitNode(node); });
+    const size_t outerWindows = emitter_.pointerWindows.size();
+    const bool falls = std::ranges::all_of(region, [&](const Node* node) { return emitNode(node); });
+    emitter_.pointerWindows.resize(outerWindows);
+    return falls;
   }
 
  private:
@@ -36,7 +39,10 @@ class ControlFlow {
   bool emitNode(const Node* node) {
     switch (familyOf(node->op)) {
       case Family::Input: emitInput(emitter_, node); return true;
-      case Family::Window: emitter_.windows.emplace(node, resolveWindow(emitter_, node)); return true;
+      case Family::Window:
+        emitter_.windows.emplace(node, resolveWindow(emitter_, node));
+        if (node->op == Op::PointerWindow) emitter_.pointerWindows.push_back(node);
+        return true;
       case Family::Subgroup: emitSubgroupOperation(emitter_, node); return true;
       case Family::Effect:
         if (!isAccess(node->op)) {

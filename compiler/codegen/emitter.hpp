@@ -113,6 +113,7 @@ class Emitter {
   bool isTerse = false;        // short code matters more than fast code: nothing is written out for each lane
   bool hasSpareLanes = false;  // a lane without an invocation has a local index beyond the workgroup
   std::unordered_map<const ir::Node*, Window> windows;
+  std::vector<const ir::Node*> pointerWindows;  // of the regions that are open
   // The first ImageBinding for an operation and the places of its view and sampler.
   std::map<std::tuple<std::vector<uint32_t>, const ir::Node*, const ir::Node*>, uint32_t> imageBindings;
 

@@ -18,6 +18,7 @@ using analysis::Term;
 using Kind = LaneAddresses::Kind;
 
 constexpr int64_t kDenseStrideBytes = 16;  // up to here, inactive lanes are rarely what makes a linear check fail
+constexpr int64_t kSmallestPageBytes = 4096;
 constexpr int64_t kLargestScale = int64_t{1} << 24;
 constexpr int64_t kLargestIndex = std::numeric_limits<int32_t>::max();
 constexpr size_t kMostGuessedGroups = 512;  // each guess doubles an access's code
@@ -119,10 +120,10 @@ class Router {
   }
 
   // From the lowest member's address to the end of all that one lane touches.
-  int64_t extentBytes(std::optional<int64_t> stride) const {
+  int64_t extentBytes(std::optional<int64_t> stride, bool withOverreads = true) const {
     int64_t extent = 0;
     for (const AccessGroup::Member& member : group_.members) {
-      const bool overreads = member.node->op == Op::Load && !window_.hasSlack;
+      const bool overreads = withOverreads && member.node->op == Op::Load && !window_.hasSlack;
       const uint32_t bytes = overreads ? reachBytes(rowOf(member.node), stride) : accessBytes(member.node);
       extent = std::max(
           extent,
@@ -158,6 +159,17 @@ class Router {
   // The positions at which `extent` bytes fit are those below the result. A misaligned access fits nowhere.
   Val limitFor(const Window& window, int64_t extent) {
     return code_.select(alignedForAllLanes(emitter_, group_), code_.subtractOrZero(window.spanBytes, extent - 1), 0);
+  }
+
+  // A gather of bytes reads whole words. What it drops may lie beyond the window, if that ends inside a page.
+  Val limitForGathers() {
+    const int64_t reach = extentBytes(std::nullopt);
+    const int64_t needed = extentBytes(std::nullopt, false);
+    if (reach == needed) return limitFor(window_, reach);
+    Val end = code_.add(window_.origin, code_.op(Op::Sub, window_.spanBytes, window_.biasBytes));
+    Val leftInPage = code_.both(code_.op(Op::Sub, code_.i64(0), end), kSmallestPageBytes - 1);
+    return code_.select(code_.op(Op::ULt, leftInPage, reach - needed), limitFor(window_, reach),
+                        limitFor(window_, needed));
   }
 
   Val isLive(const Window& window) { return emitter_.inAllActiveLanes(code_.op(Op::Ne, limitFor(window, 1), 0)); }
@@ -230,7 +242,7 @@ class Router {
 
     const int shift = std::countr_zero(static_cast<uint64_t>(step));
     Val position = code_.add(code_.add(window_.biasBytes, lowest_), offset);
-    Val limit = limitFor(window_, extentBytes(std::nullopt));
+    Val limit = limitForGathers();
     const auto stepsUpTo = [&](Val end) {
       return code_.op(Op::AShr, code_.add(code_.op(Op::Sub, end, position), -1), shift);
     };

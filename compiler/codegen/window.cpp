@@ -1,5 +1,8 @@
 #include "compiler/codegen/window.hpp"
 
+#include <optional>
+#include <ranges>
+
 #include "compiler/codegen/emitter.hpp"
 #include "compiler/codegen/transpose.hpp"
 #include "memory/table_entry.hpp"
@@ -10,6 +13,8 @@ namespace {
 using namespace ir;
 using analysis::Shape;
 using memory::TableEntry;
+
+constexpr size_t kWindowsSearched = 8;
 
 struct Entry {
   Val end = nullptr;
@@ -75,10 +80,34 @@ Val anchorOf(Emitter& emitter, Value pointer) {
   return computed ? emitter.code.extract(emitter.held(pointer), 0) : nullptr;
 }
 
+// A pointer that is a little beyond one whose window is at hand is most likely in the same buffer.
+std::optional<Window> windowBeside(Emitter& emitter, Value pointer) {
+  constexpr uint64_t kFarthestBytes = 4096;
+  const auto split = [](Value sum) {
+    const bool isNear = sum->op == Op::Add && sum->operands[1]->isConstant() && sum->operands[1]->imm < kFarthestBytes;
+    return isNear ? std::pair(sum->operands[0], sum->operands[1]->imm) : std::pair(sum, uint64_t{0});
+  };
+  const auto [start, offsetBytes] = split(pointer);
+  for (const Node* node : emitter.pointerWindows | std::views::reverse | std::views::take(kWindowsSearched)) {
+    const auto [otherStart, otherBytes] = split(node->operands[0]);
+    Window window = emitter.windows.at(node);
+    if (otherStart != start || otherBytes > offsetBytes || Code::known(window.biasBytes) != 0) continue;
+    window.origin = emitter.code.add(window.origin, offsetBytes - otherBytes);
+    window.spanBytes = emitter.code.subtractOrZero(window.spanBytes, offsetBytes - otherBytes);
+    window.base = emitter.held(pointer);
+    window.isGuess = true;
+    return window;
+  }
+  return std::nullopt;
+}
+
 Window pointerWindow(Emitter& emitter, Value pointer) {
   Code& code = emitter.code;
+
   Val base = emitter.held(pointer);
   Val anchor = anchorOf(emitter, pointer);
+  if (const auto beside = anchor ? std::nullopt : windowBeside(emitter, pointer)) return *beside;
+
   // A guessed route would read lane zero's entry, which is kept up to date only while that lane is active.
   const bool walks = pointer->op == Op::Result && pointer->target->op == Op::Loop && !anchor &&
                      emitter.shape(pointer).kind == Shape::Kind::Varying;
