@@ -96,7 +96,7 @@ inline bool usesImages(const std::vector<HostCall>& calls) {
 // What a function needs besides its code. Passes carry it over.
 struct Resources {
   std::array<uint32_t, 3> workgroupSize{1, 1, 1};
-  uint32_t subgroupSize = 0;  // non-zero if the code can observe it
+  uint32_t subgroupSize = 0;  // the lanes, if the code can observe them; otherwise zero
   bool runsByRows = false;    // a vector spans workgroups along x, and a "subgroup" is one of their rows
   uint32_t sharedBytes = 0;
   std::vector<std::array<uint32_t, 2>> zeroedShared;  // the offset and size of each variable that starts as zeros

@@ -163,7 +163,7 @@ void Translator::countScalars(size_t count) { kTotalScalars.enforce(scalarsKept_
 
 uint32_t Translator::observeSubgroupSize() {
   if (resources().subgroupSize == 0) resources().subgroupSize = options_.subgroupSize;
-  return resources().subgroupSize;
+  return options_.subgroupSize;
 }
 
 }  // namespace scoria::compiler::spirv

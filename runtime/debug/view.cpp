@@ -4,8 +4,9 @@
 #include <bit>
 #include <cstring>
 
-#include "runtime/debug/stand_ins.hpp"
 #include "memory/address_space.hpp"
+#include "runtime/debug/stand_ins.hpp"
+#include "runtime/services.hpp"
 
 namespace scoria::runtime::debug {
 
@@ -82,7 +83,7 @@ void View::show(uint32_t localIndex, uint32_t mark) {
                .workgroupSize = layout_.workgroupSize,
                .workgroupCount = frame_.dispatch->groupCount,
                .localIndex = localIndex,
-               .subgroupSize = layout_.lanes,
+               .subgroupSize = frame_.session->options.subgroupSize,
                .subgroupCount = layout_.subgroups,
                .subgroupId = localIndex / layout_.lanes,
                .lane = localIndex % layout_.lanes};
@@ -90,8 +91,7 @@ void View::show(uint32_t localIndex, uint32_t mark) {
     builtins_.globalId[axis] = invocation.workgroup[axis] * layout_.workgroupSize[axis] + invocation.local[axis];
   }
 
-  if (const auto lanes = Lanes::of(frame_); lanes.batch)
-    builtins_.globalId = lanes.invocation(localIndex).workgroup;
+  if (const auto lanes = Lanes::of(frame_); lanes.batch) builtins_.globalId = lanes.invocation(localIndex).workgroup;
 
   // A parameter refers to the variable that was passed in the end, so the order does not matter.
   while (mark != kNoMark) {

@@ -72,7 +72,7 @@ class SubgroupInstruction {
                         : operation == spv::GroupOperation::ExclusiveScan ? ir::Op::ExclusiveScan
                                                                           : ir::Op::Reduce;
     const uint32_t cluster = operation == spv::GroupOperation::ClusteredReduce ? clusterSize(2) : size_;
-    const uint64_t reduction = ir::Reduction{op, cluster == size_ ? 0 : cluster}.pack();
+    const uint64_t reduction = ir::Reduction{op, cluster >= translator_.resources().subgroupSize ? 0 : cluster}.pack();
     const Object value = operand(1);
     translator_.defineEach(instruction_, [&](size_t i) {
       return cluster == 1 ? value[i] : acrossLanes(kind, value[i].type(), value[i], reduction);

@@ -1,12 +1,12 @@
 #include "compiler/spirv/stage/graphics_shader.hpp"
 
-#include "compiler/stages/host_memory.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 #include "compiler/spirv/stage/fragment_shader.hpp"
 #include "compiler/spirv/stage/survey.hpp"
 #include "compiler/spirv/storage/inputs.hpp"
 #include "compiler/spirv/storage/transfer.hpp"
 #include "compiler/spirv/storage/variables.hpp"
+#include "compiler/stages/host_memory.hpp"
 
 namespace scoria::compiler::spirv {
 
@@ -25,7 +25,11 @@ GraphicsShader::GraphicsShader(Translator& translator)
       inputs_(interfaceOf(translator, spv::StorageClass::Input)),
       outputs_(interfaceOf(translator, spv::StorageClass::Output)) {
   const Options& options = translator.options();
-  linkage_.lanes = usesSubgroups(translator.module()) ? options.subgroupSize : host::capabilitiesOf(options.cpu).registerLanes;
+  // A subgroup of these stages need not be full. More lanes than the widest register has would only make the code
+  // longer, and a limit that followed the CPU would make results follow it too.
+  constexpr uint32_t kMostActiveLanes = 16;
+  linkage_.lanes = usesSubgroups(translator.module()) ? std::min(options.subgroupSize, kMostActiveLanes)
+                                                      : host::capabilitiesOf(options.cpu).registerLanes;
   translator.resources().subgroupSize = linkage_.lanes;
   translator.resources().workgroupSize = {linkage_.lanes, 1, 1};
 }
