@@ -91,6 +91,8 @@ Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, co
   Code code(kKernelSymbol, options.cpu, options.tier);
   codegen::Generated generated = codegen::generateShader(function, options, lanes, code);
   assemble(code, generated.kernel, dump);
+  const std::span<const uint32_t> names = spirv::namesIn(spirv);
+  generated.kernel.layout.namesEndWord = names.data() + names.size() - spirv.data();
   dump("remarks.txt", [&] { return remarksText(generated, spirv); });
   return std::move(generated.kernel);
 }

@@ -24,6 +24,10 @@ class Module {
   std::span<const uint32_t> words() const { return words_; }
   const Digest& digest() const { return digest_; }
 
+  // Modules that differ only in their names have the same code, as Zink's do when they come from its own cache.
+  const Digest& digestWithoutNames() const { return digestWithoutNames_; }
+  uint32_t namesEndWord() const { return namesEndWord_; }
+
   // Throws CompileError. Only the first call that succeeds takes any time.
   void check() const;
 
@@ -32,7 +36,9 @@ class Module {
 
  private:
   std::vector<uint32_t> words_;
-  Digest digest_;
+  Digest digest_{};
+  Digest digestWithoutNames_{};
+  uint32_t namesEndWord_ = 0;
   mutable std::mutex mutex_;  // for the rest
   mutable bool isChecked_ = false;
   mutable std::unique_ptr<compiler::spirv::Describer> describer_;  // made for the first report

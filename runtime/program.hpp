@@ -77,6 +77,7 @@ class Program : public std::enable_shared_from_this<Program> {
   void inFrame(const Dispatch& dispatch, Workspace& workspace, Body body) const;
 
   // In program_tiers.cpp.
+  Digest keyOfCode(Tier tier) const;
   std::vector<std::shared_ptr<CodeStore>> liveStores() const;
   std::shared_ptr<const Executable> load(Tier tier) const;
   std::shared_ptr<const Executable> make(Tier tier, std::vector<compiler::ImageHint> hints) const;

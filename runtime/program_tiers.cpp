@@ -17,8 +17,6 @@ using compiler::ImageHint;
 // Below this, most of a compile's time is the same in both tiers.
 constexpr uint32_t kLeastOperationsForTiers = 1000;
 
-constexpr uint64_t kCompileNs = 2'000'000;
-constexpr uint64_t kCompileNsPerInstruction = 30'000;
 constexpr uint64_t kSavedNsPerInlinedCall = 10;
 
 // An earlier run did not find the code worth improving. One that takes a little longer should not compile either.
@@ -27,6 +25,12 @@ constexpr uint64_t kPatienceWithCachedCode = 8;
 constexpr size_t kMostVersions = 5;
 constexpr size_t kMostHints = 128;
 constexpr ptrdiff_t kMostHintsPerSite = 2;
+
+// From the size of the code that there is. The register allocator's share grows faster than the code does.
+uint64_t bestCompileNs(uint64_t instructions) { return 2'000'000 + instructions * (25'000 + 5 * instructions); }
+
+// Without images to put inline, the best code saves about a third of quick code's time.
+constexpr uint64_t kPatienceWithoutHints = 3;
 
 bool hasRoomFor(const std::vector<ImageHint>& hints, const ImageHint& hint) {
   return hints.size() < kMostHints && std::ranges::count(hints, hint.site, &ImageHint::site) < kMostHintsPerSite;
@@ -41,6 +45,11 @@ std::string nameOf(const Options& options, Tier tier) {
 }
 
 }  // namespace
+
+// The checks of local variables put names in the code.
+Digest Program::keyOfCode(Tier tier) const {
+  return codeKey(isWatched(options_) ? key_ : shaderKey(module_->digestWithoutNames(), options_), tier);
+}
 
 std::vector<std::shared_ptr<CodeStore>> Program::liveStores() const {
   const std::lock_guard lock(mutex_);
@@ -59,14 +68,16 @@ void Program::shareWith(const std::shared_ptr<CodeStore>& store) const {
   if (std::ranges::any_of(stores_, [&](const auto& known) { return known.lock() == store; })) return;
   if (!options_.runsByRows) store->store(key_, storeSynopsis(synopsis_, key_));
   if (const Version* version = current_; version != nullptr && version->colorRoutine == nullptr && !options_.debug) {
-    const Digest key = codeKey(key_, version->tier);
+    const Digest key = keyOfCode(version->tier);
     store->store(key, storeKernel(version->code->kernel, key));
   }
   stores_.push_back(store);
 }
 
 std::shared_ptr<const Executable> Program::load(Tier tier) const {
-  return options_.debug ? nullptr : library_.supply().load(codeKey(key_, tier), liveStores(), nameOf(options_, tier));
+  return options_.debug
+             ? nullptr
+             : library_.supply().load(keyOfCode(tier), liveStores(), nameOf(options_, tier), module_->namesEndWord());
 }
 
 std::shared_ptr<const Executable> Program::make(Tier tier, std::vector<ImageHint> hints) const {
@@ -74,7 +85,7 @@ std::shared_ptr<const Executable> Program::make(Tier tier, std::vector<ImageHint
   options.tier = tier;
   options.imageHints = std::move(hints);
   return library_.supply().make(
-      codeKey(key_, tier), liveStores(), nameOf(options_, tier),
+      keyOfCode(tier), liveStores(), nameOf(options_, tier),
       [&](const compiler::DumpSink& dump) { return compiler::compileShader(module_->words(), options, dump); });
 }
 
@@ -99,8 +110,9 @@ void Program::adopt(std::shared_ptr<const Executable> code, Tier tier) const {
   const std::optional<Tier> pinned = library_.pinnedTier();
   if (!isWatched(options_) && pinned != Tier::Quick && (tier == Tier::Quick || synopsis_.hintable != 0) &&
       versions_.size() + 1 < kMostVersions) {
-    const uint64_t compileNs = kCompileNs + kCompileNsPerInstruction * kernel.layout.instructions;
-    version.improveAfterNs = pinned ? 1 : compileNs * (version.code->isFromCache ? kPatienceWithCachedCode : 1);
+    const uint64_t patience = (version.code->isFromCache ? kPatienceWithCachedCode : 1) *
+                              (synopsis_.hintable != 0 ? 1 : kPatienceWithoutHints);
+    version.improveAfterNs = pinned ? 1 : patience * bestCompileNs(kernel.layout.instructions);
   }
   if (hints_.empty()) hints_ = kernel.imageHints;
   current_.store(&versions_.emplace_back(std::move(version)), std::memory_order_release);
@@ -123,7 +135,7 @@ void Program::prepare() const {
 
 void Program::expect() const {
   if (current_.load(std::memory_order_relaxed) != nullptr || isExpected_.exchange(true)) return;
-  library_.background().post([program = weak_from_this()] {
+  library_.background().post(Background::Urgency::Awaited, [program = weak_from_this()] {
     if (const auto held = program.lock()) held->prepare();
   });
 }
@@ -142,7 +154,7 @@ void Program::noteUse(const Version& version, uint64_t elapsedNs, std::span<cons
   }
   if (elapsedNs == 0 || (improvableNs_ += elapsedNs) < version.improveAfterNs || isImproving_.exchange(true)) return;
   if (library_.pinnedTier()) return improve();
-  library_.background().post([program = weak_from_this()] {
+  library_.background().post(Background::Urgency::Optional, [program = weak_from_this()] {
     if (const auto held = program.lock()) held->improve();
   });
 }

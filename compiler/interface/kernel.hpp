@@ -70,6 +70,7 @@ struct KernelLayout {
   uint32_t misalignmentCounters = 0;
   uint32_t imageBindings = 0;
   uint32_t instructions = 0;  // in LLVM's form: a measure of the time that a compile takes
+  uint32_t namesEndWord = 0;  // in the module that the locations refer to
   uint32_t floatMode = 0;     // the bits to add to MXCSR
   uint64_t workspaceBytes = 0;
   graphics::Linkage linkage;

@@ -39,6 +39,19 @@ Stage stageOf(std::span<const uint32_t> words, std::string_view entryPoint) {
   return Stage::Compute;
 }
 
+std::span<const uint32_t> namesIn(std::span<const uint32_t> words) {
+  const auto skipWhile = [&](size_t at, bool isName) {
+    while (at < words.size() && words[at] >> spv::WordCountShift != 0) {
+      const auto op = static_cast<spv::Op>(words[at] & spv::OpCodeMask);
+      if (op == spv::Op::OpFunction || (op == spv::Op::OpName || op == spv::Op::OpMemberName) != isName) break;
+      at += words[at] >> spv::WordCountShift;
+    }
+    return std::min(at, words.size());
+  };
+  const size_t start = skipWhile(kHeaderWords, false);
+  return words.subspan(start, skipWhile(start, true) - start);
+}
+
 void check(std::span<const uint32_t> words) {
   const Module module(words);
   checkSupport(module);

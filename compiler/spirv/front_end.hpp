@@ -36,6 +36,9 @@ class Describer {
 // That of the first entry point with this name, or compute if there is none. Throws CompileError.
 Stage stageOf(std::span<const uint32_t> words, std::string_view entryPoint);
 
+// The words of a valid module's OpName and OpMemberName instructions, which are all in one place.
+std::span<const uint32_t> namesIn(std::span<const uint32_t> words);
+
 // The words of a fragment shader that does nothing.
 std::vector<uint32_t> emptyFragmentShader();
 

@@ -28,8 +28,7 @@ ExtensionSet requestedExtensions(const PhysicalDevice& physicalDevice, const VkD
 
 runtime::Library::Settings librarySettings(const Device& device, uint32_t threadCount) {
   const settings::Settings& settings = device.settings();
-  runtime::Library::Settings result{
-      .cpu = settings.cpu, .cacheFolder = settings.cacheFolder, .threads = std::max(threadCount - 1, 1U)};
+  runtime::Library::Settings result{.cpu = settings.cpu, .cacheFolder = settings.cacheFolder, .threads = threadCount};
   if (settings.tier != settings::Tier::Auto)
     result.tier = settings.tier == settings::Tier::Quick ? runtime::Tier::Quick : runtime::Tier::Best;
   if (!settings.dumpFolder.empty())

@@ -1,5 +1,7 @@
 #include "runtime/code/supply.hpp"
 
+#include <utility>
+
 #include "host/files.hpp"
 #include "host/thread.hpp"
 #include "runtime/cache/stored_kernel.hpp"
@@ -36,9 +38,14 @@ void Supply::keep(const Digest& key, Stores stores, std::span<const std::byte> e
   disk_.write(key, entry);
 }
 
-std::unique_ptr<const Executable> Supply::load(const Digest& key, Stores stores, std::string_view name) const {
+std::unique_ptr<const Executable> Supply::load(const Digest& key, Stores stores, std::string_view name,
+                                               uint32_t namesEndWord) const {
   std::optional<Kernel> kernel;
   if (!find(key, stores, [&](auto entry) { return (kernel = restoreKernel(entry, key)).has_value(); })) return nullptr;
+  const uint32_t storedEndWord = std::exchange(kernel->layout.namesEndWord, namesEndWord);
+  for (ir::Location& location : kernel->locations) {
+    if (location.instructionWord >= storedEndWord) location.instructionWord += namesEndWord - storedEndWord;
+  }
   return std::make_unique<Executable>(std::move(*kernel), true, profileName(name, key));
 }
 

@@ -32,7 +32,8 @@ class Supply {
   void keep(const Digest& key, Stores stores, std::span<const std::byte> entry) const;
 
   // Null unless a cache has it. `name` is for a profiler.
-  std::unique_ptr<const Executable> load(const Digest& key, Stores stores, std::string_view name) const;
+  std::unique_ptr<const Executable> load(const Digest& key, Stores stores, std::string_view name,
+                                         uint32_t namesEndWord = 0) const;
   std::unique_ptr<const Executable> make(const Digest& key, Stores stores, std::string_view name,
                                          const std::function<Kernel(const compiler::DumpSink&)>& compile);
 
