@@ -96,6 +96,18 @@ struct TexelMover {
     }
   }
 
+  // A tile's rows are too short for the CPU to see them coming, and a thread usually goes on to the tile on the right.
+  [[gnu::always_inline]] static void prefetchNextTile(const std::byte* inImage, size_t pitchBytes) {
+    constexpr size_t kLineBytes = 64;
+    constexpr int kSecondLevel = 2;
+    const uintptr_t next = reinterpret_cast<uintptr_t>(inImage) + graphics::kTileSide * kTexelBytes;
+#pragma GCC unroll 4
+    for (size_t at = 0; at < sizeof(Run); at += kLineBytes) {
+      __builtin_prefetch(reinterpret_cast<const void*>(next + at), 0, kSecondLevel);
+      __builtin_prefetch(reinterpret_cast<const void*>(next + at + pitchBytes), 0, kSecondLevel);
+    }
+  }
+
   static std::byte* texelAt(const ImageRows& rows, const Rect& rect, int32_t x, int32_t y) {
     return rows.first + (y - rect.top) * rows.pitchBytes + (x - rect.left) * kTexelBytes;
   }
@@ -107,6 +119,7 @@ struct TexelMover {
       std::byte* inTile = wordAt(planes, middle.left, y);
       std::byte* inImage = texelAt(rows, rect, middle.left, y);
       for (int32_t x = middle.left; x < middle.right; x += kRunPixels) {
+        prefetchNextTile(inImage, rows.pitchBytes);
         kIsLoad ? loadRuns(inTile, inImage, rows.pitchBytes) : storeRuns(inTile, inImage, rows.pitchBytes);
         inTile += 2 * sizeof(Words);
         inImage += sizeof(Run);
