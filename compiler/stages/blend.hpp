@@ -1,8 +1,8 @@
 // Combines a shader's colour with the one in the tile: blending, logic operations and write masks.
 #pragma once
 
-#include "compiler/stages/fragments.hpp"
 #include "compiler/image/operation.hpp"
+#include "compiler/stages/fragments.hpp"
 
 namespace scoria::compiler::stages {
 

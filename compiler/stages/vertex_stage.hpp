@@ -4,8 +4,8 @@
 #include <array>
 
 #include "abi/batch.hpp"
-#include "compiler/stages/host_memory.hpp"
 #include "compiler/image/operation.hpp"
+#include "compiler/stages/host_memory.hpp"
 
 namespace scoria::compiler::stages {
 
