@@ -83,6 +83,7 @@ bool parseSubgroupSize(std::string_view text, Settings& settings) {
   uint32_t size = 0;
   if (!isWord(text, "native") && !(parseNumber(text, 4U, 64U, size) && std::has_single_bit(size))) return false;
   settings.subgroupSize = size;
+  settings.isSubgroupSizeChosen = true;
   return true;
 }
 

@@ -30,6 +30,7 @@ struct Settings {
   uint64_t timeoutMs = 0;      // zero when unset
   uint32_t threads = 0;        // zero means as many as the process may use
   uint32_t subgroupSize = 32;  // zero means the width of `cpu`
+  bool isSubgroupSizeChosen = false;
   host::CpuLevel cpu = host::CpuLevel::Native;
   Tier tier = Tier::Auto;
   std::array<uint8_t, 4> conformanceVersion{};  // major, minor, subminor and patch

@@ -36,6 +36,7 @@ struct Options {
   std::map<uint32_t, uint64_t> specialization;  // by SpecId; the value's bytes, zero-extended
   std::optional<BindingLayouts> bindings;       // when absent, a layout is made up to suit the shader
   uint32_t subgroupSize = 0;                    // 4 to 64; zero means a register's width
+  bool fillsSubgroups = true;                   // otherwise those of a vertex or fragment shader may be partly empty
   CpuLevel cpu = CpuLevel::Native;
   Checks checks;
   Robustness robustness;

@@ -30,25 +30,26 @@ std::map<uint32_t, uint64_t> specializationOf(const Device& device, const VkSpec
   return values;
 }
 
-uint32_t subgroupSizeOf(const Device& device, const VkPipelineShaderStageCreateInfo& stage) {
+void readSubgroupSize(const Device& device, const VkPipelineShaderStageCreateInfo& stage, compiler::Options& options) {
   const auto* required = findIn<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(
       stage.pNext, VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO);
-  if (required == nullptr) return device.settings().subgroupSize;
+  options.fillsSubgroups = required != nullptr || device.settings().isSubgroupSizeChosen;
+  if (required == nullptr) return;
   const uint32_t size = required->requiredSubgroupSize;
   if (size < kMinSubgroupSize || size > kMaxSubgroupSize || !std::has_single_bit(size)) {
     throw Error(VK_ERROR_UNKNOWN, device,
                 "a pipeline requires subgroups of " + std::to_string(size) + ", but the sizes are 4, 8, 16, 32 and 64");
   }
-  return size;
+  options.subgroupSize = size;
 }
 
 // A stage's request overrides the pipeline's, which overrides the device's features.
 abi::Robustness robustnessOf(const Features& features, abi::Stage stage, const void* stageChain,
-                                  const void* pipelineChain) {
+                             const void* pipelineChain) {
   constexpr VkStructureType kType = VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO_EXT;
   abi::Robustness robustness{.buffers = features.robustBufferAccess || features.robustBufferAccess2,
-                                  .images = features.robustImageAccess || features.robustImageAccess2,
-                                  .nullDescriptors = features.nullDescriptor};
+                             .images = features.robustImageAccess || features.robustImageAccess2,
+                             .nullDescriptors = features.nullDescriptor};
   const auto* request = findIn<VkPipelineRobustnessCreateInfoEXT>(stageChain, kType);
   if (request == nullptr) request = findIn<VkPipelineRobustnessCreateInfoEXT>(pipelineChain, kType);
   if (request == nullptr) return robustness;
@@ -68,15 +69,14 @@ abi::Robustness robustnessOf(const Features& features, abi::Stage stage, const v
 
 }  // namespace
 
-compiler::Options stageOptions(const Device& device, abi::Stage which,
-                               const VkPipelineShaderStageCreateInfo& stage, VkPipelineLayout layout,
-                               const void* pipelineChain) {
+compiler::Options stageOptions(const Device& device, abi::Stage which, const VkPipelineShaderStageCreateInfo& stage,
+                               VkPipelineLayout layout, const void* pipelineChain) {
   compiler::Options options = compilerOptions(device.settings());
   options.stage = which;
   options.entryPoint = stage.pName;
   options.specialization = specializationOf(device, stage.pSpecializationInfo);
   options.bindings = PipelineLayout::from(layout)->describeBindings();
-  options.subgroupSize = subgroupSizeOf(device, stage);
+  readSubgroupSize(device, stage, options);
   options.robustness = robustnessOf(device.features(), which, stage.pNext, pipelineChain);
   return options;
 }

@@ -116,6 +116,20 @@ TEST_F(Crowds, KeepTheirOrderInTheWidestSubgroups) {
             expected(lessOld));
 }
 
+TEST_F(Crowds, FillTheirSubgroupsOnlyIfTheSizeWasChosen) {
+  if (!testingThisBuild()) GTEST_SKIP() << "other drivers may group fragments as they like";
+  const auto greatest = [&](const Settings& settings, const std::string& value) {
+    closeGpu();
+    options.settings = settings;
+    Draw draw = numbered("", value);
+    draw.state = {};
+    return std::ranges::max(texels(paint(kCrowdWidth, kCrowdHeight, {draw})));
+  };
+  EXPECT_EQ(greatest({}, "gl_SubgroupSize"), 32);
+  EXPECT_EQ(greatest({}, "gl_SubgroupInvocationID"), 15);
+  EXPECT_EQ(greatest({{"SCORIA_SUBGROUP_SIZE", "32"}}, "gl_SubgroupInvocationID"), 31);
+}
+
 TEST_F(Crowds, HaveTheirOwnFlatValues) {
   EXPECT_EQ(texels(paint(kCrowdWidth, kCrowdHeight, {numbered("flat")})), expected(lessOld));
 }

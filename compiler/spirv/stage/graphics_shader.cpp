@@ -25,11 +25,12 @@ GraphicsShader::GraphicsShader(Translator& translator)
       inputs_(interfaceOf(translator, spv::StorageClass::Input)),
       outputs_(interfaceOf(translator, spv::StorageClass::Output)) {
   const Options& options = translator.options();
-  // A subgroup of these stages need not be full. More lanes than the widest register has would only make the code
-  // longer, and a limit that followed the CPU would make results follow it too.
-  constexpr uint32_t kMostActiveLanes = 16;
-  linkage_.lanes = usesSubgroups(translator.module()) ? std::min(options.subgroupSize, kMostActiveLanes)
-                                                      : host::capabilitiesOf(options.cpu).registerLanes;
+  // More lanes than the widest register has only make the code longer. A limit that followed the CPU would make
+  // results follow it too.
+  constexpr uint32_t kMostUsefulLanes = 16;
+  const uint32_t active =
+      options.fillsSubgroups ? options.subgroupSize : std::min(options.subgroupSize, kMostUsefulLanes);
+  linkage_.lanes = usesSubgroups(translator.module()) ? active : host::capabilitiesOf(options.cpu).registerLanes;
   translator.resources().subgroupSize = linkage_.lanes;
   translator.resources().workgroupSize = {linkage_.lanes, 1, 1};
 }

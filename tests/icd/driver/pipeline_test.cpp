@@ -223,6 +223,37 @@ TEST_F(Pipelines, TheDiskCacheServesLaterDevicesAndMendsItself) {
   for (const auto& [entry, sizeBytes] : sizes) EXPECT_EQ(fs::file_size(entry), sizeBytes);
 }
 
+TEST_F(Pipelines, ModulesThatDifferInNamesShareCodeAndKeepTheirOwnLocations) {
+  options.settings = {{"SCORIA_CACHE", scratch.path()}};
+  const auto faultOf = [&](const std::string& name) {
+    restart();
+    run(assemble(R"(OpCapability Shader
+                    OpCapability Int64
+                    OpCapability PhysicalStorageBufferAddresses
+                    OpMemoryModel PhysicalStorageBuffer64 GLSL450
+                    OpEntryPoint GLCompute %main "main"
+                    OpExecutionMode %main LocalSize 1 1 1
+                    OpName %target ")" + name + R"("
+                    %void = OpTypeVoid
+                    %signature = OpTypeFunction %void
+                    %ulong = OpTypeInt 64 0
+                    %Address = OpTypePointer PhysicalStorageBuffer %ulong
+                    %zero = OpConstant %ulong 0
+                    %main = OpFunction %void None %signature
+                    %entry = OpLabel
+                    %target = OpConvertUToPtr %Address %zero
+                    OpStore %target %zero Aligned 8
+                    OpReturn
+                    OpFunctionEnd)"),
+        {});
+    return takeFaults().at(0)["shader/instruction"];
+  };
+  EXPECT_THAT(faultOf("brief"), HasSubstr("OpStore %brief "));
+  const size_t files = scratchFiles().size();
+  EXPECT_THAT(faultOf("a_name_of_many_more_words"), HasSubstr("OpStore %a_name_of_many_more_words "));
+  EXPECT_EQ(scratchFiles().size(), files + 1);  // only its synopsis
+}
+
 TEST_F(Pipelines, AnUnusableCacheFolderIsHarmless) {
   options.settings = {{"SCORIA_CACHE", "/dev/null/cache"}};
   EXPECT_EQ(build({storing(1)}), Words{1});
