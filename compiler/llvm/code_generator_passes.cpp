@@ -122,7 +122,9 @@ constexpr auto kFruitlessPasses = std::to_array<std::string_view>({"basic-aa",
 constexpr auto kPassesOfBestTier = std::to_array<std::string_view>(
     {"dead-mi-elimination", "early-machinelicm", "peephole-opt", "machine-scheduler", "machine-cp", "branch-folder"});
 
+// This one takes most of the time of a large function. The basic allocator takes a fraction, and spills far more.
 constexpr std::string_view kAllocatingPass = "greedy";
+constexpr unsigned kMostInstructionsToAllocateWell = 3000;  // in the quick tier
 
 // This one lifts every constant out of its loops. In a long function, the time to track them all is quadratic.
 constexpr std::string_view kHoistingPass = "early-machinelicm";
@@ -170,9 +172,9 @@ bool CodeGeneratorPasses::isWanted(std::string_view name) const {
 void CodeGeneratorPasses::add(llvm::Pass* pass) {
   std::unique_ptr<llvm::Pass> owned(pass);
   const std::string_view name = argumentOf(*owned);
-  // The first allocator is for tile registers alone. The greedy one takes most of the time of a large function.
+  // The first allocator is for tile registers alone. 
   if (name == kAllocatingPass && !std::exchange(hasMetAllocator_, true)) return;
-  if (name == kAllocatingPass && tier_ == Tier::Quick) owned.reset(llvm::createBasicRegisterAllocator());
+  if (name == kAllocatingPass && tier_ == Tier::Quick && instructions_ > kMostInstructionsToAllocateWell) owned.reset(llvm::createBasicRegisterAllocator());
   if (!isWanted(name)) return;
   PassManager::add(owned.release());
   if (name == "finalize-isel" && cpu_ == CpuLevel::V4) PassManager::add(createPreserveWideRegisters());
