@@ -122,6 +122,9 @@ void Divergence::visitEffect(const Node* node) {
     const Shape offset = shape(node->operands[kOffsetOperand]);
     if (offset.hasStride() && offset.stride == 0) result = {offset.kind};
   }
+  if (node->access.followsOperands &&
+      std::ranges::all_of(node->operands, [&](auto* in) { return shape(in).isUniform(); }))
+    result = Shape::uniform();
   for (const Node* value : node->results) facts_[value->id].shape = result;
 }
 

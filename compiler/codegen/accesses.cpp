@@ -37,7 +37,7 @@ class AccessEmitter {
       emitter_.isTerse = wasTerse;
       return results;
     };
-    return choose(guess->allowed, Odds::Even, [&] { return transfer(guess->addresses); }, otherwise);
+    return emitter_.choose(guess->allowed, Odds::Even, [&] { return transfer(guess->addresses); }, otherwise);
   }
 
  private:
@@ -50,27 +50,7 @@ class AccessEmitter {
       code_.setCold(wasCold);
       return results;
     };
-    return choose(route.allowed, Odds::Likely, [&] { return transfer(route.addresses); }, slowly);
-  }
-
-  template <class Yes, class No>
-  Results choose(Val condition, Odds odds, Yes yes, No no) {
-    if (const auto known = Code::known(condition)) return *known != 0 ? yes() : no();
-    const std::array starts{code_.label(), code_.label()};
-    Label done = code_.label();
-    code_.branch(condition, starts[0], starts[1], odds);
-    std::array<Results, 2> results;
-    std::array<Label, 2> ends{};
-    for (size_t arm = 0; arm < 2; ++arm) {
-      code_.enter(starts[arm]);
-      results[arm] = arm == 0 ? yes() : no();
-      ends[arm] = code_.here();
-      code_.jump(done);
-    }
-    code_.enter(done);
-    for (size_t i = 0; i < results[0].size(); ++i)
-      results[0][i] = code_.phi(std::array{results[0][i], results[1][i]}, ends);
-    return results[0];
+    return emitter_.choose(route.allowed, Odds::Likely, [&] { return transfer(route.addresses); }, slowly);
   }
 
   void remarkOn(const LaneAddresses& addresses, bool guessed) {

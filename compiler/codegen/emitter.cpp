@@ -41,6 +41,25 @@ Val Emitter::withoutHelpers(Val laneMask) {
                    code.complement(maskFromBits(code.load({Type::I64}, inFrame(offsetof(Frame, helperLanes))))));
 }
 
+std::vector<Val> Emitter::choose(Val condition, Odds odds, const Choice& yes, const Choice& no) {
+  if (const auto known = Code::known(condition)) return *known != 0 ? yes() : no();
+  const std::array starts{code.label(), code.label()};
+  Label done = code.label();
+  code.branch(condition, starts[0], starts[1], odds);
+  std::array<std::vector<Val>, 2> results;
+  std::array<Label, 2> ends{};
+  for (size_t arm = 0; arm < 2; ++arm) {
+    code.enter(starts[arm]);
+    results[arm] = arm == 0 ? yes() : no();
+    ends[arm] = code.here();
+    code.jump(done);
+  }
+  code.enter(done);
+  for (size_t i = 0; i < results[0].size(); ++i)
+    results[0][i] = code.phi(std::array{results[0][i], results[1][i]}, ends);
+  return results[0];
+}
+
 Place Emitter::inDispatch(size_t offsetBytes) {
   return {loadAddress(inFrame(offsetof(Frame, dispatch))), static_cast<int64_t>(offsetBytes)};
 }

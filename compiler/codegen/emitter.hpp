@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <tuple>
 #include <unordered_map>
@@ -60,6 +61,10 @@ class Emitter {
 
   uint32_t addSite(const Site& site);
   void callRuntime(uint32_t site, Val laneMask, std::array<Val, 3> baseOffsetRange = {});
+
+  // The values that `yes` or `no` makes, whichever the scalar condition calls for.
+  using Choice = std::function<std::vector<Val>()>;
+  std::vector<Val> choose(Val condition, Odds odds, const Choice& yes, const Choice& no);
 
   // Runs `emit` out of line when `condition` holds.
   template <class Emit>

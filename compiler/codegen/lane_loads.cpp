@@ -109,12 +109,18 @@ std::vector<Place> placesOfLanes(Emitter& emitter, const LaneAddresses& addresse
 
 std::vector<Val> loadLanes(Emitter& emitter, const LaneAddresses& addresses, Row row) {
   Code& code = emitter.code;
+  if (mayLoadNearby(emitter, addresses, row)) {
+    LaneAddresses apart = addresses;
+    apart.whole = nullptr;
+    return loadNearby(emitter, addresses, row, [&] { return loadLanes(emitter, apart, row); });
+  }
   std::vector<Val> components;
   if (addresses.isUniform()) {
     for (uint32_t at = 0; at < row.bytes(); at += row.componentBytes()) {
       components.push_back(code.load({row.type}, (addresses + at).places.place));
     }
-  } else if (addresses.kind == Kind::Linear && loadsWide(row, addresses.strideBytes)) {
+  } else if (addresses.kind == Kind::Linear &&
+             (loadsWide(row, addresses.strideBytes) || (loadsByRows(row) && addresses.strideBytes == kRowBytes))) {
     const auto step = static_cast<uint32_t>(addresses.strideBytes) / row.componentBytes();
     Val wide = code.load({row.type, step * emitter.lanes}, addresses.places.place);
     for (uint32_t i = 0; i < row.components; ++i) components.push_back(code.slice(wide, i, emitter.lanes, step));

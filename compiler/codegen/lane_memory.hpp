@@ -20,9 +20,10 @@ struct LaneAddresses {
 
   Kind kind = Kind::Linear;
   Places places;
-  int64_t strideBytes = 0;   // Linear
-  Val spareIndex = nullptr;  // Indexed: a safe index for inactive lanes, unless theirs are safe too
-  bool isOwn = false;        // no other thread uses this memory
+  int64_t strideBytes = 0;        // Linear
+  Val spareIndex = nullptr;       // Indexed: a safe index for inactive lanes, unless theirs are safe too
+  const Window* whole = nullptr;  // Indexed: an image, all of which may be read
+  bool isOwn = false;             // no other thread uses this memory
 
   bool isUniform() const { return kind == Kind::Linear && strideBytes == 0; }
 
@@ -49,6 +50,11 @@ uint32_t reachBytes(Row row, std::optional<int64_t> strideBytes);
 std::vector<Val> loadLanes(Emitter& emitter, const LaneAddresses& addresses, Row row);
 void storeLanes(Emitter& emitter, const LaneAddresses& addresses, std::span<const Val> components);
 Val atomicLanes(Emitter& emitter, const LaneAddresses& addresses, const ir::Node* atomic);
+
+// In near_loads.cpp. `otherwise` loads the same from addresses that turn out to be far apart.
+bool mayLoadNearby(const Emitter& emitter, const LaneAddresses& addresses, Row row);
+std::vector<Val> loadNearby(Emitter& emitter, const LaneAddresses& addresses, Row row,
+                            const Emitter::Choice& otherwise);
 
 // The addresses as a vector of I64.
 Val addressVector(Emitter& emitter, const LaneAddresses& addresses);

@@ -69,17 +69,29 @@ void storeEachLane(Emitter& emitter, const LaneAddresses& addresses, std::span<c
   code.setCold(wasCold);
 }
 
+// Each lane's elements of the vectors in turn.
+Val interleaved(Code& code, std::span<const Val> vectors) {
+  const uint32_t lanes = Code::countOf(vectors[0]);
+  std::vector<int> sources;
+  for (size_t i = 0; i < lanes * vectors.size(); ++i) sources.push_back(static_cast<int>(i % vectors.size() * lanes + i / vectors.size()));
+  Val all = code.concatenate(vectors);
+  return code.shuffle(all, all, sources);
+}
+
 void storeContiguous(Emitter& emitter, const LaneAddresses& addresses, std::span<const Val> components, Row row) {
   Code& code = emitter.code;
   const Place place = addresses.places.place;
-  Val values = row.components == 1 ? components[0] : packed(code, components, row);
+    const bool isWide = row.bytes() > sizeof(uint64_t);
+  Val values = row.components == 1 ? components[0] : isWide ? interleaved(code, components) : packed(code, components, row);
+  const auto mask = [&] { return isWide ? interleaved(code, std::vector(row.components, emitter.mask)) : emitter.mask; };
+
   if (emitter.allLanesActive()) return code.store(values, place);
   if (addresses.isOwn)
-    return code.store(code.select(emitter.mask, values, code.load(Code::formOf(values), place)), place);
+    return code.store(code.select(mask(), values, code.load(Code::formOf(values), place)), place);
 
   const uint32_t least = code.capabilities().leastMaskedStoreBytes;
   const bool canMask = least != 0 && row.bytes() >= least;
-  if (canMask && emitter.isTerse) return code.storeMasked(values, place, emitter.mask);
+  if (canMask && emitter.isTerse) return code.storeMasked(values, place, mask());
 
   // Most masks are full, and on AMD's CPUs a masked store is slow even then, with AVX2 or AVX-512.
   Label whole = code.label();
@@ -91,7 +103,7 @@ void storeContiguous(Emitter& emitter, const LaneAddresses& addresses, std::span
   code.jump(done);
   code.enter(partial);
   if (canMask) {
-    code.storeMasked(values, place, emitter.mask);
+    code.storeMasked(values, place, mask());
   } else {
     storeEachLane(emitter, addresses, components, row);
   }
@@ -114,7 +126,7 @@ void storeLanes(Emitter& emitter, const LaneAddresses& addresses, std::span<cons
   std::vector<Val> vectors;
   for (Val component : components) vectors.push_back(code.splat(component, emitter.lanes));
   const bool contiguous = addresses.kind == LaneAddresses::Kind::Linear && addresses.strideBytes == row.bytes() &&
-                          std::has_single_bit(row.bytes()) && row.bytes() <= sizeof(uint64_t);
+                          std::has_single_bit(row.bytes()) && row.bytes() <= 2 * sizeof(uint64_t);
   contiguous ? storeContiguous(emitter, addresses, vectors, row) : storeEachLane(emitter, addresses, vectors, row);
 }
 

@@ -275,7 +275,9 @@ class Router {
     for (const Term& term : terms_.varying) {
       index = code_.add(index, code_.mul(code_.resize(emitter_.vector(term.index), Type::I32), term.scale / unit));
     }
-    return {.kind = Kind::Indexed, .places = {place, index, unit}};
+    return {.kind = Kind::Indexed,
+            .places = {place, code_.splat(index, emitter_.lanes), unit},
+            .whole = Code::known(window_.spanBytes) != 0 ? &window_ : nullptr};
   }
 
   // Members of a structure are the usual case for a pointer in each lane. They can be checked in 32 bits.

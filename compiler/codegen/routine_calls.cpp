@@ -33,7 +33,12 @@ class ImageCall {
  private:
   bool isFixed() const { return view_->isConstant() && sampler_->isConstant(); }
 
-  Val valueOf(const Node* result) { return emitter_.takeFromSlot(kResultSlot + result->imm, emitter_.formOf(result)); }
+  Val valueOf(const Node* result) {
+    Place place = emitter_.inFrame(slotOffset(kResultSlot + result->imm));
+    if (emitter_.shape(result).isUniform())
+      place.address = code_.add(place.address, code_.mul(emitter_.firstActiveLane(), byteSize(result->type)));
+    return code_.load(emitter_.formOf(result), place);
+  }
 
   // Lanes with the same descriptors go together.
   void emitTurns() {

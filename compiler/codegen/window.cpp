@@ -156,7 +156,8 @@ Window resolveWindow(Emitter& emitter, const Node* node) {
     case Op::PointerWindow: return pointerWindow(emitter, node->operands[0]);
     case Op::BufferWindow:
       return bufferWindow(emitter, emitter.operand(node->operands[0]), emitter.operand(node->operands[1]));
-    case Op::HostWindow: return hostWindow(code, emitter.held(node->operands[0]), code.i64(-1), false);
+    case Op::HostWindow:
+      return hostWindow(code, emitter.held(node->operands[0]), emitter.held(node->operands[1]), false);
     case Op::SetWindow: return setWindow(emitter, node->imm);
     case Op::PushWindow:
       return own(emitter.inDispatch(offsetof(Dispatch, pushConstants)), kMaxPushConstantBytes, false);

@@ -106,11 +106,14 @@ ir::Function buildRoutine(const Variant& variant) {
   Expr start = readBinding(ir::Type::I64, offsetof(ImageBinding, texels));
   Texels texels{.lastBlock = readBinding(ir::Type::I32, offsetof(ImageBinding, lastBlock)),
                 .lastPair = readBinding(ir::Type::I32, offsetof(ImageBinding, lastPair))};
+  Expr readableBytes = readBinding(ir::Type::I64, offsetof(ImageBinding, view.sizeBytes));
   if (operation.shape == Shape::Buffer) {
+    readableBytes = start.like(0);  // the window begins before the texels do
+
     texels.skewBytes = start & 3;
     start = start - texels.skewBytes;
   }
-  texels.window = start.like(builder.window(ir::Op::HostWindow, {start}, variant.isHuge));
+  texels.window = start.like(builder.window(ir::Op::HostWindow, {start, readableBytes}, variant.isHuge));
   // The word after the levels' starts is the binding's too.
   const auto levelStart = [&](Expr level) {
     return level.like(

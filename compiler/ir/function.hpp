@@ -34,6 +34,7 @@ struct Access {
   bool readOnly = false;  // nothing writes this memory during the dispatch: uniform and inline blocks
   bool control = false;   // a Fence that is also the subgroup's control barrier
 
+  bool followsOperands = false;  // of a Call: lanes with the same operands get the same results
   bool isVertexFetch = false;
   bool isMostlyUniform = false;  // of LoadLanes: its lanes tend to get the same value
 

@@ -113,7 +113,7 @@ enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, V
   X(SharedWindow, "shared", Window)   /* all of the workgroup's memory */                                              \
   X(PrivateWindow, "private", Window) /* imm: an index into Function::privateBytes */                                  \
   X(TableWindow, "table", Window)     /* imm: an index into Function::tables */                                        \
-  X(HostWindow, "host", Window) /* in routines, and not checked: host pointer a; imm: 1 if offsets may pass 2^30 */    \
+  X(HostWindow, "host", Window) /* in routines, unchecked: pointer a, b readable bytes; imm: offsets may pass 2^30 */  \
   X(Get, "get", Variable)       /* imm: a variable; zero before any Set */                                             \
   X(Set, "put", Variable)                                                                                              \
   X(Ballot, "ballot", Subgroup)   /* I64: the active lanes in which a is true */                                       \

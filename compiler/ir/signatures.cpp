@@ -123,9 +123,9 @@ bool fitsSignature(const Node* node) {
     case Op::FToS: return isInteger(type) && isFloat(first) && takes(node, {first});
     case Op::UToF:
     case Op::SToF: return isFloat(type) && isInteger(first) && takes(node, {first});
-    case Op::BufferWindow: return is(Window, {I64, I64});
-    case Op::PointerWindow:
-    case Op::HostWindow: return is(Window, {I64});
+    case Op::BufferWindow:
+    case Op::HostWindow: return is(Window, {I64, I64});
+    case Op::PointerWindow: return is(Window, {I64});
     case Op::SetWindow:
     case Op::PushWindow:
     case Op::SharedWindow:

@@ -101,7 +101,7 @@ class Code {
   Val extract(Val vector, Operand lane);  // leaves a scalar as it is
   Val insert(Val vector, Val element, uint32_t lane);
   Val shuffle(Val a, Val b, std::span<const int> lanes);
-  Val permute(Val words, Val indices);  // of 16 I32s, modulo 16
+  Val permute(Val words, Val indices);  // of at least a register of I32s, modulo their count
   Val slice(Val vector, uint32_t first, uint32_t count, uint32_t step = 1);
   Val concatenate(std::span<const Val> vectors);
   Val reinterpret(Val value, Form form);

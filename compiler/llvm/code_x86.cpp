@@ -11,7 +11,7 @@ Val Code::permute(Val words, Val indices) {
   if (cpu() == CpuLevel::V2 || count == 1) {
     Val result = indices;
     for (uint32_t lane = 0; lane < count; ++lane) {
-      Val word = extract(words, both(extract(indices, lane), 15));
+      Val word = extract(words, both(extract(indices, lane), countOf(words) - 1));
       result = count == 1 ? word : insert(result, word, lane);
     }
     return result;
@@ -21,12 +21,21 @@ Val Code::permute(Val words, Val indices) {
     return concatenate(
         std::array{permute(words, slice(indices, 0, count / 2)), permute(words, slice(indices, count / 2, count / 2))});
   }
-  const auto within = [&](llvm::Intrinsic::ID instruction, Val source) {
-    return state_->builder.CreateIntrinsic(source->getType(), instruction, {source, indices});
-  };
-  if (cpu() == CpuLevel::V4) return within(llvm::Intrinsic::x86_avx512_permvar_si_512, words);
-  return select(op(ir::Op::Eq, both(indices, 8), 0), within(llvm::Intrinsic::x86_avx2_permd, slice(words, 0, 8)),
-                within(llvm::Intrinsic::x86_avx2_permd, slice(words, 8, 8)));
+  const uint32_t half = countOf(words) / 2;
+  auto& builder = state_->builder;
+  if (countOf(words) == width) {
+    return builder.CreateIntrinsic(
+        words->getType(),
+        cpu() == CpuLevel::V4 ? llvm::Intrinsic::x86_avx512_permvar_si_512 : llvm::Intrinsic::x86_avx2_permd,
+        {words, indices});
+  }
+  Val low = slice(words, 0, half);
+  Val high = slice(words, half, half);
+  if (cpu() == CpuLevel::V4 && half == width)
+    return builder.CreateIntrinsic(low->getType(), llvm::Intrinsic::x86_avx512_vpermi2var_d_512, {low, indices, high});
+  Val fromLow = permute(low, indices);
+  Val fromHigh = permute(high, indices);
+  return select(op(ir::Op::Eq, both(indices, half), 0), fromLow, fromHigh);
 }
 
 }  // namespace scoria::compiler

@@ -305,6 +305,38 @@ TEST_P(AccessShape, GathersOfSmallElementsReachTheLastByte) {
   EXPECT_EQ(shorts.read<uint16_t>(), expected);
 }
 
+TEST_P(AccessShape, WholeVectorsAreMovedForActiveLanesOnly) {
+  const Buffer items = buffer("items", iota(4 * 96));
+  run(R"(layout(local_size_x = 96) in;
+         layout(buffer_reference) buffer Items { uvec4 v[]; };
+         layout(push_constant) uniform Push { Items items; };
+         void main() {
+           const uint i = gl_LocalInvocationIndex;
+           if (i < 32 || i % 3 == 0) items.v[i] = items.v[i].wzyx;
+         })",
+      {.push = {items}});
+  EXPECT_EQ(items.read(), tabulate(4 * 96, [](uint32_t i) { return i / 4 < 32 || i / 4 % 3 == 0 ? i ^ 3 : i; }));
+}
+
+TEST_P(AccessShape, APointerBesideAnotherIsCheckedOnItsOwn) {
+  const Buffer longer = buffer("longer", Words{1, 2, 3});
+  const Buffer shorter = buffer("shorter", Words{10, 20});
+  const Buffer results = buffer("results", Words(3));
+  run(R"(layout(local_size_x = 3) in;
+         layout(buffer_reference) buffer Table { uint64_t at[]; };
+         layout(push_constant) uniform Push { Table table; Uints results; };
+         void main() {
+           const uint64_t own = table.at[gl_LocalInvocationIndex];
+           results.v[gl_LocalInvocationIndex] = Uints(own).v[0] + Uints(own + 4).v[0] + Uints(own + 8).v[0];
+         })",
+      {.push = {buffer("table", std::vector{longer.address, shorter.address, longer.address}), results}});
+  EXPECT_EQ(results.read(), (Words{6, 30, 6}));
+  const std::vector<Fault> faults = takeFaults();
+  ASSERT_EQ(faults.size(), 1U);
+  EXPECT_EQ(faults[0].buffer, "shorter");
+  EXPECT_EQ(faults[0]["invocation/global/0"], "1");
+}
+
 TEST_P(AccessShape, EachLaneFollowsItsOwnPointer) {
   constexpr uint32_t kCount = 70;
   const Buffer common = buffer("common", Words{1000, 0});

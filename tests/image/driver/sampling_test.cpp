@@ -37,6 +37,38 @@ TEST_F(Sampling, AddressModes) {
   EXPECT_EQ(texels(VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE), (Floats{7, 7, 6, 5, 5, 7, 7, 7, 7, 7}));
 }
 
+// Invocations that sample side by side share their loads. Scrambled, the same points are gathered one by one.
+TEST_F(Sampling, NeighboursGetWhatStrangersGet) {
+  constexpr uint32_t kWidth = 67;
+  constexpr uint32_t kHeight = 5;
+  constexpr uint32_t kPoints = 512;
+  constexpr uint32_t kScramble = 197;
+  std::vector<Vec4> points;
+  for (uint32_t i = 0; i < kPoints; ++i) {
+    const uint32_t along = i % 128;
+    const float step = std::array{1.0F, 2.0F, 0.3F, -1.0F}[i / 128];
+    points.push_back({(static_cast<float>(along / 2) * step + 2.75F) / kWidth, (i % 2 + along / 32 + 0.6F) / kHeight});
+  }
+  std::vector<Vec4> scrambled;
+  for (uint32_t i = 0; i < kPoints; ++i) scrambled.push_back(points[i * kScramble % kPoints]);
+
+  for (const auto& [format, texelBytes] : {std::pair(VK_FORMAT_R8_UNORM, 1), {VK_FORMAT_R8G8_UNORM, 2}, {VK_FORMAT_R8G8B8A8_UNORM, 4}, {VK_FORMAT_R16G16B16A16_UNORM, 8}, {VK_FORMAT_R32G32B32A32_SFLOAT, 16}}) {
+    std::vector<uint8_t> bytes(size_t{kWidth} * kHeight * texelBytes);
+    for (size_t i = 0; i < bytes.size(); ++i) bytes[i] = i * i % 61 + 1;
+    const Image image = make({.format = format, .extent = {kWidth, kHeight, 1}}, {bytes});
+    VkSamplerCreateInfo clamped = kLinear;
+    clamped.addressModeU = clamped.addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+    for (const VkSamplerCreateInfo& info : {VkSamplerCreateInfo{}, kLinear, clamped}) {
+      const Floats together = sample2D(sampled(image, info), "textureLod(t, p.xy, 0)", points, 4);
+      const Floats apart = sample2D(sampled(image, info), "textureLod(t, p.xy, 0)", scrambled, 4);
+      Floats expected(apart.size());
+      for (size_t i = 0; i < apart.size(); ++i) expected[i / 4 * kScramble % kPoints * 4 + i % 4] = apart[i];
+      EXPECT_EQ(together, expected) << format;
+      EXPECT_NE(together[0], together[8]) << format;
+    }
+  }
+}
+
 TEST_F(Sampling, WildCoordinatesStayInTheImage) {
   const Image image = make({.extent = {3, 3, 1}}, {Floats(9, 4)});
   EXPECT_EQ(sample2D(sampled(image), "textureLod(t, p.xy, p.z)", {{NAN, 1e30F, NAN}, {-INFINITY, -3e9F, 1e9F}}),
