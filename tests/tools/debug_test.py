@@ -247,6 +247,16 @@ class Others(GdbTest):
             ("print results.data[3]", value("6")),
         ])
 
+    def test_values_too_large_for_registers(self):
+        self.session([self.compile("large.comp", "-g")], [
+            (f"break large.comp:{line_of('large.comp', 'pick')}",),
+            ("run", shown("pick")),
+            ("print byValue.cells[99]", value("9801")),
+            ("print copied.cells[7]", value("49")),
+            ("up",),
+            ("print made.cells[50]", value("2500")),
+        ])
+
     def test_an_installed_stripped_driver_beside_another_llvm(self):
         subprocess.run([os.environ.get("CMAKE", "cmake"), "--install", BUILD, "--prefix", self.folder, "--strip"],
                        check=True, capture_output=True)
