@@ -17,6 +17,15 @@ Spirv optimisedIfValid(const Spirv& module) {
   return isValid(optimised) ? optimised : module;
 }
 
+// Debian 12's glslang writes an OpSelect of aggregates even for versions of SPIR-V that have none.
+uint32_t spirvMinorFor(const Program& program, const Variant& variant) {
+  bool selects = false;
+  for (const Function& function : program.functions) {
+    forEachNode(function.body, [&](const Node& node) { selects |= node.op == Op::Select && node.type.isAggregate(); });
+  }
+  return selects ? Variant().spirvMinor : variant.spirvMinor;
+}
+
 std::string tryInTier(const Settings& settings, const Program& program, const Listing& listing, const Spirv& module,
                       const Prediction& prediction) {
   Gpu gpu({.settings = settings, .validate = false});
@@ -58,7 +67,7 @@ std::string tryProgram(const Program& program, const Variant& variant) {
   const Prediction prediction = predict(program, variant.subgroupSize);
   const Listing listing = print(program);
   const Spirv module = glsl(listing.text, {.debug = variant.fullDebugInfo ? DebugInfo::Full : DebugInfo::Lines,
-                                           .spirvMinor = variant.spirvMinor});
+                                           .spirvMinor = spirvMinorFor(program, variant)});
   const bool clean = prediction.faults.empty();
   Settings settings = variant.settings;
   if (!clean) std::erase_if(settings, [](const auto& setting) { return setting.second == "off"; });

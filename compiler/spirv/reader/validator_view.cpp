@@ -21,9 +21,20 @@ constexpr uint32_t firstWord(size_t length, spv::Op op) {
   return static_cast<uint32_t>(length) << spv::WordCountShift | static_cast<uint32_t>(op);
 }
 
+// Translation ignores RelaxedPrecision, which some versions of glslang put twice on one id.
+std::vector<Instruction> globalsToValidate(const Module& module) {
+  std::vector<Instruction> globals(module.globals().begin(), module.globals().end());
+  std::erase_if(globals, [](const Instruction& instruction) {
+    return instruction.op() == spv::Op::OpDecorate && instruction.size() == 2 &&
+           instruction.as<spv::Decoration>(1) == spv::Decoration::RelaxedPrecision;
+  });
+  return globals;
+}
+
 class ValidatorView {
  public:
-  explicit ValidatorView(const Module& module) : module_(module), words_(withoutCommentary(module, module.globals())) {
+  explicit ValidatorView(const Module& module)
+      : module_(module), words_(withoutCommentary(module, globalsToValidate(module))) {
     declareAllWidths();
     globalsEnd_ = words_.size();
     words_.reserve(module.words().size());

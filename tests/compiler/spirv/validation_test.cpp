@@ -69,6 +69,12 @@ TEST(Validation, AnyAlignmentOrNoneWillDo) {
   EXPECT_THAT(verdictOf({.code = "OpStore %address %number"}), testing::HasSubstr("invalid SPIR-V: OpStore"));
 }
 
+TEST(Validation, APrecisionMayBeGivenTwice) {
+  EXPECT_EQ(verdictOf({.decorations = "OpDecorate %x RelaxedPrecision\nOpDecorate %x RelaxedPrecision",
+                       .code = "%x = OpLoad %uint %address"}),
+            "accepted");
+}
+
 TEST(Validation, AnyMemorySemanticsWillDo) {
   for (const std::string bits : {"0", "0x40", "0x8", "0x10", "0x4C"}) {
     EXPECT_EQ(verdictOf({.globals = "%bits = OpConstant %uint " + bits, .code = R"(
