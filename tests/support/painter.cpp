@@ -1,5 +1,7 @@
 #include "tests/support/painter.hpp"
 
+#include <algorithm>
+
 namespace scoria::tests {
 namespace {
 
@@ -104,9 +106,12 @@ void Painter::createPipeline(const Pass& pass, const Draw& draw, State state) {
   const VkPipelineDynamicStateCreateInfo dynamic{.sType = VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO,
                                                  .dynamicStateCount = countOf(state.dynamic),
                                                  .pDynamicStates = state.dynamic.data()};
+  // A pipeline that never rasterises may not have a fragment shader (VUID-VkGraphicsPipelineCreateInfo-pStages-06894).
+  const bool discards = state.raster.rasterizerDiscardEnable == VK_TRUE &&
+                        std::ranges::count(state.dynamic, VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE) == 0;
   const VkGraphicsPipelineCreateInfo info{.sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
                                           .pNext = state.renderPass == VK_NULL_HANDLE ? &rendering : nullptr,
-                                          .stageCount = countOf(stages),
+                                          .stageCount = discards ? 1 : countOf(stages),
                                           .pStages = stages.data(),
                                           .pVertexInputState = &input,
                                           .pInputAssemblyState = &state.assembly,
