@@ -60,7 +60,8 @@ void Code::State::hoist(llvm::Instruction* instruction) {
       depth = std::max(depth, loopDepth.lookup(source->getParent()));
     }
   }
-  if (depth < preheaders.size()) instruction->moveBefore(preheaders[depth]->getTerminator());
+  if (depth < preheaders.size())
+    instruction->moveBefore(*preheaders[depth], preheaders[depth]->getTerminator()->getIterator());
 }
 
 Val Code::State::toMask(Val condition) {

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <array>
 #include <memory>
+#include <span>
 #include <string_view>
 #include <utility>
 
@@ -126,6 +127,9 @@ constexpr auto kPassesOfBestTier = std::to_array<std::string_view>(
 constexpr std::string_view kAllocatingPass = "greedy";
 constexpr unsigned kMostInstructionsToAllocateWell = 3000;  // in the quick tier
 
+// An allocator that comes just before one of these is for tile registers alone.
+constexpr auto kTileConfiguringPasses = std::to_array<std::string_view>({"tileconfig", "x86-tile-config"});
+
 // This one lifts every constant out of its loops. In a long function, the time to track them all is quadratic.
 constexpr std::string_view kHoistingPass = "early-machinelicm";
 constexpr unsigned kMostInstructionsToHoistFrom = 4000;
@@ -142,6 +146,10 @@ uint64_t machineAccessesIn(llvm::BasicBlock& block, uint64_t registerBits) {
     accesses += llvm::divideCeil(llvm::getLoadStoreType(&instruction)->getPrimitiveSizeInBits(), registerBits);
   }
   return accesses;
+}
+
+bool isListed(std::span<const std::string_view> list, std::string_view name) {
+  return std::ranges::find(list, name) != list.end();
 }
 
 std::string_view argumentOf(const llvm::Pass& pass) {
@@ -162,19 +170,24 @@ CodeGeneratorPasses::CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu, Tie
 }
 
 bool CodeGeneratorPasses::isWanted(std::string_view name) const {
-  const auto isIn = [&](const auto& list) { return std::ranges::find(list, name) != list.end(); };
-  if (tier_ == Tier::Quick && isIn(kPassesOfBestTier)) return false;
+  if (tier_ == Tier::Quick && isListed(kPassesOfBestTier, name)) return false;
   if (name == kHoistingPass) return instructions_ <= kMostInstructionsToHoistFrom;
   if (name == kSchedulingPass) return accessesInOneBlock_ <= kMostAccessesToSchedule;
-  return !isIn(kIrrelevantPasses) && !isIn(kFruitlessPasses);
+  return !isListed(kIrrelevantPasses, name) && !isListed(kFruitlessPasses, name);
 }
 
 void CodeGeneratorPasses::add(llvm::Pass* pass) {
   std::unique_ptr<llvm::Pass> owned(pass);
   const std::string_view name = argumentOf(*owned);
-  // The first allocator is for tile registers alone. 
-  if (name == kAllocatingPass && !std::exchange(hasMetAllocator_, true)) return;
-  if (name == kAllocatingPass && tier_ == Tier::Quick && instructions_ > kMostInstructionsToAllocateWell) owned.reset(llvm::createBasicRegisterAllocator());
+  std::unique_ptr<llvm::Pass> allocator = std::move(allocator_);
+  if (allocator && !isListed(kTileConfiguringPasses, name)) {
+    const bool hurries = tier_ == Tier::Quick && instructions_ > kMostInstructionsToAllocateWell;
+    PassManager::add(hurries ? llvm::createBasicRegisterAllocator() : allocator.release());
+  }
+  if (name == kAllocatingPass) {
+    allocator_ = std::move(owned);
+    return;
+  }
   if (!isWanted(name)) return;
   PassManager::add(owned.release());
   if (name == "finalize-isel" && cpu_ == CpuLevel::V4) PassManager::add(createPreserveWideRegisters());

@@ -3,6 +3,9 @@
 
 #include <llvm/IR/LegacyPassManager.h>
 #include <llvm/IR/Module.h>
+#include <llvm/Pass.h>
+
+#include <memory>
 
 #include "compiler/interface/options.hpp"
 
@@ -21,7 +24,7 @@ class CodeGeneratorPasses : public llvm::legacy::PassManager {
   uint64_t accessesInOneBlock_ = 0;  // at most, in machine instructions
   CpuLevel cpu_;
   Tier tier_;
-  bool hasMetAllocator_ = false;
+  std::unique_ptr<llvm::Pass> allocator_;  // held back until the next pass shows what it is for
 };
 
 // Runs after instruction selection. The caller owns the result.

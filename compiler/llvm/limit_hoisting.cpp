@@ -30,7 +30,7 @@ void limitHoisting(Code::State& state) {
     if (std::count_if(preheader->begin(), preheader->end(), escapes) <= kMostHoistedValues) continue;
     for (llvm::Instruction& value : llvm::make_early_inc_range(llvm::reverse(*preheader))) {
       if (value.mayReadOrWriteMemory() || llvm::isa<llvm::PHINode>(value)) continue;
-      if (llvm::Instruction* user = soleDestination(value)) value.moveBefore(user);
+      if (llvm::Instruction* user = soleDestination(value)) value.moveBefore(*user->getParent(), user->getIterator());
     }
   }
 }

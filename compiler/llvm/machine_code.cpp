@@ -18,20 +18,21 @@
 
 #include "compiler/llvm/code_generator_passes.hpp"
 #include "compiler/llvm/own_passes.hpp"
+#include "compiler/llvm/version.hpp"
 
 namespace scoria::compiler {
 namespace {
 
-constexpr const char* kTriple = "x86_64-unknown-linux-gnu";
+TargetTriple hostTriple() { return TargetTriple("x86_64-unknown-linux-gnu"); }
 
 struct CpuName {
   const char* name;
-  const char* features;
+  std::string features;
 };
 
 // The levels' own tuning avoids gathers and 512-bit vectors, which is right for C but not for shaders.
 CpuName nameOf(CpuLevel cpu) {
-  if (cpu == CpuLevel::V4) return {"x86-64-v4", "+fast-gather,+evex512,-prefer-256-bit"};
+  if (cpu == CpuLevel::V4) return {"x86-64-v4", std::string("+fast-gather,-prefer-256-bit") + kWideVectorFeature};
   return cpu == CpuLevel::V3 ? CpuName{"x86-64-v3", "+fast-gather"} : CpuName{"x86-64-v2", ""};
 }
 
@@ -80,11 +81,12 @@ class MachineLease {
 
   std::unique_ptr<llvm::TargetMachine> create() const {
     std::string error;
-    const llvm::Target* target = llvm::TargetRegistry::lookupTarget(kTriple, error);
+    const llvm::Target* target = llvm::TargetRegistry::lookupTarget(hostTriple(), error);
     if (!target) throw CompileError("LLVM cannot generate code for this CPU: " + error);
     const CpuName cpu = nameOf(cpu_);
-    return std::unique_ptr<llvm::TargetMachine>(target->createTargetMachine(
-        kTriple, cpu.name, cpu.features, {}, llvm::Reloc::PIC_, llvm::CodeModel::Small, llvm::CodeGenOptLevel::Less));
+    return std::unique_ptr<llvm::TargetMachine>(target->createTargetMachine(hostTriple(), cpu.name, cpu.features, {},
+                                                                            llvm::Reloc::PIC_, llvm::CodeModel::Small,
+                                                                            llvm::CodeGenOptLevel::Less));
   }
 
   CpuLevel cpu_;
@@ -105,7 +107,7 @@ llvm::SmallVector<char, 0> generate(llvm::Module& module, const Code::State& sta
 
 void setTarget(Code& code) {
   Code::State& state = code.state();
-  state.module.setTargetTriple(kTriple);
+  state.module.setTargetTriple(hostTriple());
   state.module.setDataLayout(MachineLease(state.cpu)->createDataLayout());
 }
 

@@ -108,7 +108,8 @@ class Splitter {
       return state_.loopDepth.lookup(pause->before) >= state_.loopDepth.lookup(home);
     };
     if (std::ranges::all_of(survivor.pauses, isInside)) {
-      builder_.SetInsertPoint(llvm::isa<llvm::PHINode>(value) ? home->getFirstNonPHI() : value->getNextNode());
+      builder_.SetInsertPoint(
+          home, llvm::isa<llvm::PHINode>(value) ? home->getFirstNonPHIIt() : std::next(value->getIterator()));
       builder_.CreateAlignedStore(value, slotOf(survivor), alignmentOf(survivor));
       return;
     }

@@ -30,14 +30,19 @@ bool holdsInteger(const Map& map, TypeIndex index, uint64_t offsetBytes, uint64_
 
 // What all the functions share.
 struct Unit {
-  Unit(const Map& source, llvm::Module& target, std::span<const SourcePath> paths, StandInLinks given) : links(given), map(source), module(target), dwarf(target), types(dwarf, target.getContext(), source.types, links.tableCell) {
+  Unit(const Map& source, llvm::Module& target, std::span<const SourcePath> paths, StandInLinks given)
+      : links(given),
+        map(source),
+        module(target),
+        dwarf(target),
+        types(dwarf, target.getContext(), source.types, links.tableCell) {
     for (const SourcePath& path : paths) files.push_back(dwarf.createFile(path.name, path.folder));
     compileUnit = dwarf.createCompileUnit(llvm::dwarf::DW_LANG_C99, files[0], "Scoria", false, "", 0);
   }
 
   StandInLinks links;
-const Map& map;
-llvm::Module& module;
+  const Map& map;
+  llvm::Module& module;
   llvm::DIBuilder dwarf;
   DwarfTypes types;
   std::vector<llvm::DIFile*> files;
@@ -74,7 +79,7 @@ class StandInBuilder {
       targets.push_back(nextPiece());
       builder_.SetCurrentDebugLocation(locate(stop.line, scopeOf(stop, prologue)));
       targets.push_back(nextPiece());
-      builder_.CreateIntrinsic(llvm::Intrinsic::debugtrap, {}, {});
+      builder_.CreateIntrinsic(builder_.getVoidTy(), llvm::Intrinsic::debugtrap, {});
       for (const uint32_t callee : stop.callees) {
         targets.push_back(nextPiece());
         builder_.CreateCall(unit_.functions[callee], {words()});
@@ -100,8 +105,8 @@ class StandInBuilder {
   // One is enough to keep each alive, and no value is carried between them.
   void yield() {
     auto* type = llvm::FunctionType::get(builder_.getInt64Ty(), {builder_.getPtrTy()}, false);
-    llvm::Value* callee = builder_.CreateIntToPtr(builder_.getInt64(reinterpret_cast<uint64_t>(unit_.links.yield)),
-                                                  builder_.getPtrTy());
+    llvm::Value* callee =
+        builder_.CreateIntToPtr(builder_.getInt64(reinterpret_cast<uint64_t>(unit_.links.yield)), builder_.getPtrTy());
     llvm::Value* entry = builder_.CreateGEP(builder_.getPtrTy(), table_, builder_.CreateCall(type, callee, {words()}));
     llvm::IndirectBrInst* jump = builder_.CreateIndirectBr(builder_.CreateLoad(builder_.getPtrTy(), entry));
     jump->addDestination(addPiece());

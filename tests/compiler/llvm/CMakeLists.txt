@@ -1,0 +1,2 @@
+scoria_test(code_generator LIBRARIES scoria_compiler)
+target_include_directories(code_generator_tests SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
