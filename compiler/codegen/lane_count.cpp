@@ -66,10 +66,8 @@ bool hasBarrierInLoop(const Function& function) {
 
 // Workgroups that share a vector cannot wait for each other, and would print in another order.
 bool involvesOtherInvocations(const Node* node, const Resources& resources) {
-  if (node->op != Op::Call) {
-    return node->op == Op::Barrier || node->op == Op::Fence || node->op == Op::Atomic ||
-           node->access.scope != Scope::Invocation;
-  }
+  if (node->access.scope != Scope::Invocation) return true;
+  if (node->op != Op::Call) return node->op == Op::Barrier || node->op == Op::Fence || node->op == Op::Atomic;
   const HostCall& call = resources.calls[node->imm];
   return call.kind != HostCall::Kind::Image || image::Operation::of(call).kind == image::Operation::Kind::Atomic;
 }

@@ -98,7 +98,8 @@ class Site {
     std::vector<ir::Value> arguments{view, sampler};
     forEachOperand(operation_, operands_, [&](Expr operand, ir::Type) { arguments.push_back(operand); });
     const std::vector<ir::Type> types(operation_.resultCount(), operation_.type);
-    const ir::Access access{.followsOperands = operation_.kind != Operation::Kind::Atomic};
+    const ir::Access access{.scope = bindings_.mayBeCoherent ? ir::Scope::Device : ir::Scope::Invocation,
+                            .followsOperands = operation_.kind != Operation::Kind::Atomic};
     const ir::Node* call = builder_.effect(ir::Op::Call, ir::Type::Void, arguments, number_, access, types);
     Values results;
     for (ir::Value result : call->results) results.push_back(view.like(result));

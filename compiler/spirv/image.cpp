@@ -61,6 +61,16 @@ image::DescriptorPlace placeOf(const DescriptorReference& reference) {
   return {reference.slot, reference.offset, reference.valid};
 }
 
+// An image's value does not say which variable it came from.
+bool declaresCoherentImage(const Module& module) {
+  return std::ranges::any_of(module.globals(), [&](const Instruction& global) {
+    return global.op() == spv::Op::OpVariable &&
+           global.as<spv::StorageClass>(0) == spv::StorageClass::UniformConstant &&
+           (module.has(global.result(), spv::Decoration::Coherent) ||
+            module.has(global.result(), spv::Decoration::Volatile));
+  });
+}
+
 image::Bindings bindingsOf(Translator& translator, const Object& object) {
   const bool hasSampler = object.type->kind == Type::Kind::SampledImage;
   return {.view = placeOf(imageReference(object)),
@@ -102,6 +112,7 @@ class TexelInstruction {
     copyVector(coordinate, operands.position);
     if (operation.isArrayed) operands.layer = coordinate[operation.positionSize()];
     operands.sample = translator.u32(0);
+    bindings_.mayBeCoherent = instruction.op() == spv::Op::OpImageRead && declaresCoherentImage(translator.module());
     if (type.isAttachment()) startAtFragment();
   }
 
@@ -150,7 +161,8 @@ class TexelInstruction {
           operands.minLod = next()[0];
           break;
         case ImageOperand::MakeTexelAvailable:
-        case ImageOperand::MakeTexelVisible: ++index; break;  // the CPU's caches are coherent
+        case ImageOperand::MakeTexelVisible: ++index; [[fallthrough]];  // the CPU's caches are coherent
+        case ImageOperand::VolatileTexel: bindings_.mayBeCoherent = true; break;
         case ImageOperand::Bias: addBias(next()[0]); break;
         default: break;
       }
