@@ -15,6 +15,8 @@ using Figures = std::map<std::string, double>;
 
 inline constexpr const char* kRunMs = "ms";
 inline constexpr const char* kCompileMs = "ms to compile";
+inline constexpr const char* kQuickCompileMs = "ms to compile quick";
+inline constexpr const char* kBestCompileMs = "ms to compile best";
 inline constexpr const char* kMemoryMib = "MiB";
 inline constexpr const char* kEachUs = "us each";
 

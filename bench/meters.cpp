@@ -64,15 +64,15 @@ void runTinyShader(tests::Gpu& gpu) {
 double compileMilliseconds(tests::Gpu& gpu, const tests::Spirv& module, const tests::Launch& launch,
                            VkPipelineCache cache) {
   std::optional<tests::Kernel> kernel;
-  const auto runOneGroup = [&] {
+  const auto runFewGroups = [&] {
     tests::check(gpu.submit([&](VkCommandBuffer commands) {
       kernel->bind(commands);
-      vkCmdDispatch(commands, 1, 1, 1);
+      vkCmdDispatch(commands, std::min(launch.groups.x, 16U), 1, 1);
     }));
   };
   const double createMs = millisecondsOf([&] { kernel.emplace(gpu, module, launch, cache); });
-  const double firstMs = millisecondsOf(runOneGroup);
-  return createMs + std::max(firstMs - millisecondsOf(runOneGroup), 0.0);
+  const double firstMs = millisecondsOf(runFewGroups);
+  return createMs + std::max(firstMs - millisecondsOf(runFewGroups), 0.0);
 }
 
 }  // namespace scoria::bench

@@ -20,8 +20,8 @@ const tests::Spirv& tinyShader();
 // Checks its result. Afterwards the driver has started its compiler and its threads.
 void runTinyShader(tests::Gpu& gpu);
 
-// Some drivers compile at the first dispatch, so this includes what the first run of one workgroup costs over the
-// second.
+// Creating the pipeline, and what its first dispatch costs over its second. That is where machine code is made, and
+// which code may depend on the dispatch's width, so this one is up to 16 of the launch's workgroups wide.
 double compileMilliseconds(tests::Gpu& gpu, const tests::Spirv& module, const tests::Launch& launch,
                            VkPipelineCache cache = VK_NULL_HANDLE);
 

@@ -92,7 +92,8 @@ std::vector<Case> costCases() {
       {"compile.cold", [](const auto& options) { return measureCompile(options, Cache::None); }},
       {"compile.pipeline_cache", [](const auto& options) { return measureCompile(options, Cache::Pipeline); },
        "compile.cold"},
-      {"compile.disk_cache", [](const auto& options) { return measureCompile(options, Cache::Disk); }, "compile.cold"}};
+      {"compile.disk_cache", [](const auto& options) { return measureCompile(options, Cache::Disk); }, "compile.cold"},
+      {"compile.many_pipelines", measureManyPipelines}};
 }
 
 }  // namespace scoria::bench

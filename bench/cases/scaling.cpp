@@ -27,14 +27,18 @@ Figures measureData(const GpuOptions& options, uint32_t count) {
 }
 
 Figures measureShaderSize(const GpuOptions& options, uint32_t stages) {
-  Gpu gpu(options);
-  runTinyShader(gpu);
-  const Workload workload = longShader(gpu, stages);
-  const tests::Spirv module = tests::glsl(workload.source);
   Figures figures;
-  figures[kMemoryMib] =
-      peakMebibytesOf([&] { figures[kCompileMs] = compileMilliseconds(gpu, module, workload.launch); });
-  if (!workload.isRight(0) || !workload.isRight(63)) throw std::runtime_error("wrong answer");
+  {
+    GpuOptions best = options;
+    best.settings["SCORIA_TIER"] = "best";
+    Gpu gpu(best);
+    runTinyShader(gpu);
+    const Workload workload = longShader(gpu, stages);
+    const tests::Spirv module = tests::glsl(workload.source);
+    figures[kMemoryMib] = peakMebibytesOf([&] { compileMilliseconds(gpu, module, workload.launch); });
+    if (!workload.isRight(0) || !workload.isRight(63)) throw std::runtime_error("wrong answer");
+  }
+  figures.merge(measureTiers(options, [&](Gpu& gpu) { return longShader(gpu, stages); }));
   return figures;
 }
 

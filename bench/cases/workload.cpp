@@ -33,9 +33,8 @@ Figures measureWorkload(const tests::GpuOptions& options, const WorkloadMaker& m
   Gpu gpu(options);
   runTinyShader(gpu);
   const Workload workload = make(gpu);
-  const tests::Spirv module = tests::glsl(workload.source);
-  const double compileMs = compileMilliseconds(gpu, module, workload.launch);
-  const tests::Kernel kernel(gpu, module, workload.launch);
+  const tests::Kernel kernel(gpu, tests::glsl(workload.source), workload.launch);
+  tests::check(kernel.run());
   const double runMs = bestMilliseconds([&] { tests::check(kernel.run()); },
                                         [&] { std::memset(workload.output.mapping, 0, workload.output.sizeBytes); });
 
@@ -45,7 +44,19 @@ Figures measureWorkload(const tests::GpuOptions& options, const WorkloadMaker& m
     if (!workload.isRight(element)) throw std::runtime_error("wrong answer in element " + std::to_string(element));
   }
   for (const tests::Fault& fault : gpu.takeFaults()) throw std::runtime_error("the driver reported " + fault.json);
-  return {{kRunMs, runMs}, {kCompileMs, compileMs}};
+  return {{kRunMs, runMs}};
+}
+
+Figures measureTiers(tests::GpuOptions options, const WorkloadMaker& make) {
+  Figures figures;
+  for (const auto& [tier, unit] : {std::pair{"quick", kQuickCompileMs}, {"best", kBestCompileMs}}) {
+    options.settings["SCORIA_TIER"] = tier;
+    Gpu gpu(options);
+    runTinyShader(gpu);
+    const Workload workload = make(gpu);
+    figures[unit] = compileMilliseconds(gpu, tests::glsl(workload.source), workload.launch);
+  }
+  return figures;
 }
 
 // Each buffer differs, through its place in the order of creation, and is the same on every driver.
@@ -92,7 +103,9 @@ std::vector<Case> workloadCases() {
       {"hashing", hashing},
       {"waves", waves},
       {"ray_march", rayMarch},
-      {"quantised_product", quantisedProduct}};
+      {"quantised_product", quantisedProduct},
+      {"many_samples", manySamples},
+      {"many_calls", manyCalls}};
   const std::vector<std::pair<std::string, tests::FftShape>> transforms{
       {"1024x256", {.size = {1024, 1, 1}, .batches = 256}},
       {"480_by_360", {.size = {480, 360, 1}}},
@@ -101,8 +114,11 @@ std::vector<Case> workloadCases() {
   std::vector<Case> cases;
   cases.reserve(kernels.size() + transforms.size());
   for (const auto& kernel : kernels) {
-    cases.push_back(
-        {"kernel." + kernel.first, [=](const auto& options) { return measureWorkload(options, kernel.second); }});
+    cases.push_back({"kernel." + kernel.first, [=](const auto& options) {
+                       Figures figures = measureWorkload(options, kernel.second);
+                       figures.merge(measureTiers(options, kernel.second));
+                       return figures;
+                     }});
   }
   for (const auto& shape : transforms) {
     cases.push_back({"vkfft." + shape.first, [=](const auto& options) { return measureFft(options, shape.second); }});

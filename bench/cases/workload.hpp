@@ -19,8 +19,11 @@ struct Workload {
 
 using WorkloadMaker = std::function<Workload(Gpu&)>;
 
-// Gives the time to run and to compile. Checks a few thousand elements, spread over the whole output.
+// Gives the time to run. Checks a few thousand elements, spread over the whole output.
 Figures measureWorkload(const tests::GpuOptions& options, const WorkloadMaker& make);
+
+// Gives the time to compile in each tier, on a device of its own. A driver without tiers does the same work twice.
+Figures measureTiers(tests::GpuOptions options, const WorkloadMaker& make);
 
 Buffer randomWords(Gpu& gpu, uint32_t count, uint64_t limit);
 Buffer randomFloats(Gpu& gpu, uint32_t count, float least, float most);
@@ -51,5 +54,11 @@ Workload rayMarch(Gpu& gpu);
 Workload quantisedProduct(Gpu& gpu);
 // Mostly a shader to compile: `stages` branches, loads and loops in a row.
 Workload longShader(Gpu& gpu, uint32_t stages);
+
+// engine_kernels.cpp
+Workload manySamples(Gpu& gpu);
+Workload manyCalls(Gpu& gpu);
+// From a module to the results of the pipelines that are used.
+Figures measureManyPipelines(const tests::GpuOptions& options);
 
 }  // namespace scoria::bench

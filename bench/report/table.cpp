@@ -11,7 +11,7 @@ namespace scoria::bench {
 namespace {
 
 constexpr int kNameWidth = 24;
-constexpr int kUnitWidth = 18;
+constexpr int kUnitWidth = 19;
 constexpr const char* kAdvantageTitle = "Advantage";
 
 int columnWidth(const std::string& title) { return std::max(static_cast<int>(title.size()), 9); }
