@@ -3,7 +3,6 @@
 #include <llvm/ADT/ArrayRef.h>
 #include <llvm/Support/BLAKE3.h>
 
-
 namespace scoria::compiler {
 
 Digest digest(std::span<const std::byte> bytes) {

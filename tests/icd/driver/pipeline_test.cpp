@@ -233,7 +233,8 @@ TEST_F(Pipelines, ModulesThatDifferInNamesShareCodeAndKeepTheirOwnLocations) {
                     OpMemoryModel PhysicalStorageBuffer64 GLSL450
                     OpEntryPoint GLCompute %main "main"
                     OpExecutionMode %main LocalSize 1 1 1
-                    OpName %target ")" + name + R"("
+                    OpName %target ")" +
+                 name + R"("
                     %void = OpTypeVoid
                     %signature = OpTypeFunction %void
                     %ulong = OpTypeInt 64 0
