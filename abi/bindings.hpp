@@ -26,4 +26,4 @@ struct BindingLayout {
 
 using BindingLayouts = std::map<std::pair<uint32_t, uint32_t>, BindingLayout>;  // by set and binding
 
-}  // namespace scoria::abi
+}  // namespace scoria::inline abi

@@ -18,4 +18,4 @@ struct Robustness {
   bool nullDescriptors = false;  // nullDescriptor
 };
 
-}  // namespace scoria::abi
+}  // namespace scoria::inline abi

@@ -29,4 +29,4 @@ inline const std::byte* findDescriptor(const Dispatch& dispatch, uint64_t place,
   return offsetOfPlace(place) + sizeBytes <= set.sizeBytes ? set.data + offsetOfPlace(place) : nullptr;
 }
 
-}  // namespace scoria::abi
+}  // namespace scoria::inline abi

@@ -21,4 +21,4 @@ struct alignas(Stamp) Footprint {
   const Stamp* highest() const { return lowest() + cellCount; }
 };
 
-}  // namespace scoria::abi
+}  // namespace scoria::inline abi

@@ -47,10 +47,8 @@ struct AccessForm {
 // For an access, `host` is the address of lane zero and `hostOffset` is LaneAccesses::hostOffsets. Where the site has
 // an index type or a base in a slot, kIndexSlot or kBaseSlot holds one of those for each lane instead.
 // For a workgroup, `host` is where shared memory begins, and `hostOffset` how many bytes of it are unset.
-using HookFunction = void (*)(Frame* frame, uint32_t site, uint64_t laneMask, uint64_t host,
-                              uint64_t hostOffset, AccessForm form) noexcept;
+using HookFunction = void (*)(Frame* frame, uint32_t site, uint64_t laneMask, uint64_t host, uint64_t hostOffset,
+                              AccessForm form) noexcept;
 using Hooks = std::array<HookFunction, static_cast<size_t>(Hook::Count)>;
 
-
-
-}  // namespace scoria::abi
+}  // namespace scoria::inline abi

@@ -13,4 +13,4 @@ constexpr std::string_view nameOf(Stage stage) {
   return std::array{"compute", "vertex", "fragment"}[static_cast<size_t>(stage)];
 }
 
-}  // namespace scoria::abi
+}  // namespace scoria::inline abi

@@ -33,4 +33,4 @@ constexpr uint32_t siteNumberOf(Stamp stamp) { return stamp % kTick >> kSiteShif
 constexpr uint32_t localIndexOf(Stamp stamp) { return stamp & kLocalMask; }
 constexpr bool isAtomic(Stamp stamp) { return (stamp & kAtomicBit) != 0; }
 
-}  // namespace scoria::abi
+}  // namespace scoria::inline abi

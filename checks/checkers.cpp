@@ -8,7 +8,6 @@
 namespace scoria::checks {
 namespace {
 
-
 void beginWorkgroup(Frame* frame, uint32_t /*site*/, uint64_t /*lanes*/, uint64_t shared, uint64_t bytes,
                     AccessForm /*form*/) noexcept {
   memory::fillUnset({std::bit_cast<std::byte*>(shared), bytes});
@@ -35,9 +34,13 @@ void checkValue(Frame* frame, uint32_t site, uint64_t laneMask, uint64_t host, u
   checkUnsetReads(accessesOf(*frame, site, laneMask, host, hostOffset));
 }
 
-void checkOrder(const LaneAccesses& accesses, uint64_t lanes) { accesses.frame.dispatch->races->check(accesses, lanes); }
+void checkOrder(const LaneAccesses& accesses, uint64_t lanes) {
+  accesses.frame.dispatch->races->check(accesses, lanes);
+}
 
-void enterStage(const Dispatch& dispatch, Stage stage, const compiler::Kernel& kernel) { dispatch.races->enterStage(stage, kernel); }
+void enterStage(const Dispatch& dispatch, Stage stage, const compiler::Kernel& kernel) {
+  dispatch.races->enterStage(stage, kernel);
+}
 
 runtime::Checkers makeCheckers(CpuLevel cpu) {
   Hooks hooks{beginWorkgroup, openBarrier, passFence, checkValue};

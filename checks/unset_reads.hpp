@@ -1,8 +1,8 @@
 // Reports reads of memory and of local variables that nothing has set.
 #pragma once
 
-#include "runtime/call.hpp"
 #include "checks/vocabulary.hpp"
+#include "runtime/call.hpp"
 
 namespace scoria::checks {
 

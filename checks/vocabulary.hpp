@@ -6,11 +6,11 @@
 namespace scoria::checks {
 
 namespace ir = compiler::ir;
+using host::CpuLevel;
 using runtime::accessesOf;
 using runtime::forEachLane;
 using runtime::keepingFailure;
 using runtime::LaneAccesses;
 using runtime::LaneNumbers;
-using host::CpuLevel;
 
 }  // namespace scoria::checks

@@ -3,11 +3,10 @@
 #include <link.h>
 
 #include <bit>
-#include <cstring>
-#include <string>
-#include <span>
 #include <cstddef>
-
+#include <cstring>
+#include <span>
+#include <string>
 
 namespace scoria::host {
 namespace {

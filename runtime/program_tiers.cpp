@@ -152,7 +152,9 @@ void Program::noteUse(const Version& version, uint64_t elapsedNs, std::span<cons
     if (!hasHint(hints_, hint) && hasRoomFor(hints_, hint)) hints_.push_back(hint);
     if (version.tier == Tier::Best && hasHint(hints_, hint)) elapsedNs += binding->calls * kSavedNsPerInlinedCall;
   }
-  if (elapsedNs == 0 || (improvableNs_ += elapsedNs) < version.improveAfterNs || isImproving_.exchange(true)) return;
+  if (elapsedNs == 0) return;
+  const uint64_t totalNs = improvableNs_ += elapsedNs;
+  if (totalNs < version.improveAfterNs || isImproving_.exchange(true)) return;
   if (library_.pinnedTier()) return improve();
   library_.background().post(Background::Urgency::Optional, [program = weak_from_this()] {
     if (const auto held = program.lock()) held->improve();

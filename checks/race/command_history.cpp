@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "runtime/call.hpp"
 #include "compiler/interface/kernel.hpp"
+#include "runtime/call.hpp"
 
 namespace scoria::checks {
 namespace {

@@ -47,7 +47,7 @@ class PastCommand {
   uint64_t number;  // among all of the device's commands
   Time start;
   Time end = UINT64_MAX;
-  std::shared_ptr<const CommandNote> note;  // keeps `kernel` alive
+  std::shared_ptr<const CommandNote> note;   // keeps `kernel` alive
   const compiler::Kernel* kernel = nullptr;  // null for a transfer
 
  private:

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "abi/stamp.hpp"
-#include "compiler/ir/function.hpp"
 #include "checks/vocabulary.hpp"
+#include "compiler/ir/function.hpp"
 
 namespace scoria::checks {
 

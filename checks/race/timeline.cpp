@@ -1,6 +1,5 @@
 #include "checks/race/timeline.hpp"
 
-
 namespace scoria::checks {
 namespace {
 

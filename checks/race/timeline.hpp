@@ -5,9 +5,9 @@
 #include <array>
 #include <cstdint>
 
+#include "abi/frame.hpp"
 #include "checks/race/command_history.hpp"
 #include "checks/race/handshakes.hpp"
-#include "abi/frame.hpp"
 #include "checks/vocabulary.hpp"
 
 namespace scoria::checks {

@@ -1,8 +1,8 @@
 // Decides which accesses and fences the checkers have to see.
 #pragma once
 
-#include "compiler/ir/function.hpp"
 #include "compiler/interface/options.hpp"
+#include "compiler/ir/function.hpp"
 
 namespace scoria::compiler::checkers {
 

@@ -4,8 +4,8 @@
 #include <bit>
 
 #include "abi/hooks.hpp"
-#include "compiler/checkers/footprint.hpp"
 #include "abi/stamp.hpp"
+#include "compiler/checkers/footprint.hpp"
 #include "compiler/ir/access.hpp"
 #include "memory/shadow/unset_pattern.hpp"
 

@@ -73,7 +73,8 @@ void storeEachLane(Emitter& emitter, const LaneAddresses& addresses, std::span<c
 Val interleaved(Code& code, std::span<const Val> vectors) {
   const uint32_t lanes = Code::countOf(vectors[0]);
   std::vector<int> sources;
-  for (size_t i = 0; i < lanes * vectors.size(); ++i) sources.push_back(static_cast<int>(i % vectors.size() * lanes + i / vectors.size()));
+  for (size_t i = 0; i < lanes * vectors.size(); ++i)
+    sources.push_back(static_cast<int>(i % vectors.size() * lanes + i / vectors.size()));
   Val all = code.concatenate(vectors);
   return code.shuffle(all, all, sources);
 }
@@ -81,13 +82,16 @@ Val interleaved(Code& code, std::span<const Val> vectors) {
 void storeContiguous(Emitter& emitter, const LaneAddresses& addresses, std::span<const Val> components, Row row) {
   Code& code = emitter.code;
   const Place place = addresses.places.place;
-    const bool isWide = row.bytes() > sizeof(uint64_t);
-  Val values = row.components == 1 ? components[0] : isWide ? interleaved(code, components) : packed(code, components, row);
-  const auto mask = [&] { return isWide ? interleaved(code, std::vector(row.components, emitter.mask)) : emitter.mask; };
+  const bool isWide = row.bytes() > sizeof(uint64_t);
+  Val values = row.components == 1 ? components[0]
+               : isWide            ? interleaved(code, components)
+                                   : packed(code, components, row);
+  const auto mask = [&] {
+    return isWide ? interleaved(code, std::vector(row.components, emitter.mask)) : emitter.mask;
+  };
 
   if (emitter.allLanesActive()) return code.store(values, place);
-  if (addresses.isOwn)
-    return code.store(code.select(mask(), values, code.load(Code::formOf(values), place)), place);
+  if (addresses.isOwn) return code.store(code.select(mask(), values, code.load(Code::formOf(values), place)), place);
 
   const uint32_t least = code.capabilities().leastMaskedStoreBytes;
   const bool canMask = least != 0 && row.bytes() >= least;

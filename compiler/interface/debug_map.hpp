@@ -12,8 +12,8 @@
 #include <string>
 #include <vector>
 
-#include "compiler/ir/ops.hpp"
 #include "compiler/interface/options.hpp"
+#include "compiler/ir/ops.hpp"
 
 namespace scoria::compiler::debug {
 

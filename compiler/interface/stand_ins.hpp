@@ -1,4 +1,5 @@
-// What the stand-ins that gdb sees and the runtime that drives them agree on. runtime/debug/stand_ins.hpp explains them.
+// What the stand-ins that gdb sees and the runtime that drives them agree on. runtime/debug/stand_ins.hpp explains
+// them.
 #pragma once
 
 #include <cstddef>

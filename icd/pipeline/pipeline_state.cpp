@@ -86,7 +86,7 @@ class PipelineStateReader {
         refuse(which + " whose binding does not exist");
       if (!isVertexFormat(requireFormat(device_, attribute.format)))
         refuse(which + " in a format that vertex buffers cannot have");
-            state_.pipeline.stridesBytes[attribute.binding] = binding->stride;
+      state_.pipeline.stridesBytes[attribute.binding] = binding->stride;
       state_.vertex.attributes[attribute.location] = {
           attribute.format, attribute.offset, hasDynamicStrides ? 0 : binding->stride,
           static_cast<uint16_t>(attribute.binding), binding->inputRate == VK_VERTEX_INPUT_RATE_INSTANCE};

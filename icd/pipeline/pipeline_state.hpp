@@ -20,7 +20,7 @@ struct GraphicsPipeline {
   std::shared_ptr<Shader> vertexShader;
   std::shared_ptr<Shader> fragmentShader;  // null if every draw discards its primitives
   std::vector<VkDynamicState> dynamicStates;
-    DynamicState fixed;
+  DynamicState fixed;
   std::array<uint32_t, graphics::kMaxVertexBindings> stridesBytes{};  // for code that was not compiled with them
 
   raster::RasterState raster;  // the part that cannot be dynamic

@@ -7,8 +7,7 @@
 namespace scoria::icd {
 
 // `pipelineChain` is the pNext of the pipeline's create info. Throws Error.
-compiler::Options stageOptions(const Device& device, abi::Stage which,
-                               const VkPipelineShaderStageCreateInfo& stage, VkPipelineLayout layout,
-                               const void* pipelineChain);
+compiler::Options stageOptions(const Device& device, abi::Stage which, const VkPipelineShaderStageCreateInfo& stage,
+                               VkPipelineLayout layout, const void* pipelineChain);
 
 }  // namespace scoria::icd

@@ -1,8 +1,8 @@
 #include "runtime/debug/stand_ins.hpp"
 
-#include "runtime/debug/source_files.hpp"
 #include "compiler/llvm/debug/stand_in_object.hpp"
 #include "runtime/debug/fiber.hpp"
+#include "runtime/debug/source_files.hpp"
 
 namespace scoria::runtime::debug {
 
@@ -19,7 +19,8 @@ StandIns::StandIns(const Map& map) {
   paths.reserve(map.files.size());
   for (const File& file : map.files) paths.push_back(provideSource(file));
 
-  std::vector<std::byte> object = standInObject(map, paths, {&table_, Fiber::yieldFunction(), control().invocation.data()});
+  std::vector<std::byte> object =
+      standInObject(map, paths, {&table_, Fiber::yieldFunction(), control().invocation.data()});
   code_.emplace(object, kStandInSymbol);
   registration_.emplace(std::move(object), code_->address());
 }

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "compiler/interface/debug_map.hpp"
 #include "abi/frame.hpp"
+#include "compiler/interface/debug_map.hpp"
 #include "runtime/vocabulary.hpp"
 
 namespace scoria::runtime::debug {

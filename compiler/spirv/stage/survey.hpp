@@ -2,8 +2,8 @@
 // entry points an answer may be yes where it need not be. That costs only speed.
 #pragma once
 
-#include "compiler/stages/fragment_stage.hpp"
 #include "compiler/spirv/reader/module.hpp"
+#include "compiler/stages/fragment_stage.hpp"
 
 namespace scoria::compiler::spirv {
 

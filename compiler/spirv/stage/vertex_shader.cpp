@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <optional>
 
-#include "compiler/stages/vertex_stage.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
 #include "compiler/spirv/stage/survey.hpp"
+#include "compiler/stages/vertex_stage.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -32,8 +32,7 @@ class VertexShader final : public GraphicsShader {
   }
 
   void begin(ir::Node* end) override {
-    stage_ =
-        std::make_unique<stages::VertexStage>(translator_.builder(), translator_.options().vertex, linkage_, end);
+    stage_ = std::make_unique<stages::VertexStage>(translator_.builder(), translator_.options().vertex, linkage_, end);
     for (const InterfaceVariable& input : inputs_) {
       translator_.locate(firstUseOf(*input.definition), LocationId::None);
       fill(input,

@@ -152,7 +152,8 @@ TEST(Refusal, SurvivesDamage) {
     try {
       check(bad);
       const ir::Function function = translate(bad, someOptions());
-      Describer(bad).describe(function.resources.locations, static_cast<LocationId>(function.resources.locations.size() - 1));
+      Describer(bad).describe(function.resources.locations,
+                              static_cast<LocationId>(function.resources.locations.size() - 1));
     } catch (const CompileError&) {
       ++refused;
     }

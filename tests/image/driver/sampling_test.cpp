@@ -52,7 +52,11 @@ TEST_F(Sampling, NeighboursGetWhatStrangersGet) {
   std::vector<Vec4> scrambled;
   for (uint32_t i = 0; i < kPoints; ++i) scrambled.push_back(points[i * kScramble % kPoints]);
 
-  for (const auto& [format, texelBytes] : {std::pair(VK_FORMAT_R8_UNORM, 1), {VK_FORMAT_R8G8_UNORM, 2}, {VK_FORMAT_R8G8B8A8_UNORM, 4}, {VK_FORMAT_R16G16B16A16_UNORM, 8}, {VK_FORMAT_R32G32B32A32_SFLOAT, 16}}) {
+  for (const auto& [format, texelBytes] : {std::pair(VK_FORMAT_R8_UNORM, 1),
+                                           {VK_FORMAT_R8G8_UNORM, 2},
+                                           {VK_FORMAT_R8G8B8A8_UNORM, 4},
+                                           {VK_FORMAT_R16G16B16A16_UNORM, 8},
+                                           {VK_FORMAT_R32G32B32A32_SFLOAT, 16}}) {
     std::vector<uint8_t> bytes(size_t{kWidth} * kHeight * texelBytes);
     for (size_t i = 0; i < bytes.size(); ++i) bytes[i] = i * i % 61 + 1;
     const Image image = make({.format = format, .extent = {kWidth, kHeight, 1}}, {bytes});
