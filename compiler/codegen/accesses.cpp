@@ -4,6 +4,7 @@
 
 #include "compiler/codegen/alignment.hpp"
 #include "compiler/codegen/instrument.hpp"
+#include "compiler/codegen/read_ahead.hpp"
 #include "compiler/codegen/route.hpp"
 #include "compiler/codegen/slow_path.hpp"
 #include "compiler/ir/access.hpp"
@@ -29,6 +30,8 @@ class AccessEmitter {
 
   Results emit() {
     const std::optional<Route> guess = guessedRoute(emitter_, group_);
+    if (!guess && emitter_.wordsAhead.contains(&group_))
+      return readAhead(emitter_, group_, [&] { return emitGeneral(false); });
     if (!guess) return emitGeneral(false);
     const auto otherwise = [&] {
       const bool wasTerse = emitter_.isTerse;

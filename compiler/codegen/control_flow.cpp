@@ -7,6 +7,7 @@
 #include <ranges>
 
 #include "compiler/codegen/emitter.hpp"
+#include "compiler/codegen/read_ahead.hpp"
 
 namespace scoria::compiler::codegen {
 namespace {
@@ -214,6 +215,7 @@ class ControlFlow {
     for (const Node* result : node->results) {
       open.results.push_back(code_.variable(valueFor(result, node->operands[result->imm])));
     }
+    beginReadingAhead(emitter_, node);
     Label header = code_.beginLoop();
     if (open.arrived) {
       emitter_.mask = code_.get(open.arrived);

@@ -119,6 +119,11 @@ class Emitter {
   bool hasSpareLanes = false;  // a lane without an invocation has a local index beyond the workgroup
   std::unordered_map<const ir::Node*, Window> windows;
   std::vector<const ir::Node*> pointerWindows;  // of the regions that are open
+  struct WordsAhead {                           // variables
+    Val count = nullptr;
+    std::array<Val, 3> words{};
+  };
+  std::unordered_map<const analysis::AccessGroup*, WordsAhead> wordsAhead;
   // The first ImageBinding for an operation and the places of its view and sampler.
   std::map<std::tuple<std::vector<uint32_t>, const ir::Node*, const ir::Node*>, uint32_t> imageBindings;
 

@@ -39,8 +39,9 @@ Val sumOfTerms(Emitter& emitter, std::span<const Term> terms, Val (Emitter::*val
 
 class Router {
  public:
-  Router(Emitter& emitter, const AccessGroup& group)
+  Router(Emitter& emitter, const AccessGroup& group, int64_t moreBytes = 0)
       : emitter_(emitter),
+        moreBytes_(moreBytes),
         code_(emitter.code),
         group_(group),
         terms_(group.terms),
@@ -129,14 +130,14 @@ class Router {
           extent,
           static_cast<int64_t>(static_cast<uint64_t>(member.constantBytes) - static_cast<uint64_t>(lowest_)) + bytes);
     }
-    return extent;
+    return extent + moreBytes_;
   }
 
   // Whether no lane, active or not, can leave a window of known size.
   bool isProvenInside() const {
     const std::optional<uint64_t> span = Code::known(window_.spanBytes);
     const bool uniform = terms_.varying.empty() && laneStride_ == 0;
-    if (!span || (!uniform && (emitter_.hasSpareLanes || !window_.hasSlack))) return false;
+    if (!span || moreBytes_ != 0 || (!uniform && (emitter_.hasSpareLanes || !window_.hasSlack))) return false;
     return std::ranges::all_of(group_.members, [&](const AccessGroup::Member& member) {
       const uint64_t bound = upperBound(member.node->operands[kOffsetOperand], emitter_.function.resources);
       return bound < *span && bound + accessBytes(member.node) <= *span;
@@ -148,7 +149,9 @@ class Router {
   bool skipsCheck(std::optional<int64_t> stride) const {
     const bool pointer = windowNode_->op == Op::PointerWindow && !window_.isGuess;
     const bool robust = emitter_.options.robustness.buffers;
-    if (emitter_.options.checks.bounds || !(pointer || (windowNode_->op == Op::BufferWindow && !robust))) return false;
+    if (emitter_.options.checks.bounds || moreBytes_ != 0 ||
+        !(pointer || (windowNode_->op == Op::BufferWindow && !robust)))
+      return false;
     return std::ranges::all_of(group_.members, [&](const AccessGroup::Member& member) {
       if (member.node->op != Op::Load) return true;
       const bool readsInactive = stride.value_or(0) != 0 && !emitter_.allLanesActive();
@@ -314,6 +317,7 @@ class Router {
   }
 
   Emitter& emitter_;
+  int64_t moreBytes_;
   Code& code_;
   const AccessGroup& group_;
   const analysis::OffsetTerms& terms_;
@@ -326,6 +330,9 @@ class Router {
 }  // namespace
 
 Route generalRoute(Emitter& emitter, const AccessGroup& group) { return Router(emitter, group).general(); }
+Route routeWithMore(Emitter& emitter, const AccessGroup& group, int64_t moreBytes) {
+  return Router(emitter, group, moreBytes).general();
+}
 std::optional<Route> guessedRoute(Emitter& emitter, const AccessGroup& group) {
   return Router(emitter, group).guessed();
 }

@@ -16,6 +16,9 @@ struct Route {
 // The route that the shapes guarantee.
 Route generalRoute(Emitter& emitter, const analysis::AccessGroup& group);
 
+// The same for a group of one load, with further bytes after it that the program may not mean to read.
+Route routeWithMore(Emitter& emitter, const analysis::AccessGroup& group, int64_t moreBytes);
+
 // A linear route for addresses that are only likely to be linear, if one is worth testing for.
 std::optional<Route> guessedRoute(Emitter& emitter, const analysis::AccessGroup& group);
 

@@ -337,6 +337,33 @@ TEST_P(AccessShape, APointerBesideAnotherIsCheckedOnItsOwn) {
   EXPECT_EQ(faults[0]["invocation/global/0"], "1");
 }
 
+TEST_P(AccessShape, EachLaneReadsItsOwnRunUpToTheBuffersEnd) {
+  constexpr uint32_t kLanes = 40;
+  const Words starts = tabulate(kLanes + 1, [](uint32_t i) { return i * i / 5; });
+  const Buffer results = buffer("results", Words(kLanes));
+  const auto sum = [&](uint32_t words) {
+    run(R"(layout(local_size_x = 40) in;
+           layout(push_constant) uniform Push { Uints starts; Uints items; Uints results; };
+           void main() {
+             const uint i = gl_LocalInvocationIndex, end = starts.v[i + 1];
+             uint sum = 0;
+             for (uint k = starts.v[i]; k < end; ++k) sum = sum * 3 + items.v[k];
+             results.v[i] = sum;
+           })",
+        {.push = {buffer("starts", starts), buffer("items", iota(words)), results}});
+    EXPECT_EQ(results.read(), tabulate(kLanes, [&](uint32_t i) {
+                uint32_t expected = 0;
+                for (uint32_t k = starts[i]; k < starts[i + 1]; ++k) expected = expected * 3 + (k < words ? k : 0);
+                return expected;
+              }));
+    return takeFaults();
+  };
+  EXPECT_EQ(sum(starts.back()).size(), 0U);
+  const std::vector<Fault> faults = sum(starts.back() - 1);
+  ASSERT_EQ(faults.size(), 1U);
+  EXPECT_EQ(faults[0]["invocation/global/0"], "39");
+}
+
 TEST_P(AccessShape, EachLaneFollowsItsOwnPointer) {
   constexpr uint32_t kCount = 70;
   const Buffer common = buffer("common", Words{1000, 0});
