@@ -87,7 +87,9 @@ std::vector<Place> placesOfLanes(Emitter& emitter, const LaneAddresses& addresse
   Code& code = emitter.code;
   const Place start = addresses.places.place;
   const bool redirects = !emitter.allLanesActive() && (writes || addresses.kind == Kind::Scattered);
-  Val vector = redirects                         ? withSafeAddresses(emitter, addresses, spareOffset)
+  // The members of a group that count from the same place share the work of taking its vector apart.
+  const int64_t beyondBytes = redirects && addresses.startBytes ? start.offsetBytes - *addresses.startBytes : 0;
+  Val vector = redirects                         ? withSafeAddresses(emitter, addresses + -beyondBytes, spareOffset)
                : addresses.kind == Kind::Indexed ? withSafeIndices(emitter, addresses)
                                                  : start.address;
   const bool wasCold = code.setCold(true);  // hoisted lanes would each take a register
@@ -95,7 +97,7 @@ std::vector<Place> placesOfLanes(Emitter& emitter, const LaneAddresses& addresse
   for (uint32_t lane = 0; lane < emitter.lanes; ++lane) {
     Val element = code.extract(vector, lane);
     if (redirects) {
-      places.push_back({element});
+      places.push_back({element, beyondBytes});
     } else if (addresses.kind == Kind::Indexed) {
       places.push_back({code.add(start.address, code.mul(code.resize(element, Type::I64), addresses.places.unitBytes)),
                         start.offsetBytes});

@@ -20,8 +20,10 @@ struct LaneAddresses {
 
   Kind kind = Kind::Linear;
   Places places;
-  int64_t strideBytes = 0;        // Linear
-  Val spareIndex = nullptr;       // Indexed: a safe index for inactive lanes, unless theirs are safe too
+  int64_t strideBytes = 0;   // Linear
+  Val spareIndex = nullptr;  // Indexed: a safe index for inactive lanes, unless theirs are safe too
+  std::optional<int64_t>
+      startBytes;                 // the lowest offset, if all that a lane touches fits in a spare place of the frame
   const Window* whole = nullptr;  // Indexed: an image, all of which may be read
   bool isOwn = false;             // no other thread uses this memory
 

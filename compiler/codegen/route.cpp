@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <limits>
+#include <utility>
 
 #include "compiler/codegen/alignment.hpp"
 #include "compiler/ir/access.hpp"
@@ -310,6 +311,8 @@ class Router {
 
   Route finish(Route route) {
     route.addresses.isOwn = window_.hasSlack;
+    if (windowNode_->op != Op::PrivateWindow && std::cmp_less_equal(extentBytes(std::nullopt), sizeof(Frame::discard)))
+      route.addresses.startBytes = lowest_;
     if (group_.valid && emitter_.options.checks.bounds) {
       route.allowed = code_.both(route.allowed, emitter_.inAllActiveLanes(emitter_.operand(group_.valid)));
     }
