@@ -54,6 +54,10 @@ struct alignas(64) Frame {
   uint32_t groupX;           // of a kernel that runs by rows: the global x of lane zero
   uint32_t firstLocalIndex;  // of the subgroup that is running
 
+  // What the calls in progress add to a site's location, and to the number of loops around it.
+  uint32_t locationShift;
+  uint32_t loopsAroundCalls;
+
   uint64_t helperLanes;  // of a fragment shader
 
   // For a debugger.

@@ -62,6 +62,7 @@ void Program::inFrame(const Dispatch& dispatch, Workspace& workspace, Body body)
   frame.dispatch = &dispatch;
   frame.service = serviceEntry(options_.cpu);
   frame.session = &session;
+  frame.locationShift = frame.loopsAroundCalls = 0;
   frame.helperLanes = 0;
   frame.colorRoutine = version.colorRoutine;
   frame.imageBindings = workspace.imageBindings(layout.imageBindings);

@@ -80,7 +80,7 @@ void answer(Frame& frame, Number number) {
 Call callOf(const Request& request, const ir::HostCall& what) {
   Frame& frame = request.frame;
   return {.what = what,
-          .location = request.site->location,
+          .location = request.location(),
           .dispatch = *frame.dispatch,
 
           .laneMask = request.laneMask,
@@ -123,9 +123,10 @@ bool stopsAt(const Request& request) {
   std::optional<Overtime>& overtime = request.frame.session->overtime;
   if (!overtime) overtime = Overtime{now};
   if (now - overtime->start < kOvertime / 2) return false;
-  if (!overtime->culprit || request.site->index < overtime->culpritDepth) {
+  const uint32_t depth = request.site->index + request.frame.loopsAroundCalls;
+  if (!overtime->culprit || depth < overtime->culpritDepth) {
     overtime->culprit = request.fault(Cause::Stopped, request.firstLane());
-    overtime->culpritDepth = request.site->index;
+    overtime->culpritDepth = depth;
   }
   if (now - overtime->start < kOvertime) return false;
   request.frame.dispatch->observer->onFault(*overtime->culprit);
@@ -168,7 +169,7 @@ extern "C" __attribute__((used)) void scoriaServe(Frame* frame, uint32_t site, u
 }
 
 ShaderFault Request::fault(Cause cause, uint32_t lane) const {
-  return {.cause = cause, .location = site->location, .invocation = Lanes::of(frame).invocation(lane)};
+  return {.cause = cause, .location = location(), .invocation = Lanes::of(frame).invocation(lane)};
 }
 
 const void* serviceEntry(CpuLevel cpu) {

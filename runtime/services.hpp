@@ -31,7 +31,7 @@ struct Overtime {
 
 // Texels outside a view come by the thousand, and only those of the earliest workgroup can be the ones that are shown.
 struct RepeatedMiss {
-  const Site* site = nullptr;
+  LocationId location{};
   uint64_t viewAddress = 0;
   std::array<uint32_t, 3> reportedWorkgroup{};
   std::optional<ShaderFault> later;  // stands for all that have only been counted
@@ -60,6 +60,7 @@ struct Request {
   uint64_t offsetBytes;
   uint64_t rangeBytes;
 
+  LocationId location() const { return LocationId{static_cast<uint32_t>(site->location) + frame.locationShift}; }
   uint32_t firstLane() const { return Lanes::of(frame).first(laneMask); }
 
   // A fault of this site that names `lane`.

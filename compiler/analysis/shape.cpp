@@ -90,6 +90,11 @@ Shape shapeOfSubgroupOperation(const Node* node, std::span<const Shape> in, uint
   return uniform ? Shape::uniform() : Shape::varying();
 }
 
+// Each combination of shapes costs a function another copy of its code, and a uniform float would save it little.
+Shape shapeOfImport(const Node* node, const Shape& given) {
+  return isFloat(node->type) ? Shape::varying() : Shape{given.kind, given.stride};
+}
+
 // For choices that mostly go one way, such as clamping a coordinate to the edge.
 Shape shapeOfChoice(const Shape& a, const Shape& b) {
   if (a.isUniform() && b.isUniform()) return Shape::varying();
@@ -107,6 +112,7 @@ Shape join(const Shape& a, const Shape& b) {
 
 Shape shapeOfOperation(const Node* node, std::span<const Shape> in, uint32_t lanes) {
   if (in.empty()) return shapeOfInput(node, lanes);
+  if (node->op == Op::Import) return shapeOfImport(node, in[0]);
   if (node->op == Op::PeekQuads) return Shape::varying();
   if (familyOf(node->op) == Family::Subgroup) return shapeOfSubgroupOperation(node, in, lanes);
   if (std::ranges::all_of(in, &Shape::isUniform)) return Shape::uniform(uniformZeros(node, in));

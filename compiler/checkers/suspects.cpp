@@ -23,7 +23,8 @@ void Suspects::scan(const Nodes& region) {
   for (const Node* node : region) {
     if (const Node* window = localOf(node)) {
       scanAccess(node, window->imm, added);
-    } else if (isPure(node->op) || (familyOf(node->op) == Family::Subgroup && node->op != Op::Ballot)) {
+    } else if (isPure(node->op) || node->op == Op::Import ||
+               (familyOf(node->op) == Family::Subgroup && node->op != Op::Ballot)) {
       for (const Node* operand : node->operands) flow(operand, node);
     } else if (isJump(node->op) || node->op == Op::Loop) {
       const Node* receiver = node->op == Op::Loop ? node : node->target;

@@ -256,7 +256,7 @@ class LocalTracker : public passes::Rewriter {
   void track(Node* node) {
     switch (node->op) {
       case Op::Block:
-        bind(node, builder().beginBlock());
+        bind(node, builder().beginBlock(node->seal()));
         rewriteRegion(node->body);
         return bindResults(node, builder().endBlock());
       case Op::Loop:

@@ -52,7 +52,8 @@ Val misalignedBits(Emitter& emitter, const AccessGroup& group, const AccessGroup
 void reportOrCount(Emitter& emitter, const AccessGroup& group, const AccessGroup::Member& member, Val lanes) {
   Code& code = emitter.code;
   uint32_t& counters = emitter.result.kernel.layout.misalignmentCounters;
-  if (counters == kMisalignmentCounters) return reportMisaligned(emitter, group, member, lanes, counters);
+  if (counters == kMisalignmentCounters || emitter.isInCallee)
+    return reportMisaligned(emitter, group, member, lanes, kMisalignmentCounters);
   const uint32_t counter = counters++;
   const Place place = emitter.inFrame(offsetof(Frame, misalignments) + counter * sizeof(uint64_t));
   Val count = code.load({Type::I64}, place);

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <ranges>
 
+#include "compiler/codegen/calls.hpp"
 #include "compiler/codegen/emitter.hpp"
 #include "compiler/codegen/read_ahead.hpp"
 
@@ -18,7 +19,8 @@ constexpr size_t kCheapArmNodes = 12;  // testing for an empty mask, and mispred
 
 class ControlFlow {
  public:
-  explicit ControlFlow(Emitter& emitter) : emitter_(emitter), code_(emitter.code), divergence_(emitter.divergence) {}
+  ControlFlow(Emitter& emitter, Calls& calls)
+      : emitter_(emitter), code_(emitter.code), divergence_(emitter.divergence), calls_(calls) {}
 
   // Returns whether control can reach the region's end.
   bool emitRegion(const Nodes& region) {
@@ -41,8 +43,11 @@ class ControlFlow {
     switch (familyOf(node->op)) {
       case Family::Input: emitInput(emitter_, node); return true;
       case Family::Window:
-        emitter_.windows.emplace(node, resolveWindow(emitter_, node));
+        emitter_.windows[node] = resolveWindow(emitter_, node);
         if (node->op == Op::PointerWindow) emitter_.pointerWindows.push_back(node);
+        return true;
+      case Family::Import:
+        if (!calls_.isParameter(node)) emitter_.define(node, valueFor(node, node->operands[0]));
         return true;
       case Family::Subgroup: emitSubgroupOperation(emitter_, node); return true;
       case Family::Effect:
@@ -65,7 +70,7 @@ class ControlFlow {
         --branchDepth_;
         return falls;
       }
-      case Op::Block: emitBlock(node); return true;
+      case Op::Block: calls_.isCall(node) ? emitCall(node) : emitBlock(node); return true;
       case Op::Loop: emitLoop(node); return false;
       default:
         deliver(node);
@@ -210,6 +215,10 @@ class ControlFlow {
     defineResults(open);
   }
 
+  void emitCall(const Node* node) {
+    calls_.emit(node, loopDepth_, [&](const Node* callee) { ControlFlow(emitter_, calls_).emitBlock(callee); });
+  }
+
   void emitLoop(const Node* node) {
     OpenConstruct open{node, code_.label(), divergence_.leaks(node) ? code_.variable(emitter_.mask) : nullptr};
     for (const Node* result : node->results) {
@@ -234,6 +243,7 @@ class ControlFlow {
   Emitter& emitter_;
   Code& code_;
   const analysis::Divergence& divergence_;
+  Calls& calls_;
   std::vector<OpenConstruct> open_;  // without the uniform Ifs
   uint32_t branchDepth_ = 0;
   uint32_t loopDepth_ = 0;
@@ -241,6 +251,9 @@ class ControlFlow {
 
 }  // namespace
 
-bool emitControlFlow(Emitter& emitter) { return ControlFlow(emitter).emitRegion(emitter.function.body()); }
+bool emitControlFlow(Emitter& emitter) {
+  Calls calls(emitter);
+  return ControlFlow(emitter, calls).emitRegion(emitter.function.body());
+}
 
 }  // namespace scoria::compiler::codegen

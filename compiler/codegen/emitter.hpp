@@ -115,8 +115,10 @@ class Emitter {
   Val entryMask = nullptr;  // the lanes that hold an invocation
   Val subgroup = nullptr;   // its number in the workgroup
   Val groupX = nullptr;
-  bool isTerse = false;        // short code matters more than fast code: nothing is written out for each lane
-  bool hasSpareLanes = false;  // a lane without an invocation has a local index beyond the workgroup
+  bool isTerse = false;                  // short code matters more than fast code: nothing is written out for each lane
+  bool hasSpareLanes = false;            // a lane without an invocation has a local index beyond the workgroup
+  bool isInCallee = false;               // the code serves several calls, so a site has several locations
+  std::map<uint64_t, Val> passedArrays;  // in a callee: the address that stands for each private window
   std::unordered_map<const ir::Node*, Window> windows;
   std::vector<const ir::Node*> pointerWindows;  // of the regions that are open
   struct WordsAhead {                           // variables

@@ -145,6 +145,14 @@ Window setWindow(Emitter& emitter, uint64_t slot) {
                     emitter.loadAddress(emitter.inDispatch(view + offsetof(SetView, sizeBytes))), false);
 }
 
+Val privateAddress(Emitter& emitter, uint64_t window) {
+  if (emitter.isInCallee) return emitter.passedArrays.at(window);
+  Code& code = emitter.code;
+  const WorkspacePlan& plan = emitter.plan;
+  Val part = code.mul(code.convert(Op::ZExt, Type::I64, emitter.subgroup), plan.privateStrideBytes);
+  return code.add(code.add(code.argument(), part), plan.privateOffset + plan.privateOffsets[window]);
+}
+
 Window resolveWindow(Emitter& emitter, const Node* node) {
   Code& code = emitter.code;
   const Resources& resources = emitter.function.resources;
@@ -163,11 +171,7 @@ Window resolveWindow(Emitter& emitter, const Node* node) {
       return own(emitter.inDispatch(offsetof(Dispatch, pushConstants)), kMaxPushConstantBytes, false);
     case Op::SharedWindow: return own(emitter.inFrame(plan.sharedOffset), resources.sharedBytes);
     case Op::TableWindow: return own({plan.tables[node->imm]}, resources.tables[node->imm].size());
-    default: {
-      Val part = code.mul(code.convert(Op::ZExt, Type::I64, emitter.subgroup), plan.privateStrideBytes);
-      return own({code.add(code.argument(), part), plan.privateOffset + plan.privateOffsets[node->imm]},
-                 resources.privateBytes[node->imm]);
-    }
+    default: return own({privateAddress(emitter, node->imm)}, resources.privateBytes[node->imm]);
   }
 }
 

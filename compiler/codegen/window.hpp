@@ -28,5 +28,6 @@ struct Window {
 
 Window resolveWindow(Emitter& emitter, const ir::Node* node);
 Window setWindow(Emitter& emitter, uint64_t slot);
+Val privateAddress(Emitter& emitter, uint64_t window);
 
 }  // namespace scoria::compiler::codegen

@@ -48,10 +48,9 @@ class Site {
         bindings_(std::move(bindings)),
         access_(access),
         builder_(bindings_.view.offset.builder()) {
-    std::vector<ir::HostCall>& calls = builder_.function().resources.calls;
-    number_ = calls.size();
-    calls.push_back({.kind = ir::HostCall::Kind::Image,
-                     .words = operation.words(bindings_.declaredFormat != nullptr ? bindings_.declaredFormat->id : 0)});
+    number_ = builder_.declareCall(
+        {.kind = ir::HostCall::Kind::Image,
+         .words = operation.words(bindings_.declaredFormat != nullptr ? bindings_.declaredFormat->id : 0)});
   }
 
   std::vector<ViewState> expectedStates() const {

@@ -45,7 +45,7 @@ Value Builder::pure(Op op, Type type, std::span<const Value> operands, uint64_t 
   if (Value simpler = simplified(*this, op, type, operands, imm)) return simpler;
   const ValueTable::Key key{op, type, exact_ && familyOf(op) == Family::Float, imm, operands};
   const uint32_t hash = key.hash();
-  if (Value found = available_.find(key, hash)) return found;
+  if (Value found = available_.find(key, hash, frames_.back().sealId)) return found;
 
   Node* node = append(op, type, operands, imm);
   node->exact = key.exact;
@@ -80,6 +80,18 @@ Node* Builder::effect(Op op, Type type, std::span<const Value> operands, uint64_
   node->results.reserve(results.size());
   for (const Type result : results) addResult(node, result);
   return node;
+}
+
+uint32_t Builder::declareCall(HostCall call) {
+  Resources& resources = function_.resources;
+  const auto number = static_cast<uint32_t>(resources.calls.size());
+  if (frames_.back().sealId != 0) {
+    const uint32_t instruction = resources.locations[static_cast<size_t>(location_)].instructionWord;
+    const auto [entry, added] = sealedCalls_.try_emplace({instruction, call.words}, number);
+    if (!added) return entry->second;
+  }
+  resources.calls.push_back(std::move(call));
+  return number;
 }
 
 std::span<const Value> Builder::load(const Address& address, Type type, uint32_t components, Access access) {

@@ -7,7 +7,9 @@
 
 #include <cstdint>
 #include <initializer_list>
+#include <map>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "compiler/ir/function.hpp"
@@ -72,6 +74,9 @@ class Builder {
   void store(const Address& address, std::span<const Value> components, Access access = {});
   Value atomic(const Address& address, Type type, Access access, Value value = nullptr, Value comparator = nullptr);
 
+  // Gives the immediate for a Call. All sealed copies of one instruction get the same.
+  uint32_t declareCall(HostCall call);
+
   void beginIf(Value condition);
   void beginElse();
   void endIf();
@@ -79,7 +84,7 @@ class Builder {
   // Reaching the end of a block leaves it. Reaching the end of a loop repeats it: a loop is left by a jump to
   // something outside it. Invocations that diverge inside a block meet again at its end, and those that diverge
   // inside an If or one iteration of a loop meet at theirs. Jumps with values, which make results, must all agree.
-  Node* beginBlock();
+  Node* beginBlock(Seal seal = Seal::None);
   std::vector<Value> endBlock();  // returns the block's results
   Node* beginLoop(std::span<const Value> initial = {});
   void endLoop();
@@ -93,6 +98,7 @@ class Builder {
     Node* node = nullptr;
     Nodes* region = nullptr;
     size_t availableMark = 0;
+    uint32_t sealId = 0;   // of the innermost sealed Block that is open: no earlier value is merged with a new one
     bool entered = false;  // the construct itself is reachable
     bool left = false;     // an arm of an If falls through
     Value condition = nullptr;
@@ -111,7 +117,8 @@ class Builder {
   std::vector<Frame> frames_;
   std::vector<uint32_t> frameOf_;  // by the id of an open construct
   ValueTable constants_;
-  ValueTable available_;  // the pure nodes of the open regions
+  ValueTable available_;                                                        // the pure nodes of the open regions
+  std::map<std::pair<uint32_t, std::vector<uint32_t>>, uint32_t> sealedCalls_;  // by instruction and words
   LocationId location_{};
   bool exact_ = false;
   bool reachable_ = true;

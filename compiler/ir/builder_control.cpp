@@ -23,7 +23,11 @@ size_t dropFinalJumps(Nodes& region, const Node* block) {
 void Builder::open(Node* node) {
   frameOf_.resize(function_.nodeCount());
   frameOf_[node->id] = static_cast<uint32_t>(frames_.size());
-  frames_.push_back({.node = node, .region = &node->body, .availableMark = available_.size(), .entered = reachable_});
+  frames_.push_back({.node = node,
+                     .region = &node->body,
+                     .availableMark = available_.size(),
+                     .sealId = node->seal() == Seal::Sealed ? node->id : frames_.back().sealId,
+                     .entered = reachable_});
 }
 
 Builder::Frame Builder::close() {
@@ -72,8 +76,9 @@ void Builder::endIf() {
   }
 }
 
-Node* Builder::beginBlock() {
+Node* Builder::beginBlock(Seal seal) {
   Node* node = function_.create(Op::Block, Type::Void);
+  node->imm = static_cast<uint64_t>(seal);
   node->location = location_;
   open(node);
   return node;
@@ -104,6 +109,11 @@ std::vector<Value> Builder::endBlock() {
   if (frame.jumps.empty()) {
     dissolve(frame);
     return {};
+  }
+  if (block->seal() == Seal::Sealed && block->body.size() > 1) {
+    std::vector<Value> values = makeResults(frame);
+    keep(frame);
+    return values;
   }
   if (frame.jumps.size() == 1 && block->body.back() == frame.jumps[0]) {
     block->body.pop_back();

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <compare>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -42,6 +43,8 @@ struct Access {
   bool imageAtomic = false;       // a Fence that stands for the atomic on an image that follows it
   bool checksOrder = false;       // the race check has to see it
   uint8_t checkedComponents = 0;  // a bit for each result that must not come from unset memory
+
+  auto operator<=>(const Access&) const = default;
 };
 
 // Operand positions in Load, Store and Atomic. The offset is in bytes (I64). `valid` is false where an index was
@@ -70,6 +73,7 @@ struct Node {
 
   bool isConstant() const { return op == Op::Constant; }
   bool isConstant(uint64_t bits) const { return op == Op::Constant && imm == bits; }
+  Seal seal() const { return op == Op::Block ? static_cast<Seal>(imm) : Seal::None; }
 };
 
 // A SPIR-V instruction, by word offset, and the call instruction through which it was reached.

@@ -34,7 +34,19 @@ constexpr Type integerType(uint32_t bits) {
 constexpr Type floatType(uint32_t bits) { return bits == 16 ? Type::F16 : bits == 32 ? Type::F32 : Type::F64; }
 
 // Operations up to Window are pure: they can be merged, moved and run for inactive lanes, and they never trap.
-enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, Variable, Subgroup, Effect, Control };
+enum class Family : uint8_t {
+  Input,
+  Integer,
+  Float,
+  Compare,
+  Convert,
+  Window,
+  Variable,
+  Import,
+  Subgroup,
+  Effect,
+  Control
+};
 
 // X(name, text, family). `imm` is Node::imm; a, b and c are the operands.
 #define SCORIA_IR_OPS(X)                                                                                               \
@@ -116,6 +128,7 @@ enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, V
   X(HostWindow, "host", Window) /* in routines, unchecked: pointer a, b readable bytes; imm: offsets may pass 2^30 */  \
   X(Get, "get", Variable)       /* imm: a variable; zero before any Set */                                             \
   X(Set, "put", Variable)                                                                                              \
+  X(Import, "import", Import)     /* a, as it enters a sealed Block. Nothing looks through it */                       \
   X(Ballot, "ballot", Subgroup)   /* I64: the active lanes in which a is true */                                       \
   X(First, "first", Subgroup)     /* a in the lowest active lane */                                                    \
   X(Shuffle, "shuffle", Subgroup) /* a in lane b (I32), modulo the subgroup size */                                    \
@@ -139,7 +152,7 @@ enum class Family : uint8_t { Input, Integer, Float, Compare, Convert, Window, V
   X(Note, "note", Effect)             /* for a debugger: if b, the invocation's record has c at byte a (I64) */        \
   X(Result, "result", Control)        /* result number imm of `target`; not listed in any region */                    \
   X(If, "if", Control)                                                                                                 \
-  X(Block, "block", Control) /* left by Break; its results are the Break's operands */                                 \
+  X(Block, "block", Control) /* left by Break; its results are the Break's operands; imm: a Seal */                    \
   X(Loop, "loop", Control)   /* results: the operands at first, then those of each Continue */                         \
   X(Break, "break", Control)                                                                                           \
   X(Continue, "continue", Control)
@@ -166,6 +179,10 @@ constexpr bool isPure(Op op) { return familyOf(op) <= Family::Window; }
 constexpr bool isJump(Op op) { return op == Op::Break || op == Op::Continue; }
 constexpr bool isForDebugger(Op op) { return op == Op::Mark || op == Op::Note; }
 constexpr bool isAccess(Op op) { return op == Op::Load || op == Op::Store || op == Op::Atomic; }
+
+// A sealed Block holds one call of a function whose code is to be shared. It is optimised apart from what is around it,
+// so that its copies stay alike, and it ends in its only Break.
+enum class Seal : uint8_t { None, Sealed };
 
 // The three members of a vector built-in are consecutive.
 enum class Builtin : uint8_t {

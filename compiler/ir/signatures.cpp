@@ -134,6 +134,7 @@ bool fitsSignature(const Node* node) {
     case Op::Set:
     case Op::Output: return isScalar(first) && is(Void, {first});
     case Op::Ballot: return is(I64, {Bool});
+    case Op::Import:
     case Op::First:
     case Op::Reduce:
     case Op::InclusiveScan:
@@ -171,6 +172,7 @@ bool hasValidImmediate(const Node* node, const Resources& resources) {
     case Op::PushConstant: return imm <= kMaxPushConstantBytes - byteSize(node->type);
     case Op::PrivateWindow: return imm < resources.privateBytes.size();
     case Op::TableWindow: return imm < resources.tables.size();
+    case Op::Block: return imm <= static_cast<uint64_t>(Seal::Sealed);
     case Op::Call: return imm < resources.calls.size();
     case Op::Get: return imm < resources.variables.size() && resources.variables[imm] == node->type;
     case Op::Set: return imm < resources.variables.size() && resources.variables[imm] == operandType(node, 0);

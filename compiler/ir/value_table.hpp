@@ -33,10 +33,11 @@ class ValueTable {
     }
   };
 
-  // Null if there is none.
-  Value find(const Key& key, uint32_t hash) const {
+  // Null if there is none from `firstId` on.
+  Value find(const Key& key, uint32_t hash, uint32_t firstId = 0) const {
     for (size_t slot = home(hash); slots_[slot].node; slot = home(slot + 1)) {
-      if (slots_[slot].hash == hash && key.describes(slots_[slot].node)) return slots_[slot].node;
+      const Entry& entry = slots_[slot];
+      if (entry.hash == hash && key.describes(entry.node) && entry.node->id >= firstId) return entry.node;
     }
     return nullptr;
   }

@@ -18,14 +18,6 @@ bool isMovable(const llvm::Instruction* instruction) {
   return !instruction->mayReadOrWriteMemory() && !instruction->isTerminator() && !llvm::isa<llvm::PHINode>(instruction);
 }
 
-// Readies the current block for its terminator.
-llvm::IRBuilderBase& withoutPlaceholder(Code::State& state) {
-  llvm::BasicBlock* block = state.builder.GetInsertBlock();
-  block->getTerminator()->eraseFromParent();
-  state.builder.SetInsertPoint(block);
-  return state.builder;
-}
-
 }  // namespace
 
 Code::State::State(std::string_view name, CpuLevel level, Tier effort)
@@ -62,6 +54,13 @@ void Code::State::hoist(llvm::Instruction* instruction) {
   }
   if (depth < preheaders.size())
     instruction->moveBefore(*preheaders[depth], preheaders[depth]->getTerminator()->getIterator());
+}
+
+llvm::IRBuilderBase& Code::State::withoutPlaceholder() {
+  llvm::BasicBlock* block = builder.GetInsertBlock();
+  block->getTerminator()->eraseFromParent();
+  builder.SetInsertPoint(block);
+  return builder;
 }
 
 Val Code::State::toMask(Val condition) {
@@ -222,17 +221,15 @@ void Code::enter(Label label) {
   state_->builder.SetInsertPoint(label->getTerminator());
 }
 
-void Code::jump(Label target) { withoutPlaceholder(*state_).CreateBr(target); }
+void Code::jump(Label target) { state_->withoutPlaceholder().CreateBr(target); }
 
 void Code::branch(Val condition, Label yes, Label no, Odds odds) {
-  llvm::BranchInst* branch = withoutPlaceholder(*state_).CreateCondBr(condition, yes, no);
+  llvm::BranchInst* branch = state_->withoutPlaceholder().CreateCondBr(condition, yes, no);
   if (odds == Odds::Even) return;
   llvm::MDBuilder metadata(state_->context);
   branch->setMetadata(llvm::LLVMContext::MD_prof, metadata.createBranchWeights(kLikelyWeight, 1));
   if (odds == Odds::Unlikely) branch->swapProfMetadata();
 }
-
-void Code::leave() { withoutPlaceholder(*state_).CreateRetVoid(); }
 
 Val Code::phi(std::span<const Val> values, std::span<const Label> sources) {
   if (values.size() == 1) return values[0];
@@ -256,7 +253,7 @@ bool Code::setCold(bool cold) { return !std::exchange(state_->hoisting, !cold); 
 
 void Code::resume(Val number, Val instance, Place storage, Label suspended) {
   Label start = label();
-  state_->coroutine = {withoutPlaceholder(*state_).CreateSwitch(number, suspended), instance, storage, {}};
+  state_->coroutine = {state_->withoutPlaceholder().CreateSwitch(number, suspended), instance, storage, {}};
   state_->coroutine.resume->addCase(state_->builder.getInt32(0), start);
   enter(start);
 }

@@ -1,4 +1,4 @@
-// One LLVM function under construction, behind an interface that needs none of LLVM's headers.
+// An LLVM function and its callees under construction, behind an interface that needs none of LLVM's headers.
 //
 // Operations take scalars and vectors alike, and widen a scalar that meets a vector. Addresses are I64 values. A pure
 // operation is placed outside every loop that its operands do not depend on, so no later pass has to hoist it.
@@ -54,6 +54,12 @@ struct Operand {
 };
 
 enum class Odds : uint8_t { Even, Likely, Unlikely };
+
+// A function that Code has finished.
+struct Callee {
+  Val function = nullptr;
+  bool canLeave = false;
+};
 
 class Code {
  public:
@@ -142,6 +148,13 @@ class Code {
   Label beginLoop();  // enters the loop's first block, and returns it
   void endLoop();
   bool setCold(bool cold);  // nothing is hoisted out of cold code; returns the earlier setting
+
+  // Callees. Between these two, code goes to a new function, which can use no earlier value but constants. It is given
+  // the first two of `argument()`, and parameters of the forms of `arguments`, which are returned.
+  std::vector<Val> beginCallee(std::span<const Val> arguments, std::span<const Form> results);
+  Callee endCallee(std::span<const Val> results);
+  // Gives the results, and then a Bool for whether the callee ended in `leave()`, and so has none.
+  std::vector<Val> call(const Callee& callee, std::span<const Val> arguments);
 
   // Coroutines: one body that several instances run in turn. Each value that lives across a pause is kept in the
   // instance's part of `storage`. `resume` goes on after the pause of that number: zero is the start, and any

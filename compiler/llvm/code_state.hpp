@@ -28,11 +28,20 @@ struct Coroutine {
   std::vector<Pause> pauses;
 };
 
+// A function that waits while a callee is built.
+struct Caller {
+  Label block = nullptr;
+  std::vector<Label> preheaders;
+  bool hoisting = true;
+  bool hasLeft = false;
+};
+
 struct Code::State {
   State(std::string_view name, CpuLevel level, Tier effort);
 
   llvm::Type* typeOf(Form form);
   void hoist(llvm::Instruction* instruction);
+  llvm::IRBuilderBase& withoutPlaceholder();  // readies the current block for its terminator
 
   // Masks are vectors of I32 on CPUs without mask registers, where LLVM would keep vectors of i1 in a packed form.
   Val toMask(Val condition);
@@ -47,7 +56,9 @@ struct Code::State {
   host::CpuCapabilities capabilities;
   llvm::LLVMContext context;
   llvm::Module module;
-  llvm::Function* function;
+  llvm::Function* function;  // the one that is being built
+  std::vector<Caller> callers;
+  bool hasLeft = false;
   llvm::IRBuilder<llvm::InstSimplifyFolder, llvm::IRBuilderCallbackInserter> builder;
   llvm::DenseMap<const llvm::BasicBlock*, uint32_t> loopDepth;
   std::vector<Label> preheaders;  // of the open loops, outermost first

@@ -122,15 +122,18 @@ uint32_t finishCode(Code& code) {
   analyses.registerPass([] { return llvm::TargetLibraryAnalysis(); });
   analyses.registerPass([] { return llvm::TargetIRAnalysis(); });
   promoteVariables(state);
-  llvm::EarlyCSEPass().run(function, analyses);
-  llvm::DCEPass().run(function, analyses);
+  for (llvm::Function& each : state.module) {
+    if (each.isDeclaration()) continue;
+    llvm::EarlyCSEPass().run(each, analyses);
+    llvm::DCEPass().run(each, analyses);
+  }
   limitHoisting(state);
   const uint32_t instanceBytes = splitCoroutine(state);
   if (instanceBytes != 0) llvm::DCEPass().run(function, analyses);
 
   std::string complaint;
   llvm::raw_string_ostream stream(complaint);
-  if (llvm::verifyFunction(function, &stream)) throw CompileError("internal error: invalid LLVM code: " + complaint);
+  if (llvm::verifyModule(state.module, &stream)) throw CompileError("internal error: invalid LLVM code: " + complaint);
   return instanceBytes;
 }
 

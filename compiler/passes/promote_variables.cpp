@@ -7,8 +7,10 @@
 // place in private memory: every Set writes through to it, and the value is loaded again after the switch.
 #include <algorithm>
 #include <array>
+#include <unordered_set>
 #include <utility>
 
+#include "compiler/ir/import.hpp"
 #include "compiler/passes/carried_variables.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/passes/rewriter.hpp"
@@ -76,6 +78,10 @@ class VariablePromoter : public Rewriter {
     const size_t mark = trail_.size();
     rewriteRegion(region);
     if (join && builder().reachable()) builder().jump(join, withCurrent({}, branch));
+    undo(mark);
+  }
+
+  void undo(size_t mark) {
     for (; trail_.size() > mark; trail_.pop_back()) current_[trail_.back().first] = trail_.back().second;
   }
 
@@ -89,9 +95,22 @@ class VariablePromoter : public Rewriter {
     assign(node, join ? builder().endBlock() : std::vector<Value>());
   }
 
+  // In the order of their first uses, which is the same in every copy.
+  void importVariables(const Node* block) {
+    std::unordered_set<uint32_t> seen;
+    forEachNode(block->body, [&](const Node* node) {
+      const auto variable = static_cast<uint32_t>(node->imm);
+      if (familyOf(node->op) != Family::Variable || !current_[variable] || !seen.insert(variable).second) return;
+      set(variable, importValue(builder(), current_[variable]));
+    });
+  }
+
   void rewriteBlock(const Node* node) {
-    bind(node, builder().beginBlock());
-    rewriteNested(node->body);
+    bind(node, builder().beginBlock(node->seal()));
+    const size_t mark = trail_.size();
+    if (node->seal() == Seal::Sealed) importVariables(node);
+    rewriteRegion(node->body);
+    undo(mark);
     const std::vector<Value> results = builder().endBlock();
     bind(node->results, results);
     assign(node, results);

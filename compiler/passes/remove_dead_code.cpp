@@ -50,7 +50,7 @@ class DeadCodeRemover : public Rewriter {
   void rewrite(Node* node) override {
     switch (node->op) {
       case Op::Block:
-        bind(node, builder().beginBlock());
+        bind(node, builder().beginBlock(node->seal()));
         rewriteRegion(node->body);
         return bind(liveAmong(node->results, node), builder().endBlock());
       case Op::Loop: return rewriteLoop(node);

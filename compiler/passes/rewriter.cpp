@@ -58,7 +58,7 @@ void Rewriter::copy(Node* node) {
       rewriteRegion(node->otherwise);
       return builder_.endIf();
     case Op::Block:
-      bind(node, builder_.beginBlock());
+      bind(node, builder_.beginBlock(node->seal()));
       rewriteRegion(node->body);
       return bind(node->results, builder_.endBlock());
     case Op::Loop:

@@ -79,10 +79,10 @@ class ImageRequest {
 
     std::vector<RepeatedMiss>& misses = session_.misses;
     const auto known = std::ranges::find_if(misses, [&](const RepeatedMiss& miss) {
-      return miss.site == request_.site && miss.viewAddress == binding_.view.address;
+      return miss.location == request_.location() && miss.viewAddress == binding_.view.address;
     });
     if (known == misses.end()) {
-      if (misses.size() < kMostRemembered) misses.push_back({request_.site, binding_.view.address, workgroup});
+      if (misses.size() < kMostRemembered) misses.push_back({request_.location(), binding_.view.address, workgroup});
       return false;
     }
     const std::array earliest = known->reportedWorkgroup;

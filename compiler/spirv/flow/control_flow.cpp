@@ -6,6 +6,7 @@
 #include "compiler/spirv/debug/annotator.hpp"
 #include "compiler/spirv/flow/call_graph.hpp"
 #include "compiler/spirv/flow/case_tree.hpp"
+#include "compiler/spirv/flow/sealed_call.hpp"
 #include "compiler/spirv/limits.hpp"
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/reader/tools.hpp"
@@ -153,7 +154,10 @@ class Activation {
     std::vector<Object> arguments;
     for (size_t i = 1; i < instruction.size(); ++i) arguments.push_back(translator_.operand(instruction, i));
     const LocationId location = builder_.location();
-    const Object result = Activation(inlining_, instruction.id(0), location).run(arguments);
+    const Id callee = instruction.id(0);
+    const auto run = [&](std::span<const Object> given) { return Activation(inlining_, callee, location).run(given); };
+    const Object result =
+        inlining_.functions.isSealed(callee) ? callSealed(translator_, arguments, run) : run(arguments);
     if (!builder_.reachable()) return;
     if (result.place) builder_.setLocation(location);
     translator_.define(instruction, translator_.aggregates().passOn(instruction.result(), result));
@@ -343,6 +347,7 @@ class Activation {
 void translateEntryPoint(Translator& translator) {
   const Id entry = translator.entryPoint().id(1);
   Inlining inlining{translator, CallGraph(translator.module(), entry)};
+  inlining.functions.chooseSealed([&](Id function) { return canBeSealed(translator, function); });
   translator.aggregates().survey(inlining.functions, entry);
   inlining.invocationEnd = translator.builder().beginBlock();
   GraphicsShader* graphics = translator.graphicsShader();

@@ -28,9 +28,8 @@ void debugPrintf(Translator& translator, const Instruction& instruction) {
     operands.insert(operands.end(), argument.scalars.begin(), argument.scalars.end());
     kPrintScalars.enforce(operands.size());
   }
-  std::vector<ir::HostCall>& calls = translator.resources().calls;
-  calls.push_back(std::move(call));
-  translator.builder().effect(ir::Op::Call, ir::Type::Void, operands, calls.size() - 1);
+  ir::Builder& builder = translator.builder();
+  builder.effect(ir::Op::Call, ir::Type::Void, operands, builder.declareCall(std::move(call)));
 }
 
 }  // namespace

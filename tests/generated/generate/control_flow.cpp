@@ -178,7 +178,7 @@ void Statements::elected(const Context& context, Nodes& out) {
 
 // Enough copies of the last helper that a compiler may keep it a function, some of them under a branch or in a loop.
 void Statements::callRepeatedly(const Context& context, Nodes& out) {
-  for (uint32_t n = random_.between(6, 12); n > 0; --n) {
+  for (uint32_t n = random_.between(8, 16); n > 0; --n) {
     Nodes calls;
     callTo(static_cast<uint32_t>(levels_.size() - 1), context, calls);
     if (random_.percent(25)) calls = {ifThen(Expressions(draft_, context).condition(1), calls)};

@@ -18,7 +18,7 @@ Draft::Draft(uint64_t seed, bool plantFaults) : random(seed) {
   subgroups = random.percent(40);
   barriers = random.percent(40);
   bigSwitches = random.percent(15);
-  manyCalls = random.percent(10);
+  manyCalls = random.percent(20);
   chooseGrid();
   chooseTypes();
 
