@@ -6,6 +6,7 @@
 
 #include "abi/frame.hpp"
 #include "compiler/image/operation.hpp"
+#include "compiler/ir/access.hpp"
 #include "compiler/passes/liveness.hpp"
 
 namespace scoria::compiler::codegen {
@@ -15,6 +16,7 @@ using namespace ir;
 
 constexpr uint32_t kSmallFunctionNodes = 600;
 constexpr size_t kFewCarriedValues = 6;
+constexpr uint32_t kFewRowAccesses = 8;  // each takes four values, and code for every lane
 
 // Two registers to a value give the CPU two chains of work to overlap, and halve the scalar work around them. That pays
 // in a shader that computes more than it streams, for as long as its values fit in the registers.
@@ -22,16 +24,19 @@ bool gainsFromTwoRegisters(const Function& function) {
   uint32_t nodes = 0;
   uint32_t arithmetic = 0;
   uint32_t accesses = 0;
+  uint32_t rowAccesses = 0;
   size_t carried = 0;
   bool repeats = false;
   forEachNode(function.body(), [&](const Node* node) {
     ++nodes;
     if (isAccess(node->op)) ++accesses;
+    if (isAccess(node->op) && componentsOf(node).size() > 2) ++rowAccesses;
     if (isPure(node->op) && node->type != Type::I64) ++arithmetic;
     if (node->op == Op::Loop) carried = std::max(carried, node->results.size());
     repeats = repeats || node->op == Op::Loop || node->op == Op::Barrier;
   });
-  return nodes <= kSmallFunctionNodes && carried <= kFewCarriedValues && (repeats || arithmetic > 16 * accesses);
+  return nodes <= kSmallFunctionNodes && carried <= kFewCarriedValues && rowAccesses <= kFewRowAccesses &&
+         (repeats || arithmetic > 16 * accesses);
 }
 
 // Whether the time goes on loops that touch no memory, so that it matters little how the lanes' addresses lie.
