@@ -15,7 +15,7 @@ constexpr size_t kMostStreams = 4;  // each holds three registers
 constexpr uint32_t kWordBytes = 4;
 
 bool onlyReads(const Node* loop) {
-  bool reads = loop->body.back()->op == Op::Continue && loop->body.back()->target == loop;
+  bool reads = true;
   forEachNode(loop->body, [&](const Node* node) {
     const bool isPlainLoad = node->op == Op::Load && node->access.scope == Scope::Invocation;
     const bool skips = node->op == Op::Continue && node->target == loop && node != loop->body.back();
@@ -65,7 +65,9 @@ bool isStream(const AccessGroup& group, const Node* loop) {
 }  // namespace
 
 std::vector<const AccessGroup*> findStreams(const Node* loop, const AccessGroups& groups) {
+  if (loop->body.back()->op != Op::Continue || loop->body.back()->target != loop) return {};
   std::vector<const AccessGroup*> streams;
+
   for (const Node* node : loop->body) {
     const AccessGroup* group = node->op == Op::Load ? groups.at(node) : nullptr;
     if (group != nullptr && streams.size() < kMostStreams && isStream(*group, loop)) streams.push_back(group);

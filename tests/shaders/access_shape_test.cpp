@@ -364,6 +364,22 @@ TEST_P(AccessShape, EachLaneReadsItsOwnRunUpToTheBuffersEnd) {
   EXPECT_EQ(faults[0]["invocation/global/0"], "39");
 }
 
+TEST_P(AccessShape, ARunMayBeReadByALoopThatEndsInABranch) {
+  const Buffer results = buffer("results", Words(40));
+  run(R"(layout(local_size_x = 40) in;
+         layout(push_constant) uniform Push { Uints items; Uints results; };
+         void main() {
+           uint k = gl_LocalInvocationIndex * gl_LocalInvocationIndex;
+           for (;; ++k) {
+             if (items.v[k] % 7 != 0) continue;
+             results.v[gl_LocalInvocationIndex] = k;
+             break;
+           }
+         })",
+      {.push = {buffer("items", iota(1600)), results}});
+  EXPECT_EQ(results.read(), tabulate(40, [](uint32_t i) { return (i * i + 6) / 7 * 7; }));
+}
+
 TEST_P(AccessShape, EachLaneFollowsItsOwnPointer) {
   constexpr uint32_t kCount = 70;
   const Buffer common = buffer("common", Words{1000, 0});
