@@ -126,6 +126,8 @@ constexpr auto kPassesOfBestTier = std::to_array<std::string_view>(
 // This one takes most of the time of a large function. The basic allocator takes a fraction, and spills far more.
 constexpr std::string_view kAllocatingPass = "greedy";
 constexpr unsigned kMostInstructionsToAllocateWell = 3000;  // in the quick tier
+// The basic allocator has no cut-offs: with ten times as many registers in phis, it takes minutes.
+constexpr uint64_t kMostMergedRegistersToHurry = 2500;
 
 // An allocator that comes just before one of these is for tile registers alone.
 constexpr auto kTileConfiguringPasses = std::to_array<std::string_view>({"tileconfig", "x86-tile-config"});
@@ -164,6 +166,8 @@ CodeGeneratorPasses::CodeGeneratorPasses(llvm::Module& module, CpuLevel cpu, Tie
   const uint64_t registerBits = uint64_t{32} * host::capabilitiesOf(cpu).registerLanes;
   for (llvm::Function& function : module) {
     for (llvm::BasicBlock& block : function) {
+      for (const llvm::PHINode& phi : block.phis())
+        mergedRegisters_ += llvm::divideCeil(phi.getType()->getPrimitiveSizeInBits(), registerBits);
       accessesInOneBlock_ = std::max(accessesInOneBlock_, machineAccessesIn(block, registerBits));
     }
   }
@@ -181,7 +185,8 @@ void CodeGeneratorPasses::add(llvm::Pass* pass) {
   const std::string_view name = argumentOf(*owned);
   std::unique_ptr<llvm::Pass> allocator = std::move(allocator_);
   if (allocator && !isListed(kTileConfiguringPasses, name)) {
-    const bool hurries = tier_ == Tier::Quick && instructions_ > kMostInstructionsToAllocateWell;
+    const bool hurries = tier_ == Tier::Quick && instructions_ > kMostInstructionsToAllocateWell &&
+                         mergedRegisters_ <= kMostMergedRegistersToHurry;
     PassManager::add(hurries ? llvm::createBasicRegisterAllocator() : allocator.release());
   }
   if (name == kAllocatingPass) {

@@ -22,6 +22,7 @@ class CodeGeneratorPasses : public llvm::legacy::PassManager {
 
   unsigned instructions_;
   uint64_t accessesInOneBlock_ = 0;  // at most, in machine instructions
+  uint64_t mergedRegisters_ = 0;
   CpuLevel cpu_;
   Tier tier_;
   std::unique_ptr<llvm::Pass> allocator_;  // held back until the next pass shows what it is for

@@ -1,5 +1,6 @@
 // Only known passes are left out of LLVM's code generator, so that another version loses none that it needs.
 #include <gtest/gtest.h>
+#include <llvm/IR/IRBuilder.h>
 #include <llvm/PassInfo.h>
 #include <llvm/PassRegistry.h>
 
@@ -39,9 +40,17 @@ class NamedPass : public llvm::ModulePass {
   Names& ran_;
 };
 
-Names passesThatRun(Tier tier, const Names& offered) {
+// The module has a function with `phis` vectors of 64 lanes in phis.
+Names passesThatRun(Tier tier, const Names& offered, uint32_t phis = 0) {
   llvm::LLVMContext context;
-  llvm::Module module("empty", context);
+  llvm::Module module("phis", context);
+  llvm::IRBuilder<> builder(context);
+  auto* function = llvm::Function::Create(llvm::FunctionType::get(builder.getVoidTy(), false),
+                                          llvm::Function::ExternalLinkage, "phis", module);
+  builder.SetInsertPoint(llvm::BasicBlock::Create(context, "", function));
+  for (uint32_t i = 0; i < phis; ++i) builder.CreatePHI(llvm::FixedVectorType::get(builder.getFloatTy(), 64), 0);
+  builder.CreateRetVoid();
+
   Names ran;
   CodeGeneratorPasses passes(module, CpuLevel::V2, tier);
   for (const std::string& name : offered) passes.add(new NamedPass(name, ran));
@@ -59,6 +68,11 @@ TEST(PassList, KeepsOneRegisterAllocatorWhetherOrNotTilesHaveTheirOwn) {
   const Names expected{"greedy", "virtregrewriter"};
   EXPECT_EQ(passesThatRun(Tier::Best, {"greedy", "tileconfig", "greedy", "virtregrewriter"}), expected);
   EXPECT_EQ(passesThatRun(Tier::Best, expected), expected);
+}
+
+TEST(PassList, KeepsTheGreedyAllocatorWhereTheBasicOneWouldTakeMinutes) {
+  const Names expected{"greedy", "virtregrewriter"};
+  EXPECT_EQ(passesThatRun(Tier::Quick, expected, 4000), expected);
 }
 
 }  // namespace
