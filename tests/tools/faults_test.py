@@ -34,7 +34,7 @@ class WithTheDriver(LauncherTest):
         self.assertRegex(found["message"]["text"], f"(?s)^out-of-bounds .*{fault['buffer']['name']}")
 
     def test_listing_devices_is_not_using_the_driver(self):
-                # A sanitized driver needs its runtime to be loaded first, and vulkaninfo's own leaks are of no interest.
+        # A sanitized driver needs its runtime to be loaded first, and vulkaninfo's own leaks are of no interest.
         listing = ["env", f"LD_PRELOAD={os.environ['SANITIZER_RUNTIME']}", "ASAN_OPTIONS=detect_leaks=0", "vulkaninfo"]
         self.assertRegex(self.scoria("run", "--require-driver", "--", *listing, "--summary", status=1).err,
                          "(?s)error: the command opened the driver, but .* nothing was checked.*type CPU")
