@@ -45,9 +45,11 @@ TEST_F(Sampling, NeighboursGetWhatStrangersGet) {
   constexpr uint32_t kScramble = 197;
   std::vector<Vec4> points;
   for (uint32_t i = 0; i < kPoints; ++i) {
-    const uint32_t along = i % 128;
+    const uint32_t column = i % 128 / 2;
+    const uint32_t row = i % 2 + column / 16;
     const float step = std::array{1.0F, 2.0F, 0.3F, -1.0F}[i / 128];
-    points.push_back({(static_cast<float>(along / 2) * step + 2.75F) / kWidth, (i % 2 + along / 32 + 0.6F) / kHeight});
+    points.push_back(
+        {(static_cast<float>(column) * step + 2.75F) / kWidth, (static_cast<float>(row) + 0.6F) / kHeight});
   }
   std::vector<Vec4> scrambled;
   for (uint32_t i = 0; i < kPoints; ++i) scrambled.push_back(points[i * kScramble % kPoints]);
