@@ -84,6 +84,7 @@ struct ShaderFault {
     Stopped,            // Dispatch::stop ended a workgroup that this loop kept running
     Uninitialized,      // nothing has set what is read. `address` is zero unless that is in a buffer.
     Race,               // nothing orders the access after `earlier`. The same holds for `address`.
+    Rule,  // no access: a command broke a rule that `detail` gives, about what lies at `address` if that is not zero
   };
 
   Cause cause = Cause::Pointer;

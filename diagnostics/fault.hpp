@@ -22,6 +22,13 @@ enum class FaultKind : uint8_t {
   BarrierDivergence,
   Timeout,
   UninitializedRead,
+  OverLimit,
+  DescriptorMismatch,
+  InvalidStructure,
+  InFlight,
+  NonUniform,
+  UndefinedValue,
+  Validation,
   DataRace,
 };
 
@@ -29,8 +36,10 @@ enum class AccessKind : uint8_t { Load, Store, Atomic };
 
 // The spellings that reports use, such as "out-of-bounds".
 constexpr std::string_view nameOf(FaultKind kind) {
-  constexpr std::array kNames{"out-of-bounds",      "null-pointer", "use-after-free",     "wild-pointer", "misaligned",
-                              "barrier-divergence", "timeout",      "uninitialized-read", "data-race"};
+  constexpr std::array kNames{"out-of-bounds", "null-pointer",        "use-after-free",    "wild-pointer",
+                              "misaligned",    "barrier-divergence",  "timeout",           "uninitialized-read",
+                              "over-limit",    "descriptor-mismatch", "invalid-structure", "in-flight",
+                              "non-uniform",   "undefined-value",     "validation",        "data-race"};
   return kNames[static_cast<size_t>(kind)];
 }
 

@@ -15,7 +15,7 @@ constexpr size_t kLeastWordsToShare = 1000;
 // The options without the state that pipelines tend to differ in, if there is any: a vertex shader reads its strides
 // as it runs, and a fragment shader leaves blending to a routine.
 std::optional<Options> generalised(const Options& options) {
-  if (Program::isWatched(options) || options.callsColorRoutine) return std::nullopt;
+  if (options.isWatched() || options.callsColorRoutine) return std::nullopt;
   Options general = options;
   bool differs = false;
   if (options.stage == Stage::Vertex) {

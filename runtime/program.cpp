@@ -30,7 +30,7 @@ Program::Program(Library& library, std::shared_ptr<const Module> module, Options
       key_(key),
       synopsis_(synopsis),
       general_(std::move(general)) {
-  if (synopsis_.groupsAlongRow == 0 || options_.runsByRows || isWatched(options_)) return;
+  if (synopsis_.groupsAlongRow == 0 || options_.runsByRows || options_.isWatched()) return;
   Options twin = options_;
   twin.runsByRows = true;
   byRows_ = std::make_shared<Program>(library, module_, twin, shaderKey(module_->digest(), twin), synopsis, nullptr);

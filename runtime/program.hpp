@@ -27,11 +27,6 @@ class Program : public std::enable_shared_from_this<Program> {
           const Synopsis& synopsis, std::shared_ptr<const Program> general);
   ~Program();
 
-  // A debugger and the checkers keep state that belongs to one piece of code, which therefore never changes.
-  static bool isWatched(const Options& options) {
-    return options.debug || options.checks.race || options.checks.uninit;
-  }
-
   const Module& module() const { return *module_; }
   const Synopsis& synopsis() const { return synopsis_; }
   std::array<uint32_t, 3> workgroupSize() const { return synopsis_.workgroupSize; }

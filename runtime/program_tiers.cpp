@@ -48,7 +48,7 @@ std::string nameOf(const Options& options, Tier tier) {
 
 // The checks of local variables put names in the code.
 Digest Program::keyOfCode(Tier tier) const {
-  return codeKey(isWatched(options_) ? key_ : shaderKey(module_->digestWithoutNames(), options_), tier);
+  return codeKey(options_.isWatched() ? key_ : shaderKey(module_->digestWithoutNames(), options_), tier);
 }
 
 std::vector<std::shared_ptr<CodeStore>> Program::liveStores() const {
@@ -108,7 +108,7 @@ void Program::adopt(std::shared_ptr<const Executable> code, Tier tier) const {
   }
   const std::lock_guard lock(mutex_);
   const std::optional<Tier> pinned = library_.pinnedTier();
-  if (!isWatched(options_) && pinned != Tier::Quick && (tier == Tier::Quick || synopsis_.hintable != 0) &&
+  if (!options_.isWatched() && pinned != Tier::Quick && (tier == Tier::Quick || synopsis_.hintable != 0) &&
       versions_.size() + 1 < kMostVersions) {
     const uint64_t patience = (version.code->isFromCache ? kPatienceWithCachedCode : 1) *
                               (synopsis_.hintable != 0 ? 1 : kPatienceWithoutHints);
@@ -129,7 +129,7 @@ void Program::prepare() const {
     return adopt(std::move(best), Tier::Best);
 
   const bool gains = general_ || synopsis_.hintable != 0 || synopsis_.operations >= kLeastOperationsForTiers;
-  const Tier tier = pinned.value_or(gains && !isWatched(options_) ? Tier::Quick : Tier::Best);
+  const Tier tier = pinned.value_or(gains && !options_.isWatched() ? Tier::Quick : Tier::Best);
   adopt(tier == Tier::Quick ? quickCode() : make(Tier::Best, {}), tier);
 }
 

@@ -25,15 +25,6 @@ constexpr Choices<OnFault, 3> kFaultActions{
 constexpr Choices<Tier, 3> kTiers{{{"auto", Tier::Auto}, {"quick", Tier::Quick}, {"best", Tier::Best}}};
 constexpr Choices<bool, 2> kSwitches{{{"0", false}, {"1", true}}};
 
-constexpr Checks kNoChecks{false, false, false, false, false};
-constexpr Choices<Checks, 7> kCheckGroups{{{"default", Checks{}},
-                                           {"all", {true, true, true, true, true}},
-                                           {"bounds", {true, false, false, false, false}},
-                                           {"align", {false, true, false, false, false}},
-                                           {"barrier", {false, false, true, false, false}},
-                                           {"uninit", {false, false, false, true, false}},
-                                           {"race", {false, false, false, false, true}}}};
-
 constexpr uint64_t kMaxTimeoutMs = uint64_t{1} << 40;  // its nanoseconds fit a signed 64-bit clock
 
 std::string_view trim(std::string_view text) {
@@ -65,17 +56,26 @@ bool parseNumber(std::string_view text, T least, T most, T& result) {
   return true;
 }
 
+// False if `word` names no check and no group of them.
+bool addChecks(std::string_view word, Checks& checks) {
+  bool isKnown = false;
+  for (const auto& [name, member] : abi::kNamedChecks) {
+    // What `robust` reports is legal, so it must be asked for by name.
+    const bool isMeant = isWord(word, name) || (isWord(word, "default") && Checks{}.*member) ||
+                         (isWord(word, "all") && member != &Checks::robust);
+    if (isMeant) isKnown = checks.*member = true;
+  }
+  return isKnown;
+}
+
 bool parseChecks(std::string_view text, Settings& settings) {
-  Checks all = kNoChecks;
+  Checks checks{.bounds = false, .align = false, .barrier = false};
   for (size_t at = 0; at <= text.size() && !isWord(text, "off");) {
     const size_t comma = std::min(text.find(',', at), text.size());
-    Checks one;
-    if (!choose(trim(text.substr(at, comma - at)), kCheckGroups, one)) return false;
-    all = {all.bounds || one.bounds, all.align || one.align, all.barrier || one.barrier, all.uninit || one.uninit,
-           all.race || one.race};
+    if (!addChecks(trim(text.substr(at, comma - at)), checks)) return false;
     at = comma + 1;
   }
-  settings.checks = all;
+  settings.checks = checks;
   return true;
 }
 
@@ -112,7 +112,8 @@ bool parsePath(std::string_view text, Settings& settings) {
 
 constexpr std::array<Variable, 13> kVariables{{
     {"SCORIA_CHECKS", "checks", "LIST",
-     "default, all, off, or a comma-separated list of bounds, align, barrier, uninit and race",
+     "default, all, off, or a comma-separated list of bounds, align, barrier, uninit, race, lifetime, strict and "
+     "robust",
      "What to check; default is bounds, align and barrier", parseChecks},
     {"SCORIA_ON_FAULT", "on-fault", "ACTION", "continue, lose-device or trap", "What happens after a fault is reported",
      [](std::string_view text, Settings& settings) { return choose(text, kFaultActions, settings.onFault); }},

@@ -31,7 +31,7 @@ std::vector<Val> resultsOf(Emitter& emitter, const Node* block) {
 // The debugger and the checkers keep what they know by site, so each call needs sites of its own.
 Calls::Calls(Emitter& emitter) : emitter_(emitter), code_(emitter.code) {
   const Options& options = emitter.options;
-  if (options.debug || options.checks.race || options.checks.uninit) return;
+  if (options.isWatched()) return;
   calls_ = analysis::findSharedCalls(emitter.function, emitter.divergence);
   for (const auto& [block, call] : calls_) {
     if (call.callee == block) parameters_.insert(call.imports.begin(), call.imports.end());

@@ -12,7 +12,7 @@ using analysis::AccessGroup;
 
 void beginReadingAhead(Emitter& emitter, const Node* loop) {
   const Options& options = emitter.options;
-  if (emitter.isTerse || options.debug || options.checks.race || options.checks.uninit) return;
+  if (emitter.isTerse || options.isWatched()) return;
   Code& code = emitter.code;
   for (const AccessGroup* group : analysis::findStreams(loop, emitter.accessGroups)) {
     constexpr int64_t kWidestDenseBytes = 16;

@@ -48,6 +48,10 @@ struct Options {
   std::vector<ImageHint> imageHints;  // not part of a cache key
   bool stoppable = false;             // loops poll Dispatch::stop
   bool debug = false;                 // compile for a debugger
+
+  // Whether a debugger or a checker must see each access as the shader wrote it. They keep state that belongs to one
+  // piece of code, which therefore never changes.
+  bool isWatched() const { return debug || checks.race || checks.uninit; }
 };
 
 }  // namespace scoria::compiler

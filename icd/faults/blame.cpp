@@ -75,7 +75,9 @@ diagnostics::AccessKind reportedAccess(abi::AccessKind access) {
 }
 
 std::optional<diagnostics::AccessKind> accessOf(const abi::ShaderFault& fault) {
-  if (fault.cause == Cause::BarrierDivergence || fault.cause == Cause::Stopped) return std::nullopt;
+  if (fault.cause == Cause::BarrierDivergence || fault.cause == Cause::Stopped || fault.cause == Cause::Rule) {
+    return std::nullopt;
+  }
   return reportedAccess(fault.access);
 }
 
@@ -90,6 +92,7 @@ Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& faul
     case Cause::Stopped: return {FaultKind::Timeout};
     case Cause::Uninitialized: return {FaultKind::UninitializedRead, fault.address};
     case Cause::Race: return {FaultKind::DataRace, fault.address};
+    case Cause::Rule: break;  // its reporter knows the kind
   }
   return {};
 }
@@ -97,7 +100,12 @@ Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& faul
 void explain(const memory::AddressSpace& space, const abi::ShaderFault& fault, uint64_t sizeBytes, Verdict verdict,
              diagnostics::Fault& record) {
   record.detail = fault.detail;
-  if (!accessOf(fault)) return;
+  if (!accessOf(fault)) {
+    if (const std::optional<memory::Resource> owner = space.owner(verdict.suspect)) {
+      record.buffer = reportedPlace(*owner, static_cast<int64_t>(raw(verdict.suspect) - raw(owner->address)));
+    }
+    return;
+  }
 
   const bool isChecked = fault.cause == Cause::Uninitialized || fault.cause == Cause::Race;
   const bool hasAddress =

@@ -9,11 +9,28 @@
 namespace scoria::icd::faults {
 namespace {
 
+using Cause = abi::ShaderFault::Cause;
+
 std::unique_ptr<Reporter> makeReporter(Device& device) {
   try {
     return std::make_unique<Reporter>(device);
   } catch (const std::runtime_error& error) {
     throw Error(VK_ERROR_INITIALIZATION_FAILED, device.instance(), error.what());
+  }
+}
+
+void reportWithoutShader(const Monitor& monitor, const Labels& labels, std::string_view command,
+                         const abi::ShaderFault& fault, uint64_t sizeBytes, Verdict verdict) noexcept {
+  try {
+    const Response response = monitor.reporter().report({.labels = labels,
+                                                         .fault = fault,
+                                                         .sizeBytes = sizeBytes,
+                                                         .verdict = verdict,
+                                                         .origin = {.command = std::string(command)}});
+    if (response == Response::Trap) trap();
+    if (response == Response::LoseDevice) monitor.device().lose();
+  } catch (const std::exception& error) {
+    monitor.reporter().noteLostFault(error);
   }
 }
 
@@ -34,26 +51,21 @@ Monitor::Monitor(Device& device)
 Monitor::~Monitor() = default;
 
 void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRange& range, abi::AccessKind access,
-                    std::string_view command, const abi::EarlierAccess& earlier) noexcept {
-  using Cause = abi::ShaderFault::Cause;
-  Device& device = monitor.device();
+                    std::string_view command, const abi::EarlierAccess& earlier, std::string_view detail) noexcept {
   const abi::ShaderFault fault{.cause = earlier.command != nullptr ? Cause::Race : Cause::Pointer,
                                .access = access,
                                .base = range.buffer,
                                .address = range.address(),
+                               .detail = detail,
                                .earlier = earlier};
-  try {
-    const Response response = monitor.reporter().report({.labels = labels,
+  reportWithoutShader(monitor, labels, command, fault, range.sizeBytes,
+                      classify(monitor.device().addressSpace(), fault));
+}
 
-                                                         .fault = fault,
-                                                         .sizeBytes = range.sizeBytes,
-                                                         .verdict = classify(device.addressSpace(), fault),
-                                                         .origin = {.command = std::string(command)}});
-    if (response == Response::Trap) trap();
-    if (response == Response::LoseDevice) device.lose();
-  } catch (const std::exception& error) {
-    monitor.reporter().noteLostFault(error);
-  }
+void reportBrokenRule(const Monitor& monitor, const Labels& labels, const BrokenRule& rule) noexcept {
+  reportWithoutShader(monitor, labels, rule.command,
+                      {.cause = Cause::Rule, .address = rule.address, .detail = rule.detail}, 0,
+                      {rule.kind, rule.address});
 }
 
 }  // namespace scoria::icd::faults

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "abi/dispatch.hpp"
+#include "diagnostics/fault.hpp"
 #include "icd/faults/dispatch_watch.hpp"
 #include "icd/faults/exit_hook.hpp"
 #include "icd/resources/buffer_range.hpp"
@@ -41,6 +42,17 @@ class Monitor {
 // A range that `command` (its API name) reads or writes is not wholly inside its buffer, or the buffer is gone.
 // Given `earlier`, the range is sound, and races with that access.
 void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRange& range, abi::AccessKind access,
-                    std::string_view command, const abi::EarlierAccess& earlier = {}) noexcept;
+                    std::string_view command, const abi::EarlierAccess& earlier = {},
+                    std::string_view detail = {}) noexcept;
+
+// A command's fault that is no bad access.
+struct BrokenRule {
+  diagnostics::FaultKind kind;
+  std::string_view command;  // its API name
+  std::string_view detail;
+  memory::DeviceAddress address{};  // in the buffer or image that is to be named, if there is one
+};
+
+void reportBrokenRule(const Monitor& monitor, const Labels& labels, const BrokenRule& rule) noexcept;
 
 }  // namespace scoria::icd::faults

@@ -26,12 +26,8 @@ std::string failureOf(const Body& body) {
 
 std::string listOf(const abi::Checks& checks) {
   std::string list;
-  for (const auto& [on, name] : {std::pair{checks.bounds, "bounds"},
-                                 {checks.align, "align"},
-                                 {checks.barrier, "barrier"},
-                                 {checks.uninit, "uninit"},
-                                 {checks.race, "race"}}) {
-    if (on) list.append(list.empty() ? "" : ", ").append(name);
+  for (const auto& [name, member] : abi::kNamedChecks) {
+    if (checks.*member) list.append(list.empty() ? "" : ", ").append(name);
   }
   return list.empty() ? "off" : list;
 }
