@@ -97,7 +97,7 @@ void markForUnsetReads(const Function& function) {
     for (const Node* operand : node->operands) used[operand->id] = true;
   });
   forEachNode(function.body(), [&](Node* node) {
-    if (!accessesBuffer(node) && !accessesShared(node)) return;
+    if ((!accessesBuffer(node) && !accessesShared(node)) || node->access.mayBePadding) return;
     const bool updates = node->op == Op::Atomic && node->access.atomic > AtomicOp::Exchange;
     for (const Node* result : node->results) {
       if (updates || used[result->id]) node->access.checkedComponents |= 1U << result->imm;

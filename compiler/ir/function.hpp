@@ -40,6 +40,7 @@ struct Access {
   bool isMostlyUniform = false;  // of LoadLanes: its lanes tend to get the same value
 
   // For the checkers.
+  bool mayBePadding = false;      // a Load that copies bytes, which need not all be set
   bool imageAtomic = false;       // a Fence that stands for the atomic on an image that follows it
   bool checksOrder = false;       // the race check has to see it
   uint8_t checkedComponents = 0;  // a bit for each result that must not come from unset memory

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "compiler/spirv/opcodes/families.hpp"
+#include "compiler/spirv/opcodes/float_modes.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
 #include "compiler/spirv/storage/variables.hpp"
@@ -63,6 +64,7 @@ void applyMode(Translator& translator, const Instruction& instruction) {
     case spv::ExecutionMode::DepthGreater:
     case spv::ExecutionMode::DepthLess:
     case spv::ExecutionMode::DepthUnchanged:
+    case spv::ExecutionMode::FPFastMathDefault:
     case spv::ExecutionMode::DenormPreserve:
     case spv::ExecutionMode::SignedZeroInfNanPreserve:
     case spv::ExecutionMode::RoundingModeRTE:
@@ -77,6 +79,12 @@ void applySizeMode(Translator& translator, const Instruction& instruction, Workg
     if (mode == spv::ExecutionMode::LocalSize) size[axis] = instruction.literal(2 + axis);
     if (mode == spv::ExecutionMode::LocalSizeId) size[axis] = translator.constant(instruction.id(2 + axis));
   }
+}
+
+// The mode is for one width, but more exact arithmetic than was asked for is never wrong.
+void applyFastMathDefault(Translator& translator, const Instruction& instruction) {
+  if (instruction.as<spv::ExecutionMode>(1) != spv::ExecutionMode::FPFastMathDefault) return;
+  if (!allowsFusing(translator.constant(instruction.id(3)))) translator.keepArithmeticExact();
 }
 
 bool isOwnMode(Translator& translator, const Instruction& instruction) {
@@ -117,7 +125,10 @@ void translateGlobals(Translator& translator) {
 
   WorkgroupSize size{};
   for (const Instruction& instruction : globals) {
-    if (isOwnMode(translator, instruction)) applySizeMode(translator, instruction, size);
+    if (isOwnMode(translator, instruction)) {
+      applySizeMode(translator, instruction, size);
+      applyFastMathDefault(translator, instruction);
+    }
     applySizeConstant(translator, instruction, size);
   }
   if (translator.options().stage == Stage::Compute) setWorkgroupSize(translator, size);

@@ -6,6 +6,7 @@
 
 #include "compiler/image/lower.hpp"
 #include "compiler/maths/elementary.hpp"
+#include "compiler/spirv/reader/declarations.hpp"
 #include "compiler/spirv/stage/fragment_shader.hpp"
 #include "compiler/spirv/storage/descriptors.hpp"
 
@@ -64,8 +65,7 @@ image::DescriptorPlace placeOf(const DescriptorReference& reference) {
 // An image's value does not say which variable it came from.
 bool declaresCoherentImage(const Module& module) {
   return std::ranges::any_of(module.globals(), [&](const Instruction& global) {
-    return global.op() == spv::Op::OpVariable &&
-           global.as<spv::StorageClass>(0) == spv::StorageClass::UniformConstant &&
+    return isVariable(global) && global.as<spv::StorageClass>(0) == spv::StorageClass::UniformConstant &&
            (module.has(global.result(), spv::Decoration::Coherent) ||
             module.has(global.result(), spv::Decoration::Volatile));
   });
@@ -329,6 +329,7 @@ bool translateImage(Translator& translator, const Instruction& instruction) {
 ir::Value imageAtomic(Translator& translator, const Instruction& texelPointer, ir::Type type, ir::Access access,
                       ir::Value value, ir::Value comparator) {
   const Object object = loadDescriptors(translator, translator.pointer(texelPointer.id(0)));
+  if (object.type->kind != Type::Kind::Image) texelPointer.reject("is not given a pointer to an image");
   TexelInstruction atomic(translator, texelPointer, object, Operation::Kind::Atomic, type);
   if (atomic.operation.type != type) texelPointer.reject("points at a texel that is narrower than 32 bits");
   ir::Value zero = translator.builder().constant(type, 0);

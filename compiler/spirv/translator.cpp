@@ -82,6 +82,7 @@ Object Translator::object(Id id) {
   // time, since one use need not dominate the next.
   const Instruction& definition = module_.definition(id);
   switch (definition.op()) {
+    case spv::Op::OpUntypedVariableKHR:
     case spv::Op::OpVariable: return makeObject(resultType(definition), variables_->globalPointer(definition));
     case spv::Op::OpConstantNull:
     case spv::Op::OpUndef: return objects_[index] = zero(resultType(definition));
@@ -98,6 +99,11 @@ Pointer Translator::pointer(Id id) {
     module_.definition(id).reject("must give a pointer whose variable is known before the shader runs");
   }
   return pointerFromScalars(*this, *found.type, found.scalars);
+}
+
+Pointer Translator::pointer(Id id, const Type& accessed) {
+  const Pointer found = pointer(id);
+  return resultType(module_.definition(id)).isUntyped ? reinterpreted(found, accessed) : found;
 }
 
 uint64_t Translator::constant(Id id) {

@@ -73,7 +73,8 @@ class Translator {
   Object object(Id id);
   Object operand(const Instruction& instruction, size_t index) { return object(instruction.id(index)); }
   Pointer pointer(Id id);
-  uint64_t constant(Id id);  // the bits of a scalar that is known after specialisation
+  Pointer pointer(Id id, const Type& accessed);  // an untyped pointer is taken to point at an `accessed`
+  uint64_t constant(Id id);                      // the bits of a scalar that is known after specialisation
 
   Expr expr(ir::Value value) { return {builder_, value}; }
   Expr u32(uint32_t value) { return expr(builder_.u32(value)); }

@@ -24,6 +24,7 @@ void makeScalar(Type& type, ir::Type scalar) {
 
 void makeFields(Type& type, Kind kind, std::vector<ir::Type> fields) {
   type.kind = kind;
+  type.hasHandle = kind != Kind::Pointer || type.storage != spv::StorageClass::PhysicalStorageBuffer;
   type.fields = std::move(fields);
   type.scalarCount = type.fields.size();
   type.packedBytes = type.fields.size() * kFieldBytes;
@@ -41,12 +42,20 @@ void makePointer(Type& type, spv::StorageClass storage) {
   }
 }
 
+void makeUntypedPointer(Type& type, spv::StorageClass storage) {
+  static const Type kAnything{.packedBytes = 1};
+  makePointer(type, storage);
+  type.isUntyped = true;
+  type.element = &kAnything;
+}
+
 void makeSequence(Type& type, Kind kind, const Type& element, uint64_t count) {
   type.kind = kind;
   type.element = &element;
   type.count = count;
   type.scalar = element.scalar;
   type.isSigned = element.isSigned;
+  type.hasHandle = element.hasHandle;
   type.scalarCount = saturatingProduct(element.scalarCount, count);
   type.packedBytes = saturatingProduct(element.packedBytes, count);
   type.packedAlignment = element.packedAlignment;
@@ -76,6 +85,7 @@ void makeStruct(Translator& translator, Type& type, const Instruction& instructi
     type.packedBytes = std::min(packedOffset + member.packedBytes, kSaturated);
     type.packedAlignment = std::max(type.packedAlignment, member.packedAlignment);
     type.depth = std::max(type.depth, member.depth + 1);
+    type.hasHandle |= member.hasHandle;
   }
   type.packedBytes = alignUp(type.packedBytes, type.packedAlignment);
 }
@@ -104,6 +114,7 @@ bool buildType(Translator& translator, const Instruction& instruction, Type& typ
       makePointer(type, instruction.as<spv::StorageClass>(0));
       type.element = &operandType(1);
       break;
+    case spv::Op::OpTypeUntypedPointerKHR: makeUntypedPointer(type, instruction.as<spv::StorageClass>(0)); break;
     case spv::Op::OpTypeImage:
       makeFields(type, Kind::Image, {I32, I64, Bool});
       type.element = &operandType(0);
@@ -125,7 +136,32 @@ void appendScalarTypes(const Type& type, std::vector<ir::Type>& types) {
   for (uint64_t i = 0; i < type.count; ++i) appendScalarTypes(*partOf(type, i).type, types);
 }
 
+Type unsignedType(ir::Type scalar) {
+  Type type;
+  makeScalar(type, scalar);
+  return type;
+}
+
 }  // namespace
+
+const Type& byteType() {
+  static const Type kType = unsignedType(ir::Type::I8);
+  return kType;
+}
+
+const Type& wordType() {
+  static const Type kType = unsignedType(ir::Type::I32);
+  return kType;
+}
+
+const Type& fourWordsType() {
+  static const Type kType = [] {
+    Type type;
+    makeSequence(type, Kind::Vector, wordType(), 4);
+    return type;
+  }();
+  return kType;
+}
 
 bool declareType(Translator& translator, const Instruction& instruction) {
   if (instruction.op() == spv::Op::OpTypeForwardPointer) {

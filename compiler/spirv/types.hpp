@@ -59,6 +59,8 @@ struct Type {
   spv::StorageClass storage{};  // of a pointer
   uint32_t strideBytes = 0;     // ArrayStride
   bool isBlock = false;
+  bool isUntyped = false;  // of a pointer; its `element` is then a Void of one byte
+  bool hasHandle = false;  // it is or holds a descriptor reference or a logical pointer, whose bits must not be forged
 
   // Pointers and descriptor references are carried as a few scalars, which these describe as a struct would.
   std::vector<ir::Type> fields;
@@ -97,6 +99,11 @@ uint64_t elementStrideBytes(const Type& type, Layout layout);
 
 // Up to the end of the last byte that a decorated value occupies.
 uint64_t decoratedBytes(const Type& type, MatrixLayout matrix = {});
+
+// Unsigned types that belong to no module, for moving plain bytes: an I8, an I32, and four of those.
+const Type& byteType();
+const Type& wordType();
+const Type& fourWordsType();
 
 class Translator;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compiler/spirv/reader/declarations.hpp"
 #include "compiler/spirv/storage/aggregates.hpp"
 
 namespace scoria::compiler::spirv {
@@ -49,7 +50,9 @@ void Annotator::passParameter(Function& function, const Instruction& parameter) 
   const Id id = parameter.result();
   const Object argument = translator_.object(id);
   const bool isValue = TypeTable::canShow(*argument.type);
-  const std::optional<debug::Place> referent = isValue ? std::nullopt : variables_.placeOf(argument.pointer);
+  // An untyped pointer may point at another type in each call.
+  const std::optional<debug::Place> referent =
+      isValue || argument.type->isUntyped ? std::nullopt : variables_.placeOf(argument.pointer);
   if (!isValue && !referent) {
     function.hiddenParameters.insert(id);
     return;
@@ -121,7 +124,7 @@ bool Annotator::isAvailable(Id value, const Instruction& user) const {
   const Module& module = translator_.module();
   const Instruction* definition = module.find(value);
   if (!definition || definition > &user || definition->resultType() == Id::None || module.isCommentary(*definition) ||
-      definition->op() == spv::Op::OpFunction || definition->op() == spv::Op::OpVariable ||
+      definition->op() == spv::Op::OpFunction || isVariable(*definition) ||
       !TypeTable::canShow(translator_.resultType(*definition))) {
     return false;
   }

@@ -20,6 +20,7 @@ std::span<const uint32_t> pointerOperands(const Instruction& instruction) {
     case spv::Op::OpAccessChain:
     case spv::Op::OpInBoundsAccessChain:
     case spv::Op::OpCopyObject: return instruction.operands().first(1);
+    case spv::Op::OpCopyMemorySized:
     case spv::Op::OpCopyMemory: return instruction.operands().first(2);
     case spv::Op::OpFunctionCall: return instruction.operands();
     case spv::Op::OpExtInst: return instruction.operands().subspan(std::min<size_t>(instruction.size(), 2));

@@ -93,7 +93,7 @@ std::optional<debug::Place> VariableTable::placeOf(const Pointer* pointer) {
 // Shaders cannot recurse, so all the calls of a function share one copy of each variable.
 void VariableTable::place(const Instruction& variable, const Pointer& pointer) {
   const Id id = variable.result();
-  const Type& type = *translator_.resultType(variable).element;
+  const Type& type = translator_.variables().typeOf(variable);
   const bool isLocal = variable.as<spv::StorageClass>(0) == spv::StorageClass::Function;
   if (!TypeTable::canShow(type) || (!isLocal && !globals_.insert(id).second)) return;
   if (pointer.descriptors) return placeBinding(variable);
@@ -110,7 +110,7 @@ void VariableTable::place(const Instruction& variable, const Pointer& pointer) {
 }
 
 void VariableTable::placeBinding(const Instruction& variable) {
-  const Type& type = *translator_.resultType(variable).element;
+  const Type& type = translator_.variables().typeOf(variable);
   const BindingLayout& binding = translator_.variables().binding(variable);
   const bool isInSet = type.isArray() || binding.kind == DescriptorKind::InlineBlock;
   addGlobal(variable, type.isArray() ? types_.descriptors(type, binding) : types_.describe(type, Layout::Decorated),
@@ -119,7 +119,7 @@ void VariableTable::placeBinding(const Instruction& variable) {
 
 // The members of a block with no instance name are variables themselves.
 void VariableTable::addGlobal(const Instruction& variable, debug::TypeIndex type, debug::Place place) {
-  const Type& declared = *translator_.resultType(variable).element;
+  const Type& declared = translator_.variables().typeOf(variable);
   const Id id = variable.result();
   if (!declared.isBlock || !info_.nameOf(id).empty() || info_.nameOf(declared.definition->result(), 0).empty()) {
     return map_.globals.push_back({nameOf(id), type, place});

@@ -57,13 +57,19 @@ Pointer stepOver(Translator& translator, Pointer pointer, const Type& pointerTyp
       (pointer.space != Space::Physical && pointer.space != Space::Buffer && pointer.space != Space::Shared)) {
     throw CompileError("invalid SPIR-V: OpPtrAccessChain is only for pointers to buffers and shared memory");
   }
-  pointer.offset = pointer.offset + count * elementStrideBytes(pointerType, pointer.layout);
+  const bool hasStride = !pointerType.isUntyped || pointerType.strideBytes != 0;
+  pointer.offset = pointer.offset + count * (hasStride ? elementStrideBytes(pointerType, pointer.layout)
+                                                       : decoratedBytes(*pointer.pointee));
   pointer.checkRange = pointer.space == Space::Shared;
   return pointer;
 }
 
-void accessChain(Translator& translator, const Instruction& instruction, bool hasElement) {
-  Pointer pointer = translator.pointer(instruction.id(0));
+// The untyped forms begin with the type that they take their pointer to point at, and then go on like the others.
+Pointer baseOfUntyped(Translator& translator, const Instruction& instruction) {
+  return reinterpreted(translator.pointer(instruction.id(1)), translator.type(instruction.id(0)));
+}
+
+void accessChain(Translator& translator, const Instruction& instruction, Pointer pointer, bool hasElement) {
   if (hasElement) {
     const Type& pointerType = *translator.operand(instruction, 0).type;
     pointer = stepOver(translator, pointer, pointerType, translator.operand(instruction, 1)[0]);
@@ -87,14 +93,15 @@ Expr areEqual(Translator& translator, const Pointer& a, const Pointer& b) {
 void pointerDifference(Translator& translator, const Instruction& instruction) {
   const Pointer a = translator.pointer(instruction.id(0));
   const Pointer b = translator.pointer(instruction.id(1));
-  const uint64_t stride = elementStrideBytes(*translator.operand(instruction, 0).type, a.layout);
+  const Type& type = *translator.operand(instruction, 0).type;
+  const uint64_t stride = type.isUntyped ? 1 : elementStrideBytes(type, a.layout);
   const Expr elements = (positionOf(translator, a) - positionOf(translator, b)) / stride;
   translator.define(instruction, elements.sext(translator.resultType(instruction).scalar));
 }
 
-void arrayLength(Translator& translator, const Instruction& instruction) {
-  const Pointer array =
-      memberPointer(translator.builder(), translator.pointer(instruction.id(0)), instruction.literal(1));
+void arrayLength(Translator& translator, const Instruction& instruction, const Pointer& block) {
+  if (block.pointee->kind != Type::Kind::Struct) instruction.reject("is not given a structure");
+  const Pointer array = memberPointer(translator.builder(), block, instruction.literal(1));
   if (array.pointee->kind != Type::Kind::RuntimeArray) instruction.reject("is not given a run-time array");
   const Expr bytes = max(translator.expr(array.range) - array.offset, 0);
   const Expr length = udiv(bytes, elementStrideBytes(*array.pointee, array.layout));
@@ -110,20 +117,31 @@ void texelPointer(Translator& translator, const Instruction& instruction) {
 }  // namespace
 
 bool translateAccessChain(Translator& translator, const Instruction& instruction) {
+  const auto base = [&] { return translator.pointer(instruction.id(0)); };
+  const auto untypedChain = [&](bool hasElement) {
+    accessChain(translator, instruction.dropOperands(1), baseOfUntyped(translator, instruction), hasElement);
+  };
   switch (instruction.op()) {
     case OpAccessChain:
-    case OpInBoundsAccessChain: accessChain(translator, instruction, false); break;
+    case OpInBoundsAccessChain: accessChain(translator, instruction, base(), false); break;
     case OpPtrAccessChain:
-    case OpInBoundsPtrAccessChain: accessChain(translator, instruction, true); break;
+    case OpInBoundsPtrAccessChain: accessChain(translator, instruction, base(), true); break;
+    case OpUntypedAccessChainKHR:
+    case OpUntypedInBoundsAccessChainKHR: untypedChain(false); break;
+    case OpUntypedPtrAccessChainKHR:
+    case OpUntypedInBoundsPtrAccessChainKHR: untypedChain(true); break;
     case OpPtrEqual:
     case OpPtrNotEqual: {
-      const Pointer a = translator.pointer(instruction.id(0));
+      const Pointer a = base();
       const Expr equal = areEqual(translator, a, translator.pointer(instruction.id(1)));
       translator.define(instruction, instruction.op() == OpPtrEqual ? equal : ~equal);
       break;
     }
     case OpPtrDiff: pointerDifference(translator, instruction); break;
-    case OpArrayLength: arrayLength(translator, instruction); break;
+    case OpArrayLength: arrayLength(translator, instruction, base()); break;
+    case OpUntypedArrayLengthKHR:
+      arrayLength(translator, instruction.dropOperands(1), baseOfUntyped(translator, instruction));
+      break;
     case OpImageTexelPointer: texelPointer(translator, instruction); break;
     default: return false;
   }

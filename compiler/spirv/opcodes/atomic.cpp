@@ -45,7 +45,9 @@ bool translateAtomic(Translator& translator, const Instruction& instruction) {
   const AtomicRow* row = std::ranges::find(kAtomics, instruction.op(), &AtomicRow::opcode);
   if (row == std::end(kAtomics)) return false;
 
-  const Pointer pointer = translator.pointer(instruction.id(0));
+  const Type& accessed =
+      row->op == ir::AtomicOp::Store ? *translator.operand(instruction, 3).type : translator.resultType(instruction);
+  const Pointer pointer = translator.pointer(instruction.id(0), accessed);
   if (pointer.pointee->kind != Type::Kind::Scalar) instruction.reject("is an atomic on something that is not a scalar");
   if (pointer.readOnly) instruction.reject("is an atomic on a uniform block");
   const ir::Type type = pointer.pointee->scalar;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "compiler/spirv/image.hpp"
+#include "compiler/spirv/opcodes/float_modes.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -18,9 +19,7 @@ constexpr Family kEffectFamilies[] = {translateMemory,    translateFragment, tra
 }  // namespace
 
 bool translatePure(Translator& translator, const Instruction& instruction) {
-  const Id result = instruction.result();
-  translator.builder().setExact(
-      translator.isExact() || (result != Id::None && translator.module().has(result, spv::Decoration::NoContraction)));
+  translator.builder().setExact(mustBeExact(translator, instruction));
   return std::ranges::any_of(kPureFamilies, [&](Family family) { return family(translator, instruction); });
 }
 

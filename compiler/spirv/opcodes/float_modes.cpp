@@ -21,4 +21,15 @@ Expr flushedIfAsked(Translator& translator, Expr value) {
   return translator.resources().flushDenormals && value.isFloat() ? maths::flushDenormal(value) : value;
 }
 
+bool allowsFusing(uint64_t fastMathMode) {
+  return (fastMathMode & static_cast<uint64_t>(spv::FPFastMathModeMask::AllowContract)) != 0;
+}
+
+bool mustBeExact(Translator& translator, const Instruction& instruction) {
+  const Id result = instruction.result();
+  if (translator.isExact() || result == Id::None) return translator.isExact();
+  const std::optional<uint32_t> mode = translator.module().decoration(result, spv::Decoration::FPFastMathMode);
+  return mode ? !allowsFusing(*mode) : translator.module().has(result, spv::Decoration::NoContraction);
+}
+
 }  // namespace scoria::compiler::spirv

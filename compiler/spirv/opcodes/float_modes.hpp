@@ -1,5 +1,5 @@
-// The execution modes DenormFlushToZero and RoundingModeRTZ, where the CPU's own modes do not reach: halves, and
-// operations that only move or mask bits. Without those modes these functions change nothing.
+// The fast-math modes, and the execution modes DenormFlushToZero and RoundingModeRTZ where the CPU's own modes do not
+// reach: halves, and operations that only move or mask bits. Without those modes these functions change nothing.
 #pragma once
 
 #include "compiler/spirv/translator.hpp"
@@ -13,5 +13,11 @@ Expr workingValue(Translator& translator, Expr operand);
 Expr finalValue(Translator& translator, Expr result, ir::Type type);
 
 Expr flushedIfAsked(Translator& translator, Expr value);
+
+// Of all that the bits of an FPFastMathMode can allow, the compiler only ever fuses operations.
+bool allowsFusing(uint64_t fastMathMode);
+
+// Whether the instruction's decorations or the shader's modes forbid fusing it.
+bool mustBeExact(Translator& translator, const Instruction& instruction);
 
 }  // namespace scoria::compiler::spirv

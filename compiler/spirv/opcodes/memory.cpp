@@ -5,6 +5,7 @@
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/opcodes/memory_model.hpp"
 #include "compiler/spirv/storage/aggregates.hpp"
+#include "compiler/spirv/storage/byte_copy.hpp"
 #include "compiler/spirv/storage/transfer.hpp"
 #include "compiler/spirv/storage/variables.hpp"
 
@@ -32,7 +33,7 @@ ir::Access readMemoryOperands(Translator& translator, const Instruction& instruc
 }
 
 void loadThrough(Translator& translator, const Instruction& instruction, ir::Access access) {
-  const Pointer pointer = translator.pointer(instruction.id(0));
+  const Pointer pointer = translator.pointer(instruction.id(0), translator.resultType(instruction));
   const bool staysInMemory =
       pointer.pointee->isLarge() && pointer.space != Space::Descriptors && pointer.space != Space::Input;
   translator.define(instruction, staysInMemory ? translator.aggregates().load(instruction.result(), pointer, access)
@@ -46,11 +47,21 @@ void storeThrough(Translator& translator, const Instruction& instruction, ir::Ac
 }
 
 void copyMemory(Translator& translator, const Instruction& instruction) {
-  size_t next = 2;
+  const bool isSized = instruction.op() == spv::Op::OpCopyMemorySized;
+  size_t next = isSized ? 3 : 2;
   const ir::Access writing = readMemoryOperands(translator, instruction, next);
   const ir::Access reading = next < instruction.size() ? readMemoryOperands(translator, instruction, next) : writing;
-  const Pointer target = translator.pointer(instruction.id(0));
-  copyValue(translator, target, writing, translator.pointer(instruction.id(1)), reading);
+  if (isSized) {
+    const Pointer target = translator.pointer(instruction.id(0));
+    const Pointer source = translator.pointer(instruction.id(1));
+    return copyBytes(translator, target, writing, source, reading, translator.operand(instruction, 2)[0]);
+  }
+  // One of the two is typed, and says what is copied.
+  const Type& targetType = *translator.operand(instruction, 0).type;
+  const Type& typed = targetType.isUntyped ? *translator.operand(instruction, 1).type : targetType;
+  if (typed.kind != Type::Kind::Pointer || typed.isUntyped) instruction.reject("has no typed pointer");
+  const Pointer target = translator.pointer(instruction.id(0), *typed.element);
+  copyValue(translator, target, writing, translator.pointer(instruction.id(1), *typed.element), reading);
 }
 
 }  // namespace
@@ -61,6 +72,7 @@ bool translateMemory(Translator& translator, const Instruction& instruction) {
     case spv::Op::OpVariable: translator.define(instruction, translator.variables().declareLocal(instruction)); break;
     case spv::Op::OpLoad: loadThrough(translator, instruction, accessAt(1)); break;
     case spv::Op::OpStore: storeThrough(translator, instruction, accessAt(2)); break;
+    case spv::Op::OpCopyMemorySized:
     case spv::Op::OpCopyMemory: copyMemory(translator, instruction); break;
     default: return false;
   }

@@ -1,8 +1,11 @@
 #include "compiler/spirv/reader/storage_rules.hpp"
 
+#include <algorithm>
+#include <array>
 #include <vector>
 
 #include "compiler/interface/options.hpp"
+#include "compiler/spirv/reader/declarations.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 
 namespace scoria::compiler::spirv {
@@ -41,6 +44,8 @@ class StorageRules {
           refuse(instruction, kHandleInMemory);
         }
         break;
+      case spv::Op::OpTypeUntypedPointerKHR: checkUntypedPointer(instruction); break;
+      case spv::Op::OpUntypedVariableKHR:
       case spv::Op::OpVariable: checkVariable(instruction); break;
       default: break;
     }
@@ -58,10 +63,20 @@ class StorageRules {
 
   Contents& at(Id type) { return contents_.at(static_cast<size_t>(type)); }
 
+  // VUID-StandaloneSpirv-OpTypeUntypedPointerKHR-11417. Other memory has no layout that a shader could know.
+  void checkUntypedPointer(const Instruction& type) {
+    using enum spv::StorageClass;
+    const auto storage = type.as<spv::StorageClass>(0);
+    constexpr std::array kAllowed{Image,        UniformConstant,      Workgroup, StorageBuffer, Uniform,
+                                  PushConstant, PhysicalStorageBuffer};
+    if (std::ranges::count(kAllowed, storage) == 0) refuse(type, "an untyped pointer cannot point into this memory");
+    at(type.result()).hasHandle = storage != PhysicalStorageBuffer;
+  }
+
   void checkVariable(const Instruction& variable) {
     using enum spv::StorageClass;
     const auto storage = variable.as<spv::StorageClass>(0);
-    const Contents contents = at(module_.definition(variable.resultType()).id(1));
+    const Contents contents = at(dataTypeOf(module_, variable));
     const bool isOwn = storage == Function || storage == Private;
     if (storage == UniformConstant && !contents.isDescriptors) {
       refuse(variable, "a uniform outside a block must be an image or a sampler");
@@ -70,8 +85,9 @@ class StorageRules {
     if (contents.isUnsized && (isOwn || storage == Workgroup || storage == Input || storage == Output)) {
       refuse(variable, "an array outside a buffer must have a length");
     }
-    if (storage == Workgroup && variable.size() > 1 &&
-        module_.definition(variable.id(1)).op() != spv::Op::OpConstantNull) {
+    const Id initializer = initializerOf(variable);
+    if (storage == Workgroup && initializer != Id::None &&
+        module_.definition(initializer).op() != spv::Op::OpConstantNull) {
       refuse(variable, "shared memory can only be initialised to zero");
     }
   }

@@ -20,10 +20,10 @@ constexpr spv::Capability kCapabilities[] = {
     StoragePushConstant8,
     // Arithmetic
     DenormPreserve, DenormFlushToZero, SignedZeroInfNanPreserve, RoundingModeRTE, RoundingModeRTZ, DotProduct,
-    DotProductInputAll, DotProductInput4x8Bit, DotProductInput4x8BitPacked, ExpectAssumeKHR,
+    DotProductInputAll, DotProductInput4x8Bit, DotProductInput4x8BitPacked, ExpectAssumeKHR, FloatControls2,
     // Pointers
     PhysicalStorageBufferAddresses, VariablePointers, VariablePointersStorageBuffer, WorkgroupMemoryExplicitLayoutKHR,
-    WorkgroupMemoryExplicitLayout8BitAccessKHR, WorkgroupMemoryExplicitLayout16BitAccessKHR,
+    WorkgroupMemoryExplicitLayout8BitAccessKHR, WorkgroupMemoryExplicitLayout16BitAccessKHR, UntypedPointersKHR,
     // Atomics
     Int64Atomics, AtomicFloat16AddEXT, AtomicFloat32AddEXT, AtomicFloat64AddEXT, AtomicFloat16MinMaxEXT,
     AtomicFloat32MinMaxEXT, AtomicFloat64MinMaxEXT,
@@ -66,6 +66,7 @@ constexpr std::string_view kExtensions[] = {
     "SPV_KHR_device_group",
     "SPV_KHR_expect_assume",
     "SPV_KHR_float_controls",
+    "SPV_KHR_float_controls2",
     "SPV_KHR_integer_dot_product",
     "SPV_KHR_multiview",
     "SPV_KHR_no_integer_wrap_decoration",
@@ -80,6 +81,7 @@ constexpr std::string_view kExtensions[] = {
     "SPV_KHR_subgroup_uniform_control_flow",
     "SPV_KHR_subgroup_vote",
     "SPV_KHR_terminate_invocation",
+    "SPV_KHR_untyped_pointers",
     "SPV_KHR_variable_pointers",
     "SPV_KHR_vulkan_memory_model",
     "SPV_KHR_workgroup_memory_explicit_layout",

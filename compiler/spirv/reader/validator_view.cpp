@@ -5,6 +5,7 @@
 #include <initializer_list>
 #include <utility>
 
+#include "compiler/spirv/reader/declarations.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 
 namespace scoria::compiler::spirv {
@@ -87,6 +88,7 @@ class ValidatorView {
       case OpLoad: return alignAccess(instruction, {0}, 1);
       case OpStore: return alignAccess(instruction, {0}, 2);
       case OpCopyMemory: return alignAccess(instruction, {0, 1}, 2);
+      case OpCopyMemorySized: return alignAccess(instruction, {0, 1}, 3);
       case OpMemoryBarrier: return replaceSemantics(instruction, {1});
       case OpAtomicCompareExchange: return replaceSemantics(instruction, {2, 3});
       case OpControlBarrier:
@@ -111,12 +113,7 @@ class ValidatorView {
     }
   }
 
-  bool isPhysicalPointer(Id id) const {
-    const Instruction* value = module_.find(id);
-    const Instruction* type = value ? module_.find(value->resultType()) : nullptr;
-    return type && type->op() == spv::Op::OpTypePointer &&
-           type->as<spv::StorageClass>(0) == spv::StorageClass::PhysicalStorageBuffer;
-  }
+  bool isPhysicalPointer(Id id) const { return storageOf(module_, id) == spv::StorageClass::PhysicalStorageBuffer; }
 
   // Compiled code never relies on an alignment, so it may be missing, too small or no power of two. A copy may have two
   // masks, each followed by one operand for each of three of its bits.

@@ -2,20 +2,22 @@
 
 #include <algorithm>
 
+#include "compiler/spirv/reader/declarations.hpp"
+
 namespace scoria::compiler::spirv {
 namespace {
 
 bool pointsIntoBuffer(const Module& module, Id pointer) {
-  const Instruction* type = module.find(module.definition(pointer).resultType());
-  if (type == nullptr || type->op() != spv::Op::OpTypePointer) return false;
-  const auto storage = type->as<spv::StorageClass>(0);
+  const std::optional<spv::StorageClass> storage = storageOf(module, pointer);
   return storage == spv::StorageClass::StorageBuffer || storage == spv::StorageClass::Uniform ||
          storage == spv::StorageClass::PhysicalStorageBuffer;
 }
 
 bool hasSideEffect(const Module& module, const Instruction& instruction) {
   const spv::Op op = instruction.op();
-  if (op == spv::Op::OpStore || op == spv::Op::OpCopyMemory) return pointsIntoBuffer(module, instruction.id(0));
+  if (op == spv::Op::OpStore || op == spv::Op::OpCopyMemory || op == spv::Op::OpCopyMemorySized) {
+    return pointsIntoBuffer(module, instruction.id(0));
+  }
   if (op == spv::Op::OpExtInst && module.instructionSet(instruction.id(0)) == InstructionSet::Glsl) {
     return instruction.size() == 4 && pointsIntoBuffer(module, instruction.id(3));  // Modf and Frexp
   }

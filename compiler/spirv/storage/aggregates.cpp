@@ -90,7 +90,7 @@ Object Aggregates::load(Id result, const Pointer& pointer, ir::Access access) {
 Object Aggregates::passOn(Id result, const Object& value) { return value.place ? load(result, *value.place) : value; }
 
 void Aggregates::store(Id pointer, const Object& value, ir::Access access) {
-  const Pointer target = translator_.pointer(pointer);
+  const Pointer target = translator_.pointer(pointer, *value.type);
   if (target.borrowed) throw CompileError("invalid SPIR-V: a store goes through a pointer that cannot be followed");
   std::optional<Pointer> alias;
   if (value.type->isLarge() && copies_.isAlias(pointer) && target.space == Space::Private &&

@@ -61,6 +61,7 @@ class ConstantArrayFinder {
       case spv::Op::OpInBoundsPtrAccessChain:
       case spv::Op::OpCopyObject: roots_[static_cast<size_t>(instruction.result())] = rootOf(instruction.id(0)); return;
       case spv::Op::OpStore: return write(instruction.id(0), instruction.id(1));
+      case spv::Op::OpCopyMemorySized:
       case spv::Op::OpCopyMemory: return escape(instruction.operands().first(1));
       case spv::Op::OpExtInst: return escape(instruction.dropOperands(2).operands());
       case spv::Op::OpFunctionCall: return escape(instruction.operands());

@@ -76,7 +76,7 @@ uint64_t descriptorCount(const Type& type) {
 
 Pointer bindingPointer(Translator& translator, const Instruction& variable) {
   const Module& module = translator.module();
-  const Type& type = *translator.resultType(variable).element;
+  const Type& type = translator.variables().typeOf(variable);
   const BindingLayout& binding = translator.variables().binding(variable);
 
   Pointer pointer = pointerTo(translator.builder(), Space::Descriptors, type);

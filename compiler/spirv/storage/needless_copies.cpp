@@ -71,6 +71,7 @@ void NeedlessCopies::inspect(const CallGraph& calls, const Instruction& instruct
       if (const Rebuilds::Store* whole = rebuilds_.wholeStore(instruction)) return store(whole->pointer, block);
       if (!rebuilds_.isStep(instruction)) store(instruction.id(0), block);
       return;
+    case OpCopyMemorySized:
     case OpCopyMemory: change(instruction.id(0)); return read(instruction.id(1), block);
     case OpExtInst:
       for (const uint32_t word : instruction.dropOperands(2).operands()) change(Id{word});

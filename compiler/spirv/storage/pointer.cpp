@@ -1,5 +1,8 @@
 #include "compiler/spirv/storage/pointer.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "compiler/spirv/storage/variables.hpp"
 #include "compiler/spirv/translator.hpp"
 
@@ -85,6 +88,30 @@ ir::Address addressOf(ir::Builder& builder, const Pointer& pointer, uint32_t siz
   }
   if (pointer.space == Space::Shared || pointer.space == Space::InlineBlock) offset = offset + pointer.base;
   return {windowOf(builder, pointer), offset, valid};
+}
+
+bool hasKnownLayout(const Pointer& pointer) {
+  using enum Space;
+  return !pointer.borrowed &&
+         std::ranges::count(std::array{Physical, Buffer, InlineBlock, Shared, Push}, pointer.space) != 0;
+}
+
+Pointer reinterpreted(Pointer pointer, const Type& pointee) {
+  if (pointer.pointee == &pointee) return pointer;
+  if (pointer.space == Space::Descriptors) {
+    // Whatever a reference to a descriptor finds is checked, so only the sort of pointer has to stay the same.
+    const bool isOpaque = innermost(pointee).isOpaque();
+    if (isOpaque != innermost(*pointer.pointee).isOpaque() || isOpaque != pointee.hasHandle ||
+        pointee.isArray() != pointer.pointee->isArray()) {
+      throw CompileError("invalid SPIR-V: an untyped pointer takes descriptors for something else");
+    }
+  } else if (pointee.hasHandle || (!hasKnownLayout(pointer) && pointer.space != Space::Texel)) {
+    throw CompileError("invalid SPIR-V: an untyped pointer is used with a type that its memory cannot hold");
+  }
+  if (pointee.kind != Type::Kind::Vector) pointer.componentStrideBytes = 0;
+  pointer.pointee = &pointee;
+  pointer.checkRange |= pointer.space == Space::Shared;  // checked indices no longer keep it inside its variable
+  return pointer;
 }
 
 Pointer memberPointer(ir::Builder& builder, const Pointer& pointer, uint64_t index) {

@@ -83,6 +83,11 @@ Pointer pointerFromScalars(Translator& translator, const Type& type, std::span<c
 Pointer pointerTo(ir::Builder& builder, Space space, const Type& pointee);  // at offset zero
 ir::Address addressOf(ir::Builder& builder, const Pointer& pointer, uint32_t sizeBytes);
 
+// Whether the pointer is into memory with a layout that the shader can know, and so may read as any type.
+bool hasKnownLayout(const Pointer& pointer);
+// The same place, as one that holds a `pointee`. Throws CompileError if that could forge a handle.
+Pointer reinterpreted(Pointer pointer, const Type& pointee);
+
 // Steps into the pointee, with no check on the index.
 Pointer memberPointer(ir::Builder& builder, const Pointer& pointer, uint64_t index);
 Pointer elementPointer(ir::Builder& builder, const Pointer& pointer, ir::Value index);

@@ -5,7 +5,9 @@
 
 #include "compiler/spirv/debug/annotator.hpp"
 #include "compiler/spirv/limits.hpp"
+#include "compiler/spirv/reader/declarations.hpp"
 #include "compiler/spirv/reader/tools.hpp"
+#include "compiler/spirv/stage/survey.hpp"
 #include "compiler/spirv/storage/constant_arrays.hpp"
 #include "compiler/spirv/storage/descriptors.hpp"
 #include "compiler/spirv/storage/transfer.hpp"
@@ -45,12 +47,24 @@ DescriptorKind descriptorKindOf(const Type& type) {
 Variables::Variables(Translator& translator)
     : translator_(translator), constantArrays_(findConstantArrays(translator.module())) {}
 
+const Type& Variables::typeOf(const Instruction& variable) const {
+  return translator_.type(dataTypeOf(translator_.module(), variable));
+}
+
+// Only a module with untyped pointers may leave the decoration out, and so keep a block apart.
+bool Variables::isAliasedBlock(const Instruction& variable) const {
+  const Module& module = translator_.module();
+  return sharedLayout_ == Layout::Decorated && (module.has(variable.result(), spv::Decoration::Aliased) ||
+                                                !hasCapability(module, spv::Capability::UntypedPointersKHR));
+}
+
 void Variables::initializeGlobals() {
   for (const Instruction& variable : translator_.module().globals()) {
-    if (variable.op() != spv::Op::OpVariable) continue;
+    if (!isVariable(variable)) continue;
     const auto storage = variable.as<spv::StorageClass>(0);
     if (storage == spv::StorageClass::Workgroup && typeOf(variable).isBlock && translator_.isInInterface(variable)) {
       sharedLayout_ = Layout::Decorated;
+      if (isAliasedBlock(variable)) aliasedBytes_ = std::max(aliasedBytes_, decoratedBytes(typeOf(variable)));
     }
   }
   for (const Instruction& variable : translator_.module().globals()) {
@@ -156,20 +170,24 @@ std::optional<Pointer> Variables::tableOf(const Object& value) {
   return pointer;
 }
 
-// Blocks all start at zero, and so alias. Other variables follow each other.
+// Blocks that alias all start at zero. Other variables follow them, and each other.
 Pointer Variables::sharedPointer(const Instruction& variable) {
   if (const auto found = places_.find(variable.result()); found != places_.end()) return found->second;
   if (translator_.options().stage != Stage::Compute) variable.reject("is shared memory outside a compute shader");
   const Type& type = typeOf(variable);
   ir::Resources& resources = translator_.resources();
-  const bool aliases = sharedLayout_ == Layout::Decorated;
-  const uint64_t size = aliases ? decoratedBytes(type) : type.packedBytes;
-  sharedBytes_ = aliases ? size : sharedBytes_ + size;
-  kSharedBytes.enforce(sharedBytes_);
-  const uint64_t base =
-      aliases ? 0 : alignUp(resources.sharedBytes, size >= kCacheLineBytes ? kCacheLineBytes : type.packedAlignment);
+  const bool aliases = isAliasedBlock(variable);
+  const bool isDecorated = sharedLayout_ == Layout::Decorated;
+  const uint64_t size = isDecorated ? decoratedBytes(type) : type.packedBytes;
+  if (!aliases) sharedBytes_ += size;
+  kSharedBytes.enforce(aliases ? size : aliasedBytes_ + sharedBytes_);
+  // A block may be read as any other type.
+  const uint64_t alignment = size >= kCacheLineBytes ? kCacheLineBytes
+                             : isDecorated           ? sizeof(uint64_t)
+                                                     : type.packedAlignment;
+  const uint64_t base = aliases ? 0 : alignUp(std::max<uint64_t>(resources.sharedBytes, aliasedBytes_), alignment);
   resources.sharedBytes = std::max(resources.sharedBytes, static_cast<uint32_t>(base + size));
-  if (variable.size() > 1) {  // Vulkan allows only null as the initialiser
+  if (initializerOf(variable) != Id::None) {  // Vulkan allows only null as the initialiser
     resources.zeroedShared.push_back({static_cast<uint32_t>(base), static_cast<uint32_t>(size)});
   }
 

@@ -17,6 +17,7 @@ class Variables {
   // Call once types and constants are known, before any code.
   void initializeGlobals();
 
+  const Type& typeOf(const Instruction& variable) const;  // that of what it holds
   Pointer globalPointer(const Instruction& variable);
   Pointer declareLocal(const Instruction& variable);
   Pointer allocatePrivate(const Type& type);
@@ -29,7 +30,7 @@ class Variables {
   const BindingLayout& binding(const Instruction& variable);
 
  private:
-  const Type& typeOf(const Instruction& variable) const { return *translator_.resultType(variable).element; }
+  bool isAliasedBlock(const Instruction& variable) const;
   Pointer findGlobal(const Instruction& variable);
   Pointer announced(const Instruction& variable, const Pointer& pointer);
   Pointer privatePointer(const Instruction& variable, bool reuse);
@@ -45,7 +46,8 @@ class Variables {
   std::unordered_map<Id, Pointer> places_;                          // by variable; these pointers are made of constants
   uint64_t privateBytes_ = 0;
   uint64_t temporaryBytes_ = 0;
-  uint64_t sharedBytes_ = 0;  // without the gaps that align variables
+  uint64_t sharedBytes_ = 0;   // of variables that lie apart, without the gaps that align them
+  uint64_t aliasedBytes_ = 0;  // of the largest block that may alias others
   Layout sharedLayout_ = Layout::Packed;
   BindingLayouts inventedBindings_;
   uint32_t inventedBytes_ = 0;
