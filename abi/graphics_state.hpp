@@ -50,6 +50,7 @@ struct VertexAttribute {
   uint32_t strideBytes = 0;
   uint16_t binding = 0;
   uint16_t isPerInstance = 0;
+  uint32_t divisor = 1;  // how many instances share an element; zero for all of them
 };
 
 struct VertexState {

@@ -59,6 +59,7 @@ __uint128_t encodeBlock(const Format& format, const Color& color) {
   if (format.wordBytes == 8) return uint64_t{color[1]} << 32 | color[0];
   __uint128_t block = 0;
   for (uint32_t i = 0; i < format.channelCount; ++i) {
+    if (!format.stores(i)) continue;
     const Channel channel = format.channels[i];
     const Numeric numeric = format.numeric == Numeric::Srgb && i == 3 ? Numeric::Unorm : format.numeric;
     block |= __uint128_t{encodeChannel(numeric, channel.bits, color[i]) & lowBits(channel.bits)} << channel.offsetBits;

@@ -38,6 +38,11 @@ struct Format {
   uint32_t blockSide() const { return isCompressed() ? kCompressedBlockSide : 1; }
   uint32_t planeCount() const { return aspect == Aspect::DepthStencil ? 2 : 1; }
 
+  // A format of alpha alone counts four channels, of which three are not stored and read as zero.
+  bool stores(size_t channel) const {
+    return channel < channelCount && (isCompressed() || channels[channel].bits != 0);
+  }
+
   // Whether shaders can write it, and whether they can use atomics on it.
   bool isWritable() const {
     return codec == Codec::Plain && aspect == Aspect::Color && numeric != Numeric::Srgb &&

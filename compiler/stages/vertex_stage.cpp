@@ -20,6 +20,13 @@ VertexStage::VertexStage(ir::Builder& builder, const VertexState& state, const L
   builder.jumpIf(first_ + laneNumber(builder) >= batchField(builder, Type::I32, offsetof(Batch, vertices.count)), end);
 }
 
+Expr VertexStage::elementOf(const VertexAttribute& attribute) const {
+  if (attribute.isPerInstance == 0) return index_;
+  if (attribute.divisor == 1) return instance_;
+  const Expr first = uniform(Type::I32, offsetof(VertexUniforms, baseInstance));
+  return attribute.divisor == 0 ? first : first + udiv(instance_ - first, attribute.divisor);
+}
+
 image::Texel VertexStage::fetch(uint32_t location) const {
   constexpr auto kIdentity = image::ViewState{}.swizzle;
   const VertexAttribute& attribute = state_.attributes[location];
@@ -30,7 +37,7 @@ image::Texel VertexStage::fetch(uint32_t location) const {
     return uniform(Type::I64,
                    offsetof(VertexUniforms, bindings) + attribute.binding * sizeof(VertexBinding) + offsetBytes);
   };
-  const Expr element = (attribute.isPerInstance != 0 ? instance_ : index_).sext(Type::I64);
+  const Expr element = elementOf(attribute).sext(Type::I64);
   const Expr stride =
       state_.hasDynamicStrides != 0 ? bound(offsetof(VertexBinding, strideBytes)) : element.like(attribute.strideBytes);
   const ir::Address address{builder_.window(ir::Op::BufferWindow, {bound(offsetof(VertexBinding, buffer.address)),

@@ -32,6 +32,7 @@ class VertexStage {
   void write(const VertexOutputs& outputs) const;
 
  private:
+  Expr elementOf(const VertexAttribute& attribute) const;
   Expr outcodeOf(const VertexOutputs& outputs, Expr isInGuardBand) const;
 
   ir::Builder& builder_;

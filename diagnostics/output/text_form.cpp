@@ -138,7 +138,7 @@ class TextWriter {
     const std::string address = hex(*fault_.access->address);
     if (fault_.kind == FaultKind::Misaligned) {
       note({"address ", address, " is not a multiple of ", to_string(fault_.alignmentBytes),
-            ", as the shader declares it to be"});
+            fault_.origin.shader ? ", as the shader declares it to be" : ", as the command requires"});
     } else if (fault_.buffer) {
       return;
     } else if (fault_.kind == FaultKind::NullPointer) {
@@ -191,8 +191,9 @@ class TextWriter {
   void hint(const Hint& hint) {
     const std::string meant = hint.place ? positionPhrase(*hint.place, 0) : "";
     if (hint.kind == Hint::Kind::Truncated) return note({"hint: this may be an address cut to 32 bits, ", meant});
-    if (!hint.place) return note({"hint: this is a host pointer; a shader needs vkGetBufferDeviceAddress"});
-    note({"hint: this is a mapped host pointer, ", meant, "; a shader needs vkGetBufferDeviceAddress"});
+    const std::string_view user = fault_.origin.shader ? "a shader" : "the command";
+    if (!hint.place) return note({"hint: this is a host pointer; ", user, " needs vkGetBufferDeviceAddress"});
+    note({"hint: this is a mapped host pointer, ", meant, "; ", user, " needs vkGetBufferDeviceAddress"});
   }
 
   void context(const Origin& origin) {

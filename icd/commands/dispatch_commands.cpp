@@ -73,6 +73,28 @@ void runDispatch(Executor& executor, const Launch& launch, const Groups& base, c
   executor.statistic(Statistic::ComputeInvocations) += total * size[0] * size[1] * size[2];
 }
 
+bool areWithinLimits(const Executor& executor, const Groups& counts, const BufferRange& parameters,
+                     std::string_view command) {
+  constexpr std::array kNames{"the count of workgroups in x", "the count of workgroups in y",
+                              "the count of workgroups in z"};
+  constexpr std::array kLimits{"maxComputeWorkGroupCount[0]", "maxComputeWorkGroupCount[1]",
+                               "maxComputeWorkGroupCount[2]"};
+  const auto& most = executor.device().physicalDevice().properties().core.limits.maxComputeWorkGroupCount;
+  for (size_t axis = 0; axis < counts.size(); ++axis) {
+    const BufferRange place = parameters.after(axis * sizeof(uint32_t));
+    if (!executor.isWithinLimit({kNames[axis], counts[axis], kLimits[axis], most[axis]}, place, command)) return false;
+  }
+  return true;
+}
+
+void recordIndirectDispatch(VkCommandBuffer handle, std::string_view command, const BufferRange& parameters) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  commands.record([=, launch = snapshotLaunch(commands)](Executor& executor) {
+    const std::optional<Groups> counts = executor.readIndirect<Groups>(parameters, command);
+    if (counts && areWithinLimits(executor, *counts, parameters, command)) runDispatch(executor, launch, {}, *counts);
+  });
+}
+
 }  // namespace
 
 void entry::vkCmdDispatch(VkCommandBuffer commands, uint32_t countX, uint32_t countY, uint32_t countZ) {
@@ -89,13 +111,12 @@ void entry::vkCmdDispatchBase(VkCommandBuffer handle, uint32_t baseX, uint32_t b
   commands.record([=, launch = std::move(launch)](Executor& executor) { runDispatch(executor, launch, base, counts); });
 }
 
-void entry::vkCmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset) {
-  CommandBuffer& commands = *CommandBuffer::from(handle);
-  commands.record([range = Buffer::from(buffer)->range(offset), launch = snapshotLaunch(commands)](Executor& executor) {
-    if (const auto counts = executor.readIndirect<Groups>(range, "vkCmdDispatchIndirect")) {
-      runDispatch(executor, launch, {}, *counts);
-    }
-  });
+void entry::vkCmdDispatchIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset) {
+  recordIndirectDispatch(commands, "vkCmdDispatchIndirect", Buffer::from(buffer)->range(offset));
+}
+
+void entry::vkCmdDispatchIndirect2KHR(VkCommandBuffer commands, const VkDispatchIndirect2InfoKHR* info) {
+  recordIndirectDispatch(commands, "vkCmdDispatchIndirect2KHR", rangeAt(info->addressRange));
 }
 
 }  // namespace scoria::icd

@@ -1,5 +1,6 @@
 #include "icd/commands/executor.hpp"
 
+#include "diagnostics/text.hpp"
 #include "host/float_mode.hpp"
 #include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
@@ -12,6 +13,22 @@
 namespace scoria::icd {
 namespace {
 
+// For a transfer that is inside its buffer. False if it is to be dropped.
+bool checkAgainstCommand(const Executor& executor, const Transfer& transfer, abi::AccessKind access) {
+  const BufferRange& range = transfer.range;
+  if (range.sizeBytes > transfer.roomBytes) {
+    faults::reportTransfer(
+        executor.monitor(), executor.labels(), range, access, transfer.command, {},
+        "the range that the command was given has room for " + diagnostics::byteCount(transfer.roomBytes) + " there");
+    return false;
+  }
+  if (raw(range.address()) % transfer.alignmentBytes != 0 && executor.device().settings().checks.align) {
+    faults::reportMisaligned(executor.monitor(), executor.labels(), range, access, transfer.command,
+                             transfer.alignmentBytes);
+  }
+  return true;
+}
+
 std::span<std::byte> checkedBytes(const Executor& executor, const Transfer& transfer, abi::AccessKind access) {
   const BufferRange& range = transfer.range;
   if (range.sizeBytes == 0) return {};
@@ -19,6 +36,7 @@ std::span<std::byte> checkedBytes(const Executor& executor, const Transfer& tran
   const uint64_t endBytes = range.offsetBytes + range.sizeBytes;
   if (endBytes > range.offsetBytes) {
     if (std::byte* start = executor.device().addressSpace().translate(range.buffer, endBytes)) {
+      if (!checkAgainstCommand(executor, transfer, access)) return {};
       const std::span bytes(start + range.offsetBytes, range.sizeBytes);
       RaceMonitor* races = executor.raceMonitor();
       if (races != nullptr && !memory::isImageAddress(range.buffer))
@@ -65,6 +83,16 @@ std::span<const std::byte> Executor::read(const Transfer& transfer) const {
 
 std::span<std::byte> Executor::write(const Transfer& transfer) const {
   return checkedBytes(*this, transfer, abi::AccessKind::Store);
+}
+
+bool Executor::isWithinLimit(const IndirectCount& count, const BufferRange& parameters,
+                             std::string_view command) const {
+  if (count.value <= count.most) return true;
+  const std::string detail = std::string(count.name) + " is " + std::to_string(count.value) + ", but " +
+                             std::string(count.limit) + " is " + std::to_string(count.most);
+  faults::reportBrokenRule(monitor_, labels(),
+                           {diagnostics::FaultKind::OverLimit, command, detail, parameters.address()});
+  return false;
 }
 
 void Executor::forEachRun(uint64_t total, uint64_t bytesPerItem,

@@ -40,6 +40,14 @@ class DeferredDraws {
   virtual void abandon() noexcept = 0;
 };
 
+// A number that an indirect command has read from memory, and the device's limit on it.
+struct IndirectCount {
+  std::string_view name;
+  uint64_t value = 0;
+  std::string_view limit;  // its name
+  uint64_t most = 0;
+};
+
 // What lasts from one command to the next on a queue. One thread at a time uses it.
 class Executor {
  public:
@@ -56,21 +64,28 @@ class Executor {
   // The working memory of the thread in this seat of the WorkerPool.
   runtime::Workspace& workspace(uint32_t seat) const;
 
-  // The host bytes of a range, valid until the command returns. If the range is not wholly inside its buffer, or the
-  // buffer is unbound or gone, the user is told and the result is empty.
+  // The host bytes of a range, valid until the command returns. If the range is not wholly inside its buffer and its
+  // room, or the buffer is unbound or gone, the user is told and the result is empty.
   std::span<const std::byte> read(const Transfer& transfer) const;
   std::span<std::byte> write(const Transfer& transfer) const;
 
-  // The parameters of an indirect command, which begin where `range` does. Nothing if `read` refuses them.
+  // The parameters of an indirect command, which begin where `range` does and must fit in it. Nothing if `read` refuses
+  // them.
   template <class Value>
-  std::optional<Value> readIndirect(BufferRange range, std::string_view command) const {
-    range.sizeBytes = sizeof(Value);
-    const auto bytes = read({.range = range, .command = command, .stage = ordering::Stage::Indirect});
+  std::optional<Value> readIndirect(const BufferRange& range, std::string_view command) const {
+    const auto bytes = read({.range = {range.buffer, range.offsetBytes, sizeof(Value)},
+                             .command = command,
+                             .stage = ordering::Stage::Indirect,
+                             .roomBytes = range.sizeBytes,
+                             .alignmentBytes = sizeof(uint32_t)});
     if (bytes.empty()) return std::nullopt;
     Value value;
     std::memcpy(&value, bytes.data(), sizeof(value));
     return value;
   }
+
+  // If it is not, the user is told, and the command that read it from `parameters` is to be skipped.
+  bool isWithinLimit(const IndirectCount& count, const BufferRange& parameters, std::string_view command) const;
 
   // Calls body(first, count) for runs of items that cover [0, total), on several threads if the items add up to
   // enough bytes of traffic to be worth it.

@@ -27,6 +27,24 @@ void recordQueryChange(VkCommandBuffer handle, VkQueryPool pool, uint32_t index,
   });
 }
 
+void recordResultCopy(VkCommandBuffer handle, std::string_view command, VkQueryPool pool, uint32_t first,
+                      uint32_t count, const BufferRange& room, VkDeviceSize strideBytes, VkQueryResultFlags flags) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  const std::span<const Query> queries = QueryPool::from(pool)->range(commands, first, count);
+  const ResultFormat format = QueryPool::from(pool)->format(flags, strideBytes);
+  const Transfer transfer{
+      .range = {room.buffer, room.offsetBytes, format.sizeBytes(count)},
+      .command = command,
+      .rows = image::Box{.rowBytes = format.sizeBytes(1), .rows = count, .rowPitchBytes = strideBytes},
+      .roomBytes = room.sizeBytes,
+      .alignmentBytes = static_cast<uint32_t>(format.wordBytes())};
+  commands.record([queries, format, transfer](Executor& executor) {
+    if (format.waits()) executor.waitUntil([&] { return allAvailable(queries); });
+    const std::span<std::byte> out = executor.write(transfer);
+    if (!out.empty()) executor.device().progress().update([&] { format.write(queries, out.data()); });
+  });
+}
+
 }  // namespace
 
 void entry::vkCmdResetQueryPool(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count) {
@@ -59,21 +77,18 @@ void entry::vkCmdWriteTimestamp2(VkCommandBuffer commands, VkPipelineStageFlags2
   });
 }
 
-void entry::vkCmdCopyQueryPoolResults(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count,
+void entry::vkCmdCopyQueryPoolResults(VkCommandBuffer commands, VkQueryPool pool, uint32_t first, uint32_t count,
                                       VkBuffer buffer, VkDeviceSize offset, VkDeviceSize stride,
                                       VkQueryResultFlags flags) {
-  CommandBuffer& commands = *CommandBuffer::from(handle);
-  const std::span<const Query> queries = QueryPool::from(pool)->range(commands, first, count);
-  const ResultFormat format = QueryPool::from(pool)->format(flags, stride);
-  const BufferRange range = Buffer::from(buffer)->range(offset, format.sizeBytes(count));
-  commands.record([queries, format, range](Executor& executor) {
-    if (format.waits()) executor.waitUntil([&] { return allAvailable(queries); });
-    const image::Box rows{.rowBytes = format.sizeBytes(1),
-                          .rows = static_cast<uint32_t>(queries.size()),
-                          .rowPitchBytes = format.strideBytes};
-    const std::span<std::byte> out = executor.write({range, "vkCmdCopyQueryPoolResults", rows});
-    if (!out.empty()) executor.device().progress().update([&] { format.write(queries, out.data()); });
-  });
+  recordResultCopy(commands, "vkCmdCopyQueryPoolResults", pool, first, count, Buffer::from(buffer)->range(offset),
+                   stride, flags);
+}
+
+void entry::vkCmdCopyQueryPoolResultsToMemoryKHR(VkCommandBuffer commands, VkQueryPool pool, uint32_t first,
+                                                 uint32_t count, const VkStridedDeviceAddressRangeKHR* range,
+                                                 VkAddressCommandFlagsKHR /*addressFlags*/, VkQueryResultFlags flags) {
+  recordResultCopy(commands, "vkCmdCopyQueryPoolResultsToMemoryKHR", pool, first, count, rangeAt(*range), range->stride,
+                   flags);
 }
 
 }  // namespace scoria::icd

@@ -62,6 +62,24 @@ void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRa
                       classify(monitor.device().addressSpace(), fault));
 }
 
+void reportMisaligned(const Monitor& monitor, const Labels& labels, const BufferRange& range, abi::AccessKind access,
+                      std::string_view command, uint32_t alignmentBytes) noexcept {
+  const abi::ShaderFault fault{.cause = Cause::Misaligned,
+                               .access = access,
+                               .alignment = alignmentBytes,
+                               .base = range.buffer,
+                               .address = range.address()};
+  reportWithoutShader(monitor, labels, command, fault, range.sizeBytes,
+                      classify(monitor.device().addressSpace(), fault));
+}
+
+void reportBadRegion(const Monitor& monitor, const Labels& labels, memory::DeviceAddress image, abi::AccessKind access,
+                     std::string_view command, std::string_view detail) noexcept {
+  const abi::ShaderFault fault{
+      .cause = Cause::Image, .access = access, .base = image, .address = image, .detail = detail};
+  reportWithoutShader(monitor, labels, command, fault, 0, classify(monitor.device().addressSpace(), fault));
+}
+
 void reportBrokenRule(const Monitor& monitor, const Labels& labels, const BrokenRule& rule) noexcept {
   reportWithoutShader(monitor, labels, rule.command,
                       {.cause = Cause::Rule, .address = rule.address, .detail = rule.detail}, 0,

@@ -45,6 +45,14 @@ void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRa
                     std::string_view command, const abi::EarlierAccess& earlier = {},
                     std::string_view detail = {}) noexcept;
 
+// The address of a range that is otherwise sound is not a multiple of what `command` requires.
+void reportMisaligned(const Monitor& monitor, const Labels& labels, const BufferRange& range, abi::AccessKind access,
+                      std::string_view command, uint32_t alignmentBytes) noexcept;
+
+// `command` has read a region from memory that is not wholly inside its image. `detail` gives the region.
+void reportBadRegion(const Monitor& monitor, const Labels& labels, memory::DeviceAddress image, abi::AccessKind access,
+                     std::string_view command, std::string_view detail) noexcept;
+
 // A command's fault that is no bad access.
 struct BrokenRule {
   diagnostics::FaultKind kind;

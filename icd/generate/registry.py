@@ -29,6 +29,7 @@ class Command:
     name: str
     implementation: str  # aliases share one
     extension: str | None  # None for a core command
+    version: str  # that of a core command, such as "1.2"; "1.0" for an extension's
     result: str
     parameters: tuple[Member, ...]
 
@@ -37,7 +38,7 @@ class Command:
 class Structure:
     name: str
     structure_type: str
-    members: tuple[Member, ...]  # without sType and pNext
+    members: tuple[Member, ...]  # without sType and pNext, or the lists that a query fills in for its caller
     advertised: bool
 
 
@@ -51,6 +52,12 @@ def read_member(element: ET.Element) -> Member:
     for child in element:
         pieces += ["" if child.tag == "comment" else child.text or "", child.tail or ""]
     return Member(element.findtext("name", ""), element.findtext("type", ""), " ".join("".join(pieces).split()))
+
+
+def without_lists(members: list[ET.Element]) -> list[ET.Element]:
+    """Leaves out each pointer to an array, and the member that counts its items."""
+    counts = {m.findtext("name") for m in members} & {m.get("len") for m in members}
+    return [m for m in members if m.findtext("name") not in counts and m.get("len") not in counts]
 
 
 def holds(condition: str, present: set[str]) -> bool:
@@ -105,6 +112,7 @@ class Registry:
                 name=name,
                 implementation=implementations.setdefault(target, name),
                 extension=provider.get("name") if provider.tag == "extension" else None,
+                version=provider.get("number", "") if provider.tag == "feature" else "1.0",
                 result=definition.findtext("proto/type", ""),
                 parameters=tuple(read_member(p) for p in for_vulkan(definition.findall("param"))),
             )
@@ -124,7 +132,7 @@ class Registry:
         for name, element in self._types.items():
             if base in element.get("structextends", "").split(",") and name in advertised | stable:
                 members = list(for_vulkan(element.findall("member")))
-                body = tuple(read_member(m) for m in members[2:])
+                body = tuple(read_member(m) for m in without_lists(members[2:]))
                 found.append(Structure(name, members[0].get("values", ""), body, name in advertised))
         return found
 

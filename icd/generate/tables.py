@@ -67,8 +67,9 @@ def command_row(command: Command) -> str:
     level = LEVELS.get(command.parameters[0].type_name, "Global")
     extension = f"Extension::{enumerator(command.extension)}" if command.extension else "std::nullopt"
     guard = "kDelivering" if level == "Device" and DELIVERING.match(command.implementation) else "kGuarded"
-    function = f"{guard}<&entry::{command.implementation}>"
-    return f'{{"{command.name}", Level::{level}, {extension}, reinterpret_cast<PFN_vkVoidFunction>({function})}},'
+    function = f"reinterpret_cast<PFN_vkVoidFunction>({guard}<&entry::{command.implementation}>)"
+    version = f"VK_API_VERSION_{command.version.replace('.', '_')}"
+    return f'{{"{command.name}", Level::{level}, {extension}, {version}, {function}}},'
 
 
 def extensions_header(registry: Registry) -> str:

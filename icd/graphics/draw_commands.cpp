@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "diagnostics/text.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/bound_state.hpp"
 #include "icd/commands/command_buffer.hpp"
@@ -42,7 +43,8 @@ RecordedDraw snapshotDraw(CommandBuffer& commands, std::string_view command) {
   return {state, commands.bound().graphics.snapshot(commands), command};
 }
 
-// The part of a draw's indices that is in its buffer. Only robustBufferAccess2 defines the rest, as zeros.
+// The part of a draw's indices that is in the bound range. Only robustBufferAccess2 defines the rest, as zeros, and
+// nullDescriptor those of a null range.
 std::span<const std::byte> fetchIndices(const Executor& executor, const RecordedDraw& recorded, uint32_t first,
                                         uint32_t count) {
   const auto& [bound, indexBytes] = recorded.state.indexBuffer;
@@ -52,10 +54,20 @@ std::span<const std::byte> fetchIndices(const Executor& executor, const Recorded
   const uint64_t presentBytes = std::min(wanted.sizeBytes, boundEnd - std::min(boundEnd, wanted.offsetBytes));
   const std::byte* bytes =
       presentBytes != 0 ? executor.device().addressSpace().translate(wanted.address(), presentBytes) : nullptr;
-  const bool isDefined = presentBytes == wanted.sizeBytes || executor.device().features().robustBufferAccess2;
-  if (!isDefined || (presentBytes != 0 && bytes == nullptr))
-    faults::reportTransfer(executor.monitor(), executor.labels(), wanted, abi::AccessKind::Load, recorded.command);
+  const Features& features = executor.device().features();
+  const bool isDefined = presentBytes == wanted.sizeBytes || features.robustBufferAccess2 ||
+                         (features.nullDescriptor && raw(bound.buffer) == 0);
+  if (!isDefined || (presentBytes != 0 && bytes == nullptr)) {
+    const bool isInBuffer = executor.device().addressSpace().translate(wanted.address(), wanted.sizeBytes) != nullptr;
+    const std::string detail = "the range that is bound for indices has " + diagnostics::byteCount(bound.sizeBytes);
+    faults::reportTransfer(executor.monitor(), executor.labels(), wanted, abi::AccessKind::Load, recorded.command, {},
+                           isInBuffer ? detail : std::string());
+  }
   if (bytes == nullptr) return {};
+  if (raw(bound.address()) % indexBytes != 0 && executor.device().settings().checks.align) {
+    faults::reportMisaligned(executor.monitor(), executor.labels(), wanted, abi::AccessKind::Load, recorded.command,
+                             indexBytes);
+  }
   if (RaceMonitor* races = executor.raceMonitor()) {
     races->checkTransfer(executor.position(),
                          {.range = wanted, .command = recorded.command, .stage = ordering::Stage::Index},
@@ -106,18 +118,30 @@ void recordDirectDraw(VkCommandBuffer handle, std::string_view command, const Si
       [size, recorded = snapshotDraw(commands, command)](Executor& executor) { runDraw(executor, recorded, size, 0); });
 }
 
+// The count of draws has no limit that 32 bits could pass, and nor has that of vertices.
+template <class Size>
+bool isWithinLimits(const Executor& executor, const Size& size, const BufferRange& place, std::string_view command) {
+  if (size.instanceCount == 0) return true;
+  const Device& device = executor.device();
+  const IndirectCount first{"firstInstance", size.firstInstance, "its limit without drawIndirectFirstInstance", 0};
+  const IndirectCount last{"the index of the last instance", uint64_t{size.firstInstance} + size.instanceCount - 1,
+                           "maxMultiviewInstanceIndex", device.physicalDevice().properties().maxMultiviewInstanceIndex};
+  return (device.features().drawIndirectFirstInstance || executor.isWithinLimit(first, place, command)) &&
+         (executor.viewCount() == 1 || executor.isWithinLimit(last, place, command));
+}
+
 // With `count`, the number of draws is read from there, up to `most`.
 template <class Size>
 void recordIndirectDraws(VkCommandBuffer handle, std::string_view command, const BufferRange& sizes, uint32_t most,
-                         uint32_t strideBytes, std::optional<BufferRange> count = {}) {
+                         uint64_t strideBytes, std::optional<BufferRange> count = {}) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
   commands.record([=, recorded = snapshotDraw(commands, command)](Executor& executor) {
     const uint32_t draws = count ? std::min(most, executor.readIndirect<uint32_t>(*count, command).value_or(0)) : most;
     BufferRange next = sizes;
-    for (uint32_t index = 0; index < draws && !executor.device().isLost(); ++index, next.offsetBytes += strideBytes) {
+    for (uint32_t index = 0; index < draws && !executor.device().isLost(); ++index, next = next.after(strideBytes)) {
       const std::optional<Size> size = executor.readIndirect<Size>(next, command);
       if (!size) break;
-      runDraw(executor, recorded, *size, index);
+      if (isWithinLimits(executor, *size, next, command)) runDraw(executor, recorded, *size, index);
     }
   });
 }
@@ -160,6 +184,29 @@ void entry::vkCmdDrawIndexedIndirectCount(VkCommandBuffer commands, VkBuffer buf
   recordIndirectDraws<VkDrawIndexedIndirectCommand>(commands, "vkCmdDrawIndexedIndirectCount",
                                                     Buffer::from(buffer)->range(offset), most, stride,
                                                     Buffer::from(countBuffer)->range(countOffset));
+}
+
+void entry::vkCmdDrawIndirect2KHR(VkCommandBuffer commands, const VkDrawIndirect2InfoKHR* info) {
+  recordIndirectDraws<VkDrawIndirectCommand>(commands, "vkCmdDrawIndirect2KHR", rangeAt(info->addressRange),
+                                             info->drawCount, info->addressRange.stride);
+}
+
+void entry::vkCmdDrawIndirectCount2KHR(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR* info) {
+  recordIndirectDraws<VkDrawIndirectCommand>(commands, "vkCmdDrawIndirectCount2KHR", rangeAt(info->addressRange),
+                                             info->maxDrawCount, info->addressRange.stride,
+                                             rangeAt(info->countAddressRange));
+}
+
+void entry::vkCmdDrawIndexedIndirect2KHR(VkCommandBuffer commands, const VkDrawIndirect2InfoKHR* info) {
+  recordIndirectDraws<VkDrawIndexedIndirectCommand>(commands, "vkCmdDrawIndexedIndirect2KHR",
+                                                    rangeAt(info->addressRange), info->drawCount,
+                                                    info->addressRange.stride);
+}
+
+void entry::vkCmdDrawIndexedIndirectCount2KHR(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR* info) {
+  recordIndirectDraws<VkDrawIndexedIndirectCommand>(commands, "vkCmdDrawIndexedIndirectCount2KHR",
+                                                    rangeAt(info->addressRange), info->maxDrawCount,
+                                                    info->addressRange.stride, rangeAt(info->countAddressRange));
 }
 
 }  // namespace scoria::icd

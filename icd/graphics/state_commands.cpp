@@ -22,6 +22,18 @@ BufferRange rangeOrNull(VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size)
   return buffer != VK_NULL_HANDLE ? Buffer::from(buffer)->range(offset, size) : BufferRange{};
 }
 
+void bindIndices(VkCommandBuffer commands, const BufferRange& range, VkIndexType type) {
+  const uint32_t indexBytes = type == VK_INDEX_TYPE_UINT8_EXT ? 1 : type == VK_INDEX_TYPE_UINT16 ? 2 : 4;
+  CommandBuffer::from(commands)->bound().draw.state().indexBuffer = {range, indexBytes};
+}
+
+VertexBuffer& vertexBufferOf(VkCommandBuffer handle, uint64_t binding) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  if (binding >= graphics::kMaxVertexBindings)
+    throw Error(VK_ERROR_UNKNOWN, commands, "a vertex buffer is bound beyond maxVertexInputBindings");
+  return commands.bound().draw.vertexBuffer(binding);
+}
+
 [[noreturn]] void refuseDynamicState(VkCommandBuffer commands, const std::string& feature) {
   throw Error(VK_ERROR_FEATURE_NOT_PRESENT, *CommandBuffer::from(commands), "the device has no feature " + feature);
 }
@@ -125,9 +137,16 @@ void entry::vkCmdSetPatchControlPointsEXT(VkCommandBuffer commands, uint32_t /*c
 }
 
 void entry::vkCmdBindIndexBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkIndexType type) {
-  const uint32_t indexBytes = type == VK_INDEX_TYPE_UINT8_EXT ? 1 : type == VK_INDEX_TYPE_UINT16 ? 2 : 4;
-  CommandBuffer::from(commands)->bound().draw.state().indexBuffer = {rangeOrNull(buffer, offset, VK_WHOLE_SIZE),
-                                                                     indexBytes};
+  vkCmdBindIndexBuffer2KHR(commands, buffer, offset, VK_WHOLE_SIZE, type);
+}
+
+void entry::vkCmdBindIndexBuffer2KHR(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
+                                     VkIndexType type) {
+  bindIndices(commands, rangeOrNull(buffer, offset, size), type);
+}
+
+void entry::vkCmdBindIndexBuffer3KHR(VkCommandBuffer commands, const VkBindIndexBuffer3InfoKHR* info) {
+  bindIndices(commands, rangeAt(info->addressRange), info->indexType);
 }
 
 void entry::vkCmdBindVertexBuffers(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkBuffer* buffers,
@@ -135,16 +154,22 @@ void entry::vkCmdBindVertexBuffers(VkCommandBuffer commands, uint32_t first, uin
   vkCmdBindVertexBuffers2(commands, first, count, buffers, offsets, nullptr, nullptr);
 }
 
-void entry::vkCmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t first, uint32_t count, const VkBuffer* buffers,
+void entry::vkCmdBindVertexBuffers2(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkBuffer* buffers,
                                     const VkDeviceSize* offsets, const VkDeviceSize* sizes,
                                     const VkDeviceSize* strides) {
-  CommandBuffer& commands = *CommandBuffer::from(handle);
-  if (uint64_t{first} + count > graphics::kMaxVertexBindings)
-    throw Error(VK_ERROR_UNKNOWN, commands, "a vertex buffer is bound beyond maxVertexInputBindings");
-  for (uint32_t i = 0; i < count; ++i) {
-    VertexBuffer& bound = commands.bound().draw.vertexBuffer(first + i);
+  for (uint64_t i = 0; i < count; ++i) {
+    VertexBuffer& bound = vertexBufferOf(commands, first + i);
     bound.range = rangeOrNull(buffers[i], offsets[i], sizes != nullptr ? sizes[i] : VK_WHOLE_SIZE);
     if (strides != nullptr) bound.strideBytes = strides[i];
+  }
+}
+
+void entry::vkCmdBindVertexBuffers3KHR(VkCommandBuffer commands, uint32_t first, uint32_t count,
+                                       const VkBindVertexBuffer3InfoKHR* infos) {
+  for (uint64_t i = 0; i < count; ++i) {
+    VertexBuffer& bound = vertexBufferOf(commands, first + i);
+    bound.range = rangeAt(infos[i].addressRange);
+    if (infos[i].setStride != VK_FALSE) bound.strideBytes = infos[i].addressRange.stride;
   }
 }
 

@@ -60,7 +60,38 @@ memory::DeviceAddress reserveImageAddress(Device& device, const VkImageCreateInf
                                        requested);
 }
 
+void describeSubresource(const Object& subject, const image::Layout& layout, const VkImageSubresource& subresource,
+                         VkSubresourceLayout2& answer) {
+  answer.subresourceLayout = {};
+  const image::Range range =
+      rangeOf(layout, {subresource.aspectMask, subresource.mipLevel, 1, subresource.arrayLayer, 1});
+  const std::optional<image::Box> box = layout.locate(range, {}, layout.blocks(range.firstLevel));
+  if (!box) {
+    throw Error(
+        VK_ERROR_UNKNOWN, subject,
+        "the image has no layer " + std::to_string(range.firstLayer) + " of level " + std::to_string(range.firstLevel));
+  }
+  answer.subresourceLayout = {box->offsetBytes, box->spanBytes(), box->rowPitchBytes, box->slicePitchBytes,
+                              box->slicePitchBytes};
+  if (auto* copied =
+          findOut<VkSubresourceHostMemcpySize>(answer.pNext, VK_STRUCTURE_TYPE_SUBRESOURCE_HOST_MEMCPY_SIZE)) {
+    copied->size = box->totalRows() * box->rowBytes;
+  }
+}
+
 }  // namespace
+
+uint32_t planeOf(const image::Layout& layout, VkImageAspectFlags aspects) {
+  return aspects == VK_IMAGE_ASPECT_STENCIL_BIT ? layout.format().planeCount() - 1 : 0;
+}
+
+image::Range rangeOf(const image::Layout& layout, const VkImageSubresourceRange& range) {
+  return {
+      planeOf(layout, range.aspectMask), range.baseMipLevel,
+      range.levelCount == VK_REMAINING_MIP_LEVELS ? layout.levelCount() - range.baseMipLevel : range.levelCount,
+      range.baseArrayLayer,
+      range.layerCount == VK_REMAINING_ARRAY_LAYERS ? layout.layerCount() - range.baseArrayLayer : range.layerCount};
+}
 
 Image::Image(Device& device, const VkImageCreateInfo& info)
     : DeviceChild(device),
@@ -75,18 +106,6 @@ Image::~Image() {
 void Image::bind(const std::shared_ptr<memory::Backing>& backing, VkDeviceSize offset) {
   device().addressSpace().bind(address_, backing, offset);
   device().bindingReport().bind(*this, address_, layout_.sizeBytes(), *backing);
-}
-
-uint32_t Image::plane(VkImageAspectFlags aspects) const {
-  return aspects == VK_IMAGE_ASPECT_STENCIL_BIT ? layout_.format().planeCount() - 1 : 0;
-}
-
-image::Range Image::range(const VkImageSubresourceRange& range) const {
-  return {
-      plane(range.aspectMask), range.baseMipLevel,
-      range.levelCount == VK_REMAINING_MIP_LEVELS ? layout_.levelCount() - range.baseMipLevel : range.levelCount,
-      range.baseArrayLayer,
-      range.layerCount == VK_REMAINING_ARRAY_LAYERS ? layout_.layerCount() - range.baseArrayLayer : range.layerCount};
 }
 
 image::Box Image::locate(const image::Range& range, const VkOffset3D& firstTexel, const image::Extent& blocks) const {
@@ -129,14 +148,25 @@ void entry::vkGetDeviceImageMemoryRequirements(VkDevice device, const VkDeviceIm
                        *requirements);
 }
 
-void entry::vkGetImageSubresourceLayout(VkDevice /*device*/, VkImage image, const VkImageSubresource* subresource,
+void entry::vkGetImageSubresourceLayout(VkDevice device, VkImage image, const VkImageSubresource* subresource,
                                         VkSubresourceLayout* layout) {
   *layout = {};
-  const Image& object = *Image::from(image);
-  const image::Range range =
-      object.range({subresource->aspectMask, subresource->mipLevel, 1, subresource->arrayLayer, 1});
-  const image::Box box = object.locate(range, {}, object.layout().blocks(range.firstLevel));
-  *layout = {box.offsetBytes, box.spanBytes(), box.rowPitchBytes, box.slicePitchBytes, box.slicePitchBytes};
+  const VkImageSubresource2 asked{VK_STRUCTURE_TYPE_IMAGE_SUBRESOURCE_2, nullptr, *subresource};
+  VkSubresourceLayout2 answer{VK_STRUCTURE_TYPE_SUBRESOURCE_LAYOUT_2};
+  vkGetImageSubresourceLayout2EXT(device, image, &asked, &answer);
+  *layout = answer.subresourceLayout;
+}
+
+void entry::vkGetImageSubresourceLayout2EXT(VkDevice /*device*/, VkImage image, const VkImageSubresource2* subresource,
+                                            VkSubresourceLayout2* layout) {
+  describeSubresource(*Image::from(image), Image::from(image)->layout(), subresource->imageSubresource, *layout);
+}
+
+void entry::vkGetDeviceImageSubresourceLayoutKHR(VkDevice handle, const VkDeviceImageSubresourceInfo* info,
+                                                 VkSubresourceLayout2* layout) {
+  const Device& device = *Device::from(handle);
+  layout->subresourceLayout = {};  // the answer for an image that cannot be made
+  describeSubresource(device, layOutImage(device, *info->pCreateInfo), info->pSubresource->imageSubresource, *layout);
 }
 
 VkResult entry::vkGetImageOpaqueCaptureDescriptorDataEXT(VkDevice /*device*/,

@@ -10,6 +10,10 @@
 
 namespace scoria::icd {
 
+// The plane of the first of some aspects, and a range with its "remaining" counts resolved.
+uint32_t planeOf(const image::Layout& layout, VkImageAspectFlags aspects);
+image::Range rangeOf(const image::Layout& layout, const VkImageSubresourceRange& range);
+
 class Image : public DeviceChild<Image, VkImage, VK_OBJECT_TYPE_IMAGE> {
  public:
   Image(Device& device, const VkImageCreateInfo& info);
@@ -20,9 +24,8 @@ class Image : public DeviceChild<Image, VkImage, VK_OBJECT_TYPE_IMAGE> {
 
   void bind(const std::shared_ptr<memory::Backing>& backing, VkDeviceSize offset);
 
-  // The plane of the first of some aspects, and a range with its "remaining" counts resolved.
-  uint32_t plane(VkImageAspectFlags aspects) const;
-  image::Range range(const VkImageSubresourceRange& range) const;
+  uint32_t plane(VkImageAspectFlags aspects) const { return planeOf(layout_, aspects); }
+  image::Range range(const VkImageSubresourceRange& given) const { return rangeOf(layout_, given); }
 
   // As Layout::locate, but throws an Error.
   image::Box locate(const image::Range& range, const VkOffset3D& firstTexel, const image::Extent& blocks) const;

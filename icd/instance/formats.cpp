@@ -30,7 +30,8 @@ VkFormatFeatureFlags2 attachmentFeatures(const Format& format) {
 
 VkFormatFeatureFlags2 imageFeatures(const Format& format) {
   VkFormatFeatureFlags2 features = VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
-                                   VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT | attachmentFeatures(format);
+                                   VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT |
+                                   VK_FORMAT_FEATURE_2_COPY_IMAGE_INDIRECT_DST_BIT_KHR | attachmentFeatures(format);
   if (!format.isInteger()) {
     features |=
         VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
@@ -59,8 +60,8 @@ VkImageUsageFlags possibleUsage(const Format& format, VkImageCreateFlags flags) 
                              (!format.isCompressed() || (flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT) != 0);
   const bool isExtended =
       (flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) != 0 && hasPlainViews && std::has_single_bit(format.blockBytes);
-  VkImageUsageFlags usage =
-      VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_SAMPLED_BIT;
+  VkImageUsageFlags usage = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |
+                            VK_IMAGE_USAGE_HOST_TRANSFER_BIT | VK_IMAGE_USAGE_SAMPLED_BIT;
   if (format.isWritable() || isExtended) usage |= VK_IMAGE_USAGE_STORAGE_BIT;
   if (isAttachable(format) || isExtended) {
     usage |= VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT |
@@ -74,7 +75,8 @@ bool isPossibleImage(const Format& format, const VkPhysicalDeviceImageFormatInfo
   const auto* stencil =
       findIn<VkImageStencilUsageCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_IMAGE_STENCIL_USAGE_CREATE_INFO);
   const VkImageUsageFlags usage = info.usage | (stencil != nullptr ? stencil->stencilUsage : 0);
-  return (info.tiling == VK_IMAGE_TILING_OPTIMAL || info.tiling == VK_IMAGE_TILING_LINEAR) &&
+  return static_cast<uint32_t>(info.type) <= VK_IMAGE_TYPE_3D &&
+         (info.tiling == VK_IMAGE_TILING_OPTIMAL || info.tiling == VK_IMAGE_TILING_LINEAR) &&
          (info.flags & ~kImageFlags) == 0 && (usage & ~possibleUsage(format, info.flags)) == 0;
 }
 
@@ -149,6 +151,10 @@ VkResult entry::vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice /*phy
   if (auto* answer = findOut<VkSamplerYcbcrConversionImageFormatProperties>(
           properties->pNext, VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES)) {
     answer->combinedImageSamplerDescriptorCount = 1;
+  }
+  if (auto* answer = findOut<VkHostImageCopyDevicePerformanceQuery>(
+          properties->pNext, VK_STRUCTURE_TYPE_HOST_IMAGE_COPY_DEVICE_PERFORMANCE_QUERY)) {
+    answer->optimalDeviceAccess = answer->identicalMemoryLayout = VK_TRUE;
   }
   properties->imageFormatProperties = imageLimits(*format, info->type, info->tiling, info->flags);
   return VK_SUCCESS;

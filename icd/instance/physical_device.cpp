@@ -17,6 +17,17 @@ VkQueueFamilyProperties describeFamily(const QueueFamily& family) {
           .minImageTransferGranularity = {1, 1, 1}};
 }
 
+// A queue may ask for any priority, and all run alike.
+void describePriorities(void* chain) {
+  constexpr std::array kPriorities{VK_QUEUE_GLOBAL_PRIORITY_LOW, VK_QUEUE_GLOBAL_PRIORITY_MEDIUM,
+                                   VK_QUEUE_GLOBAL_PRIORITY_HIGH, VK_QUEUE_GLOBAL_PRIORITY_REALTIME};
+  auto* answer =
+      findOut<VkQueueFamilyGlobalPriorityProperties>(chain, VK_STRUCTURE_TYPE_QUEUE_FAMILY_GLOBAL_PRIORITY_PROPERTIES);
+  if (answer == nullptr) return;
+  answer->priorityCount = kPriorities.size();
+  std::ranges::copy(kPriorities, answer->priorities);
+}
+
 }  // namespace
 
 PhysicalDevice::PhysicalDevice(Instance& owner)
@@ -46,7 +57,10 @@ void entry::vkGetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice /*physica
                                                       VkQueueFamilyProperties2* properties) {
   OutArray out(count, properties);
   for (const QueueFamily& family : kQueueFamilies) {
-    if (VkQueueFamilyProperties2* item = out.next()) item->queueFamilyProperties = describeFamily(family);
+    if (VkQueueFamilyProperties2* item = out.next()) {
+      item->queueFamilyProperties = describeFamily(family);
+      describePriorities(item->pNext);
+    }
   }
 }
 

@@ -29,6 +29,32 @@ constexpr PropertyRow kPropertyRows[] = {
 #include "icd/properties.inc"
 };
 
+// An image has one layout in memory, so the host can copy it in any.
+constexpr VkImageLayout kHostCopyLayouts[] = {
+    VK_IMAGE_LAYOUT_GENERAL,
+    VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+    VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+    VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+    VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+    VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+    VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
+    VK_IMAGE_LAYOUT_PREINITIALIZED,
+    VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+    VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+    VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL,
+    VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
+    VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL,
+    VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
+    VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
+    VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
+    VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
+};
+
+void listHostCopyLayouts(uint32_t& count, VkImageLayout* layouts) {
+  OutArray out(&count, layouts);
+  for (const VkImageLayout layout : kHostCopyLayouts) out.append(layout);
+}
+
 void deriveUuid(std::string_view text, std::span<uint8_t, VK_UUID_SIZE> uuid) {
   std::copy_n(compiler::digest(std::as_bytes(std::span(text))).begin(), uuid.size(), uuid.begin());
 }
@@ -132,13 +158,24 @@ void setResourceProperties(Properties& p) {
   p.minImportedHostPointerAlignment = memory::kPageBytes;
   p.maxTimelineSemaphoreValueDifference = UINT64_MAX;
   p.filterMinmaxSingleComponentFormats = p.filterMinmaxImageComponentMapping = VK_TRUE;
+  p.depthStencilSwizzleOneSupport = p.blockTexelViewCompatibleMultipleLayers = VK_TRUE;
+  p.maxCombinedImageSamplerDescriptorCount = 1;
   p.maxCustomBorderColorSamplers = p.core.limits.maxSamplerAllocationCount;
   p.storageTexelBufferOffsetAlignmentBytes = p.uniformTexelBufferOffsetAlignmentBytes =
       p.core.limits.minTexelBufferOffsetAlignment;
   p.storageTexelBufferOffsetSingleTexelAlignment = p.uniformTexelBufferOffsetSingleTexelAlignment = VK_TRUE;
 }
 
+void setTransferProperties(Properties& p) {
+  p.supportedQueues = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT;  // of indirect copies
+  deriveUuid("Scoria's rows of texels", p.optimalTilingLayoutUUID);
+  p.identicalMemoryTypeRequirements = VK_TRUE;
+}
+
 void setGraphicsProperties(Properties& p) {
+  p.maxVertexAttribDivisor = UINT32_MAX;
+  p.supportsNonZeroFirstInstance = p.polygonModePointSize = VK_TRUE;
+  p.earlyFragmentSampleMaskTestBeforeSampleCounting = p.earlyFragmentMultisampleCoverageAfterSampleCounting = VK_TRUE;
   p.maxMultiviewViewCount = raster::kMaxViews;
   p.maxMultiviewInstanceIndex = INT32_MAX;
   p.supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT;
@@ -159,6 +196,7 @@ Properties makeProperties(const settings::Settings& settings) {
   setDescriptorSetProperties(properties);
   setDescriptorBufferProperties(properties);
   setResourceProperties(properties);
+  setTransferProperties(properties);
   setGraphicsProperties(properties);
   return properties;
 }
@@ -178,6 +216,11 @@ void entry::vkGetPhysicalDeviceProperties2(VkPhysicalDevice physicalDevice, VkPh
       std::memcpy(reinterpret_cast<std::byte*>(link) + row.structureOffsetBytes,
                   reinterpret_cast<const std::byte*>(&flat) + row.flatOffsetBytes, row.sizeBytes);
     }
+  }
+  if (auto* copies = findOut<VkPhysicalDeviceHostImageCopyProperties>(
+          properties->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES)) {
+    listHostCopyLayouts(copies->copySrcLayoutCount, copies->pCopySrcLayouts);
+    listHostCopyLayouts(copies->copyDstLayoutCount, copies->pCopyDstLayouts);
   }
 }
 

@@ -19,6 +19,7 @@ inline constexpr Features kSupportedFeatures = [] {
   f.uniformBufferStandardLayout = true;
   f.variablePointers = true;
   f.variablePointersStorageBuffer = true;
+  f.shaderUntypedPointers = true;
 
   // Descriptors
   f.descriptorIndexing = true;
@@ -75,6 +76,7 @@ inline constexpr Features kSupportedFeatures = [] {
   f.sampler2DViewOf3D = true;
   f.formatA4R4G4B4 = true;
   f.formatA4B4G4R4 = true;
+  f.hostImageCopy = true;
 
   // Types and arithmetic
   f.shaderInt8 = true;
@@ -89,6 +91,8 @@ inline constexpr Features kSupportedFeatures = [] {
   f.uniformAndStorageBuffer16BitAccess = true;
   f.storagePushConstant16 = true;
   f.shaderIntegerDotProduct = true;
+  f.shaderFloatControls2 = true;
+  f.shaderExpectAssume = true;
 
   // Atomics and the memory model
   f.vulkanMemoryModel = true;
@@ -145,6 +149,8 @@ inline constexpr Features kSupportedFeatures = [] {
   f.drawIndirectFirstInstance = true;
   f.drawIndirectCount = true;
   f.shaderDrawParameters = true;
+  f.vertexAttributeInstanceRateDivisor = true;
+  f.vertexAttributeInstanceRateZeroDivisor = true;
   f.vertexPipelineStoresAndAtomics = true;
   f.fragmentStoresAndAtomics = true;
   f.shaderClipDistance = true;
@@ -177,6 +183,12 @@ inline constexpr Features kSupportedFeatures = [] {
 
   // Objects and commands
   f.maintenance4 = true;
+  f.maintenance5 = true;
+  f.maintenance6 = true;
+  f.deviceAddressCommands = true;
+  f.indirectMemoryCopy = true;
+  f.indirectMemoryToImageCopy = true;
+  f.globalPriorityQuery = true;
   f.privateData = true;
   f.pipelineCreationCacheControl = true;
   f.pipelineRobustness = true;

@@ -18,6 +18,7 @@ struct CommandRow {
   std::string_view name;
   Level level;
   std::optional<Extension> extension;
+  uint32_t apiVersion;  // the first that has it
   PFN_vkVoidFunction function;
 };
 
@@ -40,6 +41,7 @@ bool instanceOffers(const Instance& instance, const CommandRow& row) {
 }
 
 bool deviceOffers(const Device& device, const CommandRow& row) {
+  if (device.features().maintenance5 && row.apiVersion > device.instance().apiVersion()) return false;
   return row.level == Level::Device && (!row.extension || device.extensions().has(*row.extension) ||
                                         device.instance().extensions().has(*row.extension));
 }

@@ -14,7 +14,7 @@
 namespace scoria::icd {
 namespace {
 
-constexpr bool endsOnFailure(VkPipelineCreateFlags flags) {
+constexpr bool endsOnFailure(VkPipelineCreateFlags2 flags) {
   return (flags & VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT) != 0;
 }
 
@@ -27,7 +27,7 @@ std::vector<PipelineBuild> buildPipelines(const Device& device, PipelineCache* c
   for (size_t start = 0; start < infos.size();) {
     const std::span rest = infos.subspan(start);
     const size_t together =
-        std::max<size_t>(std::ranges::find_if_not(rest, mayCompile, &Info::flags) - rest.begin(), 1);
+        std::max<size_t>(std::ranges::find_if_not(rest, mayCompile, flagsOf<Info>) - rest.begin(), 1);
     const auto buildChunk = [&](uint64_t first, uint64_t count, uint32_t /*seat*/) {
       for (size_t index = start + first; index < start + first + count; ++index) {
         try {
@@ -35,7 +35,7 @@ std::vector<PipelineBuild> buildPipelines(const Device& device, PipelineCache* c
         } catch (...) {
           builds[index].failure = std::current_exception();
         }
-        if (!builds[index].succeeded() && endsOnFailure(infos[index].flags)) endEarly = 1;
+        if (!builds[index].succeeded() && endsOnFailure(flagsOf(infos[index]))) endEarly = 1;
       }
     };
     device.workers().run(together, 0, buildChunk, &endEarly);
@@ -81,7 +81,7 @@ VkResult createPipelines(VkDevice handle, VkPipelineCache cache, uint32_t count,
     giveFeedback(infos[index].pNext, builds[index]);
     if (result == VK_SUCCESS) continue;
     if (outcome >= VK_SUCCESS) outcome = result;  // an error outranks VK_PIPELINE_COMPILE_REQUIRED
-    if (endsOnFailure(infos[index].flags)) break;
+    if (endsOnFailure(flagsOf(infos[index]))) break;
   }
   return outcome;
 }

@@ -34,8 +34,8 @@ class StageBuilder {
                            ? stages_.begin()
                            : std::ranges::find(stages_, bit, &VkPipelineShaderStageCreateInfo::stage);
     const bool isGiven = given != stages_.end();
-    const ShaderModule* module = isGiven ? ShaderModule::from(given->module) : nullptr;
-    if (module == nullptr && (isGiven || stage != Stage::Fragment)) {
+    const StageModule module = isGiven ? moduleOf(device_, *given) : StageModule{};
+    if (!module.spirv && (isGiven || stage != Stage::Fragment)) {
       throw Error(VK_ERROR_UNKNOWN, device_, "a " + std::string(nameOf(stage)) + " stage has no shader module");
     }
     compiler::Options options = stageOptions(
@@ -47,8 +47,7 @@ class StageBuilder {
     hitsCache_ = hitsCache_ && obtained.isFromStore;
     if (isGiven) build_.stageFeedback[given - stages_.begin()] = feedbackOf(obtained.isFromStore, startNs);
     return std::make_shared<Shader>(std::move(obtained.program), stage,
-                                    module != nullptr ? module->module->digest() : compiler::Digest{},
-                                    options.entryPoint);
+                                    module.spirv ? module.spirv->digest() : compiler::Digest{}, options.entryPoint);
   }
 
   PipelineBuild finish(PipelineContents contents) && {
@@ -64,18 +63,18 @@ class StageBuilder {
     return {flags, host::nowNs() - startNs};
   }
 
-  runtime::Library::Found obtain(const ShaderModule* module, const compiler::Options& options) const {
+  runtime::Library::Found obtain(const StageModule& module, const compiler::Options& options) const {
     const auto from = [&](const std::shared_ptr<const runtime::Module>& spirv) {
       return device_.library().obtain(spirv, options, cache_ != nullptr ? cache_->code : nullptr,
-                                      mayCompile(info_.flags));
+                                      mayCompile(flagsOf(info_)));
     };
-    if (module == nullptr) return from(std::make_shared<runtime::Module>(compiler::emptyFragmentShader()));
+    if (!module.spirv) return from(std::make_shared<runtime::Module>(compiler::emptyFragmentShader()));
     try {
-      return from(module->module);
+      return from(module.spirv);
     } catch (const compiler::CompileError& error) {
-      const std::string name = module->name();
+      const std::string& name = module.name;
       throw Error(
-          VK_ERROR_UNKNOWN, *module,
+          VK_ERROR_UNKNOWN, *module.owner,
           "cannot compile " + (name.empty() ? "a shader" : "shader " + diagnostics::quote(name)) + ": " + error.what());
     }
   }

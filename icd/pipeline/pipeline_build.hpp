@@ -19,7 +19,15 @@ struct PipelineBuild {
   std::exception_ptr failure;
 };
 
-constexpr bool mayCompile(VkPipelineCreateFlags flags) {
+// The flags of any kind of pipeline. Those in its chain replace the older member.
+template <class Info>
+VkPipelineCreateFlags2 flagsOf(const Info& info) {
+  const auto* newer =
+      findIn<VkPipelineCreateFlags2CreateInfo>(info.pNext, VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO);
+  return newer != nullptr ? newer->flags : info.flags;
+}
+
+constexpr bool mayCompile(VkPipelineCreateFlags2 flags) {
   return (flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == 0;
 }
 

@@ -29,6 +29,15 @@ ColorTarget colorTargetOf(VkFormat format, const VkPipelineColorBlendAttachmentS
   return target;
 }
 
+uint32_t divisorOf(const VkPipelineVertexInputStateCreateInfo& input, uint32_t binding) {
+  const auto* given = findIn<VkPipelineVertexInputDivisorStateCreateInfo>(
+      input.pNext, VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_DIVISOR_STATE_CREATE_INFO);
+  if (given == nullptr) return 1;
+  const std::span divisors(given->pVertexBindingDivisors, given->vertexBindingDivisorCount);
+  const auto found = std::ranges::find(divisors, binding, &VkVertexInputBindingDivisorDescription::binding);
+  return found != divisors.end() ? found->divisor : 1;
+}
+
 class PipelineStateReader {
  public:
   PipelineStateReader(const Device& device, const VkGraphicsPipelineCreateInfo& info) : device_(device), info_(info) {}
@@ -87,9 +96,12 @@ class PipelineStateReader {
       if (!isVertexFormat(requireFormat(device_, attribute.format)))
         refuse(which + " in a format that vertex buffers cannot have");
       state_.pipeline.stridesBytes[attribute.binding] = binding->stride;
-      state_.vertex.attributes[attribute.location] = {
-          attribute.format, attribute.offset, hasDynamicStrides ? 0 : binding->stride,
-          static_cast<uint16_t>(attribute.binding), binding->inputRate == VK_VERTEX_INPUT_RATE_INSTANCE};
+      state_.vertex.attributes[attribute.location] = {attribute.format,
+                                                      attribute.offset,
+                                                      hasDynamicStrides ? 0 : binding->stride,
+                                                      static_cast<uint16_t>(attribute.binding),
+                                                      binding->inputRate == VK_VERTEX_INPUT_RATE_INSTANCE,
+                                                      divisorOf(input, attribute.binding)};
     }
   }
 

@@ -105,6 +105,11 @@ void entry::vkGetRenderAreaGranularity(VkDevice /*device*/, VkRenderPass /*rende
   *granularity = {1, 1};
 }
 
+void entry::vkGetRenderingAreaGranularityKHR(VkDevice device, const VkRenderingAreaInfo* /*info*/,
+                                             VkExtent2D* granularity) {
+  vkGetRenderAreaGranularity(device, VK_NULL_HANDLE, granularity);
+}
+
 VkResult entry::vkCreateFramebuffer(VkDevice device, const VkFramebufferCreateInfo* info,
                                     const VkAllocationCallbacks* callbacks, VkFramebuffer* framebuffer) {
   return create<Framebuffer>(*Device::from(device), callbacks, framebuffer, *info);

@@ -25,6 +25,16 @@ std::vector<uint32_t> copyWords(const Device& device, const VkShaderModuleCreate
 ShaderModule::ShaderModule(Device& owner, const VkShaderModuleCreateInfo& info)
     : DeviceChild(owner), module(std::make_shared<runtime::Module>(copyWords(owner, info))) {}
 
+StageModule moduleOf(const Device& device, const VkPipelineShaderStageCreateInfo& stage) {
+  if (const ShaderModule* made = ShaderModule::from(stage.module)) return {made->module, made, made->name()};
+  const auto* code = findIn<VkShaderModuleCreateInfo>(stage.pNext, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
+  if (code == nullptr) return {};
+  const auto* naming =
+      findIn<VkDebugUtilsObjectNameInfoEXT>(stage.pNext, VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT);
+  return {std::make_shared<runtime::Module>(copyWords(device, *code)), &device,
+          std::string(naming != nullptr ? textOrEmpty(naming->pObjectName) : "")};
+}
+
 VkResult entry::vkCreateShaderModule(VkDevice device, const VkShaderModuleCreateInfo* info,
                                      const VkAllocationCallbacks* callbacks, VkShaderModule* module) {
   return create<ShaderModule>(*Device::from(device), callbacks, module, *info);

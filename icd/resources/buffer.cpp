@@ -7,6 +7,7 @@
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/instance/limits.hpp"
+#include "icd/resources/bind_status.hpp"
 #include "icd/resources/device_memory.hpp"
 #include "memory/address_space.hpp"
 
@@ -92,10 +93,9 @@ VkResult entry::vkBindBufferMemory(VkDevice /*device*/, VkBuffer buffer, VkDevic
 }
 
 VkResult entry::vkBindBufferMemory2(VkDevice device, uint32_t count, const VkBindBufferMemoryInfo* infos) {
-  for (const VkBindBufferMemoryInfo& info : std::span(infos, count)) {
+  return bindEach(*Device::from(device), std::span(infos, count), [&](const VkBindBufferMemoryInfo& info) {
     vkBindBufferMemory(device, info.buffer, info.memory, info.memoryOffset);
-  }
-  return VK_SUCCESS;
+  });
 }
 
 VkDeviceAddress entry::vkGetBufferDeviceAddress(VkDevice /*device*/, const VkBufferDeviceAddressInfo* info) {

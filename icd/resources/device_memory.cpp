@@ -117,6 +117,15 @@ VkResult entry::vkInvalidateMappedMemoryRanges(VkDevice /*device*/, uint32_t /*c
   return VK_SUCCESS;
 }
 
+VkResult entry::vkMapMemory2KHR(VkDevice device, const VkMemoryMapInfo* info, void** data) {
+  return vkMapMemory(device, info->memory, info->offset, info->size, info->flags, data);
+}
+
+VkResult entry::vkUnmapMemory2KHR(VkDevice device, const VkMemoryUnmapInfo* info) {
+  vkUnmapMemory(device, info->memory);
+  return VK_SUCCESS;
+}
+
 void entry::vkGetDeviceMemoryCommitment(VkDevice /*device*/, VkDeviceMemory memory, VkDeviceSize* committedBytes) {
   *committedBytes = DeviceMemory::from(memory)->sizeBytes();
 }

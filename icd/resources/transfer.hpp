@@ -20,6 +20,9 @@ struct Transfer {
   std::optional<image::Box> rows;     // counted from the start of the range, if the command skips some of its bytes
   std::span<const std::byte> values;  // what a write repeats over the range, if that is known
   ordering::Stage stage = ordering::Stage::Transfer;
+
+  uint64_t roomBytes = UINT64_MAX;  // from the start of `range` to the end of that which the program gave
+  uint32_t alignmentBytes = 1;      // that the command requires of the address
 };
 
 }  // namespace scoria::icd

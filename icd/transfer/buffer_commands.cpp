@@ -1,14 +1,17 @@
-// The commands that copy, fill and update buffers.
+// The commands that copy, fill and update memory, which they name by buffers, by addresses, or indirectly.
 #include <algorithm>
 #include <cstring>
 
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/resources/buffer.hpp"
+#include "icd/transfer/indirect_copies.hpp"
 #include "image/transfer.hpp"
 
 namespace scoria::icd {
 namespace {
+
+constexpr uint32_t kWordBytes = sizeof(uint32_t);
 
 // Calls body(offsetBytes, sizeBytes) for pieces that cover `totalBytes`, each a whole number of pages but the last.
 template <class Body>
@@ -19,21 +22,60 @@ void forEachPiece(const Executor& executor, uint64_t totalBytes, Body body) {
   });
 }
 
+// Copies all of `from` to the start of `room`.
+void copyRange(const Executor& executor, std::string_view name, const BufferRange& from, const BufferRange& room,
+               uint32_t alignmentBytes) {
+  const std::span<const std::byte> in =
+      executor.read({.range = from, .command = name, .alignmentBytes = alignmentBytes});
+  const std::span<std::byte> out = executor.write({.range = {room.buffer, room.offsetBytes, from.sizeBytes},
+                                                   .command = name,
+                                                   .values = in,
+                                                   .roomBytes = room.sizeBytes,
+                                                   .alignmentBytes = alignmentBytes});
+  forEachPiece(executor, std::min(in.size(), out.size()), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
+    std::memmove(&out[offsetBytes], &in[offsetBytes], sizeBytes);
+  });
+}
+
+void recordRangeCopy(VkCommandBuffer commands, std::string_view name, const BufferRange& from,
+                     const BufferRange& room) {
+  CommandBuffer::from(commands)->record([=](Executor& executor) { copyRange(executor, name, from, room, 1); });
+}
+
 // Regions are VkBufferCopy or VkBufferCopy2.
 template <class Region>
 void recordBufferCopies(VkCommandBuffer commands, VkBuffer source, VkBuffer destination,
                         std::span<const Region> regions, std::string_view name) {
   for (const Region& region : regions) {
-    const BufferRange from = Buffer::from(source)->range(region.srcOffset, region.size);
-    const BufferRange to = Buffer::from(destination)->range(region.dstOffset, region.size);
-    CommandBuffer::from(commands)->record([from, to, name](Executor& executor) {
-      const std::span<const std::byte> in = executor.read({from, name});
-      const std::span<std::byte> out = executor.write({.range = to, .command = name, .values = in});
-      forEachPiece(executor, std::min(in.size(), out.size()), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
-        std::memmove(&out[offsetBytes], &in[offsetBytes], sizeBytes);
-      });
-    });
+    recordRangeCopy(commands, name, Buffer::from(source)->range(region.srcOffset, region.size),
+                    Buffer::from(destination)->range(region.dstOffset, region.size));
   }
+}
+
+void recordFill(VkCommandBuffer commands, std::string_view name, BufferRange range, uint32_t word) {
+  range.sizeBytes -= range.sizeBytes % kWordBytes;
+  CommandBuffer::from(commands)->record([name, range, word](Executor& executor) {
+    const std::span<const std::byte> values = std::as_bytes(std::span(&word, 1));
+    const std::span<std::byte> out =
+        executor.write({.range = range, .command = name, .values = values, .alignmentBytes = kWordBytes});
+    forEachPiece(executor, out.size(), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
+      image::fillBytes(out.subspan(offsetBytes, sizeBytes), values);
+    });
+  });
+}
+
+void recordUpdate(VkCommandBuffer handle, std::string_view name, const BufferRange& room, const void* data,
+                  uint64_t sizeBytes) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  const Transfer transfer{.range = {room.buffer, room.offsetBytes, sizeBytes},
+                          .command = name,
+                          .values = commands.keep(static_cast<const std::byte*>(data), sizeBytes),
+                          .roomBytes = room.sizeBytes,
+                          .alignmentBytes = kWordBytes};
+  commands.record([transfer](Executor& executor) {
+    const std::span<std::byte> out = executor.write(transfer);
+    std::copy_n(transfer.values.begin(), out.size(), out.begin());
+  });
 }
 
 }  // namespace
@@ -48,28 +90,42 @@ void entry::vkCmdCopyBuffer2(VkCommandBuffer commands, const VkCopyBufferInfo2* 
                      "vkCmdCopyBuffer2");
 }
 
-void entry::vkCmdFillBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
-                            uint32_t word) {
-  BufferRange range = Buffer::from(buffer)->range(offset, size);
-  range.sizeBytes -= range.sizeBytes % sizeof(word);
-  CommandBuffer::from(commands)->record([range, word](Executor& executor) {
-    const std::span<std::byte> out =
-        executor.write({.range = range, .command = "vkCmdFillBuffer", .values = std::as_bytes(std::span(&word, 1))});
-    forEachPiece(executor, out.size(), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
-      image::fillBytes(out.subspan(offsetBytes, sizeBytes), std::as_bytes(std::span(&word, 1)));
-    });
+void entry::vkCmdCopyMemoryKHR(VkCommandBuffer commands, const VkCopyDeviceMemoryInfoKHR* info) {
+  for (const VkDeviceMemoryCopyKHR& region : std::span(info->pRegions, info->regionCount)) {
+    recordRangeCopy(commands, "vkCmdCopyMemoryKHR", rangeAt(region.srcRange), rangeAt(region.dstRange));
+  }
+}
+
+void entry::vkCmdCopyMemoryIndirectKHR(VkCommandBuffer commands, const VkCopyMemoryIndirectInfoKHR* info) {
+  static constexpr std::string_view kName = "vkCmdCopyMemoryIndirectKHR";
+  CommandBuffer::from(commands)->record([all = info->copyAddressRange, count = info->copyCount](Executor& executor) {
+    forEachIndirectCopy<VkCopyMemoryIndirectCommandKHR>(
+        executor, kName, all, count, [&](const VkCopyMemoryIndirectCommandKHR& copy, uint32_t /*index*/) {
+          const BufferRange to{memory::DeviceAddress{copy.dstAddress}, 0, copy.size};
+          copyRange(executor, kName, {memory::DeviceAddress{copy.srcAddress}, 0, copy.size}, to, kWordBytes);
+        });
   });
 }
 
-void entry::vkCmdUpdateBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
+void entry::vkCmdFillBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
+                            uint32_t word) {
+  recordFill(commands, "vkCmdFillBuffer", Buffer::from(buffer)->range(offset, size), word);
+}
+
+void entry::vkCmdFillMemoryKHR(VkCommandBuffer commands, const VkDeviceAddressRangeKHR* range,
+                               VkAddressCommandFlagsKHR /*flags*/, uint32_t word) {
+  recordFill(commands, "vkCmdFillMemoryKHR", rangeAt(*range), word);
+}
+
+void entry::vkCmdUpdateBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
                               const void* data) {
-  CommandBuffer& commands = *CommandBuffer::from(handle);
   const BufferRange range = Buffer::from(buffer)->range(offset, size);
-  commands.record(
-      [range, in = commands.keep(static_cast<const std::byte*>(data), range.sizeBytes)](Executor& executor) {
-        const std::span<std::byte> out = executor.write({.range = range, .command = "vkCmdUpdateBuffer", .values = in});
-        std::copy_n(in.begin(), out.size(), out.begin());
-      });
+  recordUpdate(commands, "vkCmdUpdateBuffer", range, data, range.sizeBytes);
+}
+
+void entry::vkCmdUpdateMemoryKHR(VkCommandBuffer commands, const VkDeviceAddressRangeKHR* range,
+                                 VkAddressCommandFlagsKHR /*flags*/, VkDeviceSize size, const void* data) {
+  recordUpdate(commands, "vkCmdUpdateMemoryKHR", rangeAt(*range), data, size);
 }
 
 }  // namespace scoria::icd

@@ -10,8 +10,16 @@ namespace scoria::icd {
 struct PlacedBox {
   memory::DeviceAddress owner;
   image::Box box;
+  uint64_t roomBytes = UINT64_MAX;  // these two are as in Transfer
+  uint32_t alignmentBytes = 1;
 
-  Transfer transfer(const char* command) const { return {{owner, box.offsetBytes, box.spanBytes()}, command, box}; }
+  Transfer transfer(const char* command) const {
+    return {.range = {owner, box.offsetBytes, box.spanBytes()},
+            .command = command,
+            .rows = box,
+            .roomBytes = roomBytes,
+            .alignmentBytes = alignmentBytes};
+  }
 };
 
 inline image::Range layersOf(const Image& owner, const VkImageSubresourceLayers& layers, VkImageAspectFlags aspect) {

@@ -112,12 +112,13 @@ VkResult Swapchain::windowState(VkResult whenResized) const {
 }
 
 VkResult Swapchain::acquire(uint64_t timeoutNs, uint32_t& index) {
+  Progress& progress = device().progress();
+  if (device().isLost()) return progress.wait([] { return false; }, 0);  // the loss outranks the window's state
   const VkResult state = *current_ == this ? windowState(VK_ERROR_OUT_OF_DATE_KHR) : VK_ERROR_OUT_OF_DATE_KHR;
   if (state < 0) return state;
   if (released_.empty() && timeoutNs == UINT64_MAX) {
     throw Error(VK_ERROR_UNKNOWN, *this, "the program holds every image, so waiting for another would never end");
   }
-  Progress& progress = device().progress();
   const VkResult waited = released_.empty()
                               ? progress.wait([] { return false; }, timeoutNs)
                               : progress.wait(std::array{slots_[released_.front()].idle()}, true, timeoutNs);

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 PREFIX = "VK_FORMAT_"
-EXTENSIONS = ("VK_EXT_4444_formats",)
+EXTENSIONS = ("VK_EXT_4444_formats", "VK_KHR_maintenance5")
 NUMERIC = "(UNORM|SNORM|SRGB|UINT|SINT|SFLOAT|UFLOAT)"
 MAX_BLOCK_BYTES = 16
 
@@ -46,7 +46,8 @@ def read_plain(name: str, element: ET.Element, layout: str, numeric: str) -> For
     word_bytes = channel_bytes if block_bytes % 3 == 0 or channel_bytes == 8 else min(block_bytes, 4)
     codec = "SharedExponent" if "E" in offsets else "Plain"
     aspect = "Depth" if "D" in offsets else "Stencil" if "S" in offsets else "Color"
-    channels = [offsets[letter] for letter in "RGBADS" if letter in offsets]
+    letters = "RGBA" if "A" in offsets else [letter for letter in "RGBDS" if letter in offsets]
+    channels = [offsets.get(letter, (0, 0)) for letter in letters]  # those ahead of a lone alpha have no bits
     return Format(name, block_bytes, word_bytes, numeric, codec, aspect, channels, [name])
 
 

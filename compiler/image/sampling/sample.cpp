@@ -188,7 +188,8 @@ class Sampling {
 
   Expr border(size_t channel) const {
     const Expr bits = readSampler_(ir::Type::I32, offsetof(SamplerDescriptor, border) + channel * sizeof(uint32_t));
-    return clampToFormat(view_.format(), reinterpret(bits, channelType(view_.format())));
+    const Format& format = view_.format();
+    return clampToFormat(format, reinterpret(format.stores(channel) ? bits : bits.like(0), channelType(format)));
   }
 
   std::vector<Values> fetch(const Footprint& print) const {

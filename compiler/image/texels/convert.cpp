@@ -91,7 +91,7 @@ Expr clampToFormat(const Format& format, Expr value) {
 // that the larger product is exact.
 Expr normalize(Expr value, uint32_t bits) {
   const Expr number = value.isFloat() ? value : toFloat(value);
-  if (bits == 1) return number;
+  if (bits <= 1) return number;
   if (bits > 11) return number / greatestOf(bits);
   const double high = std::ldexp(greatestOf(bits) + 2, -2 * static_cast<int>(bits));
   return fma(number, high, number * (1 / greatestOf(bits) - high));
@@ -124,6 +124,7 @@ Values encodeWords(const Format& format, const Texel& texel) {
   const uint32_t wordBits = 8 * format.wordBytes;
   Values words(format.blockBytes / format.wordBytes);
   for (uint32_t i = 0; i < format.channelCount; ++i) {
+    if (!format.stores(i)) continue;
     const auto [offset, bits] = format.channels[i];
     const Expr field = encodeChannel(numericOf(format, i), texel[i], bits) << (offset % wordBits);
     Expr& word = words[offset / wordBits];
