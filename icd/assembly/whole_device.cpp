@@ -1,11 +1,26 @@
 #include "icd/assembly/whole_device.hpp"
 
+#include <algorithm>
+#include <map>
+#include <mutex>
+
 #include "icd/base/error.hpp"
 #include "icd/entry_points.hpp"
 
 namespace scoria::icd {
 
 namespace {
+
+// The devices of all instances.
+struct LiveDevices {
+  std::mutex mutex;
+  std::map<WholeDevice*, const Instance*> instances;
+};
+
+LiveDevices& liveDevices() {
+  static LiveDevices devices;
+  return devices;
+}
 
 void requireQueues(const PhysicalDevice& physicalDevice, const VkDeviceCreateInfo& info) {
   for (const VkDeviceQueueCreateInfo& queue : std::span(info.pQueueCreateInfos, info.queueCreateInfoCount)) {
@@ -26,9 +41,17 @@ WholeDevice::WholeDevice(PhysicalDevice& physicalDevice, const Allocator& alloca
       raceMonitor_(settings().checks.race ? std::make_unique<RaceMonitor>(monitor_) : nullptr),
       scheduler_(monitor_, raceMonitor_.get(), {info.pQueueCreateInfos, info.queueCreateInfoCount}) {
   attach(scheduler_, raceMonitor_.get());
+  const std::lock_guard lock(liveDevices().mutex);
+  liveDevices().instances.emplace(this, &instance());
 }
 
 WholeDevice::~WholeDevice() {
+  stop();
+  const std::lock_guard lock(liveDevices().mutex);
+  liveDevices().instances.erase(this);
+}
+
+void WholeDevice::stop() {
   lose();
   scheduler_.joinQueues();
 }
@@ -44,6 +67,20 @@ VkResult entry::vkCreateDevice(VkPhysicalDevice handle, const VkDeviceCreateInfo
 
 void entry::vkDestroyDevice(VkDevice handle, const VkAllocationCallbacks* callbacks) {
   if (WholeDevice* device = WholeDevice::from(handle)) device->allocator().overriddenBy(callbacks).dispose(device);
+}
+
+// The work of a device that the program has not destroyed would go on using the instance.
+void entry::vkDestroyInstance(VkInstance handle, const VkAllocationCallbacks* callbacks) {
+  Instance* instance = Instance::from(handle);
+  if (instance == nullptr) return;
+  const auto takeLeaked = [instance]() -> WholeDevice* {
+    const std::lock_guard lock(liveDevices().mutex);
+    auto& devices = liveDevices().instances;
+    const auto found = std::ranges::find_if(devices, [&](const auto& entry) { return entry.second == instance; });
+    return found != devices.end() ? devices.extract(found).key() : nullptr;
+  };
+  while (WholeDevice* leaked = takeLeaked()) leaked->stop();
+  instance->allocator().overriddenBy(callbacks).dispose(instance);
 }
 
 }  // namespace scoria::icd

@@ -18,6 +18,9 @@ class WholeDevice : public Device {
 
   faults::Monitor& monitor() { return monitor_; }
 
+  // Drops pending work, and returns once none is running.
+  void stop();
+
  private:
   faults::Monitor monitor_;
   std::unique_ptr<RaceMonitor> raceMonitor_;  // null unless races are checked

@@ -32,16 +32,19 @@ class PoolMembers {
         members_.insert(member);
       }
     } catch (...) {
-      free(handles);
+      for (Handle handle : handles) {
+        members_.erase(T::from(handle));
+        allocator_.dispose(T::from(handle));
+      }
       std::ranges::fill(handles, Handle{});
       throw;
     }
   }
 
+  // It passes over null, and what has been freed already, as by a reset of the pool.
   void free(std::span<const Handle> handles) {
     for (Handle handle : handles) {
-      members_.erase(T::from(handle));
-      allocator_.dispose(T::from(handle));
+      if (members_.erase(T::from(handle)) != 0) allocator_.dispose(T::from(handle));
     }
   }
 

@@ -78,7 +78,7 @@ struct BindPoint {
 
 // A render pass while its commands are being recorded.
 struct RenderPassInstance {
-  const RenderPass* renderPass = nullptr;
+  std::optional<RenderPassPlan> renderPass;
   std::vector<ViewPlanes> views;
   std::vector<VkClearValue> clearValues;
   std::vector<uint32_t> usedViews;  // by attachment: those whose load operation is past

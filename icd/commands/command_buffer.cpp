@@ -5,8 +5,7 @@
 
 namespace scoria::icd {
 
-CommandBuffer::CommandBuffer(Device& owner, const Allocator& poolAllocator)
-    : DeviceChild(owner), commands_(poolAllocator) {}
+CommandBuffer::CommandBuffer(Device& owner) : DeviceChild(owner) {}
 
 CommandBuffer::~CommandBuffer() = default;
 
@@ -18,10 +17,11 @@ BoundState& CommandBuffer::bound() {
 void CommandBuffer::reset(bool releaseMemory) {
   bound_.reset();
   result_ = VK_SUCCESS;
-  if (releaseMemory) {
-    commands_.release();
+  // A list that pending work or a primary command buffer still has is left to them.
+  if (releaseMemory || commands_.use_count() != 1) {
+    commands_.reset();
   } else {
-    commands_.clear();
+    commands_->clear();
   }
 }
 
@@ -42,10 +42,10 @@ VkResult entry::vkResetCommandBuffer(VkCommandBuffer commands, VkCommandBufferRe
 }
 
 void entry::vkCmdExecuteCommands(VkCommandBuffer commands, uint32_t count, const VkCommandBuffer* secondaries) {
-  CommandBuffer& primary = *CommandBuffer::from(commands);
-  primary.record([handles = primary.keep(secondaries, count)](Executor& executor) {
-    for (VkCommandBuffer secondary : handles) CommandBuffer::from(secondary)->execute(executor);
-  });
+  for (VkCommandBuffer secondary : std::span(secondaries, count)) {
+    CommandBuffer::from(commands)->record(
+        [recording = CommandBuffer::from(secondary)->recording()](Executor& executor) { recording.execute(executor); });
+  }
 }
 
 // A group has one device, so the only valid mask selects it.

@@ -16,20 +16,20 @@ struct BoundState;
 
 class CommandBuffer : public DeviceChild<CommandBuffer, VkCommandBuffer, VK_OBJECT_TYPE_COMMAND_BUFFER> {
  public:
-  CommandBuffer(Device& owner, const Allocator& poolAllocator);
+  explicit CommandBuffer(Device& owner);
   ~CommandBuffer();
 
   // `body` is called as body(Executor&), once for each submission. It captures values, not Vulkan objects that the
-  // program may destroy first, nor the entry point's pointers: see `keep`.
+  // program may destroy first, nor the entry point's pointers: see `keep` and `retain`.
   template <class Body>
   void record(Body body) {
-    commands_.append(std::move(body));
+    list().append(std::move(body));
   }
 
   // Storage, and a copy of an array, that last as long as the recording.
   template <class T>
   std::span<T> make(size_t count) {
-    return commands_.make<T>(count);
+    return list().make<T>(count);
   }
   template <class T>
   std::span<const T> keep(const T* items, size_t count) {
@@ -46,7 +46,7 @@ class CommandBuffer : public DeviceChild<CommandBuffer, VkCommandBuffer, VK_OBJE
   // The pipeline, descriptors and push constants that the next dispatch or draw will use.
   BoundState& bound();
 
-  void execute(Executor& executor) const { commands_.execute(executor); }
+  Recording recording() const { return Recording(commands_); }
   void reset(bool releaseMemory);
   VkResult end();
 
@@ -56,7 +56,12 @@ class CommandBuffer : public DeviceChild<CommandBuffer, VkCommandBuffer, VK_OBJE
   }
 
  private:
-  CommandList commands_;
+  CommandList& list() {
+    if (!commands_) commands_ = std::make_shared<CommandList>();
+    return *commands_;
+  }
+
+  std::shared_ptr<CommandList> commands_;
   std::unique_ptr<BoundState> bound_;
   VkResult result_ = VK_SUCCESS;
 };

@@ -17,6 +17,12 @@ struct alignas(64) CommandList::Block {
   Block* next;
   size_t capacityBytes;
 
+  static Block* make(Block* following, size_t sizeBytes) {
+    return new (::operator new(sizeof(Block) + sizeBytes, std::align_val_t{alignof(Block)}))
+        Block{following, sizeBytes};
+  }
+  static void free(Block* block) { ::operator delete(block, std::align_val_t{alignof(Block)}); }
+
   std::byte* data() { return reinterpret_cast<std::byte*>(this + 1); }
 };
 
@@ -25,12 +31,10 @@ void* CommandList::allocate(size_t sizeBytes, size_t alignment) {
   if (block_ == nullptr || offsetBytes + sizeBytes > block_->capacityBytes) {
     // A spare block that is too small is replaced, so that recording again and again does not pile blocks up.
     Block*& next = block_ == nullptr ? firstBlock_ : block_->next;
-    if (next != nullptr && next->capacityBytes < sizeBytes) allocator_.free(std::exchange(next, next->next));
+    if (next != nullptr && next->capacityBytes < sizeBytes) Block::free(std::exchange(next, next->next));
     if (next == nullptr || next->capacityBytes < sizeBytes) {
       const size_t grownBytes = block_ == nullptr ? kFirstBlockBytes : 2 * block_->capacityBytes;
-      const size_t capacityBytes = std::max(sizeBytes, std::min(grownBytes, kLargestGrownBlockBytes));
-      next = new (allocator_.allocate(sizeof(Block) + capacityBytes, alignof(Block), VK_SYSTEM_ALLOCATION_SCOPE_OBJECT))
-          Block{next, capacityBytes};
+      next = Block::make(next, std::max(sizeBytes, std::min(grownBytes, kLargestGrownBlockBytes)));
     }
     block_ = next;
     offsetBytes = 0;
@@ -42,10 +46,13 @@ void* CommandList::allocate(size_t sizeBytes, size_t alignment) {
 void CommandList::link(Command* command) {
   (last_ == nullptr ? first_ : last_->next) = command;
   last_ = command;
+  ++size_;
 }
 
-void CommandList::execute(Executor& executor) const {
-  for (const Command* command = first_; command != nullptr && !executor.device().isLost(); command = command->next) {
+void CommandList::execute(Executor& executor, size_t count) const {
+  const Command* command = nullptr;
+  for (; count != 0 && !executor.device().isLost(); --count) {
+    command = command == nullptr ? first_ : command->next;
     command->execute(executor);
   }
 }
@@ -53,13 +60,14 @@ void CommandList::execute(Executor& executor) const {
 void CommandList::clear() {
   while (first_ != nullptr) std::exchange(first_, first_->next)->~Command();
   last_ = nullptr;
+  size_ = 0;
   block_ = nullptr;
   usedBytes_ = 0;
 }
 
-void CommandList::release() {
+CommandList::~CommandList() {
   clear();
-  while (firstBlock_ != nullptr) allocator_.free(std::exchange(firstBlock_, firstBlock_->next));
+  while (firstBlock_ != nullptr) Block::free(std::exchange(firstBlock_, firstBlock_->next));
 }
 
 }  // namespace scoria::icd

@@ -1,4 +1,5 @@
-// A sequence of recorded commands, and the data that they point at, packed into blocks that are reused.
+// A sequence of recorded commands, and the data that they point at, packed into blocks that are reused. Pending work
+// shares it, so the blocks come from the C++ heap: a queue's thread may not call the program's allocator.
 #pragma once
 
 #include <cstddef>
@@ -8,16 +9,14 @@
 #include <type_traits>
 #include <utility>
 
-#include "icd/base/allocation.hpp"
-
 namespace scoria::icd {
 
 class Executor;
 
 class CommandList {
  public:
-  explicit CommandList(const Allocator& allocator) : allocator_(allocator) {}
-  ~CommandList() { release(); }
+  CommandList() = default;
+  ~CommandList();
   CommandList(const CommandList&) = delete;
   CommandList& operator=(const CommandList&) = delete;
 
@@ -40,11 +39,12 @@ class CommandList {
     return {items, count};
   }
 
-  // Stops early if the device is lost.
-  void execute(Executor& executor) const;
+  size_t size() const { return size_; }
 
-  void clear();    // keeps the blocks
-  void release();  // frees them too
+  // The first `count` commands, while more may be appended. Stops early if the device is lost.
+  void execute(Executor& executor, size_t count) const;
+
+  void clear();  // keeps the blocks
 
  private:
   struct Command {
@@ -57,12 +57,28 @@ class CommandList {
   void* allocate(size_t sizeBytes, size_t alignment);
   void link(Command* command);
 
-  const Allocator& allocator_;
+  size_t size_ = 0;
   Command* first_ = nullptr;
   Command* last_ = nullptr;
   Block* firstBlock_ = nullptr;
   Block* block_ = nullptr;  // the one being filled
   size_t usedBytes_ = 0;
+};
+
+// What a command buffer held when it was submitted, or named in another. It stays so, whatever the program then does.
+class Recording {
+ public:
+  // Null is an empty list.
+  explicit Recording(std::shared_ptr<const CommandList> list)
+      : list_(std::move(list)), size_(list_ ? list_->size() : 0) {}
+
+  void execute(Executor& executor) const {
+    if (size_ != 0) list_->execute(executor, size_);
+  }
+
+ private:
+  std::shared_ptr<const CommandList> list_;
+  size_t size_;
 };
 
 }  // namespace scoria::icd

@@ -41,7 +41,7 @@ VkResult entry::vkAllocateCommandBuffers(VkDevice device, const VkCommandBufferA
                                          VkCommandBuffer* buffers) {
   CommandPool::from(info->commandPool)
       ->buffers.allocate({buffers, info->commandBufferCount}, [&](const Allocator& allocator, size_t /*index*/) {
-        return allocator.make<CommandBuffer>(VK_SYSTEM_ALLOCATION_SCOPE_OBJECT, *Device::from(device), allocator);
+        return allocator.make<CommandBuffer>(VK_SYSTEM_ALLOCATION_SCOPE_OBJECT, *Device::from(device));
       });
   return VK_SUCCESS;
 }

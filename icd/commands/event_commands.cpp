@@ -10,12 +10,12 @@ namespace {
 
 void recordEventStore(VkCommandBuffer commands, VkEvent event, bool set, VkPipelineStageFlags2 stages) {
   CommandBuffer::from(commands)->record(
-      [=](Executor& executor) { Event::from(event)->store(set, executor.order(), stages); });
+      [=, state = Event::from(event)->state](Executor& executor) { state->store(set, executor.order(), stages); });
 }
 
 void recordEventWait(VkCommandBuffer commands, VkEvent handle, VkPipelineStageFlags2 stages) {
-  CommandBuffer::from(commands)->record([=](Executor& executor) {
-    const Event& event = *Event::from(handle);
+  CommandBuffer::from(commands)->record([stages, state = Event::from(handle)->state](Executor& executor) {
+    const EventState& event = *state;
     executor.waitUntil([&] {
       if (event.isSet() && executor.order() != nullptr) executor.order()->follow(event.clock(), stages);
       return event.isSet();

@@ -57,11 +57,11 @@ Executor::Executor(const faults::Monitor& monitor, RaceMonitor* races, uint32_t 
 
 Executor::~Executor() = default;
 
-void Executor::run(std::span<const CommandBuffer* const> commandBuffers) noexcept {
+void Executor::run(std::span<const Recording> commandBuffers) noexcept {
   const host::ScopedFloatMode floatMode;  // this may be the program's thread
   guard_.emplace(device_.addressSpace());
   try {
-    for (const CommandBuffer* commands : commandBuffers) commands->execute(*this);
+    for (const Recording& commands : commandBuffers) commands.execute(*this);
   } catch (const std::bad_alloc&) {
     reportError(device_, "the device is lost: the host ran out of memory for a running command");
     device_.lose();

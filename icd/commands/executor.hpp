@@ -24,7 +24,7 @@ class Workspace;
 
 namespace scoria::icd {
 
-class CommandBuffer;
+class Recording;
 
 // Draws that a queue has put off, so as to carry them out together. graphics/ implements it.
 class DeferredDraws {
@@ -59,7 +59,7 @@ class Executor {
   const faults::Monitor& monitor() const { return monitor_; }
 
   // A command that fails is reported, and loses the device.
-  void run(std::span<const CommandBuffer* const> commandBuffers) noexcept;
+  void run(std::span<const Recording> commandBuffers) noexcept;
 
   // The working memory of the thread in this seat of the WorkerPool.
   runtime::Workspace& workspace(uint32_t seat) const;

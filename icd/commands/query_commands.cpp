@@ -10,12 +10,18 @@ namespace scoria::icd {
 
 namespace {
 
+QueryPool& retainedPool(CommandBuffer& commands, VkQueryPool handle) {
+  QueryPool& pool = *QueryPool::from(handle);
+  commands.retain(pool.storage());
+  return pool;
+}
+
 // Records a call of change(query, statistics), for when the draws before it are done. In a pass with views, a command
 // takes a query for each view. The first gets the whole result, and the others are zero.
 template <class Change>
 void recordQueryChange(VkCommandBuffer handle, VkQueryPool pool, uint32_t index, int32_t addedActive, Change change) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
-  commands.record([=, onward = QueryPool::from(pool)->onward(commands, index)](Executor& executor) {
+  commands.record([=, onward = retainedPool(commands, pool).onward(commands, index)](Executor& executor) {
     executor.activeQueries += addedActive;
     executor.afterDraws(
         [change, &executor, queries = onward.first(std::min<size_t>(executor.viewCount(), onward.size()))] {
@@ -30,7 +36,7 @@ void recordQueryChange(VkCommandBuffer handle, VkQueryPool pool, uint32_t index,
 void recordResultCopy(VkCommandBuffer handle, std::string_view command, VkQueryPool pool, uint32_t first,
                       uint32_t count, const BufferRange& room, VkDeviceSize strideBytes, VkQueryResultFlags flags) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
-  const std::span<const Query> queries = QueryPool::from(pool)->range(commands, first, count);
+  const std::span<const Query> queries = retainedPool(commands, pool).range(commands, first, count);
   const ResultFormat format = QueryPool::from(pool)->format(flags, strideBytes);
   const Transfer transfer{
       .range = {room.buffer, room.offsetBytes, format.sizeBytes(count)},
@@ -49,7 +55,7 @@ void recordResultCopy(VkCommandBuffer handle, std::string_view command, VkQueryP
 
 void entry::vkCmdResetQueryPool(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
-  commands.record([queries = QueryPool::from(pool)->range(commands, first, count)](Executor& executor) {
+  commands.record([queries = retainedPool(commands, pool).range(commands, first, count)](Executor& executor) {
     executor.device().progress().update([&] { std::ranges::fill(queries, Query{}); });
   });
 }

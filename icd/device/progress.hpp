@@ -23,19 +23,20 @@ struct Turns {
   uint64_t waits = 0;
 };
 
-// The state of a fence or a semaphore. The lock of the device's Progress guards it.
+// The state of a fence or a semaphore, which pending work shares. The lock of the device's Progress guards it.
 struct Counter {
   uint64_t value = 0;
   std::unique_ptr<ordering::Signals> signals;  // null unless races are checked
   std::optional<Turns> turns;                  // for a binary semaphore
 };
 
-inline Counter makeCounter(const settings::Settings& settings, uint64_t value) {
-  return {value, settings.checks.race ? std::make_unique<ordering::Signals>(value) : nullptr};
+inline std::shared_ptr<Counter> makeCounter(const settings::Settings& settings, uint64_t value) {
+  return std::make_shared<Counter>(
+      Counter{value, settings.checks.race ? std::make_unique<ordering::Signals>(value) : nullptr});
 }
 
 struct CounterValue {
-  Counter* counter;
+  std::shared_ptr<Counter> counter;
   uint64_t value;  // that of a binary semaphore is given when it is submitted
 
   bool reached() const { return counter->value >= value; }
@@ -54,10 +55,15 @@ class Progress {
   virtual void update(host::FunctionRef<void()> change) = 0;
   // A signal from the host.
   virtual void signal(const CounterValue& value) = 0;
+  // The semaphore is destroyed. Work that waits for more than pending work will signal goes on without it.
+  virtual void abandon(const Counter& counter) = 0;
 
   // `done` is called under the lock, at least once unless the device is lost.
   virtual VkResult wait(host::FunctionRef<bool()> done, uint64_t timeoutNs) = 0;
   virtual VkResult wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs) = 0;
+  // For a wait that the program did not ask for. It also ends when no work can go on without the program, and after
+  // some seconds.
+  virtual void waitUnlessStalled(host::FunctionRef<bool()> done) = 0;
   // For a running command. It returns at once when the device is lost.
   virtual void waitInCommand(host::FunctionRef<bool()> done) = 0;
 

@@ -16,7 +16,7 @@ namespace {
 class SubpassRecorder {
  public:
   explicit SubpassRecorder(CommandBuffer& commands) : commands_(commands), instance_(commands.bound().renderPass) {
-    if (instance_.renderPass == nullptr || instance_.subpass >= instance_.renderPass->subpasses.size()) {
+    if (!instance_.renderPass || instance_.subpass >= instance_.renderPass->subpasses.size()) {
       throw Error(VK_ERROR_UNKNOWN, commands, "a subpass is begun outside a render pass, or after its last one");
     }
   }
@@ -110,7 +110,7 @@ void entry::vkCmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBegin
                                  VkSubpassContents /*contents*/) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
   const Framebuffer& framebuffer = *Framebuffer::from(info->framebuffer);
-  RenderPassInstance instance{.renderPass = RenderPass::from(info->renderPass),
+  RenderPassInstance instance{.renderPass = *RenderPass::from(info->renderPass),
                               .views = framebuffer.views,
                               .area = renderAreaOf(info->renderArea, info->pNext),
                               .layers = framebuffer.layers};
@@ -159,8 +159,8 @@ void entry::vkCmdEndRenderPass(VkCommandBuffer handle) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
   recordPassEnd(commands);
   RenderPassInstance& instance = commands.bound().renderPass;
-  if (instance.renderPass != nullptr) SubpassRecorder(commands).recordDependencies(VK_SUBPASS_EXTERNAL);
-  instance.renderPass = nullptr;
+  if (instance.renderPass) SubpassRecorder(commands).recordDependencies(VK_SUBPASS_EXTERNAL);
+  instance.renderPass.reset();
 }
 
 void entry::vkCmdEndRenderPass2(VkCommandBuffer commands, const VkSubpassEndInfo* /*end*/) {

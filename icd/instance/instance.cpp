@@ -54,10 +54,6 @@ VkResult entry::vkCreateInstance(const VkInstanceCreateInfo* info, const VkAlloc
   }
 }
 
-void entry::vkDestroyInstance(VkInstance handle, const VkAllocationCallbacks* callbacks) {
-  if (Instance* instance = Instance::from(handle)) instance->allocator().overriddenBy(callbacks).dispose(instance);
-}
-
 VkResult entry::vkEnumerateInstanceVersion(uint32_t* version) {
   *version = kApiVersion;
   return VK_SUCCESS;

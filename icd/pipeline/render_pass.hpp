@@ -11,8 +11,8 @@
 
 namespace scoria::icd {
 
-class RenderPass : public DeviceChild<RenderPass, VkRenderPass, VK_OBJECT_TYPE_RENDER_PASS> {
- public:
+// A command buffer copies this while it records the pass, since the program may destroy the VkRenderPass meanwhile.
+struct RenderPassPlan {
   struct Attachment {
     VkFormat format;
     std::array<bool, 2> isCleared;  // colour or depth, and then stencil
@@ -36,13 +36,16 @@ class RenderPass : public DeviceChild<RenderPass, VkRenderPass, VK_OBJECT_TYPE_R
     ordering::StageMasks stages;
   };
 
-  // `Info` is VkRenderPassCreateInfo or its "2" form.
-  template <class Info>
-  RenderPass(Device& owner, const Info& info);
-
   std::vector<Attachment> attachments;
   std::vector<Subpass> subpasses;
   std::vector<Dependency> dependencies;
+};
+
+class RenderPass : public DeviceChild<RenderPass, VkRenderPass, VK_OBJECT_TYPE_RENDER_PASS>, public RenderPassPlan {
+ public:
+  // `Info` is VkRenderPassCreateInfo or its "2" form.
+  template <class Info>
+  RenderPass(Device& owner, const Info& info);
 
  private:
   template <class Description>

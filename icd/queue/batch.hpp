@@ -1,4 +1,4 @@
-// One unit of submitted work.
+// One unit of submitted work. It shares all that it needs, so the program cannot destroy any of it.
 #pragma once
 
 #include <cstdint>
@@ -12,7 +12,7 @@ namespace scoria::icd {
 
 struct Batch {
   std::vector<CounterValue> waits;
-  std::vector<const CommandBuffer*> commandBuffers;
+  std::vector<Recording> commandBuffers;
   std::vector<CounterValue> signals;
   std::vector<std::string> labels;
   uint64_t number = 0;    // its place among its queue's batches, from one

@@ -39,7 +39,7 @@ Batch batchOf(const VkSubmitInfo& info) {
               .signals = semaphoreValues({info.pSignalSemaphores, info.signalSemaphoreCount},
                                          timeline.pSignalSemaphoreValues, timeline.signalSemaphoreValueCount)};
   for (VkCommandBuffer commands : std::span(info.pCommandBuffers, info.commandBufferCount)) {
-    batch.commandBuffers.push_back(CommandBuffer::from(commands));
+    batch.commandBuffers.push_back(CommandBuffer::from(commands)->recording());
   }
   return batch;
 }
@@ -48,7 +48,7 @@ Batch batchOf(const VkSubmitInfo2& info) {
   Batch batch{.waits = semaphoreValues({info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount}),
               .signals = semaphoreValues({info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount})};
   for (const VkCommandBufferSubmitInfo& commands : std::span(info.pCommandBufferInfos, info.commandBufferInfoCount)) {
-    batch.commandBuffers.push_back(CommandBuffer::from(commands.commandBuffer));
+    batch.commandBuffers.push_back(CommandBuffer::from(commands.commandBuffer)->recording());
   }
   return batch;
 }

@@ -90,6 +90,23 @@ void Scheduler::signal(const CounterValue& value) {
   });
 }
 
+void Scheduler::abandon(const Counter& counter) {
+  const auto forEachPending = [&](std::vector<CounterValue> Batch::* member, const auto& visit) {
+    for (Queue& queue : queues_) {
+      for (Batch& batch : queue.pending_) {
+        for (CounterValue& each : batch.*member) {
+          if (each.counter.get() == &counter) visit(each.value);
+        }
+      }
+    }
+  };
+  update([&] {
+    uint64_t last = counter.value;
+    forEachPending(&Batch::signals, [&](uint64_t value) { last = std::max(last, value); });
+    forEachPending(&Batch::waits, [&](uint64_t& value) { value = std::min(value, last); });
+  });
+}
+
 VkResult Scheduler::wait(host::FunctionRef<bool()> done, uint64_t timeoutNs) {
   return waitAndHelp(done, timeoutNs, [](const Queue& /*queue*/, const Batch& /*batch*/) { return false; });
 }
@@ -123,9 +140,19 @@ VkResult Scheduler::waitIdle(const Queue* only) {
   });
 }
 
+void Scheduler::waitUnlessStalled(host::FunctionRef<bool()> done) {
+  // A shader that polls memory for the host's word looks like any other at work.
+  constexpr uint64_t kPatienceNs = std::chrono::nanoseconds(std::chrono::seconds(5)).count();
+  wait([&] { return done() || isStalled(); }, kPatienceNs);
+}
+
 void Scheduler::waitInCommand(host::FunctionRef<bool()> done) {
   Lock lock(mutex_);
+  if (done()) return;
+  awaitedInCommands_.push_back(&done);
+  progress_.notify_all();
   progress_.wait(lock, [&] { return device_.isLost() || done(); });
+  std::erase(awaitedInCommands_, &done);
 }
 
 void Scheduler::noteSeen(const CounterValue& value) {
@@ -193,6 +220,12 @@ bool Scheduler::canStart(const Queue& queue) const {
          std::ranges::all_of(queue.pending_.front().waits, &CounterValue::reached);
 }
 
+bool Scheduler::isStalled() const {
+  return std::ranges::none_of(queues_, [&](const Queue& queue) { return canStart(queue); }) &&
+         std::ranges::count_if(queues_, &Queue::running_) ==
+             std::ranges::count_if(awaitedInCommands_, [](const auto* done) { return !(*done)(); });
+}
+
 // The caller follows this with another batch or with wakeQueues, since the signals may have unblocked any queue.
 void Scheduler::runNext(Lock& lock, Queue& queue) {
   Batch& batch = queue.pending_.front();
@@ -207,6 +240,8 @@ void Scheduler::runNext(Lock& lock, Queue& queue) {
     lock.unlock();
     queue.executor_.queueLabels = std::move(batch.labels);
     queue.executor_.run(batch.commandBuffers);
+    // Before any signal, so that the program finds its command buffers free to be recorded again in place.
+    batch.commandBuffers.clear();
     lock.lock();
     queue.running_ = false;
   }

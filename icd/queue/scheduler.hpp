@@ -9,6 +9,7 @@
 #include <list>
 #include <mutex>
 #include <span>
+#include <vector>
 
 #include "host/function_ref.hpp"
 #include "icd/base/vulkan.hpp"
@@ -37,8 +38,10 @@ class Scheduler final : public Progress {
 
   void update(host::FunctionRef<void()> change) override;
   void signal(const CounterValue& value) override;
+  void abandon(const Counter& counter) override;
   VkResult wait(host::FunctionRef<bool()> done, uint64_t timeoutNs) override;
   VkResult wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs) override;
+  void waitUnlessStalled(host::FunctionRef<bool()> done) override;
   void waitInCommand(host::FunctionRef<bool()> done) override;
   ordering::Clock& hostClock() override { return hostClock_; }
   void noteSeen(const CounterValue& value) override;
@@ -54,6 +57,7 @@ class Scheduler final : public Progress {
   VkResult reportLoss(Lock& lock);
 
   bool canStart(const Queue& queue) const;
+  bool isStalled() const;
   void runNext(Lock& lock, Queue& queue);
   void wakeQueues();
   void serve(Queue& queue);
@@ -62,6 +66,7 @@ class Scheduler final : public Progress {
   std::mutex mutex_;
   std::condition_variable progress_;
   std::list<Queue> queues_;
+  std::vector<const host::FunctionRef<bool()>*> awaitedInCommands_;
   uint64_t spinStartNs_ = 0;  // when the present run of polls began
   uint64_t lastPollNs_ = 0;
   ordering::Clock hostClock_;

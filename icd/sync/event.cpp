@@ -15,9 +15,10 @@ void entry::vkDestroyEvent(VkDevice /*device*/, VkEvent event, const VkAllocatio
 
 VkResult entry::vkGetEventStatus(VkDevice device, VkEvent event) {
   Progress& progress = Device::from(device)->progress();
+  const EventState& state = *Event::from(event)->state;
   const auto isSet = [&] {
-    if (Event::from(event)->isSet()) progress.hostClock().join(Event::from(event)->clock());
-    return Event::from(event)->isSet();
+    if (state.isSet()) progress.hostClock().join(state.clock());
+    return state.isSet();
   };
   const VkResult result = progress.wait(isSet, 0);
   if (result == VK_ERROR_DEVICE_LOST) return result;
@@ -25,12 +26,12 @@ VkResult entry::vkGetEventStatus(VkDevice device, VkEvent event) {
 }
 
 VkResult entry::vkSetEvent(VkDevice /*device*/, VkEvent event) {
-  Event::from(event)->store(true);
+  Event::from(event)->state->store(true);
   return VK_SUCCESS;
 }
 
 VkResult entry::vkResetEvent(VkDevice /*device*/, VkEvent event) {
-  Event::from(event)->store(false);
+  Event::from(event)->state->store(false);
   return VK_SUCCESS;
 }
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <memory>
 #include <vector>
 #include "icd/base/error.hpp"
 #include "icd/device/device_child.hpp"
@@ -55,7 +56,8 @@ struct ResultFormat {
 
 class QueryPool : public DeviceChild<QueryPool, VkQueryPool, VK_OBJECT_TYPE_QUERY_POOL> {
  public:
-  QueryPool(Device& owner, const VkQueryPoolCreateInfo& info) : DeviceChild(owner), queries_(info.queryCount) {
+  QueryPool(Device& owner, const VkQueryPoolCreateInfo& info)
+      : DeviceChild(owner), queries_(std::make_shared<std::vector<Query>>(info.queryCount)) {
     constexpr uint32_t kOcclusion = 1U << static_cast<uint32_t>(Statistic::PassedSamples);
     if (info.queryType == VK_QUERY_TYPE_OCCLUSION) wantedValues_ = kOcclusion;
     if (info.queryType == VK_QUERY_TYPE_PIPELINE_STATISTICS) wantedValues_ = info.pipelineStatistics & (kOcclusion - 1);
@@ -63,24 +65,27 @@ class QueryPool : public DeviceChild<QueryPool, VkQueryPool, VK_OBJECT_TYPE_QUER
 
   // Throws Error against `caller`.
   std::span<Query> range(const Object& caller, uint32_t first, uint32_t count) {
-    if (uint64_t{first} + count > queries_.size()) {
+    if (uint64_t{first} + count > queries_->size()) {
       throw Error(VK_ERROR_UNKNOWN, caller,
                   "query " + std::to_string(uint64_t{first} + count - 1) + " is beyond a pool of " +
-                      std::to_string(queries_.size()));
+                      std::to_string(queries_->size()));
     }
-    return std::span(queries_).subspan(first, count);
+    return std::span(*queries_).subspan(first, count);
   }
 
   std::span<Query> onward(const Object& caller, uint32_t first) {
-    return {range(caller, first, 1).data(), queries_.size() - first};
+    return {range(caller, first, 1).data(), queries_->size() - first};
   }
 
   ResultFormat format(VkQueryResultFlags flags, uint64_t strideBytes) const {
     return {wantedValues_, flags, strideBytes};
   }
 
+  // What a command buffer retains when it records a range, since the program may destroy the pool first.
+  std::shared_ptr<const void> storage() const { return queries_; }
+
  private:
-  std::vector<Query> queries_;
+  std::shared_ptr<std::vector<Query>> queries_;
   uint32_t wantedValues_ = 1;
 };
 

@@ -9,7 +9,11 @@ Semaphore::Semaphore(Device& owner, const VkSemaphoreCreateInfo& info) : DeviceC
   const auto* type = findIn<VkSemaphoreTypeCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
   const bool timeline = type != nullptr && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
   counter = makeCounter(owner.settings(), timeline ? type->initialValue : 0);
-  if (!timeline) counter.turns.emplace();
+  if (!timeline) counter->turns.emplace();
+}
+
+Semaphore::~Semaphore() {
+  if (counter.use_count() > 1) device().progress().abandon(*counter);
 }
 
 VkResult entry::vkCreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo* info,
@@ -25,7 +29,7 @@ VkResult entry::vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphor
   Progress& progress = Device::from(device)->progress();
   // A poll that is never satisfied, since only the program knows which value it wants.
   const auto read = [&] {
-    *value = Semaphore::from(semaphore)->counter.value;
+    *value = Semaphore::from(semaphore)->counter->value;
     progress.noteSeen(Semaphore::from(semaphore)->at(*value));
     return false;
   };
@@ -34,7 +38,7 @@ VkResult entry::vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphor
 }
 
 VkResult entry::vkSignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo* info) {
-  Device::from(device)->progress().signal({&Semaphore::from(info->semaphore)->counter, info->value});
+  Device::from(device)->progress().signal(Semaphore::from(info->semaphore)->at(info->value));
   return VK_SUCCESS;
 }
 

@@ -46,7 +46,7 @@ VkRect2D boundsOf(std::span<const VkRectLayerKHR> rectangles, VkExtent2D image) 
 }  // namespace
 
 Swapchain::Slot::Slot(Device& device, const VkImageCreateInfo& info)
-    : image(device, info), commands(device, device.allocator()), shown(makeCounter(device.settings(), 0)) {}
+    : image(device, info), commands(device), shown(makeCounter(device.settings(), 0)) {}
 
 Swapchain::Swapchain(Device& owner, const VkSwapchainCreateInfoKHR& info)
     : DeviceChild(owner), extent_(info.imageExtent) {
@@ -67,21 +67,19 @@ Swapchain::Swapchain(Device& owner, const VkSwapchainCreateInfoKHR& info)
   for (uint32_t index = 0; index < std::max(info.minImageCount, kMinSwapchainImages); ++index) {
     Slot& slot = slots_.emplace_back(owner, imageInfo);
     const uint64_t sizeBytes = slot.image.layout().sizeBytes();
-    slot.backing = window_ ? slot.shared.emplace(*window_, geometry.depthBits, extent_, sizeBytes).backing()
-                           : owner.pages().take(sizeBytes);
+    if (window_) slot.shared = std::make_shared<wsi::XImage>(*window_, geometry.depthBits, extent_, sizeBytes);
+    slot.backing = window_ ? slot.shared->backing() : owner.pages().take(sizeBytes);
     slot.image.bind(slot.backing, 0);
     released_.push_back(index);
   }
   *current_ = this;
 }
 
-// A program has no way to wait for a present, so this does.
+// A program has no way to wait for a present, so this does. One that is waiting for the program will show nothing.
 Swapchain::~Swapchain() {
-  for (Slot& slot : slots_) {
-    const CounterValue idle = slot.idle();
-    device().progress().wait({&idle, 1}, true, UINT64_MAX);
-    device().retire(*slot.backing);
-  }
+  device().progress().waitUnlessStalled(
+      [&] { return std::ranges::all_of(slots_, [](const Slot& slot) { return slot.idle().reached(); }); });
+  for (const Slot& slot : slots_) device().retire(*slot.backing);
   if (*current_ == this) *current_ = nullptr;
 }
 
@@ -134,7 +132,7 @@ VkResult Swapchain::preparePresent(uint32_t index, const VkPresentRegionKHR* cha
     throw Error(VK_ERROR_UNKNOWN, *this, "image " + std::to_string(index) + " is presented, but was not acquired");
   }
   Slot& slot = slots_[index];
-  batch.signals.push_back({&slot.shown, slot.presents + 1});
+  batch.signals.push_back({slot.shown, slot.presents + 1});
   const VkResult state = windowState(VK_SUBOPTIMAL_KHR);
   const bool isPartial =
       hasShown_ && changed != nullptr && changed->rectangleCount > 0 && changed->pRectangles != nullptr;
@@ -142,8 +140,10 @@ VkResult Swapchain::preparePresent(uint32_t index, const VkPresentRegionKHR* cha
       isPartial ? boundsOf({changed->pRectangles, changed->rectangleCount}, extent_) : VkRect2D{{}, extent_};
   if (slot.shared && state >= 0 && area.extent.width > 0 && area.extent.height > 0) {
     slot.commands.reset(false);
-    slot.commands.record([&shared = *slot.shared, area](Executor& /*executor*/) { shared.show(area); });
-    batch.commandBuffers.push_back(&slot.commands);
+    slot.commands.record([image = std::weak_ptr(slot.shared), area](Executor& /*executor*/) {
+      if (const std::shared_ptr<wsi::XImage> shared = image.lock()) shared->show(area);
+    });
+    batch.commandBuffers.push_back(slot.commands.recording());
   }
   return state;
 }

@@ -36,13 +36,13 @@ class Swapchain : public DeviceChild<Swapchain, VkSwapchainKHR, VK_OBJECT_TYPE_S
   struct Slot {
     Slot(Device& device, const VkImageCreateInfo& info);
 
-    CounterValue idle() { return {&shown, presents}; }
+    CounterValue idle() const { return {shown, presents}; }
 
-    std::optional<wsi::XImage> shared;  // none if the surface is headless
+    std::shared_ptr<wsi::XImage> shared;  // null if the surface is headless
     std::shared_ptr<memory::Backing> backing;
     Image image;
     CommandBuffer commands;
-    Counter shown;  // reaches `presents` when the latest is over
+    std::shared_ptr<Counter> shown;  // reaches `presents` when the latest is over
     uint64_t presents = 0;
   };
 

@@ -232,7 +232,7 @@ TEST_F(Allocations, ThatFailLeaveEverySetNull) {
         });
 }
 
-TEST_F(Allocations, ThatFailWhileRecordingFailTheEnd) {
+TEST_F(Allocations, ThatFailForACommandBufferLeaveItsPoolUsable) {
   const Buffer data = buffer("data", 4096);
   sweep(vkCreateCommandPool, vkDestroyCommandPool, {VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO},
         [&](VkCommandPool pool) {

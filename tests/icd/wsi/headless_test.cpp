@@ -69,6 +69,34 @@ TEST_F(Headless, AnImageIsNotFreeUntilItsPresentHasWaited) {
   EXPECT_EQ(index, 1U);
 }
 
+TEST_F(Headless, DestroyingASwapchainDoesNotWaitForWorkThatWaitsForTheHost) {
+  options.validate = false;
+  open();
+  const VkEventCreateInfo eventInfo{VK_STRUCTURE_TYPE_EVENT_CREATE_INFO};
+  VkEvent gate = VK_NULL_HANDLE;
+  check(vkCreateEvent(device(), &eventInfo, nullptr, &gate));
+  uint32_t index = 0;
+  check(acquire(index));
+  const VkCommandBufferAllocateInfo allocation{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr,
+                                               gpu().commandPool(), VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
+  VkCommandBuffer commands = VK_NULL_HANDLE;
+  check(vkAllocateCommandBuffers(device(), &allocation, &commands));
+  const VkCommandBufferBeginInfo begin{VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
+  check(vkBeginCommandBuffer(commands, &begin));
+  vkCmdWaitEvents(commands, 1, &gate, VK_PIPELINE_STAGE_HOST_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, nullptr, 0,
+                  nullptr, 0, nullptr);
+  check(vkEndCommandBuffer(commands));
+  const VkSubmitInfo submit{
+      .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
+  check(vkQueueSubmit(gpu().queue(), 1, &submit, VK_NULL_HANDLE));
+  check(present(index));
+
+  destroySwapchain();
+  check(vkSetEvent(device(), gate));
+  EXPECT_EQ(vkQueueWaitIdle(gpu().queue()), VK_SUCCESS);
+  vkDestroyEvent(device(), gate, nullptr);
+}
+
 TEST_F(Headless, AnImageCanAliasOneOfTheSwapchains) {
   options.validate = false;  // the layer follows the layouts of the two apart
   open();

@@ -33,7 +33,8 @@ VkResult SwapchainTest::createSwapchain(VkExtent2D extent, const std::function<v
   VkSwapchainKHR made = VK_NULL_HANDLE;
   const VkResult result = vkCreateSwapchainKHR(device(), &info, nullptr, &made);
   if (result != VK_SUCCESS) return result;
-  gpu().onClose([owner = device(), made] { vkDestroySwapchainKHR(owner, made, nullptr); });
+  owned_ = std::make_shared<VkSwapchainKHR>(made);
+  gpu().onClose([owner = device(), owned = owned_] { vkDestroySwapchainKHR(owner, *owned, nullptr); });
   swapchain_ = made;
   extent_ = extent;
   images();  // which the validation layer expects before an acquisition

@@ -20,6 +20,7 @@ class SwapchainTest : public DriverTest {
   VkResult createSwapchain(VkExtent2D extent, const std::function<void(VkSwapchainCreateInfoKHR&)>& edit = {});
   VkSwapchainKHR swapchain() const { return swapchain_; }
   std::vector<VkImage> images();
+  void destroySwapchain() { vkDestroySwapchainKHR(device(), std::exchange(*owned_, {}), nullptr); }
 
   // Waits for the acquisition's fence, if it succeeds.
   VkResult acquire(uint32_t& index, uint64_t timeoutNs = UINT64_MAX);
@@ -34,6 +35,7 @@ class SwapchainTest : public DriverTest {
  private:
   VkSurfaceKHR surface_ = VK_NULL_HANDLE;
   VkSwapchainKHR swapchain_ = VK_NULL_HANDLE;
+  std::shared_ptr<VkSwapchainKHR> owned_;  // the same, until it is destroyed
   VkExtent2D extent_{};
 };
 
