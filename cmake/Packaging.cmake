@@ -22,6 +22,12 @@ configure_file(icd/loader/manifest.json.in packaging/scoria_icd.json @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/packaging/scoria_icd.json tools/cts/expected-failures.txt tools/debug/scoria_gdb.py
         DESTINATION ${data_folder})
 
+install(TARGETS scoria_listener LIBRARY DESTINATION ${driver_folder})
+file(RELATIVE_PATH SCORIA_LISTENER_PATH ${CMAKE_INSTALL_FULL_DATADIR}/scoria/vulkan/explicit_layer.d
+     ${CMAKE_INSTALL_FULL_LIBDIR}/scoria/libscoria_listener.so)
+configure_file(tools/listener/manifest.json.in packaging/scoria_listener.json @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/packaging/scoria_listener.json DESTINATION ${data_folder}/vulkan/explicit_layer.d)
+
 configure_file(tools/man/scoria.1.in packaging/scoria.1 @ONLY)
 file(ARCHIVE_CREATE OUTPUT ${PROJECT_BINARY_DIR}/packaging/scoria.1.gz PATHS ${PROJECT_BINARY_DIR}/packaging/scoria.1
      FORMAT raw COMPRESSION GZip COMPRESSION_LEVEL 9)
@@ -49,5 +55,5 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdb, gfxreconstruct")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gdb, gfxreconstruct, vulkan-validationlayers")
 include(CPack)

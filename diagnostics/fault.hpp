@@ -134,6 +134,15 @@ struct Conflict {
   Origin origin;
 };
 
+// An error from the Khronos validation layer.
+struct Violation {
+  std::string vuid;
+  std::string message;               // may have several lines
+  std::vector<std::string> objects;  // the names of those that it is about
+  std::string resource;              // that of the first buffer or image among them
+  bool resourceIsImage = false;
+};
+
 struct Fault {
   FaultKind kind = FaultKind::OutOfBounds;
   std::optional<Access> access;
@@ -144,6 +153,7 @@ struct Fault {
   std::optional<Neighbour> neighbour;
   std::optional<Hint> hint;
   std::optional<Conflict> conflict;
+  std::optional<Violation> violation;
   uint32_t alignmentBytes = 0;  // that a misaligned access promised
   std::string detail;           // a phrase for what no other member says
 };

@@ -25,9 +25,10 @@ bool Ledger::countRepeats(const FaultKey& key, uint64_t count) {
 }
 
 uint64_t Ledger::enter(const FaultKey& key, uint64_t count) {
-  // The devices of a process share one report file.
+  // The devices of a process share one report file. So does the listener, a library with its own copy of this count.
+  constexpr uint64_t kIdsBeforeListeners = 1'000'000'000;
   static std::atomic<uint64_t> lastId = 0;
-  counts_.push_back({key, ++lastId, count});
+  counts_.push_back({key, ++lastId + (key.kind == FaultKind::Validation ? kIdsBeforeListeners : 0), count});
   indices_.emplace(key, counts_.size() - 1);
   return counts_.back().id;
 }

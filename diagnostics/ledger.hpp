@@ -20,6 +20,8 @@ struct FaultKey {
   uint32_t instructionWord = 0;  // zero when there is a line
   uint32_t suppressedBy = 0;     // the line of the suppression file that matched, or zero
 
+  std::string vuid;
+
   static FaultKey of(FaultKind kind, const Origin& origin);
   auto operator<=>(const FaultKey&) const = default;
 };

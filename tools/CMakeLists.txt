@@ -14,6 +14,17 @@ set_target_properties(scoria PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINAR
 configure_file(cts/expected-failures.txt ${PROJECT_BINARY_DIR}/expected-failures.txt COPYONLY)
 configure_file(debug/scoria_gdb.py ${PROJECT_BINARY_DIR}/scoria_gdb.py COPYONLY)
 
+# The Vulkan layer of `scoria run --validate`. It stays loaded, since its ids must not repeat within a process.
+add_library(scoria_listener MODULE listener/layer.cpp listener/listener.cpp)
+scoria_configure(scoria_listener)
+target_link_libraries(scoria_listener PRIVATE scoria_diagnostics scoria_settings Vulkan::Headers ${CMAKE_DL_LIBS})
+set(exports ${CMAKE_CURRENT_SOURCE_DIR}/listener/exports.map)
+target_link_options(scoria_listener PRIVATE LINKER:--version-script=${exports} LINKER:--no-undefined LINKER:-z,nodelete)
+set_target_properties(scoria_listener PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} LINK_DEPENDS ${exports})
+set(SCORIA_LISTENER_PATH ../../libscoria_listener.so)
+configure_file(listener/manifest.json.in ${PROJECT_BINARY_DIR}/vulkan/explicit_layer.d/scoria_listener.json @ONLY)
+add_dependencies(scoria scoria_listener)
+
 # The launcher mostly waits, and its header-only libraries take much longer to compile at -O2.
 target_compile_options(scoria_launcher PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_options(scoria PRIVATE -O0)

@@ -82,6 +82,7 @@ CLI::App* declare(CLI::App& root, RunOptions& options) {
       ->type_name("FILE");
   addPath(app, "--write-suppressions", options.newSuppressionsPath, "Write a suppression rule for each fault");
   app.add_flag("--require-driver", options.requireDriver, "Fail unless the command submits work to the driver");
+  app.add_flag("--validate", options.validates, "Also count the errors of the Khronos validation layer as faults");
   app.add_option("--linger", options.lingerSeconds, "How long to wait for processes that outlive the command (5)")
       ->type_name("SECONDS")
       ->check(between(0.0, 1e6, "a number of seconds"));

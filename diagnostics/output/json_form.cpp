@@ -83,7 +83,7 @@ void putOrigin(Json& record, const Origin& origin) {
   if (origin.shader) putShader(record, *origin.shader);
   if (origin.invocation)
     record["invocation"] = std::visit([](const auto& id) { return invocationJson(id); }, *origin.invocation);
-  record["command"] = origin.command;
+  putUnlessEmpty(record, "command", origin.command);
   if (origin.number != 0) record[origin.command] = origin.number;
   putUnlessEmpty(record, "pipeline", origin.pipeline);
   if (!origin.labels.empty()) record["labels"] = origin.labels;
@@ -111,9 +111,17 @@ void putExplanation(Json& record, const Fault& fault) {
   }
 }
 
+void putViolation(Json& record, const Violation& violation) {
+  record["vuid"] = violation.vuid;
+  record["message"] = violation.message;
+  if (!violation.objects.empty()) record["objects"] = violation.objects;
+  if (!violation.resource.empty()) record[violation.resourceIsImage ? "image" : "buffer"]["name"] = violation.resource;
+}
+
 Json recordOfFault(const char* type, const Fault& fault) {
   Json record = newRecord(type);
   record["kind"] = nameOf(fault.kind);
+  if (fault.violation) putViolation(record, *fault.violation);
   if (fault.access) putAccess(record, *fault.access);
   if (fault.buffer) putPlace(record, *fault.buffer);
   putOrigin(record, fault.origin);
@@ -154,6 +162,12 @@ std::string summaryJson(int64_t pid, uint64_t dispatches, uint64_t draws, std::s
   record["dispatches"] = dispatches;
   if (draws != 0) record["draws"] = draws;
   record["faults"] = std::move(faults);
+  return oneLine(record);
+}
+
+std::string instanceJson(InstanceStep step, int64_t pid, std::span<const std::string> commandLine) {
+  Json record = newRecord(step == InstanceStep::Opened ? "opened" : "validating");
+  putProcess(record, pid, commandLine);
   return oneLine(record);
 }
 

@@ -29,8 +29,11 @@ std::string summaryJson(int64_t pid, uint64_t dispatches, uint64_t draws, std::s
 // A fault that is counted under an earlier record, but that a narrow suppression rule would tell from it.
 std::string variantJson(const Fault& fault, const Filing& filing);
 
+// The driver is Opened for each instance. If the validation layer sees that instance, Validating comes first.
+enum class InstanceStep : uint8_t { Validating, Opened };
+std::string instanceJson(InstanceStep step, int64_t pid, std::span<const std::string> commandLine);
+
 // Whole lines, newline included, that can be written when memory has run out.
-inline constexpr std::string_view kOpenedLine = "{\"version\":1,\"type\":\"opened\"}\n";        // an instance was made
 inline constexpr std::string_view kSubmittedLine = "{\"version\":1,\"type\":\"submitted\"}\n";  // a device got work
 inline constexpr std::string_view kLostLine = "{\"version\":1,\"type\":\"lost\"}\n";            // a fault got no record
 

@@ -91,6 +91,10 @@ class TextWriter {
 
   std::string write() && {
     headline();
+    if (fault_.violation) {
+      violation(*fault_.violation);
+      return std::move(text_);
+    }
     code(fault_.origin);
     if (!fault_.detail.empty()) note({printable(fault_.detail)});
     address();
@@ -113,6 +117,23 @@ class TextWriter {
     if (fault_.kind == FaultKind::BarrierDivergence) text_ += ": part of the workgroup skips this barrier";
     if (!fault_.access) return;
     text_.append(fault_.kind == FaultKind::UninitializedRead ? ": " : " ").append(accessPhrase(*fault_.access));
+  }
+
+  // The message holds users' names, so each of its lines is marked as a quotation.
+  void violation(const Violation& broken) {
+    text_.append(": ").append(printable(broken.vuid));
+    const std::string lines = printableLines(broken.message);
+    for (size_t at = 0, end = 0; at < lines.size(); at = end + 1) {
+      end = std::min(lines.find('\n', at), lines.size());
+      if (end != at) note({"| ", std::string_view(lines).substr(at, end - at)});
+    }
+    const auto list = [&](std::string_view opening, std::string_view separator, const std::vector<std::string>& names) {
+      std::string line;
+      for (const std::string& name : names) line.append(line.empty() ? opening : separator).append(quote(name));
+      if (!line.empty()) note({line});
+    };
+    list("about ", ", ", broken.objects);
+    list("in ", " > ", fault_.origin.labels);
   }
 
   void code(const Origin& origin) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <functional>
 #include <stdexcept>
 
 #include "diagnostics/suppressions/glob.hpp"
@@ -95,6 +96,17 @@ void setModule(Rule& rule, std::string_view pattern) {
   setOnce(rule.module, "module", pattern);
 }
 
+// What comes along when a VUID is copied from a message or from a link to the specification.
+constexpr std::string_view kAroundVuids = "[]()/#";
+
+void setVuid(Rule& rule, std::string_view pattern) {
+  if (pattern.find_first_of(kAroundVuids) != std::string_view::npos || pattern.starts_with("0x")) {
+    throw std::invalid_argument(quote(pattern) + " matches no VUID; write the name alone, such as " +
+                                "VUID-vkDestroyBuffer-buffer-00922");
+  }
+  setOnce(rule.vuid, "vuid", pattern);
+}
+
 std::string pathPattern(std::string_view value) {
   const std::string pattern = withForwardSlashes(value);
   return pattern.empty() || pattern.ends_with('/') ? pattern + "*" : pattern;
@@ -137,7 +149,7 @@ struct RuleKey {
   bool isFreeText = false;  // the name of an object, which may end in punctuation
 };
 
-constexpr std::array<RuleKey, 10> kRuleKeys{{
+constexpr std::array<RuleKey, 11> kRuleKeys{{
     {"kind", setKind},
     {"access", setAccess},
     {"file", setFile},
@@ -148,6 +160,7 @@ constexpr std::array<RuleKey, 10> kRuleKeys{{
     {"buffer", [](Rule& rule, std::string_view value) { setOnce(rule.buffer, "buffer", value); }, true},
     {"pipeline", [](Rule& rule, std::string_view value) { setOnce(rule.pipeline, "pipeline", value); }, true},
     {"program", [](Rule& rule, std::string_view value) { setOnce(rule.program, "program", pathPattern(value)); }},
+    {"vuid", setVuid},
 }};
 
 const RuleKey* findKey(std::string_view name) {
@@ -206,7 +219,12 @@ void takeCondition(std::string_view& text, Rule& rule) {
   key.set(rule, value);
 }
 
-bool hasAccess(FaultKind kind) { return kind != FaultKind::BarrierDivergence && kind != FaultKind::Timeout; }
+// These are about a call, not about what a shader or a command did.
+bool isOfCall(FaultKind kind) { return kind == FaultKind::Validation || kind == FaultKind::InFlight; }
+
+bool hasAccess(FaultKind kind) {
+  return kind != FaultKind::BarrierDivergence && kind != FaultKind::Timeout && !isOfCall(kind);
+}
 
 void requireConsistent(const Rule& rule) {
   const auto canHaveAccess = [&](FaultKind kind) {
@@ -214,19 +232,31 @@ void requireConsistent(const Rule& rule) {
              return kind != FaultKind::UninitializedRead || access != AccessKind::Store;
            });
   };
-  const auto canHaveBuffer = [](FaultKind kind) { return hasAccess(kind) && kind != FaultKind::NullPointer; };
+  const auto canHaveBuffer = [](FaultKind kind) {
+    return isOfCall(kind) || (hasAccess(kind) && kind != FaultKind::NullPointer);
+  };
   const auto refuse = [&](const std::string& what) {
     throw std::invalid_argument("this rule can never match: no fault of kind " + quote(rule.kind) + " has " + what);
   };
   if (!rule.access.empty() && !anyNamed(kLastKind, rule.kind, canHaveAccess)) refuse("access " + quote(rule.access));
   if (!rule.buffer.empty() && !anyNamed(kLastKind, rule.kind, canHaveBuffer)) refuse("a buffer");
+  const bool needsShader =
+      !rule.file.empty() || rule.firstLine != 0 || !rule.module.empty() || rule.instructionWord != 0;
+  if (needsShader && !anyNamed(kLastKind, rule.kind, std::not_fn(isOfCall))) refuse("a shader");
+  if (rule.vuid.empty()) return;
+  if (!rule.kind.empty() && !matchesGlob(rule.kind, nameOf(FaultKind::Validation))) refuse("a VUID");
+  if (needsShader || !rule.access.empty()) {
+    throw std::invalid_argument("this rule can never match: a fault with a VUID has no shader and no access");
+  }
 }
 
 // What stands in a rule for one UTF-8 character of a name.
-std::string_view patternFor(std::string_view character, bool isPath) {
+std::string_view patternFor(std::string_view character, std::string_view key) {
   // In a record, this has replaced an unknown number of bytes that were not UTF-8.
   if (character == "\ufffd") return "*";
-  const bool isSyntax = character == "*" || character == "\"" || (isPath && (character == ":" || character == "("));
+  const bool isSyntax = character == "*" || character == "\"" ||
+                        (key == "file" && (character == ":" || character == "(")) ||
+                        (key == "vuid" && kAroundVuids.find(character) != std::string_view::npos);
   return isSyntax || printable(character) != character || !isTypedAsItIs(character) ? "?" : character;
 }
 
@@ -251,7 +281,7 @@ std::string conditionFor(std::string_view key, std::string_view text) {
   while (!text.empty()) {
     size_t lengthBytes = 1;
     while (lengthBytes < text.size() && (text[lengthBytes] & 0xc0) == 0x80) ++lengthBytes;
-    value += patternFor(text.substr(0, lengthBytes), key == "file");
+    value += patternFor(text.substr(0, lengthBytes), key);
     text.remove_prefix(lengthBytes);
   }
   const std::string_view mark = value.find_first_of(" '#=,;") != std::string::npos ? "\"" : "";

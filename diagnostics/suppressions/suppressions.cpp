@@ -22,6 +22,11 @@ bool pathMeets(const std::string& pattern, std::string_view name) {
   return nameMeets(pattern, path) || nameMeets("*/" + pattern, path);
 }
 
+// A pattern may leave out the prefix.
+bool vuidMeets(const std::string& pattern, std::string_view vuid) {
+  return nameMeets(pattern, vuid) || nameMeets("VUID-" + pattern, vuid);
+}
+
 // The cheap conditions come first.
 bool covers(const Suppressions::Rule& rule, const Suppressions::Subject& subject) {
   return (rule.firstLine == 0 || (subject.line >= rule.firstLine && subject.line <= rule.lastLine)) &&
@@ -30,7 +35,7 @@ bool covers(const Suppressions::Rule& rule, const Suppressions::Subject& subject
          nameMeets(rule.access, subject.access ? nameOf(*subject.access) : "") &&
          nameMeets(rule.module, subject.module) && nameMeets(rule.function, subject.function) &&
          nameMeets(rule.buffer, subject.buffer) && nameMeets(rule.pipeline, subject.pipeline) &&
-         pathMeets(rule.file, subject.file) &&
+         vuidMeets(rule.vuid, subject.vuid) && pathMeets(rule.file, subject.file) &&
          (pathMeets(rule.program, subject.program) || pathMeets(rule.program, subject.executable));
 }
 

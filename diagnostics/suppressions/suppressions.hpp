@@ -32,6 +32,7 @@ class Suppressions {
     std::string_view pipeline;
     std::string_view program;     // the first word of the command line
     std::string_view executable;  // the real path of the process's file
+    std::string_view vuid;
 
     // All that `origin` tells. The result points into it.
     static Subject of(FaultKind kind, const Origin& origin);
@@ -49,6 +50,7 @@ class Suppressions {
     std::string module;
     std::string pipeline;
     std::string program;
+    std::string vuid;
     uint32_t instructionWord = 0;  // zero for any instruction
     uint32_t firstLine = 0;        // zero for any line
     uint32_t lastLine = 0;

@@ -9,7 +9,9 @@
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "host/cpu.hpp"
 #include "host/files.hpp"
+#include "host/process.hpp"
 #include "memory/listing.hpp"
+#include "memory/no_recovery.hpp"
 #include "runtime/debug/control.hpp"
 
 namespace scoria::icd {
@@ -30,6 +32,12 @@ void prepareDumpFolder(const std::string& folder) {
   throw settings::BadSetting("SCORIA_DUMP is \"" + folder + "\", but it accepts a writable folder (" + reason + ")");
 }
 
+std::string openedLine() {
+  const std::vector<std::string> commandLine = host::commandLine();
+  const memory::NoRecoveryScope scope("writing the report");  // the JSON library allocates in its destructors
+  return diagnostics::instanceJson(diagnostics::InstanceStep::Opened, getpid(), commandLine) + '\n';
+}
+
 }  // namespace
 
 settings::Settings readUsableSettings() {
@@ -44,7 +52,7 @@ settings::Settings readUsableSettings() {
   if (!settings.suppressPath.empty()) diagnostics::Suppressions::load(settings.suppressPath);
   if (!settings.reportPath.empty()) {
     diagnostics::ReportFile file(settings.reportPath);
-    if (file.leadsToLauncher()) file.tryAppend(diagnostics::kOpenedLine);
+    if (file.leadsToLauncher()) file.tryAppend(openedLine());
   }
   return settings;
 }

@@ -175,6 +175,12 @@ TEST(Suppressions, ABadLineIsNamedByItsNumber) {
       {"access=load kind=timeout", "this rule can never match"},
       {"kind=uninit* access=store", "this rule can never match"},
       {"kind=null-pointer buffer=a", "this rule can never match"},
+      {"kind=timeout vuid=VUID-a", "this rule can never match"},
+      {"kind=validation file=a.comp", "this rule can never match"},
+      {"kind=in-flight access=load", "this rule can never match"},
+      {"vuid=VUID-a line=3", "this rule can never match"},
+      {"vuid=[ VUID-a ]", "\"[\" matches no VUID"},
+      {"vuid=0x5c0ec5d6", "\"0x5c0ec5d6\" matches no VUID"},
   };
   for (const auto& [rule, problem] : cases) {
     const std::string file = "# known\r\n\r\n" + rule;

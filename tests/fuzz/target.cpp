@@ -7,13 +7,18 @@
 #include <filesystem>
 #include <fstream>
 #include <map>
+#include <sstream>
 #include <stdexcept>
 
 #include "compiler/compiler.hpp"
 #include "compiler/ir/verify.hpp"
 #include "compiler/passes/passes.hpp"
 #include "compiler/spirv/front_end.hpp"
+#include "diagnostics/layer_message.hpp"
+#include "diagnostics/output/json_form.hpp"
+#include "diagnostics/output/text_form.hpp"
 #include "diagnostics/suppressions/suppressions.hpp"
+#include "diagnostics/text.hpp"
 #include "runtime/cache/code_store.hpp"
 #include "runtime/cache/stored_kernel.hpp"
 #include "settings/settings.hpp"
@@ -139,8 +144,40 @@ bool readSuppressions(std::string_view input) {
 }
 
 Seeds suppressionSeeds() {
-  return {"# known\nkind=misaligned file=third_party/*\n",
+  return {"# known\nkind=misaligned file=third_party/*\n", "kind=validation vuid=VUID-vkCmdDraw-None-* program=game\n",
           "kind=out-of-bounds file=*/blur.comp:10-14 buffer=\"shadow map ?\"\r\n"};
+}
+
+// The lines are a VUID, the name of a buffer, and then the text. It counts as accepted if a call is found in them.
+bool readLayerMessage(std::string_view input) {
+  using namespace diagnostics;
+  const auto takeLine = [&] {
+    const std::string_view line = input.substr(0, input.find('\n'));
+    input.remove_prefix(std::min(line.size() + 1, input.size()));
+    return line;
+  };
+  LayerMessage message{.vuid = takeLine(), .number = 0x2a};
+  message.objects.push_back({LayerMessage::NamedObject::Type::Buffer, takeLine()});
+  message.text = input;
+  const Fault fault = faultOf(message);
+  isAboutMissingObject(*fault.violation);
+
+  std::istringstream lines(textForm(fault));
+  bool isFirst = true;
+  for (std::string line; std::getline(lines, line); isFirst = false) {
+    const bool isMarked = isFirst || line.starts_with("  | ") || line.starts_with("  about \"");
+    if (!isMarked || printable(line) != line) throw std::logic_error("a message's text can pass for the report's own");
+  }
+  if (faultJson(fault, {}).find('\n') != std::string::npos) throw std::logic_error("a record has several lines");
+  return !fault.origin.command.empty();
+}
+
+Seeds layerMessageSeeds() {
+  return {
+      "VUID-vkDestroyBuffer-buffer-00922\nmesh\nValidation Error: [ VUID-vkDestroyBuffer-buffer-00922 ] Object 0: "
+      "handle = 0x1, name = mesh, type = VK_OBJECT_TYPE_BUFFER; | MessageID = 0x2a | It is in use. The Vulkan spec "
+      "states: Wait.",
+      "A\n\nvkCmdFillBuffer(): Invalid VkBuffer Object 0x1.\nThe Vulkan spec states: No.", "\n\nvkA:"};
 }
 
 // Each line is the value of the next variable.
@@ -171,10 +208,11 @@ Seeds settingSeeds() {
 }  // namespace
 
 std::span<const FuzzTarget> fuzzTargets() {
-  static constexpr std::array<FuzzTarget, 5> kTargets{{{"spirv", readSpirv, spirvSeeds, mutateSpirv},
+  static constexpr std::array<FuzzTarget, 6> kTargets{{{"spirv", readSpirv, spirvSeeds, mutateSpirv},
                                                        {"cache_entry", readCacheEntry, cacheEntrySeeds},
                                                        {"pipeline_cache", readPipelineCache, pipelineCacheSeeds},
                                                        {"suppressions", readSuppressions, suppressionSeeds},
+                                                       {"layer_message", readLayerMessage, layerMessageSeeds},
                                                        {"settings", readSettings, settingSeeds}}};
   return kTargets;
 }

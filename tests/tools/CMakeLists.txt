@@ -15,3 +15,8 @@ scoria_test(reload DRIVER)
 add_executable(debug_subject debug/subject.cpp)
 scoria_configure(debug_subject)
 target_link_libraries(debug_subject PRIVATE scoria_test_client)
+
+# The program that validate_test.py runs.
+add_executable(validate_subject validate/subject.cpp)
+scoria_configure(validate_subject)
+target_link_libraries(validate_subject PRIVATE Vulkan::Vulkan)

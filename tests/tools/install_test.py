@@ -24,10 +24,11 @@ class Installed(LauncherTest):
         self.launcher = self.folder / "link"
         self.launcher.symlink_to(prefix / "bin/scoria")
 
-        self.assertEqual(list(prefix.rglob("*.json")), [prefix / "share/scoria/scoria_icd.json"])
+        self.assertCountEqual(prefix.rglob("*.json"), [prefix / "share/scoria" / name for name in (
+            "scoria_icd.json", "vulkan/explicit_layer.d/scoria_listener.json")])
         self.assertRegex(self.scoria("info").out, f"driver: +{re.escape(str(prefix))}/")
         example = prefix / "bin" / EXAMPLE.name
-        self.assertIn("no faults", self.scoria("run", "--", example).err)
+        self.assertIn("no faults", self.scoria("run", "--validate", "--", example).err)
         self.assertRegex(self.scoria("run", "--", example, "--off-by-one", status=1).err,
                          r"\.comp:\d+: error: out-of-bounds.*\n +\d+ \| ")
 

@@ -66,17 +66,6 @@ std::set<CommandLine> commandsOf(const Entries& entries) {
   return commands;
 }
 
-std::string listCommands(const std::set<CommandLine>& commands, std::string_view opening) {
-  std::string text;
-  size_t listed = 0;
-  for (const CommandLine& command : commands) {
-    text.append(opening);
-    if (listed++ == kMostCommandsListed) return text + counted(commands.size() - kMostCommandsListed, "more command");
-    text += commandText(command);
-  }
-  return text;
-}
-
 // " (3 places, 28 times)", without what is 1.
 std::string countsOf(const Entries& entries) {
   uint64_t times = 0;
@@ -102,6 +91,17 @@ std::string listGroup(const Entries& group) {
 }
 
 }  // namespace
+
+std::string listCommands(const std::set<CommandLine>& commands, std::string_view opening) {
+  std::string text;
+  size_t listed = 0;
+  for (const CommandLine& command : commands) {
+    text.append(opening);
+    if (listed++ == kMostCommandsListed) return text + counted(commands.size() - kMostCommandsListed, "more command");
+    text += commandText(command);
+  }
+  return text;
+}
 
 std::string listFaults(std::span<const FaultLog::Entry> faults) {
   Entries all;

@@ -8,18 +8,27 @@ namespace scoria::tools {
 void FaultLog::add(const Record& record) {
   opened_ = true;
   if (const auto* notice = std::get_if<Notice>(&record.body)) {
-    submitted_ |= *notice != Notice::Opened;
+    submitted_ = true;
     lost_ |= *notice == Notice::Lost;
     return;
   }
+  if (const auto* instance = std::get_if<InstanceRecord>(&record.body)) return addInstance(record.pid, *instance);
   pids_.insert(record.pid);
   if (const auto* fault = std::get_if<FaultRecord>(&record.body)) addFault(record.pid, *fault);
   if (const auto* summary = std::get_if<SummaryRecord>(&record.body)) addSummary(record.pid, *summary);
   if (const auto* variant = std::get_if<VariantRecord>(&record.body)) sightings_.push_back(variant->fault);
 }
 
+void FaultLog::addInstance(int64_t pid, const InstanceRecord& instance) {
+  if (!instance.isOpened) {
+    validatingPids_.insert(pid);
+  } else if (validatingPids_.extract(pid).empty()) {
+    unvalidated_.insert(instance.commandLine);
+  }
+}
+
 void FaultLog::addFault(int64_t pid, const FaultRecord& fault) {
-  submitted_ = true;
+  submitted_ |= fault.vuid.empty();
   if (fault.suppressionLine == 0) sightings_.push_back(fault);
   std::string identity = headline(fault);
   if (!fault.hasSourceLine()) {

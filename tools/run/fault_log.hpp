@@ -29,6 +29,10 @@ class FaultLog {
   // Every unsuppressed fault and variant, with the repeats of other processes.
   const std::vector<FaultRecord>& sightings() const { return sightings_; }
 
+  // The command lines of the processes that made an instance which the validation layer did not see.
+  const std::set<std::vector<std::string>>& unvalidated() const { return unvalidated_; }
+
+  bool hasRecords() const { return !entries_.empty(); }  // of faults, suppressed or not
   bool driverWasOpened() const { return opened_; }
   bool workWasSubmitted() const { return submitted_; }
   bool faultWasLost() const { return lost_; }
@@ -38,6 +42,7 @@ class FaultLog {
 
  private:
   std::vector<Entry> select(bool suppressed) const;
+  void addInstance(int64_t pid, const InstanceRecord& instance);
   void addFault(int64_t pid, const FaultRecord& fault);
   void addSummary(int64_t pid, const SummaryRecord& summary);
 
@@ -52,6 +57,8 @@ class FaultLog {
   std::set<std::pair<size_t, std::vector<std::string>>> entriesAndCommandLines_;
   std::map<std::pair<int64_t, uint64_t>, Tally> tallyByPidAndId_;
   std::set<int64_t> pids_;
+  std::multiset<int64_t> validatingPids_;  // once for each instance that is not yet opened
+  std::set<std::vector<std::string>> unvalidated_;
   uint64_t dispatches_ = 0;
   uint64_t draws_ = 0;
   bool opened_ = false;

@@ -49,8 +49,13 @@ std::string ruleFor(const FaultRecord& fault, SourceTree& sources) {
   rule.add("kind", fault.kind);
   rule.add("access", fault.access);
   if (fault.module.empty() && !fault.hasSourceLine()) {
-    rule.add("function", fault.command);
-    rule.add("buffer", fault.resource);
+    if (fault.vuid.empty()) {
+      rule.add("function", fault.command);
+      rule.add("buffer", fault.resource);
+    } else {
+      // Its record stands for any objects, and only some versions of the layer name the call.
+      rule.add("vuid", fault.vuid);
+    }
     if (!fault.commandLine.empty()) rule.add("program", lastPart(fault.commandLine.front()));
   } else if (fault.kind == "timeout") {
     // Which loop is running when the time is up differs between runs.

@@ -10,6 +10,7 @@
 #include "tools/run/sarif.hpp"
 #include "tools/run/summary.hpp"
 #include "tools/run/supervisor.hpp"
+#include "tools/run/validation.hpp"
 #include "tools/support/installation.hpp"
 #include "tools/support/terminal.hpp"
 
@@ -39,6 +40,11 @@ JoinedSuppressions joinSuppressions(const std::vector<std::string>& paths) {
   return joined;
 }
 
+// Why the results may be incomplete, if they may.
+std::string troubleOf(const RunOptions& options, const ReportRelay& relay) {
+  return relay.trouble().empty() && options.validates ? whyNotValidated(relay.log()) : relay.trouble();
+}
+
 // The files that are written when the command has ended.
 class RunResults {
  public:
@@ -58,7 +64,8 @@ class RunResults {
   void write(const ReportRelay& relay, int status) {
     const FaultLog& log = relay.log();
     if (sarif_) {
-      const std::string trouble = relay.trouble().empty() ? whyNothingWasChecked(log) : relay.trouble();
+      std::string trouble = troubleOf(options_, relay);
+      if (trouble.empty()) trouble = whyNothingWasChecked(log);
       sarif_->write(toSarif({log.faults(), options_.command.front(), status, trouble}, *sources_));
     }
     if (rules_) writeRules(log);
@@ -67,7 +74,7 @@ class RunResults {
  private:
   void writeRules(const FaultLog& log) {
     const std::string path = diagnostics::quote(options_.newSuppressionsPath);
-    if (!log.workWasSubmitted() && !rules_->isNew()) return say(path + " is left as it was");
+    if (!log.workWasSubmitted() && !log.hasRecords() && !rules_->isNew()) return say(path + " is left as it was");
     const WrittenRules rules = rulesFor(log.sightings(), *sources_);
     rules_->write(rules.text);
     say("wrote " + counted(rules.count, "suppression") + " to " + path);
@@ -86,26 +93,27 @@ void describeEnding(const RunOptions& options, const Ending& ending, const Repor
     warn("processes that the command started are still running; their later faults are not counted (see --linger)");
   }
   const FaultLog& log = relay.log();
-  if (log.workWasSubmitted()) {
-    printSummary(log, rules);
-  } else if (options.requireDriver) {
+  if (!log.workWasSubmitted() && options.requireDriver) {
     complain(whyNothingWasChecked(log).append(likelyCauses(log)));
-  } else {
+  } else if (!log.workWasSubmitted()) {
     warn(whyNothingWasChecked(log));
   }
-  if (!relay.trouble().empty()) complain(relay.trouble());
+  if (log.workWasSubmitted() || log.hasRecords()) printSummary(log, rules);
+  if (const std::string trouble = troubleOf(options, relay); !trouble.empty()) complain(trouble);
 }
 
 int exitStatus(const RunOptions& options, const Ending& ending, const ReportRelay& relay) {
   if (ending.status != 0) return ending.status;
-  if (!relay.trouble().empty()) return kTroubleStatus;
+  if (!troubleOf(options, relay).empty()) return kTroubleStatus;
   const bool failed = !relay.log().faults().empty() || (options.requireDriver && !relay.log().workWasSubmitted());
   return failed ? options.errorExitCode : 0;
 }
 
 Ending runChecked(const RunOptions& options) {
   const settings::Settings settings = exportSettings(options.settings);
-  selectDriver(findInstallation().manifest);
+  const Installation installation = findInstallation();
+  selectDriver(installation.manifest);
+  if (options.validates) enableValidation(installation);
   std::vector<std::string> usedFiles = options.suppressionFiles;
   if (usedFiles.empty() && !settings.suppressPath.empty()) usedFiles = {settings.suppressPath};
   for (const std::string& input : usedFiles) requireDistinct(settings.reportPath, input);

@@ -17,6 +17,7 @@ struct RunOptions {
   std::string sourceRoot = ".";
   int errorExitCode = 1;
   bool requireDriver = false;
+  bool validates = false;
   double lingerSeconds = 5;  // how long to wait for processes that outlive the command
 };
 

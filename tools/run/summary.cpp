@@ -38,6 +38,7 @@ constexpr std::string_view kCausesOfNoWork = R"(
 
 std::string whyNothingWasChecked(const FaultLog& log) {
   if (log.workWasSubmitted()) return {};
+  if (log.hasRecords()) return "the command submitted no work, so no shader was checked";
   if (!log.driverWasOpened()) return "the command never opened the driver, so nothing was checked";
   return std::string("the command opened the driver, but ") +
          (log.processes() == 0 ? "made no device" : "submitted no work") + ", so nothing was checked";

@@ -19,7 +19,7 @@ std::string whyNothingWasChecked(const FaultLog& log);
 // Lines to follow that one, each beginning with a newline.
 std::string_view likelyCauses(const FaultLog& log);
 
-// For a run that submitted work. Writes to stderr.
+// For a run that submitted work, or had a fault. Writes to stderr.
 void printSummary(const FaultLog& log, const RuleOrigins& rules);
 
 }  // namespace scoria::tools

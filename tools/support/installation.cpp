@@ -35,7 +35,7 @@ Installation findInstallation() {
   const fs::path installed = (buildTree / SCORIA_DATA_FROM_BIN).lexically_normal();
   for (const fs::path& folder : {buildTree, installed}) {
     if (const fs::path manifest = folder / kManifestName; fs::exists(manifest)) {
-      return {manifest, libraryOf(manifest), folder / "expected-failures.txt", folder / "scoria_gdb.py"};
+      return {manifest, libraryOf(manifest), folder / "expected-failures.txt", folder / "scoria_gdb.py", folder};
     }
   }
   throw std::runtime_error("cannot find " + std::string(kManifestName) + " in " +

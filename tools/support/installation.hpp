@@ -10,6 +10,7 @@ struct Installation {
   std::string library;
   std::string expectedFailures;
   std::string gdbHelper;
+  std::string dataFolder;  // that holds the manifest
 };
 
 // Looks relative to the executable, so the whole installation can be moved. Throws std::runtime_error.

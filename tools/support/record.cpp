@@ -19,6 +19,7 @@ FaultRecord parseFault(const json& record) {
   record.at("kind").get_to(fault.kind);
   readMember(record, "/id", fault.id);
   readMember(record, "/access", fault.access);
+  readMember(record, "/vuid", fault.vuid);
   readMember(record, "/source/file", fault.file);
   readMember(record, "/source/line", fault.line);
   readMember(record, "/source/text", fault.sourceText);
@@ -40,6 +41,12 @@ FaultRecord parseFault(const json& record) {
   return fault;
 }
 
+Record parseInstance(const json& record, bool isOpened) {
+  InstanceRecord instance{.isOpened = isOpened};
+  readMember(record, "/command_line", instance.commandLine);
+  return {record.value("pid", int64_t{0}), std::move(instance)};
+}
+
 SummaryRecord parseSummary(const json& record) {
   SummaryRecord summary;
   readMember(record, "/dispatches", summary.dispatches);
@@ -56,7 +63,7 @@ std::optional<Record> parseRecord(std::string_view line) {
   try {
     const json parsed = json::parse(line);
     const std::string type = parsed.at("type");
-    if (type == "opened") return Record{.body = Notice::Opened};
+    if (type == "opened" || type == "validating") return parseInstance(parsed, type == "opened");
     if (type == "submitted") return Record{.body = Notice::Submitted};
     if (type == "lost") return Record{.body = Notice::Lost};
     Record record;
@@ -72,6 +79,7 @@ std::optional<Record> parseRecord(std::string_view line) {
 
 std::string whatHappened(const FaultRecord& fault) {
   std::string text = diagnostics::printable(fault.kind + (fault.access.empty() ? "" : " ") + fault.access);
+  if (!fault.vuid.empty()) text.append(" ").append(diagnostics::printable(fault.vuid));
   if (fault.resource.empty()) return text;
   return text + (fault.resourceIsImage ? ", image " : ", buffer ") + diagnostics::quote(fault.resource);
 }

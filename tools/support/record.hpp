@@ -15,6 +15,7 @@ struct FaultRecord {
   uint64_t id = 0;
   std::string kind;
   std::string access;
+  std::string vuid;
   std::string file;
   uint32_t line = 0;
   uint32_t column = 0;
@@ -43,7 +44,11 @@ struct VariantRecord {
 };
 
 // What the driver tells the launcher alone: diagnostics/output/json_form.hpp has the meanings.
-enum class Notice : uint8_t { Opened, Submitted, Lost };
+enum class Notice : uint8_t { Submitted, Lost };
+struct InstanceRecord {
+  bool isOpened = false;  // or else it is about to be, under the validation layer
+  std::vector<std::string> commandLine;
+};
 
 struct SummaryRecord {
   struct Count {
@@ -58,10 +63,11 @@ struct SummaryRecord {
 struct Record {
   int64_t pid = 0;
   // The first is for a type that is not known here.
-  std::variant<std::monostate, FaultRecord, SummaryRecord, VariantRecord, Notice> body;
+  std::variant<std::monostate, FaultRecord, SummaryRecord, VariantRecord, Notice, InstanceRecord> body;
 
   bool isForLauncher() const {
-    return std::holds_alternative<VariantRecord>(body) || std::holds_alternative<Notice>(body);
+    return std::holds_alternative<VariantRecord>(body) || std::holds_alternative<Notice>(body) ||
+           std::holds_alternative<InstanceRecord>(body);
   }
 };
 
