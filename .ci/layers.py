@@ -9,12 +9,12 @@ from pathlib import Path
 # The sub-folders of each folder, lowest first. A file may include from its own sub-folder and from those before it.
 # The sub-folders of a folder that has no table here may use each other freely.
 ORDER = {
-    "": ("host", "memory", "diagnostics", "image", "abi", "settings", "compiler", "runtime", "checks", "raster", "icd",
-         "tools", "examples", "tests", "bench"),
+    "": ("host", "memory", "diagnostics", "image", "abi", "settings", "rays", "compiler", "runtime", "checks", "raster",
+         "icd", "tools", "examples", "tests", "bench"),
     "compiler": ("ir", "interface", "maths", "analysis", "passes", "checkers", "image", "stages", "llvm", "spirv",
                  "codegen"),
     "icd": ("base", "instance", "ordering", "device", "resources", "image", "descriptors", "pipeline", "sync",
-            "faults", "races", "commands", "transfer", "graphics", "queue", "wsi", "assembly", "loader"),
+            "faults", "races", "commands", "transfer", "rays", "graphics", "queue", "wsi", "assembly", "loader"),
 }
 
 # Folders that may include only these prefixes, though more lies before them. The launcher loads the driver at run time.

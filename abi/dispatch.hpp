@@ -16,6 +16,10 @@ namespace scoria::memory {
 class AddressSpace;
 }
 
+namespace scoria::rays {
+class Census;
+}
+
 namespace scoria::runtime {
 
 struct Checkers;
@@ -80,6 +84,7 @@ struct ShaderFault {
     Index,              // a bad index into a shared, private, function, push-constant or descriptor array
     Misaligned,         // `address` is not a multiple of `alignment`; the access was made
     Image,              // a bad coordinate, or an unwritten or stale image descriptor: see `detail`
+    Structure,          // a ray finds no sound acceleration structure at `address`, as `detail` says
     BarrierDivergence,  // `invocation` did not reach the barrier
     Stopped,            // Dispatch::stop ended a workgroup that this loop kept running
     Uninitialized,      // nothing has set what is read. `address` is zero unless that is in a buffer.
@@ -117,6 +122,7 @@ struct Dispatch {
   std::array<uint32_t, 3> groupCount{};
   const memory::TableEntry* table = nullptr;
   const memory::AddressSpace* addressSpace = nullptr;
+  const rays::Census* structures = nullptr;
   const std::atomic<uint32_t>* stop = nullptr;  // non-zero asks stoppable programs to return
   Observer* observer = nullptr;
   const runtime::Checkers* checkers = nullptr;  // needed with Checks::race or Checks::uninit

@@ -11,7 +11,7 @@ add_custom_command(
 add_custom_target(scoria_icd_tables DEPENDS ${tables})
 
 set(folders assembly base commands descriptors device faults graphics image instance loader ordering pipeline queue races
-            resources sync transfer wsi)
+            rays resources sync transfer wsi)
 list(TRANSFORM folders APPEND /*.cpp)
 file(GLOB sources CONFIGURE_DEPENDS ${folders})
 add_library(vulkan_scoria MODULE ${sources})

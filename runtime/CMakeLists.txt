@@ -1,5 +1,5 @@
 scoria_library(scoria_runtime . cache code debug image)
-target_link_libraries(scoria_runtime PUBLIC scoria_compiler)
+target_link_libraries(scoria_runtime PUBLIC scoria_compiler scoria_rays)
 target_include_directories(scoria_runtime SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 
 # Under ASan, LLVM's headers poison memory that its libraries, which are not instrumented, then use.

@@ -139,6 +139,7 @@ void serve(const Request& request) {
     case Site::Kind::Misaligned: return reportMisalignment(request);
     case Site::Kind::BindImage: return bindImage(request);
     case Site::Kind::ImageMiss: return reportImageMiss(request);
+    case Site::Kind::RayQuery: return stepRayQueries(request);
     case Site::Kind::Barrier: return reportLanes(request, Cause::BarrierDivergence);
     case Site::Kind::ChooseBarrier: return chooseBarrier(request);
     case Site::Kind::Stopped: return answer(request.frame, uint32_t{stopsAt(request)});

@@ -74,6 +74,8 @@ const void* serviceEntry(CpuLevel cpu);
 void makeAccesses(const Request& request);
 void reportMisalignment(const Request& request);
 
+void stepRayQueries(const Request& request);
+
 // For these two, the operands are the places of the view and the sampler, and the address of the ImageBinding.
 void bindImage(const Request& request);
 void reportImageMiss(const Request& request);

@@ -238,7 +238,7 @@ class LocalTracker : public passes::Rewriter {
       notePiece(node);
     } else if (node->op == Op::Store || node->op == Op::Call) {
       reportExported(node, operands.subspan(node->op == Op::Store ? kDataOperand : 0));
-    } else if (node->op == Op::Atomic) {
+    } else if (node->op == Op::Atomic || node->op == Op::RayQuery) {
       report(anyOf(operands.subspan(kDataOperand)));
     } else if (node->op == Op::StoreQuads) {
       // A vertex shader's output is only a copy: whether it matters is up to the fragment shader.

@@ -1,4 +1,5 @@
 // Effects other than accesses: barriers, and the work that is handed to the runtime.
+#include "abi/ray_query.hpp"
 #include "compiler/codegen/emitter.hpp"
 #include "compiler/codegen/instrument.hpp"
 
@@ -34,6 +35,20 @@ void emitHostCall(Emitter& emitter, const Node* node) {
   emitter.callRuntime(emitter.addSite(site), emitter.mask);
 }
 
+void emitRayQuery(Emitter& emitter, const Node* node) {
+  static_assert(kQueryOffsetSlot == kOffsetOperand - 1 && kQueryValidSlot == kValidOperand - 1 &&
+                kQueryDataSlot == kDataOperand - 1);
+  for (uint32_t i = kOffsetOperand; i < node->operands.size(); ++i) {
+    emitter.putInSlot(i - 1, node->operands[i]->type, emitter.operand(node->operands[i]));
+  }
+  const Window& window = emitter.windows.at(node->operands[kWindowOperand]);
+  const Site site{.kind = Site::Kind::RayQuery, .location = node->location, .index = static_cast<uint32_t>(node->imm)};
+  emitter.callRuntime(emitter.addSite(site), emitter.mask, {window.base, emitter.code.i64(0), window.rangeBytes});
+  for (const Node* result : node->results) {
+    emitter.define(result, emitter.takeFromSlot(kQueryDataSlot + result->imm, emitter.formOf(result)));
+  }
+}
+
 }  // namespace
 
 Place barrierPlace(Emitter& emitter) {
@@ -52,6 +67,7 @@ void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
         case HostCall::Kind::Colors: return emitColorCall(emitter, node);
         default: return emitHostCall(emitter, node);
       }
+    case Op::RayQuery: return emitRayQuery(emitter, node);
     case Op::Output:
       return emitter.putInSlot(kResultSlot + node->imm, node->operands[0]->type, emitter.operand(node->operands[0]));
     case Op::LoadLanes:

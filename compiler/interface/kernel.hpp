@@ -21,6 +21,7 @@ struct Site {
     Call,           // Kernel::calls[index]
     BindImage,      // fill in an ImageBinding for Kernel::calls[index]
     ImageMiss,      // report texels outside the view of that call
+    RayQuery,       // take the RayStep `index`; the operands are the start and the size of a private window
     Barrier,        // the lanes passed did not reach it; `index` is the number of branches around it
     ChooseBarrier,  // subgroups wait at different barriers: choose the one to open
     Stopped,        // the header of a loop that has `index` loops around it; answers whether to return

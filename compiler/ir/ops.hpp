@@ -142,6 +142,7 @@ enum class Family : uint8_t {
   X(Barrier, "barrier", Effect)       /* a workgroup's control barrier */                                              \
   X(Clock, "clock", Effect)           /* I64 nanoseconds */                                                            \
   X(Call, "call", Effect)             /* imm: an index into Function::calls */                                         \
+  X(RayQuery, "rayquery", Effect)     /* a private window, offset, valid, arguments; imm: a RayStep */                 \
   X(Output, "output", Effect)         /* a routine's result number imm is a */                                         \
   X(LoadLanes, "loadlanes", Effect)   /* one result: the lane's element at host address a + imm; a is uniform */       \
   X(StoreLanes, "storelanes", Effect) /* the reverse, of b: where c holds, or in every lane */                         \

@@ -22,11 +22,13 @@ bool takes(const Node* node, std::initializer_list<Type> types) {
   return std::ranges::equal(node->operands, types, {}, &Node::type);
 }
 
+bool isAddressed(const Node* node) {
+  return operandType(node, kWindowOperand) == Type::Window && operandType(node, kOffsetOperand) == Type::I64 &&
+         operandType(node, kValidOperand) == Type::Bool;
+}
+
 bool fitsAccess(const Node* node) {
-  if (operandType(node, kWindowOperand) != Type::Window || operandType(node, kOffsetOperand) != Type::I64 ||
-      operandType(node, kValidOperand) != Type::Bool) {
-    return false;
-  }
+  if (!isAddressed(node)) return false;
   const auto components = componentsOf(node);
   if (components.empty() || components.size() > kMaxComponents) return false;
   const Type type = componentType(node);
@@ -37,8 +39,8 @@ bool fitsAccess(const Node* node) {
 }
 
 bool hasResultList(Op op) {
-  return isAccess(op) || op == Op::Call || op == Op::LoadLanes || op == Op::LoadQuads || op == Op::Block ||
-         op == Op::Loop;
+  return isAccess(op) || op == Op::Call || op == Op::RayQuery || op == Op::LoadLanes || op == Op::LoadQuads ||
+         op == Op::Block || op == Op::Loop;
 }
 
 }  // namespace
@@ -150,6 +152,9 @@ bool fitsSignature(const Node* node) {
     case Op::Call:
     case Op::Break:
     case Op::Continue: return type == Void && areScalars(node->operands);
+    case Op::RayQuery:
+      return type == Void && isAddressed(node) && node->operands[kWindowOperand]->op == Op::PrivateWindow &&
+             areScalars(std::span(node->operands).subspan(kDataOperand));
     case Op::LoadLanes: return node->results.size() == 1 && takes(node, {I64});
     case Op::LoadQuads: return node->results.size() == 1 && takes(node, {I64, I64});
     case Op::StoreLanes: return isScalar(second) && (is(Void, {I64, second}) || is(Void, {I64, second, Bool}));

@@ -19,6 +19,7 @@ class MemoryPromoter : public Rewriter {
   explicit MemoryPromoter(Function function)
       : Rewriter(std::move(function)), indexed_(resources().privateBytes.size()) {
     forEachNode(source().body(), [&](const Node* node) {
+      if (node->op == Op::RayQuery) indexed_[node->operands[kWindowOperand]->imm] = true;
       if (!isAccess(node->op)) return;
       const Node* window = node->operands[kWindowOperand];
       if (window->op == Op::PrivateWindow && !isFixed(node, resources().privateBytes[window->imm])) {

@@ -121,7 +121,7 @@ class LoopUnroller : public Rewriter {
     for (const Node* node : region) {
       if (!vanishes(node)) ++size.cost;
       if (isAccess(node->op)) addAccess(node, size);
-      if (node->op == Op::Call) size.cost += 40;
+      if (node->op == Op::Call || node->op == Op::RayQuery) size.cost += 40;
       if (node->op == Op::Barrier) size.hasBarrier = true;
       if (node->op != Op::Loop) {
         addRegion(node->body, size);

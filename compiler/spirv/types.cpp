@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "abi/ray_query.hpp"
 #include "compiler/spirv/limits.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 #include "compiler/spirv/translator.hpp"
@@ -120,6 +121,11 @@ bool buildType(Translator& translator, const Instruction& instruction, Type& typ
       type.element = &operandType(0);
       break;
     case spv::Op::OpTypeSampler: makeFields(type, Kind::Sampler, {I32, I64, Bool}); break;
+    case spv::Op::OpTypeAccelerationStructureKHR: makeFields(type, Kind::AccelerationStructure, {I64}); break;
+    case spv::Op::OpTypeRayQueryKHR:
+      makeFields(type, Kind::RayQuery, {});
+      type.packedBytes = kRayQueryBytes;
+      break;
     case spv::Op::OpTypeSampledImage:
       makeFields(type, Kind::SampledImage, {I32, I64, Bool, I32, I64, Bool});
       type.element = &operandType(0);

@@ -38,6 +38,8 @@ struct Type {
     Image,
     Sampler,
     SampledImage,
+    AccelerationStructure,
+    RayQuery,  // memory that only the runtime looks into
   };
 
   struct Member {

@@ -64,6 +64,7 @@ abi::Dispatch ResourceSnapshot::describe(const Device& device) const {
   dispatch.sets[abi::kDynamicSlot] = {dynamicBuffers.data(), dynamicBuffers.size()};
   dispatch.table = space.table();
   dispatch.addressSpace = &space;
+  dispatch.structures = device.structures();
   dispatch.stop = &device.stopFlag();
   if (const settings::Settings& settings = device.settings(); settings.checks.race || settings.checks.uninit) {
     dispatch.checkers = &checks::checkersFor(settings.cpu);

@@ -6,6 +6,7 @@
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
+#include "icd/resources/acceleration_structure.hpp"
 #include "icd/resources/buffer.hpp"
 
 namespace scoria::icd {
@@ -27,6 +28,12 @@ void encodeBuffer(const VkDescriptorBufferInfo& info, std::byte* out) {
     const BufferRange range = buffer->range(info.offset, info.range);
     descriptor = {range.address(), range.sizeBytes};
   }
+  std::memcpy(out, &descriptor, sizeof(descriptor));
+}
+
+// It has no range: a structure knows its own size, and a descriptor buffer is given only the address.
+void encodeStructure(memory::DeviceAddress address, std::byte* out) {
+  const BufferDescriptor descriptor{address};
   std::memcpy(out, &descriptor, sizeof(descriptor));
 }
 
@@ -56,7 +63,9 @@ void encodeAddress(VkDescriptorType type, const VkDescriptorAddressInfoEXT& info
 }  // namespace
 
 void encodeDescriptor(VkDescriptorType type, const void* info, bool keepSampler, std::byte* out) {
-  if (kindOf(type) == DescriptorKind::Buffer) {
+  if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR) {
+    encodeStructure(AccelerationStructure::rangeOf(loadUnaligned<VkAccelerationStructureKHR>(info)).address(), out);
+  } else if (kindOf(type) == DescriptorKind::Buffer) {
     encodeBuffer(loadUnaligned<VkDescriptorBufferInfo>(info), out);
   } else if (isTexelBuffer(type)) {
     encodeHandle(loadUnaligned<VkBufferView>(info), writeTexelBufferDescriptor, kImageDescriptorBytes, out);
@@ -72,7 +81,10 @@ void entry::vkGetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT* in
   }
   auto* out = static_cast<std::byte*>(data);
   std::memset(out, 0, descriptorBytes(type));
-  // Each member of the union is a pointer, which is null for a null descriptor.
+  if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR) {
+    return encodeStructure(memory::DeviceAddress{info->data.accelerationStructure}, out);
+  }
+  // Each other member of the union is a pointer, which is null for a null descriptor.
   const auto* source = loadUnaligned<const void*>(&info->data);
   if (source == nullptr) return;
   if (type == VK_DESCRIPTOR_TYPE_SAMPLER) {

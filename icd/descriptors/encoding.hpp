@@ -30,7 +30,7 @@ constexpr bool hasSampler(VkDescriptorType type) {
 // A sampler is always the last part of its descriptor.
 inline uint32_t samplerOffsetBytes(VkDescriptorType type) { return descriptorBytes(type) - kSamplerDescriptorBytes; }
 
-// `info` is the VkDescriptorBufferInfo, VkDescriptorImageInfo or VkBufferView that `type` calls for, at any alignment.
+// `info` is the VkDescriptorBufferInfo, VkDescriptorImageInfo or handle that `type` calls for, at any alignment.
 // With `keepSampler` it leaves the descriptor's sampler alone, and does not look at the one in `info`.
 void encodeDescriptor(VkDescriptorType type, const void* info, bool keepSampler, std::byte* out);
 

@@ -42,6 +42,10 @@ void SetContents::write(const VkWriteDescriptorSet& write) const {
     const auto* block = findIn<VkWriteDescriptorSetInlineUniformBlock>(
         write.pNext, VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK);
     if (block != nullptr) writeFrom(block->pData, 1);
+  } else if (write.descriptorType == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR) {
+    const auto* list = findIn<VkWriteDescriptorSetAccelerationStructureKHR>(
+        write.pNext, VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR);
+    if (list != nullptr) writeFrom(list->pAccelerationStructures, sizeof(VkAccelerationStructureKHR));
   } else if (kind == abi::DescriptorKind::Buffer) {
     writeFrom(write.pBufferInfo, sizeof(VkDescriptorBufferInfo));
   } else if (isTexelBuffer(write.descriptorType)) {

@@ -11,6 +11,7 @@
 #include "icd/instance/physical_device.hpp"
 #include "memory/address_space.hpp"
 #include "memory/shadow/unset_pattern.hpp"
+#include "rays/census.hpp"
 #include "runtime/library.hpp"
 
 namespace scoria::icd {
@@ -47,6 +48,7 @@ Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const
   const uint32_t threadCount = threadCountFor(settings());
   addressSpace_ = std::make_unique<memory::AddressSpace>();
   bindingReport_ = std::make_unique<BindingReport>(features_.reportAddressBinding);
+  if (features_.accelerationStructure) structures_ = std::make_unique<rays::Census>();
   library_ = std::make_unique<runtime::Library>(librarySettings(*this, threadCount));
   workerWorkspaces_ = std::make_unique<runtime::Workspace[]>(threadCount - 1);
   if (settings().checks.uninit) unsetPages_ = std::make_unique<memory::UnsetPages>();

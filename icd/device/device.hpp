@@ -15,6 +15,9 @@
 #include "icd/instance/physical_device.hpp"
 #include "memory/allocation/page_pool.hpp"
 
+namespace scoria::rays {
+class Census;
+}  // namespace scoria::rays
 namespace scoria::runtime {
 class Library;
 class Workspace;
@@ -55,6 +58,9 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   BindingReport& bindingReport() const { return *bindingReport_; }
   Progress& progress() const { return *progress_; }
 
+  // Of the acceleration structures. Null unless their feature is enabled.
+  rays::Census* structures() const { return structures_.get(); }
+
   // Null unless its check is on.
   memory::UnsetPages* unsetPages() const { return unsetPages_.get(); }
 
@@ -93,6 +99,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   memory::PagePool pages_;
   std::unique_ptr<memory::AddressSpace> addressSpace_;
   std::unique_ptr<BindingReport> bindingReport_;
+  std::unique_ptr<rays::Census> structures_;
   std::unique_ptr<runtime::Library> library_;
   std::unique_ptr<runtime::Workspace[]> workerWorkspaces_;
   std::unique_ptr<memory::UnsetPages> unsetPages_;

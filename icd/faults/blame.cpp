@@ -75,7 +75,8 @@ diagnostics::AccessKind reportedAccess(abi::AccessKind access) {
 }
 
 std::optional<diagnostics::AccessKind> accessOf(const abi::ShaderFault& fault) {
-  if (fault.cause == Cause::BarrierDivergence || fault.cause == Cause::Stopped || fault.cause == Cause::Rule) {
+  if (fault.cause == Cause::BarrierDivergence || fault.cause == Cause::Stopped || fault.cause == Cause::Rule ||
+      fault.cause == Cause::Structure) {
     return std::nullopt;
   }
   return reportedAccess(fault.access);
@@ -88,6 +89,7 @@ Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& faul
     case Cause::Image: return classifyPointer(space, fault.base, fault.base);
     case Cause::Index: return {FaultKind::OutOfBounds};
     case Cause::Misaligned: return {FaultKind::Misaligned, fault.address};
+    case Cause::Structure: return {FaultKind::InvalidStructure, fault.address};
     case Cause::BarrierDivergence: return {FaultKind::BarrierDivergence};
     case Cause::Stopped: return {FaultKind::Timeout};
     case Cause::Uninitialized: return {FaultKind::UninitializedRead, fault.address};

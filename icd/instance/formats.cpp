@@ -6,6 +6,7 @@
 #include "icd/base/error.hpp"
 #include "icd/entry_points.hpp"
 #include "image/blit.hpp"
+#include "rays/build/input.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -48,6 +49,7 @@ VkFormatFeatureFlags2 bufferFeatures(const Format& format) {
   if (format.isCompressed() || format.aspect != image::Aspect::Color) return 0;
   VkFormatFeatureFlags2 features = VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
   if (isVertexFormat(format)) features |= VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
+  if (rays::isCornerFormat(format)) features |= VK_FORMAT_FEATURE_2_ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR;
   if (format.isWritable()) features |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormat;
   if (format.hasAtomics()) features |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_ATOMIC_BIT;
   return features;

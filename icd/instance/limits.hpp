@@ -6,7 +6,9 @@
 namespace scoria::icd {
 
 inline constexpr uint64_t kMaxAllocationBytes = uint64_t{1} << 40;
-inline constexpr uint64_t kBufferAlignmentBytes = 64;  // a cache line, and the widest vector
+inline constexpr uint64_t kBufferAlignmentBytes = 64;      // a cache line, and the widest vector
+inline constexpr uint32_t kStructureAlignmentBytes = 256;  // of an acceleration structure, and of a serialised one
+inline constexpr uint32_t kScratchAlignmentBytes = 128;    // of a build, as on most GPUs
 
 inline constexpr uint32_t kMaxDescriptors = 1U << 20;  // of one type in a stage or a pipeline layout
 inline constexpr uint32_t kMaxDescriptorsPerSet = 1U << 23;

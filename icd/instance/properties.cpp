@@ -13,6 +13,7 @@
 #include "icd/instance/physical_device.hpp"
 #include "memory/backing.hpp"
 #include "raster/target.hpp"
+#include "rays/format.hpp"
 #include "scoria_version.hpp"
 
 namespace scoria::icd {
@@ -172,6 +173,18 @@ void setTransferProperties(Properties& p) {
   p.identicalMemoryTypeRequirements = VK_TRUE;
 }
 
+void setStructureProperties(Properties& p) {
+  p.maxGeometryCount = rays::kMaxGeometries;
+  p.maxInstanceCount = rays::kMaxInstances;
+  p.maxPrimitiveCount = rays::kMaxPrimitives;
+  p.maxPerStageDescriptorAccelerationStructures = p.maxPerStageDescriptorUpdateAfterBindAccelerationStructures =
+      p.maxDescriptorSetAccelerationStructures = p.maxDescriptorSetUpdateAfterBindAccelerationStructures =
+          kMaxDescriptors;
+  p.minAccelerationStructureScratchOffsetAlignment = kScratchAlignmentBytes;
+  p.accelerationStructureDescriptorSize = descriptorBytes(VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR);
+  p.accelerationStructureCaptureReplayDescriptorDataSize = sizeof(memory::DeviceAddress);
+}
+
 void setGraphicsProperties(Properties& p) {
   p.maxVertexAttribDivisor = UINT32_MAX;
   p.supportsNonZeroFirstInstance = p.polygonModePointSize = VK_TRUE;
@@ -197,6 +210,7 @@ Properties makeProperties(const settings::Settings& settings) {
   setDescriptorBufferProperties(properties);
   setResourceProperties(properties);
   setTransferProperties(properties);
+  setStructureProperties(properties);
   setGraphicsProperties(properties);
   return properties;
 }

@@ -141,6 +141,16 @@ inline constexpr Features kSupportedFeatures = [] {
   f.shaderRelaxedExtendedInstruction = true;
   f.shaderTerminateInvocation = true;
 
+  // Rays
+  f.accelerationStructure = true;
+  f.accelerationStructureCaptureReplay = true;
+  f.accelerationStructureHostCommands = true;
+  f.accelerationStructureIndirectBuild = true;
+  f.descriptorBindingAccelerationStructureUpdateAfterBind = true;
+  f.rayQuery = true;
+  f.rayTracingMaintenance1 = true;
+  f.rayTracingPositionFetch = true;
+
   // Draws and their shaders
   f.fullDrawIndexUint32 = true;
   f.indexTypeUint8 = true;

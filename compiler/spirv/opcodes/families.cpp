@@ -12,9 +12,9 @@ using Family = bool (*)(Translator&, const Instruction&);
 
 constexpr Family kPureFamilies[] = {translateAccessChain, translateArithmetic, translateComposite, translateConversion,
                                     translateMatrix,      translateBitField,   translateIntegerDot};
-constexpr Family kEffectFamilies[] = {translateMemory,    translateFragment, translateGlsl,
-                                      translateAtomic,    translateBarrier,  translateSubgroup,
-                                      translateDebugging, translateImage,    translateAggregate};
+constexpr Family kEffectFamilies[] = {translateMemory,    translateFragment, translateGlsl,      translateAtomic,
+                                      translateBarrier,   translateSubgroup, translateDebugging, translateImage,
+                                      translateAggregate, translateRayQuery};
 
 }  // namespace
 

@@ -24,6 +24,7 @@ bool translateDebugging(Translator& translator, const Instruction& instruction);
 bool translateFragment(Translator& translator, const Instruction& instruction);
 bool translateGlsl(Translator& translator, const Instruction& instruction);
 bool translateMemory(Translator& translator, const Instruction& instruction);
+bool translateRayQuery(Translator& translator, const Instruction& instruction);
 bool translateSubgroup(Translator& translator, const Instruction& instruction);
 
 // A step of a large copy that is made as a whole elsewhere.

@@ -18,6 +18,8 @@ class StorageRules {
   // A type is declared before its use, unless it is a device address, whose contents are plain.
   void visit(const Instruction& instruction) {
     switch (instruction.op()) {
+      case spv::Op::OpTypeRayQueryKHR: at(instruction.result()).hasHandle = true; break;
+      case spv::Op::OpTypeAccelerationStructureKHR:
       case spv::Op::OpTypeImage:
       case spv::Op::OpTypeSampler:
       case spv::Op::OpTypeSampledImage: at(instruction.result()) = {.hasHandle = true, .isDescriptors = true}; break;

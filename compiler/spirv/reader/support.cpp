@@ -41,6 +41,8 @@ constexpr spv::Capability kCapabilities[] = {
     Sampled1D, Image1D, SampledBuffer, ImageBuffer, SampledCubeArray, ImageCubeArray, ImageQuery, ImageGatherExtended,
     StorageImageMultisample, ImageMSArray, StorageImageExtendedFormats, StorageImageReadWithoutFormat,
     StorageImageWriteWithoutFormat, Int64ImageEXT, MinLod,
+    // Ray queries
+    RayQueryKHR, RayTraversalPrimitiveCullingKHR, RayQueryPositionFetchKHR,
     // Vertex and fragment shaders
     ClipDistance, CullDistance, SampleRateShading, InputAttachment, InputAttachmentArrayDynamicIndexing,
     InputAttachmentArrayNonUniformIndexing, DerivativeControl, InterpolationFunction, MultiView, DrawParameters,
@@ -72,6 +74,8 @@ constexpr std::string_view kExtensions[] = {
     "SPV_KHR_no_integer_wrap_decoration",
     "SPV_KHR_non_semantic_info",
     "SPV_KHR_physical_storage_buffer",
+    "SPV_KHR_ray_query",
+    "SPV_KHR_ray_tracing_position_fetch",
     "SPV_KHR_relaxed_extended_instruction",
     "SPV_KHR_shader_ballot",
     "SPV_KHR_shader_clock",

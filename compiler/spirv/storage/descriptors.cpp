@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "abi/descriptor_place.hpp"
+#include "abi/ray_query.hpp"
 #include "compiler/spirv/storage/variables.hpp"
 #include "image/descriptor.hpp"
 
@@ -20,12 +21,24 @@ Expr descriptorOffset(Translator& translator, const Pointer& pointer) {
   return translator.expr(at.element) * at.strideBytes + at.offsetBytes;
 }
 
+// Of a buffer or an acceleration structure. See kNullDescriptorBit.
+Expr addressOrPlace(Translator& translator, const DescriptorReference& reference) {
+  const Expr address = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, address));
+  const Expr nullInSlot = reference.slot.zext(ir::Type::I64) << kSlotShift | kNullDescriptorBit;
+  return select(eq(address, 0), reference.offset + nullInSlot, address);
+}
+
 void appendReferences(Translator& translator, const Pointer& pointer, Scalars& scalars) {
   const Type& type = *pointer.pointee;
   const Expr offset = descriptorOffset(translator, pointer);
   const auto append = [&](uint64_t bytes) {
     scalars.insert(scalars.end(), {pointer.descriptors->slot, offset + bytes, pointer.valid});
   };
+  if (type.kind == Type::Kind::AccelerationStructure) {
+    const DescriptorReference reference{translator.expr(pointer.descriptors->slot), offset,
+                                        translator.expr(pointer.valid)};
+    scalars.push_back(select(reference.valid, addressOrPlace(translator, reference), kBadIndexScene));
+  }
   // Half of a combined descriptor may be used alone.
   const bool combined = pointer.descriptors->kind == DescriptorKind::CombinedImageSampler;
   if (type.kind == Type::Kind::Image || type.kind == Type::Kind::SampledImage) append(0);
@@ -117,9 +130,7 @@ Pointer advanceDescriptor(Translator& translator, Pointer pointer, Expr count, c
   const DescriptorReference reference{translator.expr(at.slot), descriptorOffset(translator, pointer),
                                       translator.expr(pointer.valid)};
   pointer.space = Space::Buffer;
-  const Expr address = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, address));
-  const Expr nullInSlot = reference.slot.zext(ir::Type::I64) << kSlotShift | kNullDescriptorBit;
-  pointer.base = select(eq(address, 0), reference.offset + nullInSlot, address);
+  pointer.base = addressOrPlace(translator, reference);
   pointer.range = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, rangeBytes));
   return pointer;
 }

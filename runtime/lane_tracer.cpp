@@ -1,0 +1,78 @@
+#include "runtime/lane_tracer.hpp"
+
+#include <optional>
+#include <string>
+
+#include "abi/ray_query.hpp"
+#include "host/float_mode.hpp"
+#include "runtime/bad_index.hpp"
+#include "runtime/missing_descriptor.hpp"
+
+namespace scoria::runtime {
+namespace {
+
+rays::World worldOf(const Frame& frame) {
+  const Dispatch& dispatch = *frame.dispatch;
+  return {*dispatch.addressSpace, dispatch.structures, dispatch.stop, frame.session->options.cpu};
+}
+
+}  // namespace
+
+LaneTracer::LaneTracer(const Request& request) : request_(request), tracer_(worldOf(request.frame), *this) {}
+
+void LaneTracer::start(uint32_t lane, rays::Query& query, const rays::Ray& ray) {
+  query.start(ray);
+  const uint64_t scene = raw(ray.scene);
+  if (scene != 0 && (scene < kNullDescriptorBit || scene > kBadIndexScene)) return;
+  query.terminate();
+  reportNullScene(lane, scene);
+}
+
+uint64_t LaneTracer::proceed(rays::Query* const* queries, uint64_t lanes) {
+  std::optional<host::ScopedFloatMode> mode;
+  if (request_.frame.session->kernel.layout.floatMode != 0) mode.emplace();
+  return tracer_.proceed(queries, lanes);
+}
+
+void LaneTracer::report(uint32_t lane, ShaderFault fault) const {
+  const Frame& frame = request_.frame;
+  if ((frame.helperLanes >> lane & 1) != 0 || !frame.session->options.checks.bounds) return;
+  const ShaderFault placed = request_.fault(fault.cause, lane);
+  fault.location = placed.location;
+  fault.invocation = placed.invocation;
+  frame.dispatch->observer->onFault(fault);
+}
+
+void LaneTracer::reportNullScene(uint32_t lane, uint64_t scene) const {
+  using Cause = ShaderFault::Cause;
+  if (scene == kBadIndexScene) {
+    return report(lane, {.cause = Cause::Index, .detail = badIndexPhrase(ir::Op::Descriptor, std::nullopt)});
+  }
+  const Dispatch& dispatch = *request_.frame.dispatch;
+  const uint64_t place = scene & ~kNullDescriptorBit;
+  ShaderFault fault{.cause = Cause::Descriptor, .sizeBytes = sizeof(rays::Header)};
+  if (scene != 0 && findDescriptor(dispatch, place, sizeof(BufferDescriptor)) == nullptr) {
+    blameMissingDescriptor(dispatch, place, sizeof(BufferDescriptor), fault);
+    return report(lane, fault);
+  }
+  if (request_.frame.session->options.robustness.nullDescriptors) return;
+  scene == 0 ? onFlaw({lane}, rays::Flaw::Unreachable) : report(lane, fault);
+}
+
+void LaneTracer::onFlaw(const rays::Encounter& encounter, rays::Flaw flaw) const {
+  std::string detail = "the ray's scene is at this address";
+  if (encounter.instanceIndex) {
+    detail = "instance " + std::to_string(*encounter.instanceIndex) + " of the ray's scene refers to this address";
+  }
+  const bool isReachable = flaw != rays::Flaw::Unreachable;
+  if (isReachable) detail.append(": ").append(describe(flaw));
+  report(encounter.lane, {.cause = isReachable ? ShaderFault::Cause::Structure : ShaderFault::Cause::Pointer,
+                          .sizeBytes = sizeof(rays::Header),
+                          .base = encounter.address,
+                          .address = encounter.address,
+                          .detail = detail});
+}
+
+void LaneTracer::onRead(const rays::Encounter& /*encounter*/, std::span<const std::byte> /*bytes*/) const {}
+
+}  // namespace scoria::runtime
