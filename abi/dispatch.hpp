@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "abi/stage.hpp"
+#include "abi/uses.hpp"
 #include "memory/device_address.hpp"
 #include "memory/table_entry.hpp"
 
@@ -85,6 +86,7 @@ struct ShaderFault {
     Misaligned,         // `address` is not a multiple of `alignment`; the access was made
     Image,              // a bad coordinate, or an unwritten or stale image descriptor: see `detail`
     Structure,          // a ray finds no sound acceleration structure at `address`, as `detail` says
+    Stale,              // the view or sampler of a descriptor, which names `base`, is gone; the access was made
     BarrierDivergence,  // `invocation` did not reach the barrier
     Stopped,            // Dispatch::stop ended a workgroup that this loop kept running
     Uninitialized,      // nothing has set what is read. `address` is zero unless that is in a buffer.
@@ -125,6 +127,7 @@ struct Dispatch {
   const rays::Census* structures = nullptr;
   const std::atomic<uint32_t>* stop = nullptr;  // non-zero asks stoppable programs to return
   Observer* observer = nullptr;
+  Uses uses;                                    // needed with Checks::lifetime
   const runtime::Checkers* checkers = nullptr;  // needed with Checks::race or Checks::uninit
   checks::RaceDetector* races = nullptr;  // with Checks::race; then one thread must run all the workgroups, in order
 };

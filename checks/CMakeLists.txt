@@ -1,4 +1,4 @@
-scoria_library(scoria_checks . race)
+scoria_library(scoria_checks . lifetime race)
 target_link_libraries(scoria_checks PUBLIC scoria_runtime)
 
 # Its AVX2 vectors are passed only to functions that are inlined, so their calling convention does not matter.

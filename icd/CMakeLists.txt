@@ -10,7 +10,7 @@ add_custom_command(
   COMMENT "Generating the Vulkan tables")
 add_custom_target(scoria_icd_tables DEPENDS ${tables})
 
-set(folders assembly base commands descriptors device faults graphics image instance loader ordering pipeline queue races
+set(folders assembly base commands descriptors device faults graphics image instance lifetime loader ordering pipeline queue races
             rays resources sync transfer wsi)
 list(TRANSFORM folders APPEND /*.cpp)
 file(GLOB sources CONFIGURE_DEPENDS ${folders})

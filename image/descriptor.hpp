@@ -34,7 +34,8 @@ struct ViewDescriptor {
   std::array<uint32_t, 3> extent{};  // of the first level, in texels; the last is a depth or a count of layers
   uint32_t layerPitchBlocks = 0;
   uint32_t levelCount = 0;
-  uint32_t sampleCount = 0;
+  uint8_t sampleCount = 0;
+  uint32_t serial : 24 = 0;                             // of the view, for the `lifetime` check
   std::array<uint32_t, kMaxLevels> levelStartBlocks{};  // in the first layer
 };
 
@@ -64,9 +65,10 @@ struct SamplerDescriptor {
   float maxLod = 0;
   std::array<uint32_t, 4> border{};  // the bits of floats or of integers
   float maxAnisotropy = 0;
-  uint32_t unused = 0;
+  uint32_t serial = 0;  // of the sampler, for the `lifetime` check
 };
 
+static_assert(sizeof(ViewDescriptor) == 112, "traces hold these bytes");
 static_assert(sizeof(ViewDescriptor) % 16 == 0 && sizeof(SamplerDescriptor) % 16 == 0);
 
 }  // namespace scoria::image

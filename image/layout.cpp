@@ -91,7 +91,7 @@ std::optional<ViewDescriptor> Layout::view(const Range& range, const Format& for
                       .extent = extent,
                       .layerPitchBlocks = static_cast<uint32_t>(layerPitch),
                       .levelCount = range.levelCount,
-                      .sampleCount = sampleCount_};
+                      .sampleCount = static_cast<uint8_t>(sampleCount_)};
   for (uint32_t level = 0; level < range.levelCount; ++level) {
     view.levelStartBlocks[level] =
         range.firstLayer * layerPitch * sampleCount_ + levelStartBlocks_[range.firstLevel + level];

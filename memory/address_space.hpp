@@ -9,6 +9,7 @@
 #include <span>
 #include <string_view>
 
+#include "host/function_ref.hpp"
 #include "memory/backing.hpp"
 #include "memory/device_address.hpp"
 #include "memory/errors.hpp"
@@ -37,6 +38,9 @@ class AddressSpace {
 
   // The memory is freed: the ranges bound to it stop being accessible.
   void unbindAll(const Backing& backing) noexcept;
+
+  // Calls visit(address, sizeBytes) for each range that is bound to the memory. `visit` must not use this space.
+  void forEachResourceIn(const Backing& backing, host::FunctionRef<void(DeviceAddress, uint64_t)> visit) const;
 
   // Names the range that begins at `address`, for reports.
   void setName(DeviceAddress address, std::string_view name);

@@ -74,6 +74,16 @@ std::optional<Neighbour> AddressSpace::neighbour(const Resource& resource, int64
   return Neighbour{{*found, search.target - startInMemory(*found)}, found == search.closest};
 }
 
+void AddressSpace::forEachResourceIn(const Backing& backing,
+                                     host::FunctionRef<void(DeviceAddress, uint64_t)> visit) const {
+  const std::lock_guard lock(state_->mutex);
+  for (auto placement = state_->placements.lower_bound({.memoryId = backing.id()});
+       placement != state_->placements.end() && placement->memoryId == backing.id(); ++placement) {
+    const Resource& resource = state_->records.at(placement->address).resource;
+    if (resource.sizeBytes != 0) visit(resource.address, resource.sizeBytes);
+  }
+}
+
 std::optional<ResourceOffset> AddressSpace::findByHostPointer(uint64_t pointer) const {
   const std::lock_guard lock(state_->mutex);
   for (const auto& [address, record] : state_->records) {

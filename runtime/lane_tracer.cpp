@@ -73,6 +73,8 @@ void LaneTracer::onFlaw(const rays::Encounter& encounter, rays::Flaw flaw) const
                           .detail = detail});
 }
 
-void LaneTracer::onRead(const rays::Encounter& /*encounter*/, std::span<const std::byte> /*bytes*/) const {}
+void LaneTracer::onRead(const rays::Encounter& encounter, std::span<const std::byte> /*bytes*/) const {
+  request_.frame.dispatch->uses.note(encounter.address);
+}
 
 }  // namespace scoria::runtime

@@ -102,6 +102,8 @@ class SlowAccess {
     return lane;
   }
 
+  bool isInBuffer() const { return site_.window == Op::PointerWindow || site_.window == Op::BufferWindow; }
+
   static bool isInRange(const Lane& lane, uint64_t bytes) {
     return lane.offsetBytes < lane.rangeBytes && bytes <= lane.rangeBytes - lane.offsetBytes;
   }
@@ -109,9 +111,7 @@ class SlowAccess {
   // The first `bytes` of the lane's access, if they may be accessed.
   std::byte* locate(const Lane& lane, uint64_t bytes) const {
     if (!lane.valid || (site_.window != Op::PointerWindow && !isInRange(lane, bytes))) return nullptr;
-    if (site_.window == Op::PointerWindow || site_.window == Op::BufferWindow) {
-      return frame_.dispatch->addressSpace->translate(lane.address(), bytes);
-    }
+    if (isInBuffer()) return frame_.dispatch->addressSpace->translate(lane.address(), bytes);
     auto* const start = std::bit_cast<std::byte*>(lane.base);
     if (site_.window != Op::PrivateWindow) return start + lane.offsetBytes;
     return start + lane.offsetBytes * lanes_ + size_t{lane.number} * componentBytes_;
@@ -130,6 +130,8 @@ class SlowAccess {
       reachable = static_cast<uint32_t>((lane.rangeBytes - lane.offsetBytes) / componentBytes_);
       host = locate(lane, uint64_t{reachable} * componentBytes_);
     }
+    if (host && isInBuffer() && (frame_.helperLanes >> lane.number & 1) == 0)
+      frame_.dispatch->uses.note(lane.address());
     if (!host || reachable != site_.components) return transfer(lane, host, reachable);
 
     const auto hostAddress = std::bit_cast<uint64_t>(host);

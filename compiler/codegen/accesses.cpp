@@ -7,6 +7,7 @@
 #include "compiler/codegen/read_ahead.hpp"
 #include "compiler/codegen/route.hpp"
 #include "compiler/codegen/slow_path.hpp"
+#include "compiler/codegen/use_marks.hpp"
 #include "compiler/ir/access.hpp"
 
 namespace scoria::compiler::codegen {
@@ -133,6 +134,7 @@ class AccessEmitter {
   }
 
   Results transfer(const LaneAddresses& addresses) {
+    markUse(emitter_, group_);
     Results results;
     const std::map<int64_t, Val> words = gatherPairs(addresses);
     std::span<const AccessGroup::Member> unwatched = group_.members;

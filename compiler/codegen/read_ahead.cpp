@@ -4,6 +4,7 @@
 
 #include "compiler/analysis/streams.hpp"
 #include "compiler/codegen/route.hpp"
+#include "compiler/codegen/use_marks.hpp"
 
 namespace scoria::compiler::codegen {
 
@@ -42,6 +43,7 @@ std::vector<Val> readAhead(Emitter& emitter, const AccessGroup& group, const Emi
     const auto more = static_cast<uint32_t>(ahead.words.size());
     const Route route = routeWithMore(emitter, group, int64_t{more} * kWordBytes);
     const auto loadAll = [&] {
+      markUse(emitter, group);
       const LaneAddresses addresses = route.addresses + group.members[0].constantBytes;
       return takeFirst(loadLanes(emitter, addresses, {rowOf(group.first()).type, more + 1}),
                        code.constant(Type::I32, more));

@@ -109,6 +109,10 @@ class ImageCall {
     emitter_.rarely(isStale, [&] {
       emitter_.callRuntime(site(Site::Kind::BindImage), lanes, {view, sampler, emitter_.addressOf(binding)});
     });
+    if (node_->operands.size() == image::kFirstArgumentOperand) {  // it only has its descriptors checked
+      code_.setCold(wasCold);
+      return;
+    }
     code_.call(read(offsetof(ImageBinding, routine)),
                std::array{code_.argument(), emitter_.addressOf(binding), code_.bitsOf(lanes)});
 

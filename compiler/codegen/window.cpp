@@ -117,6 +117,7 @@ Window pointerWindow(Emitter& emitter, Value pointer) {
           .biasBytes = anchor ? code.op(Op::Sub, base, start) : code.i64(0),
           .spanBytes = code.subtractOrZero(entry.end, start),
           .base = base,
+          .start = start,
           .baseStrideBytes = emitter.shape(pointer).isLinear() ? emitter.shape(pointer).stride : 0,
           .isGuess = anchor && !emitter.shape(pointer).isUniform()};
 }
@@ -124,8 +125,12 @@ Window pointerWindow(Emitter& emitter, Value pointer) {
 Window bufferWindow(Emitter& emitter, Val base, Val range) {
   Code& code = emitter.code;
   const Entry entry = lookUp(emitter, base);
-  return {code.add(base, entry.hostOffset), code.i64(0), code.op(Op::UMin, code.subtractOrZero(entry.end, base), range),
-          base, range};
+  return {code.add(base, entry.hostOffset),
+          code.i64(0),
+          code.op(Op::UMin, code.subtractOrZero(entry.end, base), range),
+          base,
+          range,
+          base};
 }
 
 Window hostWindow(Code& code, Val start, Val bytes, bool hasSlack) {

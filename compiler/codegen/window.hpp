@@ -19,6 +19,7 @@ struct Window {
   Val spanBytes = nullptr;
   Val base = nullptr;  // the runtime's view: see runtime::Request
   Val rangeBytes = nullptr;
+  Val start = nullptr;          // a device address in the buffer, which `base` need not be; null for other memory
   int64_t baseStrideBytes = 0;  // of a linear pointer, for which the members are those of lane zero
   bool hasSlack = false;        // kSlackBytes after the span are harmless to read and write back
   bool isGuess = false;         // the lanes' pointers differ, and only most likely share this buffer

@@ -87,8 +87,8 @@ class Site {
     const View view(simplified({operation_, expected[0]}).view, readView, {.window = texelWindow(readView)},
                     [&](Expr level) { return levelStart(level); });
     return branch(
-        hasState(readView, expected[0]) & isInside(operation_, operands_, view),
-        [&] { return accessTexel(operation_, operands_, view, access_); }, [&] { return lower(expected.subspan(1)); });
+        hasState(readView, expected[0]) & isInside(operation_, operands_, view), [&] { return lowerInline(view); },
+        [&] { return lower(expected.subspan(1)); });
   }
 
   Values callRoutine() const {
@@ -106,6 +106,17 @@ class Site {
   }
 
  private:
+  Values lowerInline(const View& view) const {
+    if (bindings_.followsViews) showView();
+    return accessTexel(operation_, operands_, view, access_);
+  }
+
+  // A call without arguments runs no routine.
+  void showView() const {
+    const Expr view = placeArgument(bindings_.view);
+    builder_.effect(ir::Op::Call, ir::Type::Void, std::array{view.value(), view.like(kNoPlace).value()}, number_);
+  }
+
   Expr texelWindow(const FieldReader& readView) const {
     const Expr address = readView(ir::Type::I64, offsetof(ViewDescriptor, address));
     const Expr sizeBytes = readView(ir::Type::I64, offsetof(ViewDescriptor, sizeBytes));

@@ -23,6 +23,7 @@ struct Bindings {
   std::function<Expr(const DescriptorPlace&, ir::Type, uint32_t offsetBytes)> read;
   const Format* declaredFormat = nullptr;  // of a storage image or texel buffer
   std::span<const ImageHint> hints;        // of the whole shader
+  bool followsViews = false;               // the runtime must see even the descriptors of inline accesses
   bool mayBeCoherent = false;              // so that one workgroup may wait to see what another writes
 };
 

@@ -80,7 +80,8 @@ image::Bindings bindingsOf(Translator& translator, const Object& object) {
                 return descriptorWord(translator, {place.slot, place.offset, place.isValid}, type, offsetBytes);
               },
           .declaredFormat = ImageType(*object.type).format(),
-          .hints = translator.options().imageHints};
+          .hints = translator.options().imageHints,
+          .followsViews = translator.options().checks.lifetime};
 }
 
 // Coordinates and the like may have any width.

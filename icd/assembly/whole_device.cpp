@@ -39,8 +39,9 @@ WholeDevice::WholeDevice(PhysicalDevice& physicalDevice, const Allocator& alloca
     : Device(physicalDevice, allocator, info),
       monitor_(*this),
       raceMonitor_(settings().checks.race ? std::make_unique<RaceMonitor>(monitor_) : nullptr),
+      lifetimeMonitor_(settings().checks.lifetime ? std::make_unique<LifetimeMonitor>(monitor_) : nullptr),
       scheduler_(monitor_, raceMonitor_.get(), {info.pQueueCreateInfos, info.queueCreateInfoCount}) {
-  attach(scheduler_, raceMonitor_.get());
+  attach(scheduler_, raceMonitor_.get(), lifetimeMonitor_.get());
   const std::lock_guard lock(liveDevices().mutex);
   liveDevices().instances.emplace(this, &instance());
 }
@@ -52,6 +53,7 @@ WholeDevice::~WholeDevice() {
 }
 
 void WholeDevice::stop() {
+  if (lifetimeMonitor_) lifetimeMonitor_->finish();
   lose();
   scheduler_.joinQueues();
 }

@@ -4,6 +4,7 @@
 #include <memory>
 #include "icd/device/device.hpp"
 #include "icd/faults/monitor.hpp"
+#include "icd/lifetime/lifetime_monitor.hpp"
 #include "icd/queue/scheduler.hpp"
 #include "icd/races/race_monitor.hpp"
 
@@ -23,7 +24,8 @@ class WholeDevice : public Device {
 
  private:
   faults::Monitor monitor_;
-  std::unique_ptr<RaceMonitor> raceMonitor_;  // null unless races are checked
+  std::unique_ptr<RaceMonitor> raceMonitor_;          // null unless races are checked
+  std::unique_ptr<LifetimeMonitor> lifetimeMonitor_;  // null unless lifetimes are checked
   Scheduler scheduler_;
 };
 

@@ -54,7 +54,8 @@ std::span<const std::byte> BoundPushConstants::snapshot(CommandBuffer& commands)
   return snapshot_;
 }
 
-abi::Dispatch ResourceSnapshot::describe(const Device& device) const {
+abi::Dispatch ResourceSnapshot::describe(const Executor& executor) const {
+  const Device& device = executor.device();
   const memory::AddressSpace& space = device.addressSpace();
   abi::Dispatch dispatch;
   std::ranges::copy(pushConstants, dispatch.pushConstants.begin());
@@ -66,6 +67,7 @@ abi::Dispatch ResourceSnapshot::describe(const Device& device) const {
   dispatch.addressSpace = &space;
   dispatch.structures = device.structures();
   dispatch.stop = &device.stopFlag();
+  dispatch.uses = executor.uses();
   if (const settings::Settings& settings = device.settings(); settings.checks.race || settings.checks.uninit) {
     dispatch.checkers = &checks::checkersFor(settings.cpu);
   }

@@ -15,7 +15,7 @@
 namespace scoria::icd {
 
 class CommandBuffer;
-class Device;
+class Executor;
 class SetLayout;
 class Shader;
 
@@ -61,7 +61,7 @@ class BoundPushConstants {
 
 struct ResourceSnapshot {
   // As shaders see them. It is called when the command runs.
-  abi::Dispatch describe(const Device& device) const;
+  abi::Dispatch describe(const Executor& executor) const;
 
   DescriptorSnapshot descriptors;
   std::span<const std::byte> pushConstants;

@@ -58,7 +58,7 @@ void runDispatch(Executor& executor, const Launch& launch, const Groups& base, c
   RaceMonitor* races = executor.raceMonitor();
   const auto turn = races != nullptr ? races->takeTurn() : std::unique_lock<std::mutex>();
   faults::DispatchWatch watch(executor.monitor(), executor.labels(), shader);
-  abi::Dispatch dispatch = launch.resources.describe(device);
+  abi::Dispatch dispatch = launch.resources.describe(executor);
   dispatch.groupBase = base;
   dispatch.groupCount = counts;
   dispatch.observer = &watch;

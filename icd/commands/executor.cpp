@@ -7,6 +7,7 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/monitor.hpp"
+#include "icd/lifetime/lifetime_monitor.hpp"
 #include "icd/ordering/queue_order.hpp"
 #include "runtime/program.hpp"
 
@@ -37,6 +38,7 @@ std::span<std::byte> checkedBytes(const Executor& executor, const Transfer& tran
   if (endBytes > range.offsetBytes) {
     if (std::byte* start = executor.device().addressSpace().translate(range.buffer, endBytes)) {
       if (!checkAgainstCommand(executor, transfer, access)) return {};
+      executor.uses().note(range.buffer);
       const std::span bytes(start + range.offsetBytes, range.sizeBytes);
       RaceMonitor* races = executor.raceMonitor();
       if (races != nullptr && !memory::isImageAddress(range.buffer))
@@ -52,7 +54,8 @@ std::span<std::byte> checkedBytes(const Executor& executor, const Transfer& tran
 
 Executor::Executor(const faults::Monitor& monitor, RaceMonitor* races, uint32_t family, uint32_t indexInFamily)
     : device_(monitor.device()), monitor_(monitor), races_(races), workspace_(std::make_unique<runtime::Workspace>()) {
-  if (races != nullptr) order_ = std::make_unique<ordering::QueueOrder>(family, indexInFamily);
+  if (races != nullptr || device_.settings().checks.lifetime)
+    order_ = std::make_unique<ordering::QueueOrder>(family, indexInFamily);
 }
 
 Executor::~Executor() = default;
@@ -75,6 +78,17 @@ void Executor::run(std::span<const Recording> commandBuffers) noexcept {
 
 runtime::Workspace& Executor::workspace(uint32_t seat) const {
   return seat == 0 ? *workspace_ : device_.workerWorkspace(seat);
+}
+
+abi::Uses Executor::uses() const {
+  LifetimeMonitor* lifetimes = LifetimeMonitor::of(device_);
+  if (lifetimes == nullptr) return {};
+  order_->step() = checks::stepAfter(order_->step());
+  return lifetimes->graveyard().uses(order_->queue(), order_->step());
+}
+
+std::shared_ptr<const ordering::Clock> Executor::clockForQuery() const {
+  return order_ ? std::make_shared<ordering::Clock>(order_->source(ordering::kAllStages)) : nullptr;
 }
 
 std::span<const std::byte> Executor::read(const Transfer& transfer) const {

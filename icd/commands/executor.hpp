@@ -12,6 +12,7 @@
 #include <string>
 #include <vector>
 
+#include "abi/uses.hpp"
 #include "host/function_ref.hpp"
 #include "icd/races/race_monitor.hpp"
 #include "icd/resources/transfer.hpp"
@@ -103,6 +104,11 @@ class Executor {
   std::unique_ptr<DeferredDraws>& draws() { return draws_; }
 
   uint64_t& statistic(Statistic which) { return statistics[static_cast<size_t>(which)]; }
+
+  // For a command that is about to use buffers or images other than through `read` and `write`.
+  abi::Uses uses() const;
+  // The work so far, which a program has seen end once it has the result of a query here. Null unless that is followed.
+  std::shared_ptr<const ordering::Clock> clockForQuery() const;
 
   // Null unless races are checked.
   RaceMonitor* raceMonitor() const { return races_; }

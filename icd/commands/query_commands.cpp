@@ -27,7 +27,8 @@ void recordQueryChange(VkCommandBuffer handle, VkQueryPool pool, uint32_t index,
         [change, &executor, queries = onward.first(std::min<size_t>(executor.viewCount(), onward.size()))] {
           executor.device().progress().update([&] {
             change(queries[0], executor.statistics);
-            std::ranges::fill(queries.subspan(1), Query{.available = queries[0].available});
+            queries[0].clock = executor.clockForQuery();
+            std::ranges::fill(queries.subspan(1), Query{.available = queries[0].available, .clock = queries[0].clock});
           });
         });
   });
@@ -46,6 +47,7 @@ void recordResultCopy(VkCommandBuffer handle, std::string_view command, VkQueryP
       .alignmentBytes = static_cast<uint32_t>(format.wordBytes())};
   commands.record([queries, format, transfer](Executor& executor) {
     if (format.waits()) executor.waitUntil([&] { return allAvailable(queries); });
+    if (executor.device().isLost()) return;
     const std::span<std::byte> out = executor.write(transfer);
     if (!out.empty()) executor.device().progress().update([&] { format.write(queries, out.data()); });
   });

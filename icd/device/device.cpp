@@ -58,7 +58,6 @@ Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const
 Device::~Device() = default;
 
 void Device::retire(const memory::Backing& backing) const {
-  bindingReport_->unbindAll(backing);
   addressSpace_->unbindAll(backing);
   if (memoryObserver_ != nullptr) memoryObserver_->forget({backing.data(), backing.sizeBytes()});
 }

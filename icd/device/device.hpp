@@ -29,6 +29,7 @@ class UnsetPages;
 namespace scoria::icd {
 
 class BindingReport;
+class LifetimeObserver;
 
 // A check that keeps notes about host memory.
 class MemoryObserver {
@@ -61,8 +62,9 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   // Of the acceleration structures. Null unless their feature is enabled.
   rays::Census* structures() const { return structures_.get(); }
 
-  // Null unless its check is on.
+  // Each is null unless its check is on.
   memory::UnsetPages* unsetPages() const { return unsetPages_.get(); }
+  LifetimeObserver* lifetimeObserver() const { return lifetimeObserver_; }
 
   // For memory that is being freed: unbinds the resources in it, and tells the checks.
   void retire(const memory::Backing& backing) const;
@@ -82,8 +84,9 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const VkDeviceCreateInfo& info);
   ~Device();
 
-  // `observer` may be null.
-  void attach(Progress& progress, MemoryObserver* observer) {
+  // The observers may be null.
+  void attach(Progress& progress, MemoryObserver* observer, LifetimeObserver* lifetimes) {
+    lifetimeObserver_ = lifetimes;
     progress_ = &progress;
     memoryObserver_ = observer;
   }
@@ -106,6 +109,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   std::unique_ptr<host::WorkerPool> workers_;
   Progress* progress_ = nullptr;
   MemoryObserver* memoryObserver_ = nullptr;
+  LifetimeObserver* lifetimeObserver_ = nullptr;
 };
 
 }  // namespace scoria::icd

@@ -31,8 +31,8 @@ struct Counter {
 };
 
 inline std::shared_ptr<Counter> makeCounter(const settings::Settings& settings, uint64_t value) {
-  return std::make_shared<Counter>(
-      Counter{value, settings.checks.race ? std::make_unique<ordering::Signals>(value) : nullptr});
+  return std::make_shared<Counter>(Counter{
+      value, settings.checks.race || settings.checks.lifetime ? std::make_unique<ordering::Signals>(value) : nullptr});
 }
 
 struct CounterValue {

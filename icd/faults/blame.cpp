@@ -87,6 +87,7 @@ Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& faul
     case Cause::Pointer: return classifyPointer(space, fault.base, fault.address);
     case Cause::Descriptor:
     case Cause::Image: return classifyPointer(space, fault.base, fault.base);
+    case Cause::Stale: return {FaultKind::UseAfterFree, fault.base};
     case Cause::Index: return {FaultKind::OutOfBounds};
     case Cause::Misaligned: return {FaultKind::Misaligned, fault.address};
     case Cause::Structure: return {FaultKind::InvalidStructure, fault.address};
@@ -111,7 +112,8 @@ void explain(const memory::AddressSpace& space, const abi::ShaderFault& fault, u
 
   const bool isChecked = fault.cause == Cause::Uninitialized || fault.cause == Cause::Race;
   const bool hasAddress =
-      isChecked ? raw(fault.address) != 0 : fault.cause != Cause::Index && fault.cause != Cause::Image;
+      isChecked ? raw(fault.address) != 0
+                : fault.cause != Cause::Index && fault.cause != Cause::Image && fault.cause != Cause::Stale;
   record.access = {reportedAccess(fault.access), sizeBytes};
   if (hasAddress) record.access->address = raw(fault.address);
   if (fault.cause == Cause::Misaligned) record.alignmentBytes = fault.alignment;

@@ -64,6 +64,7 @@ std::span<const std::byte> fetchIndices(const Executor& executor, const Recorded
                            isInBuffer ? detail : std::string());
   }
   if (bytes == nullptr) return {};
+  executor.uses().note(wanted.address());
   if (raw(bound.address()) % indexBytes != 0 && executor.device().settings().checks.align) {
     faults::reportMisaligned(executor.monitor(), executor.labels(), wanted, abi::AccessKind::Load, recorded.command,
                              indexBytes);
@@ -85,7 +86,7 @@ void runDraw(Executor& executor, const RecordedDraw& recorded, raster::Indices i
   const Shader* fragment =
       state.dynamic.discardsPrimitives == VK_FALSE ? state.pipeline->fragmentShader.get() : nullptr;
   Rendering::of(executor).draw(*state.pipeline->vertexShader, fragment, [&](raster::Draw& draw) {
-    draw.resources = recorded.resources.describe(executor.device());
+    draw.resources = recorded.resources.describe(executor);
     draw.assembly = raster::Assembly(indices);
     draw.instanceCount = instanceCount;
     draw.vertex.baseVertex = indices.base;

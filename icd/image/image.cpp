@@ -6,6 +6,7 @@
 #include "icd/base/error.hpp"
 #include "icd/device/binding_report.hpp"
 #include "icd/device/device.hpp"
+#include "icd/device/endings.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/image/descriptors.hpp"
 #include "icd/instance/formats.hpp"
@@ -98,10 +99,7 @@ Image::Image(Device& device, const VkImageCreateInfo& info)
       layout_(layOutImage(device, info)),
       address_(reserveImageAddress(device, info, layout_.sizeBytes())) {}
 
-Image::~Image() {
-  device().bindingReport().unbind(address_);
-  device().addressSpace().release(address_);
-}
+Image::~Image() { endResource(device(), address_, layout_.sizeBytes(), "vkDestroyImage"); }
 
 void Image::bind(const std::shared_ptr<memory::Backing>& backing, VkDeviceSize offset) {
   device().addressSpace().bind(address_, backing, offset);

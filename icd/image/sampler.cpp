@@ -6,6 +6,7 @@
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/device/device_child.hpp"
+#include "icd/device/endings.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/image/descriptors.hpp"
 
@@ -53,9 +54,16 @@ image::SamplerDescriptor describeSampler(const VkSamplerCreateInfo& info) {
 }
 
 struct Sampler : DeviceChild<Sampler, VkSampler, VK_OBJECT_TYPE_SAMPLER> {
-  Sampler(Device& device, const VkSamplerCreateInfo& info) : DeviceChild(device), descriptor(describeSampler(info)) {}
+  Sampler(Device& device, const VkSamplerCreateInfo& info)
+      : DeviceChild(device),
+        descriptor(describeSampler(info)),
+        serial(device, (info.flags & VK_SAMPLER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT) != 0,
+               "vkDestroySampler") {
+    descriptor.serial = serial.number();
+  }
 
   image::SamplerDescriptor descriptor;
+  Serial serial;
 };
 
 }  // namespace

@@ -80,15 +80,26 @@ ViewPlanes planesOf(VkImageViewCreateInfo info) {
 
 struct BufferView : DeviceChild<BufferView, VkBufferView, VK_OBJECT_TYPE_BUFFER_VIEW> {
   BufferView(Device& device, const VkBufferViewCreateInfo& info)
-      : DeviceChild(device), descriptor(describeBufferView(info)) {}
+      : DeviceChild(device),
+        descriptor(describeBufferView(info)),
+        serial(device, false, "vkDestroyBufferView", memory::DeviceAddress{descriptor.address}) {
+    descriptor.serial = serial.number();
+  }
 
   image::ViewDescriptor descriptor;
+  Serial serial;
 };
 
 }  // namespace
 
 ImageView::ImageView(Device& device, const VkImageViewCreateInfo& info)
-    : DeviceChild(device), descriptor(describeImageView(info)), planes(planesOf(info)) {}
+    : DeviceChild(device),
+      descriptor(describeImageView(info)),
+      planes(planesOf(info)),
+      serial(device, (info.flags & VK_IMAGE_VIEW_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT) != 0,
+             "vkDestroyImageView", Image::from(info.image)->address()) {
+  descriptor.serial = serial.number();
+}
 
 void writeImageDescriptor(VkImageView view, std::byte* out) {
   std::memcpy(out, &ImageView::from(view)->descriptor, kImageDescriptorBytes);

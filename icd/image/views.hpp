@@ -4,6 +4,7 @@
 #include <array>
 
 #include "icd/device/device_child.hpp"
+#include "icd/device/endings.hpp"
 #include "image/descriptor.hpp"
 #include "image/format.hpp"
 #include "memory/device_address.hpp"
@@ -28,6 +29,7 @@ struct ImageView : DeviceChild<ImageView, VkImageView, VK_OBJECT_TYPE_IMAGE_VIEW
 
   image::ViewDescriptor descriptor;
   ViewPlanes planes;
+  Serial serial;
 };
 
 }  // namespace scoria::icd

@@ -17,7 +17,11 @@ inline constexpr uint32_t kMaxQueues = 16;
 struct Clock {
   std::array<uint64_t, size_t{kMaxQueues} * kStageCount> counts{};
 
+  // For the `lifetime` check: the last step of each queue. Stage masks do not narrow these, which errs towards silence.
+  std::array<uint64_t, kMaxQueues> steps{};
+
   void join(const Clock& other) {
+    for (uint32_t queue = 0; queue < kMaxQueues; ++queue) steps[queue] = std::max(steps[queue], other.steps[queue]);
     std::ranges::transform(counts, other.counts, counts.begin(), [](uint64_t a, uint64_t b) { return std::max(a, b); });
   }
 };

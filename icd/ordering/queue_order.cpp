@@ -59,10 +59,12 @@ Clock QueueOrder::source(VkPipelineStageFlags2 stages) const {
     clock.join(before_[stage]);
     clock.counts[firstTrack_ + stage] = begun_[stage];
   }
+  clock.steps = steps_;
   return clock;
 }
 
 void QueueOrder::follow(const Clock& clock, VkPipelineStageFlags2 stages) {
+  for (uint32_t queue = 0; queue < kMaxQueues; ++queue) steps_[queue] = std::max(steps_[queue], clock.steps[queue]);
   if (hasOtherStages(stages)) beforeAny_.join(clock);
   for (uint32_t stage = 0; stage < kStageCount; ++stage) {
     if ((stages & (kAsDestination[stage] | kAllStages | VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT)) != 0) {

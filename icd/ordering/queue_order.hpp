@@ -46,8 +46,12 @@ class QueueOrder {
   // The element of a Clock that counts a stage of this queue.
   uint32_t track(Stage stage) const { return firstTrack_ + static_cast<uint32_t>(stage); }
 
+  uint32_t queue() const { return firstTrack_ / kStageCount; }
+  uint64_t& step() { return steps_[queue()]; }
+
  private:
   uint32_t firstTrack_;
+  std::array<uint64_t, kMaxQueues> steps_{};
   std::array<uint64_t, kStageCount> begun_{};
   std::array<Clock, kStageCount> before_{};
   Clock beforeAny_;  // for chains that pass through a stage in which no command runs

@@ -6,6 +6,7 @@
 #include "host/clock.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/reporter.hpp"
+#include "icd/lifetime/lifetime_monitor.hpp"
 #include "icd/ordering/queue_order.hpp"
 #include "icd/queue/queue.hpp"
 
@@ -59,12 +60,16 @@ VkResult Scheduler::submit(Queue& queue, std::list<Batch> batches) {
   if (std::ranges::any_of(batches, [](const Batch& batch) { return !batch.commandBuffers.empty(); })) {
     queue.executor_.monitor().reporter().noteSubmission();
   }
+  LifetimeMonitor* lifetimes = LifetimeMonitor::of(device_);
+  if (lifetimes != nullptr) lifetimes->graveyard().prepare(queue.executor_.order()->queue());
   Lock lock(mutex_);
   if (device_.isLost()) return reportLoss(lock);
   if (!queue.thread_) queue.thread_.emplace("scoria-queue", [this, &queue] { serve(queue); });
   for (Batch& batch : batches) {
     batch.number = ++queue.submitted_;
     takeTurns(batch);
+    if (lifetimes != nullptr && !batch.commandBuffers.empty())
+      lifetimes->graveyard().noteSubmitted(queue.executor_.order()->queue(), batch.number);
     if (queue.executor_.order() != nullptr) batch.after = hostClock_;
   }
   lastPollNs_ = 0;
@@ -239,7 +244,10 @@ void Scheduler::runNext(Lock& lock, Queue& queue) {
     wakeQueues();
     lock.unlock();
     queue.executor_.queueLabels = std::move(batch.labels);
+    LifetimeMonitor* lifetimes = LifetimeMonitor::of(device_);
+    if (lifetimes != nullptr) order->step() = checks::firstStepOf(batch.number);
     queue.executor_.run(batch.commandBuffers);
+    if (lifetimes != nullptr) lifetimes->endBatch(order->queue(), batch.number);
     // Before any signal, so that the program finds its command buffers free to be recorded again in place.
     batch.commandBuffers.clear();
     lock.lock();

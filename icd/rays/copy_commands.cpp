@@ -106,12 +106,14 @@ void entry::vkCmdWriteAccelerationStructuresPropertiesKHR(VkCommandBuffer handle
   commands.retain(QueryPool::from(pool)->storage());
   const std::span<Query> queries = QueryPool::from(pool)->range(commands, first, count);
   for (uint32_t i = 0; i < count; ++i) {
-    recordWithStructures(handle, "vkCmdWriteAccelerationStructuresPropertiesKHR",
-                         [place = AccelerationStructure::rangeOf(structures[i]), type,
-                          query = &queries[i]](const StructureAccess& access) {
-                           const uint64_t value = measureStructure(access, place, type);
-                           access.device().progress().update([&] { *query = {.values = {value}, .available = true}; });
-                         });
+    recordWithStructures(
+        handle, "vkCmdWriteAccelerationStructuresPropertiesKHR",
+        [place = AccelerationStructure::rangeOf(structures[i]), type,
+         query = &queries[i]](const StructureAccess& access) {
+          const uint64_t value = measureStructure(access, place, type);
+          access.device().progress().update(
+              [&] { *query = {.values = {value}, .available = true, .clock = access.executor()->clockForQuery()}; });
+        });
   }
 }
 

@@ -36,6 +36,7 @@ class StructureAccess {
   StructureAccess(Device& device, std::string_view command);
 
   Device& device() const { return device_; }
+  const Executor* executor() const { return executor_; }  // null on the host
   bool isOnHost() const { return executor_ == nullptr; }
 
   // All that can be accessed from the start of `range`, whatever its size. This alone counts as no access.

@@ -4,6 +4,7 @@
 
 #include "diagnostics/text.hpp"
 #include "icd/base/error.hpp"
+#include "icd/device/endings.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/resources/buffer.hpp"
 #include "rays/census.hpp"
@@ -29,9 +30,7 @@ AccelerationStructure::AccelerationStructure(Device& owner, const BufferRange& r
   if (rays::Census* census = owner.structures()) census->add(range.address());
 }
 
-AccelerationStructure::~AccelerationStructure() {
-  if (rays::Census* census = device().structures()) census->remove(range_.address());
-}
+AccelerationStructure::~AccelerationStructure() { endStructure(device(), range_.address()); }
 
 VkResult entry::vkCreateAccelerationStructureKHR(VkDevice handle, const VkAccelerationStructureCreateInfoKHR* info,
                                                  const VkAllocationCallbacks* callbacks,

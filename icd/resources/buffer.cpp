@@ -5,6 +5,7 @@
 #include "icd/base/error.hpp"
 #include "icd/device/binding_report.hpp"
 #include "icd/device/device.hpp"
+#include "icd/device/endings.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/instance/limits.hpp"
 #include "icd/resources/bind_status.hpp"
@@ -51,10 +52,7 @@ memory::DeviceAddress reserveBufferRange(const Device& device, const VkBufferCre
 Buffer::Buffer(Device& owner, const VkBufferCreateInfo& info)
     : DeviceChild(owner), sizeBytes_(info.size), address_(reserveBufferRange(owner, info)) {}
 
-Buffer::~Buffer() {
-  device().bindingReport().unbind(address_);
-  device().addressSpace().release(address_);
-}
+Buffer::~Buffer() { endResource(device(), address_, sizeBytes_, "vkDestroyBuffer"); }
 
 void Buffer::bind(const DeviceMemory& memory, VkDeviceSize offset) {
   device().addressSpace().bind(address_, memory.backing(), offset);

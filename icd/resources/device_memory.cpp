@@ -2,6 +2,7 @@
 
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
+#include "icd/device/endings.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/instance/limits.hpp"
 #include "icd/instance/physical_device.hpp"
@@ -65,6 +66,7 @@ DeviceMemory::DeviceMemory(Device& owner, const VkMemoryAllocateInfo& info)
     : DeviceChild(owner),
       sizeBytes_(info.allocationSize),
       typeIndex_(info.memoryTypeIndex),
+      isImported_(hostImportOf(info) != nullptr),
       backing_(makeBacking(owner, info)) {
   opaqueAddress_ = raw(reserveOpaqueAddress(owner, info));
   owner.physicalDevice().heapUsageBytes[typeIndex_] += sizeBytes_;
@@ -72,7 +74,7 @@ DeviceMemory::DeviceMemory(Device& owner, const VkMemoryAllocateInfo& info)
 
 DeviceMemory::~DeviceMemory() {
   device().physicalDevice().heapUsageBytes[typeIndex_] -= sizeBytes_;
-  device().retire(*backing_);
+  endMemory(device(), backing_, isImported_, "vkFreeMemory");
   device().addressSpace().release(memory::DeviceAddress{opaqueAddress_});
 }
 

@@ -24,6 +24,7 @@ class DeviceMemory : public DeviceChild<DeviceMemory, VkDeviceMemory, VK_OBJECT_
  private:
   uint64_t sizeBytes_;
   uint32_t typeIndex_;
+  bool isImported_;
   uint64_t opaqueAddress_ = 0;
   std::shared_ptr<memory::Backing> backing_;
 };

@@ -30,6 +30,9 @@ VkResult entry::vkGetQueryPoolResults(VkDevice /*device*/, VkQueryPool handle, u
   const VkResult result = pool.device().progress().wait(
       [&] {
         const bool ready = allAvailable(queries);
+        for (const Query& query : queries) {
+          if (query.available && query.clock) pool.device().progress().hostClock().join(*query.clock);
+        }
         if (ready || !format.waits()) format.write(queries, static_cast<std::byte*>(data));
         return ready;
       },

@@ -16,6 +16,7 @@ namespace scoria::icd {
 struct Query {
   Statistics values{};  // while it is active, the queue's at its beginning. A timestamp is the first.
   bool available = false;
+  std::shared_ptr<const ordering::Clock> clock;  // what a program that has the result has seen, if that is followed
 };
 
 inline bool allAvailable(std::span<const Query> queries) { return std::ranges::all_of(queries, &Query::available); }

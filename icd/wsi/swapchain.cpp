@@ -4,6 +4,7 @@
 
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
+#include "icd/device/endings.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/queue/queue.hpp"
 #include "icd/queue/scheduler.hpp"
@@ -77,9 +78,12 @@ Swapchain::Swapchain(Device& owner, const VkSwapchainCreateInfoKHR& info)
 
 // A program has no way to wait for a present, so this does. One that is waiting for the program will show nothing.
 Swapchain::~Swapchain() {
-  device().progress().waitUnlessStalled(
-      [&] { return std::ranges::all_of(slots_, [](const Slot& slot) { return slot.idle().reached(); }); });
-  for (const Slot& slot : slots_) device().retire(*slot.backing);
+  Progress& progress = device().progress();
+  progress.waitUnlessStalled([&] {
+    for (const Slot& slot : slots_) progress.noteSeen(slot.idle());
+    return std::ranges::all_of(slots_, [](const Slot& slot) { return slot.idle().reached(); });
+  });
+  for (const Slot& slot : slots_) endMemory(device(), slot.backing, false, "vkDestroySwapchainKHR");
   if (*current_ == this) *current_ = nullptr;
 }
 

@@ -116,7 +116,20 @@ class ImageRequest {
     if (texels == nullptr && view.sizeBytes != 0) return refuse("the descriptor's texels are not in live memory");
     setTexels(binding_, texels, request_.frame.discard);
     binding_.routine = routine;
-    return true;
+    return texels == nullptr || dispatch_.uses.marks == nullptr || noteUses();
+  }
+
+  // For the `lifetime` check. A descriptor that outlives its view or sampler still works.
+  bool noteUses() const {
+    if (reportedLanes() == 0) return false;  // the binding's next user may be more than a helper
+    const Uses& uses = dispatch_.uses;
+    uses.note(memory::DeviceAddress{binding_.view.address});
+    const bool hasView = uses.noteSerial(binding_.view.serial);
+    if (hasView && (!operation_.usesSampler() || uses.noteSerial(binding_.sampler.serial))) return true;
+    ShaderFault fault = faultOf(ShaderFault::Cause::Stale, reportedLanes());
+    fault.detail = hasView ? "the descriptor's sampler has been destroyed" : "the descriptor's view has been destroyed";
+    dispatch_.observer->onFault(fault);
+    return false;
   }
 
   bool isViewMissing() const { return findDescriptor(dispatch_, viewPlace_, sizeof(image::ViewDescriptor)) == nullptr; }

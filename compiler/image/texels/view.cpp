@@ -21,7 +21,7 @@ uint32_t pairReachBytes(const Format& format) {
 
 ViewSize::ViewSize(const FieldReader& read)
     : levelCount(read(ir::Type::I32, offsetof(ViewDescriptor, levelCount))),
-      sampleCount(read(ir::Type::I32, offsetof(ViewDescriptor, sampleCount))) {
+      sampleCount(read(ir::Type::I32, offsetof(ViewDescriptor, sampleCount)) & UINT8_MAX) {
   for (size_t i = 0; i < extent.size(); ++i) {
     extent[i] = read(ir::Type::I32, offsetof(ViewDescriptor, extent) + i * sizeof(uint32_t));
   }
