@@ -4,7 +4,6 @@
 #include <array>
 
 #include "compiler/spirv/opcodes/families.hpp"
-#include "compiler/spirv/opcodes/float_modes.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
 #include "compiler/spirv/storage/variables.hpp"
@@ -81,10 +80,10 @@ void applySizeMode(Translator& translator, const Instruction& instruction, Workg
   }
 }
 
-// The mode is for one width, but more exact arithmetic than was asked for is never wrong.
+// The mode is for one width, but keeping to it at every width is never wrong.
 void applyFastMathDefault(Translator& translator, const Instruction& instruction) {
   if (instruction.as<spv::ExecutionMode>(1) != spv::ExecutionMode::FPFastMathDefault) return;
-  if (!allowsFusing(translator.constant(instruction.id(3)))) translator.keepArithmeticExact();
+  translator.limitFastMath(static_cast<uint32_t>(translator.constant(instruction.id(3))));
 }
 
 bool isOwnMode(Translator& translator, const Instruction& instruction) {

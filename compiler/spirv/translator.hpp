@@ -66,6 +66,10 @@ class Translator {
   void keepArithmeticExact() { isExact_ = true; }
   bool isExact() const { return isExact_; }
 
+  // The bits of the FPFastMathMode of instructions that have none of their own. They can only be taken away.
+  uint32_t fastMathDefault() const { return fastMathDefault_; }
+  void limitFastMath(uint32_t mode) { fastMathDefault_ &= mode; }
+
   const Type& type(Id id) const;
   const Type& resultType(const Instruction& instruction) const { return type(instruction.resultType()); }
   Type& declareType(Id id);  // the same object every time, since pointers may be named before they are defined
@@ -126,6 +130,7 @@ class Translator {
   std::unique_ptr<Annotator> annotator_;
   std::unique_ptr<GraphicsShader> graphicsShader_;
   bool isExact_ = false;
+  uint32_t fastMathDefault_ = ~0U;
 };
 
 }  // namespace scoria::compiler::spirv

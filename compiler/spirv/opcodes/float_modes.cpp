@@ -3,6 +3,14 @@
 #include "compiler/maths/float_bits.hpp"
 
 namespace scoria::compiler::spirv {
+namespace {
+
+bool fastMathAllows(Translator& translator, Id result, spv::FPFastMathModeMask what) {
+  const std::optional<uint32_t> own = translator.module().decoration(result, spv::Decoration::FPFastMathMode);
+  return (own.value_or(translator.fastMathDefault()) & static_cast<uint32_t>(what)) != 0;
+}
+
+}  // namespace
 
 Expr workingValue(Translator& translator, Expr operand) {
   const Expr value = flushedIfAsked(translator, operand);
@@ -21,15 +29,15 @@ Expr flushedIfAsked(Translator& translator, Expr value) {
   return translator.resources().flushDenormals && value.isFloat() ? maths::flushDenormal(value) : value;
 }
 
-bool allowsFusing(uint64_t fastMathMode) {
-  return (fastMathMode & static_cast<uint64_t>(spv::FPFastMathModeMask::AllowContract)) != 0;
-}
-
 bool mustBeExact(Translator& translator, const Instruction& instruction) {
   const Id result = instruction.result();
   if (translator.isExact() || result == Id::None) return translator.isExact();
-  const std::optional<uint32_t> mode = translator.module().decoration(result, spv::Decoration::FPFastMathMode);
-  return mode ? !allowsFusing(*mode) : translator.module().has(result, spv::Decoration::NoContraction);
+  return translator.module().has(result, spv::Decoration::NoContraction) ||
+         !fastMathAllows(translator, result, spv::FPFastMathModeMask::AllowContract);
+}
+
+bool mustOrderZeros(Translator& translator, const Instruction& instruction) {
+  return !fastMathAllows(translator, instruction.result(), spv::FPFastMathModeMask::NSZ);
 }
 
 }  // namespace scoria::compiler::spirv

@@ -14,10 +14,9 @@ Expr finalValue(Translator& translator, Expr result, ir::Type type);
 
 Expr flushedIfAsked(Translator& translator, Expr value);
 
-// Of all that the bits of an FPFastMathMode can allow, the compiler only ever fuses operations.
-bool allowsFusing(uint64_t fastMathMode);
-
-// Whether the instruction's decorations or the shader's modes forbid fusing it.
+// Of all that fast-math modes can allow, the compiler makes use of two things: it fuses operations, and it takes the
+// minimum and maximum of the two zeros to be either.
 bool mustBeExact(Translator& translator, const Instruction& instruction);
+bool mustOrderZeros(Translator& translator, const Instruction& instruction);
 
 }  // namespace scoria::compiler::spirv

@@ -16,12 +16,30 @@ constexpr double kDegreesInRadian = 180 / std::numbers::pi;
 
 Expr numberMin(Expr a, Expr b) { return select(isNan(b), a, min(a, b)); }
 Expr numberMax(Expr a, Expr b) { return select(isNan(b), a, max(a, b)); }
+Expr signOf(Expr x) { return select(x > 0, 1, select(x < 0, -1, select(isNan(x), 0, x))); }  // never a NaN
 Expr lowestBit(Expr x) { return select(eq(x, 0), -1, x.apply(ir::Op::TrailingZeros)); }
 Expr highestBit(Expr x) { return (ir::bitWidth(x.type()) - 1) - x.apply(ir::Op::LeadingZeros); }
 
 Expr smoothStep(Arguments x) {
   const Expr t = clamp((x[2] - x[0]) / (x[1] - x[0]), 0, 1);
   return t * t * (3 - 2 * t);
+}
+
+// Equal numbers differ at most in the sign of a zero. A NaN gives the other operand.
+Expr orderedMin(Expr a, Expr b) { return select(eq(a, b), (a.bits() | b.bits()).asFloat(), numberMin(a, b)); }
+Expr orderedMax(Expr a, Expr b) { return select(eq(a, b), (a.bits() & b.bits()).asFloat(), numberMax(a, b)); }
+
+// For where -0 has to count as less than +0.
+Formula orderedFormula(uint32_t function) {
+  // clang-format off
+  switch (function) {
+    case GLSLstd450FMin: case GLSLstd450NMin: return [](Arguments x) { return orderedMin(x[0], x[1]); };
+    case GLSLstd450FMax: case GLSLstd450NMax: return [](Arguments x) { return orderedMax(x[0], x[1]); };
+    case GLSLstd450FClamp: case GLSLstd450NClamp:
+      return [](Arguments x) { return orderedMin(orderedMax(x[0], x[1]), x[2]); };
+    default: return nullptr;
+  }
+  // clang-format on
 }
 
 Formula glslFormula(uint32_t function) {
@@ -33,7 +51,7 @@ Formula glslFormula(uint32_t function) {
     case GLSLstd450Ceil: return [](Arguments x) { return x[0].apply(ir::Op::Ceil); };
     case GLSLstd450Fract: return [](Arguments x) { return x[0] - floor(x[0]); };
     case GLSLstd450FAbs: case GLSLstd450SAbs: return [](Arguments x) { return abs(x[0]); };
-    case GLSLstd450FSign: return [](Arguments x) { return select(x[0] > 0, 1, select(x[0] < 0, -1, x[0])); };
+    case GLSLstd450FSign: return [](Arguments x) { return signOf(x[0]); };
     case GLSLstd450SSign: return [](Arguments x) { return clamp(x[0], -1, 1); };
     case GLSLstd450Radians: return [](Arguments x) { return x[0] * (1 / kDegreesInRadian); };
     case GLSLstd450Degrees: return [](Arguments x) { return x[0] * kDegreesInRadian; };
@@ -120,7 +138,9 @@ bool translateGlsl(Translator& translator, const Instruction& instruction) {
   const uint32_t function = instruction.literal(1);
   const Instruction call = instruction.dropOperands(2);
 
-  if (const Formula formula = glslFormula(function)) {
+  if (const Formula ordered = mustOrderZeros(translator, instruction) ? orderedFormula(function) : nullptr) {
+    defineComponentwise(translator, call, ordered);
+  } else if (const Formula formula = glslFormula(function)) {
     defineComponentwise(translator, call, formula);
   } else if (const Formula elementary = elementaryFormula(function)) {
     defineComponentwise(translator, call, [&](Arguments x) {
