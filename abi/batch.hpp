@@ -25,7 +25,8 @@ inline constexpr uint32_t kDepthRow = 6;
 inline constexpr uint32_t kInverseWRow = 7;
 inline constexpr uint32_t kOutcodeRow = 8;
 inline constexpr uint32_t kPointSizeRow = 9;
-inline constexpr uint32_t kVaryingRow = 10;  // the varyings, and after them the clip distances
+inline constexpr uint32_t kLayerRow = 10;    // only if the shader writes it
+inline constexpr uint32_t kVaryingRow = 11;  // the varyings, and after them the clip distances
 inline constexpr uint32_t kMostRows = kVaryingRow + kSlotCount + kMaxDistances;
 
 // A vertex is known by the address of its word in the first row.
@@ -185,6 +186,7 @@ struct FragmentWork {
   std::byte* tile = nullptr;
   std::array<uint32_t, 2> corner{};  // of the tile, in the framebuffer
   FragmentCounts* counts = nullptr;
+  uint32_t layer = 0;  // of the attachments: that of the view, or the one that the vertex shader chose
 };
 
 // Only the shader's own kind of work is filled in.

@@ -28,7 +28,8 @@ struct Varyings {
 // What the other stages have to know about a compiled shader.
 struct Linkage {
   uint32_t lanes = 0;
-  uint8_t clipDistances = 0;  // these two are of a vertex shader, and the rest of a fragment shader
+  bool writesLayer = false;  // these three are of a vertex shader, and the rest of a fragment shader
+  uint8_t clipDistances = 0;
   uint8_t cullDistances = 0;
   uint8_t writtenColors = 0;  // a bit for each attachment
   bool shadesSamples = false;

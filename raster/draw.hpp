@@ -71,6 +71,7 @@ struct Draw {
   abi::Dispatch resources;
   Assembly assembly;
   uint32_t instanceCount = 1;
+  uint32_t choosableLayers = 0;  // the renderer sets it; zero unless the vertex shader chooses among them
   graphics::VertexUniforms vertex;
   RasterState state;
   graphics::FragmentUniforms fragment;

@@ -74,6 +74,7 @@ void Renderer::clear(Clear clear) {
 
 void Renderer::draw(Draw& draw) {
   draw.state.scissor = draw.state.scissor & target_.area;
+  if (draw.vertexProgram->linkage().writesLayer && target_.viewMask == 0) draw.choosableLayers = target_.layers;
   for (uint32_t views = target_.viewMask != 0 ? target_.viewMask : 1; views != 0; views &= views - 1) {
     addChunks(draw, std::countr_zero(views));
   }

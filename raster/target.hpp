@@ -41,7 +41,8 @@ struct Attachment {
 struct Target {
   std::array<Attachment, graphics::kAttachmentCount> attachments{};
   Rect area;              // inside every attachment
-  uint32_t viewMask = 0;  // a view draws to the layer of its number. With no views, draws go to layer zero.
+  uint32_t viewMask = 0;  // a view draws to the layer of its number
+  uint32_t layers = 1;    // that a vertex shader can choose from, if there are no views
 };
 
 struct Clear {

@@ -198,7 +198,7 @@ class TexelInstruction {
     for (uint32_t i = 0; i < operation.positionSize(); ++i) to[i] = from[i];
   }
 
-  // An input attachment is read at the fragment's own pixel, in the layer of its view.
+  // An input attachment is read at the fragment's own pixel and layer.
   void startAtFragment() {
     const stages::Fragments& fragments = FragmentShader::of(translator_, instruction_).fragments();
     for (uint32_t axis = 0; axis < 2; ++axis) {
@@ -206,7 +206,8 @@ class TexelInstruction {
                                 image::toInteger(fragments.inFramebuffer(fragments.centre(), axis));
     }
     operation.isArrayed = true;
-    operands.layer = stages::batchField(translator_.builder(), ir::Type::I32, offsetof(graphics::Batch, view));
+    operands.layer =
+        stages::batchField(translator_.builder(), ir::Type::I32, offsetof(graphics::Batch, fragments.layer));
   }
 
   // One more level of detail is gradients twice as long.

@@ -98,6 +98,7 @@ void VertexStage::write(const VertexOutputs& outputs) const {
   put(kInverseWRow, inverseW);
   put(kOutcodeRow, outcodeOf(outputs, isInGuardBand));
   put(kPointSizeRow, outputs.pointSize);
+  if (linkage_.writesLayer) put(kLayerRow, outputs.layer);
 
   const Varyings& varyings = linkage_.varyings;
   for (uint32_t i = 0; i < varyings.count; ++i) put(kVaryingRow + i, outputs.slots[varyings.slots[i]]);

@@ -9,10 +9,11 @@
 
 namespace scoria::compiler::stages {
 
-// All are F32 but the slots, which are I32. A slot that the shader does not write has no value.
+// All are F32 but the layer and the slots, which are I32. One of those that the shader does not write has no value.
 struct VertexOutputs {
   image::Texel position;
   Expr pointSize;
+  Expr layer;
   std::array<Expr, kSlotCount> slots;
 };
 

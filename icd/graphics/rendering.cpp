@@ -6,6 +6,7 @@
 #include "icd/base/error.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/device/device.hpp"
+#include "icd/instance/formats.hpp"
 #include "icd/pipeline/shader.hpp"
 #include "icd/races/race_monitor.hpp"
 #include "icd/transfer/resolve.hpp"
@@ -81,7 +82,8 @@ void Rendering::begin(const Pass& pass) {
   if (isActive())
     throw Error(VK_ERROR_DEVICE_LOST, executor_.device(), "the device is lost: a render pass began inside another");
   pass_ = &pass;
-  raster::Target located{.area = pass.area, .viewMask = pass.viewMask};
+  raster::Target located{
+      .area = pass.area, .viewMask = pass.viewMask, .layers = std::min(pass.layers, kMaxImageLayers)};
   for (size_t i = 0; i < pass.attachments.size(); ++i) {
     const PassAttachment& attachment = pass.attachments[i];
     located.attachments[i] = locate(attachment.plane);

@@ -85,8 +85,8 @@ bool isPossibleImage(const Format& format, const VkPhysicalDeviceImageFormatInfo
 }  // namespace
 
 bool isAttachable(const Format& format) {
-  return format.aspect != image::Aspect::Color ||
-         (format.codec == image::Codec::Plain && std::has_single_bit(format.blockBytes) && format.wordBytes < 8);
+  const bool fitsTiles = format.wordBytes == 4 || (format.wordBytes < 4 && format.wordBytes == format.blockBytes);
+  return format.aspect != image::Aspect::Color || (format.codec == image::Codec::Plain && fitsTiles);
 }
 
 bool isVertexFormat(const Format& format) {

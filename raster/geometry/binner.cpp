@@ -58,6 +58,11 @@ void Binner::shade(const Chunk& chunk, runtime::Workspace& workspace) {
 // Gives a shape that has its outline and planes all else, and puts it in its bins.
 [[gnu::always_inline]] inline void Binner::complete(Shape& shape, const Source& source, uint32_t item,
                                                     const Rect& bounds) {
+  if (source.draw.choosableLayers != 0) {
+    const auto layer = wordOf<uint32_t>(verticesOf(item)[0], graphics::kLayerRow);
+    if (layer >= source.draw.choosableLayers) return;
+    bins_.chooseLayer(layer);
+  }
   shape.bounds = {static_cast<int16_t>(bounds.left), static_cast<int16_t>(bounds.top),
                   static_cast<int16_t>(bounds.right), static_cast<int16_t>(bounds.bottom)};
   shape.chunk = source.number;

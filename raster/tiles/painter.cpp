@@ -56,7 +56,7 @@ void Painter::shade(Draw& draw, const graphics::Linkage& linkage) {
   const auto cornerOf = [](uint32_t pixel) { return pixel - pixel % graphics::kTileSide; };
   draw.fragmentProgram->shade(draw.resources, *workspace_,
                               {.stepCount = list_.makeSteps(cpu_, linkage),
-                               .view = layer_,
+                               .view = target_->viewMask != 0 ? layer_ : 0,
                                .fragments = {.uniforms = &draw.fragment,
                                              .steps = list_.steps.data(),
                                              .quads = list_.quads(),
@@ -64,7 +64,8 @@ void Painter::shade(Draw& draw, const graphics::Linkage& linkage) {
                                              .coverages = list_.coverages.data(),
                                              .tile = tile_.bytes(),
                                              .corner = {cornerOf(tile_.pixels().left), cornerOf(tile_.pixels().top)},
-                                             .counts = &counts_}});
+                                             .counts = &counts_,
+                                             .layer = layer_}});
   if (!counts) return;
   draw.count(Counter::FragmentInvocations, std::reduce(counts_.invocations.begin(), counts_.invocations.end()));
   draw.count(Counter::PassedSamples, std::reduce(counts_.passedSamples.begin(), counts_.passedSamples.end()));

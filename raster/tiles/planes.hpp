@@ -24,7 +24,7 @@ struct TilePlanes {
 
   host::CpuLevel cpu;
   std::byte* first;
-  uint32_t texelBytes;  // a power of two. Above four, the texel is several words.
+  uint32_t texelBytes;  // above four, the texel is several words of that size
 };
 
 }  // namespace scoria::raster

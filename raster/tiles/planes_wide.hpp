@@ -114,7 +114,8 @@ struct TexelMover {
 
   template <bool kIsLoad>
   static void transfer(std::byte* planes, Rect rect, ImageRows rows) {
-    const Rect middle = middleOf(rect);
+    // Three words cannot be regrouped by halves, so such texels all go one by one.
+    const Rect middle = kWords == 3 ? Rect{rect.left, rect.top, rect.left, rect.top} : middleOf(rect);
     for (int32_t y = middle.top; y < middle.bottom; y += 2) {
       std::byte* inTile = wordAt(planes, middle.left, y);
       std::byte* inImage = texelAt(rows, rect, middle.left, y);
@@ -171,6 +172,7 @@ void transferTexels(const TilePlanes& planes, const Rect& rect, const ImageRows&
     case 2: return TexelMover<2>::transfer<kIsLoad>(planes.first, rect, rows);
     case 4: return TexelMover<4>::transfer<kIsLoad>(planes.first, rect, rows);
     case 8: return TexelMover<8>::transfer<kIsLoad>(planes.first, rect, rows);
+    case 12: return TexelMover<12>::transfer<kIsLoad>(planes.first, rect, rows);
     default: return TexelMover<16>::transfer<kIsLoad>(planes.first, rect, rows);
   }
 }
@@ -181,6 +183,7 @@ void fillTexels(const TilePlanes& planes, const Rect& rect, const TexelBytes& te
     case 2: return TexelMover<2>::fill(planes.first, rect, texel);
     case 4: return TexelMover<4>::fill(planes.first, rect, texel);
     case 8: return TexelMover<8>::fill(planes.first, rect, texel);
+    case 12: return TexelMover<12>::fill(planes.first, rect, texel);
     default: return TexelMover<16>::fill(planes.first, rect, texel);
   }
 }

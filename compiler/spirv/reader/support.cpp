@@ -46,9 +46,9 @@ constexpr spv::Capability kCapabilities[] = {
     // Vertex and fragment shaders
     ClipDistance, CullDistance, SampleRateShading, InputAttachment, InputAttachmentArrayDynamicIndexing,
     InputAttachmentArrayNonUniformIndexing, DerivativeControl, InterpolationFunction, MultiView, DrawParameters,
-    DemoteToHelperInvocation,
+    DemoteToHelperInvocation, ShaderLayer, ShaderViewportIndex, ShaderViewportIndexLayerEXT,
     // For entry points of other stages, which may share a module with those that are compiled
-    Geometry, GeometryPointSize, Tessellation, TessellationPointSize, MultiViewport, ShaderLayer, ShaderViewportIndex,
+    Geometry, GeometryPointSize, Tessellation, TessellationPointSize, MultiViewport,
 };
 // clang-format on
 
@@ -60,6 +60,7 @@ constexpr std::string_view kExtensions[] = {
     "SPV_EXT_shader_atomic_float_add",
     "SPV_EXT_shader_atomic_float_min_max",
     "SPV_EXT_shader_image_int64",
+    "SPV_EXT_shader_viewport_index_layer",
     "SPV_GOOGLE_decorate_string",
     "SPV_GOOGLE_hlsl_functionality1",
     "SPV_GOOGLE_user_type",

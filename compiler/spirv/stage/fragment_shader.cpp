@@ -102,7 +102,9 @@ Expr FragmentShader::builtin(const InterfaceVariable& input, const InterfaceScal
         mask = mask | select(at.coverage()[i], 1 << at.sampleNumber(i), 0);
       return mask;
     }
-    case spv::BuiltIn::Layer:
+    case spv::BuiltIn::Layer:  // it is zero in every view
+      return stages::batchField(translator_.builder(), ir::Type::I32, offsetof(graphics::Batch, fragments.layer)) -
+             stages::batchField(translator_.builder(), ir::Type::I32, offsetof(graphics::Batch, view));
     case spv::BuiltIn::ViewportIndex: return translator_.u32(0);
     default: return commonBuiltin(input, scalar);
   }

@@ -25,6 +25,7 @@ class VertexShader final : public GraphicsShader {
             linkage_.varyings.count < graphics::kSlotCount) {
           linkage_.varyings.slots[linkage_.varyings.count++] = scalar.slot;
         }
+        if (scalar.builtin == spv::BuiltIn::Layer) linkage_.writesLayer = true;
         if (clips && scalar.builtin == spv::BuiltIn::ClipDistance) linkage_.clipDistances = scalar.slot + 1;
         if (culls && scalar.builtin == spv::BuiltIn::CullDistance) linkage_.cullDistances = scalar.slot + 1;
       }
@@ -52,6 +53,7 @@ class VertexShader final : public GraphicsShader {
       }
       if (scalar.builtin == spv::BuiltIn::Position) outputs.position[scalar.slot % 4] = words[0].asFloat();
       if (scalar.builtin == spv::BuiltIn::PointSize) outputs.pointSize = words[0].asFloat();
+      if (scalar.builtin == spv::BuiltIn::Layer) outputs.layer = words[0];
     });
     stage_->write(outputs);
   }
