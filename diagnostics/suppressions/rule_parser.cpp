@@ -228,6 +228,7 @@ bool hasAccess(FaultKind kind) {
 
 void requireConsistent(const Rule& rule) {
   const auto canHaveAccess = [&](FaultKind kind) {
+    if (kind == FaultKind::OverLimit) return false;  // it names only the buffer that holds the counts
     return hasAccess(kind) && anyNamed(kLastAccess, rule.access, [&](AccessKind access) {
              return kind != FaultKind::UninitializedRead || access != AccessKind::Store;
            });

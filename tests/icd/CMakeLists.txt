@@ -1,6 +1,7 @@
 file(GLOB driver_sources CONFIGURE_DEPENDS driver/*.cpp)
 scoria_test(icd DRIVER SHARDS 2 SOURCES ${driver_sources} LIBRARIES ${CMAKE_DL_LIBS})
 add_subdirectory(faults)
+add_subdirectory(commands)
 add_subdirectory(checkers)
 add_subdirectory(lifetime)
 add_subdirectory(hardship)

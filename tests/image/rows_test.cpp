@@ -45,7 +45,8 @@ TEST(Rows, AgreeWithSingleTexelsInEveryFormat) {
         const auto texel = encodeTexel(format, std::bit_cast<Color>(color));
         EXPECT_TRUE(std::ranges::equal(stored, std::span(texel).first(format.blockBytes))) << format.name;
       }
-      for (uint32_t lacking = format.channelCount; lacking < 4; ++lacking) {
+      for (uint32_t lacking = 0; lacking < 4; ++lacking) {
+        if (format.stores(lacking)) continue;
         EXPECT_EQ(decoded[i][lacking], lacking == 3 ? 1 : 0) << format.name;
       }
     }

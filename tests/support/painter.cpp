@@ -92,6 +92,7 @@ void Painter::createPipeline(const Pass& pass, const Draw& draw, State state) {
       .depthAttachmentFormat = pass.has(VK_IMAGE_ASPECT_DEPTH_BIT) ? pass.depth.format : VK_FORMAT_UNDEFINED,
       .stencilAttachmentFormat = pass.has(VK_IMAGE_ASPECT_STENCIL_BIT) ? pass.depth.format : VK_FORMAT_UNDEFINED};
   const VkPipelineVertexInputStateCreateInfo input{.sType = VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO,
+                                                   .pNext = state.inputChain,
                                                    .vertexBindingDescriptionCount = countOf(state.bindings),
                                                    .pVertexBindingDescriptions = state.bindings.data(),
                                                    .vertexAttributeDescriptionCount = countOf(state.attributes),

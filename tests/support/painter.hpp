@@ -29,6 +29,7 @@ Corners rectangle(float left, float top, float right, float bottom, float z = 0)
 struct State {
   std::vector<VkVertexInputBindingDescription> bindings;
   std::vector<VkVertexInputAttributeDescription> attributes;
+  const void* inputChain = nullptr;  // the pNext of the vertex input state
   VkPipelineInputAssemblyStateCreateInfo assembly;
   VkViewport viewport;
   VkRect2D scissor;

@@ -88,8 +88,8 @@ TEST_F(Formats, ShadersReadWhatClearsWrite) {
     for (size_t i = 0; i < read.size(); ++i) {
       const Format& format = *formats[i / 4];
       const size_t channel = i % 4;
-      const float expected = channel < format.channelCount ? colorOf(prefix)[channel] : channel == 3 ? 1 : 0;
-      const double tolerance = std::max(std::ldexp(1.2, -format.channels[0].bits), 1e-6);
+      const float expected = format.stores(channel) ? colorOf(prefix)[channel] : channel == 3 ? 1 : 0;
+      const double tolerance = std::max(std::ldexp(1.2, -format.channels[format.stores(0) ? 0 : 3].bits), 1e-6);
       EXPECT_NEAR(read[i], expected, tolerance) << format.name << " channel " << channel;
     }
   }
