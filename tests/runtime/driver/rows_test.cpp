@@ -8,7 +8,10 @@ using Triple = std::array<uint32_t, 3>;
 
 class Rows : public CodeTest {
  protected:
-  Rows() { options.settings = {{"SCORIA_DUMP", dumpFolder()}, {"SCORIA_TIMEOUT_MS", "20000"}}; }
+  // With the tier pinned, nothing is compiled in the background while a test reads or removes the dump.
+  Rows() {
+    options.settings = {{"SCORIA_DUMP", dumpFolder()}, {"SCORIA_TIER", "best"}, {"SCORIA_TIMEOUT_MS", "20000"}};
+  }
 
   // Whether any shader since the last call was compiled so.
   bool ranByRows() {
