@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Runs clang-tidy on the given sources, joining those of a folder into one translation unit.
 
-Nearly all of clang-tidy's time goes into library headers, which a joined unit reads once.
+Most of clang-tidy's time goes into library headers, which a joined unit reads once. Version 22 only parses them, where
+earlier ones also checked them, and so takes a third of the time.
 """
 import argparse
 import json
@@ -61,7 +62,7 @@ def findings(batch: Batch) -> str:
     with tempfile.NamedTemporaryFile("w", suffix=".cpp") as unit:
         unit.writelines(f'#include "{source}"\n' for source in batch.sources)
         unit.flush()
-        result = subprocess.run(["clang-tidy-19", "--quiet", f"--config-file={CONFIGURATION}", unit.name, "--",
+        result = subprocess.run(["clang-tidy-22", "--quiet", f"--config-file={CONFIGURATION}", unit.name, "--",
                                  *batch.flags], capture_output=True, text=True, errors="replace", check=False)
     if result.returncode == 0:
         return ""

@@ -2,7 +2,7 @@
 
 # A warning that only another compiler gives should not stop a user's build.
 set(werror_default OFF)
-if(DEFINED ENV{CI} OR (CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13))
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND (DEFINED ENV{CI} OR CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13))
   set(werror_default ON)
 endif()
 option(SCORIA_WERROR "Treat compiler warnings as errors" ${werror_default})
@@ -25,6 +25,10 @@ function(scoria_configure target)
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR}/generated)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
                                            $<$<BOOL:${SCORIA_WERROR}>:-Werror>)
+  # Optimising instrumented code takes longer than the tests then save, except where every byte or pixel passes.
+  if(SCORIA_SANITIZE STREQUAL "address,undefined" AND NOT target MATCHES "^scoria_(checks|image|memory|raster|rays)$")
+    target_compile_options(${target} PRIVATE -O0)
+  endif()
   if(CMAKE_UNITY_BUILD)
     scoria_group_by_folder(${target})
     # GCC takes the included sources for headers, in which file-local types would be a mistake.

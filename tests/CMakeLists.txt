@@ -7,11 +7,7 @@ if(SCORIA_SANITIZE MATCHES address)
   add_compile_options(-fno-sanitize=all)
 endif()
 
-# A program that has no sanitizer of its own must preload the driver's.
-set(sanitizer_runtime "")
-if(SCORIA_SANITIZE MATCHES "^([at])(ddress|hread)")
-  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=lib${CMAKE_MATCH_1}san.so
-                  OUTPUT_VARIABLE sanitizer_runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(SCORIA_SANITIZER_RUNTIME)
   add_compile_definitions(SCORIA_SANITIZED)
 endif()
 

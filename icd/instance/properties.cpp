@@ -27,6 +27,7 @@ struct PropertyRow {
 };
 
 constexpr PropertyRow kPropertyRows[] = {
+#include "compiler/llvm/digest.hpp"
 #include "icd/properties.inc"
 };
 

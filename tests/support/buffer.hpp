@@ -23,7 +23,8 @@ struct Buffer {
 
   template <class T = uint32_t>
   std::vector<T> read() const {
-    return {data<T>(), data<T>() + sizeBytes / sizeof(T)};
+    const size_t count = sizeBytes / sizeof(T);
+    return {data<T>(), data<T>() + count};
   }
 };
 

@@ -6,7 +6,7 @@ foreach(script IN LISTS scripts)
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_property(TEST tools.${topic} PROPERTY ENVIRONMENT BUILD_FOLDER=${PROJECT_BINARY_DIR} CMAKE=${CMAKE_COMMAND}
                                                         LLVM_LIBRARY=$<TARGET_FILE:LLVM>
-                                                        SANITIZER_RUNTIME=${sanitizer_runtime})
+                                                        SANITIZER_RUNTIME=${SCORIA_SANITIZER_RUNTIME})
 endforeach()
 
 scoria_test(reload DRIVER)

@@ -66,7 +66,7 @@ class Messengers : public ApiTest {
 
  private:
   // No Vulkan call can tell that the work is done without also delivering.
-  [[gnu::no_sanitize("thread")]] static bool hasLanded(const Buffer& flag) {
+  __attribute__((no_sanitize("thread"))) static bool hasLanded(const Buffer& flag) {
     return *static_cast<const volatile uint32_t*>(flag.mapping) != 0;
   }
 
