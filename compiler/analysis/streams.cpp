@@ -67,7 +67,6 @@ bool isStream(const AccessGroup& group, const Node* loop) {
 std::vector<const AccessGroup*> findStreams(const Node* loop, const AccessGroups& groups) {
   if (loop->body.back()->op != Op::Continue || loop->body.back()->target != loop) return {};
   std::vector<const AccessGroup*> streams;
-
   for (const Node* node : loop->body) {
     const AccessGroup* group = node->op == Op::Load ? groups.at(node) : nullptr;
     if (group != nullptr && streams.size() < kMostStreams && isStream(*group, loop)) streams.push_back(group);

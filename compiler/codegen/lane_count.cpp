@@ -58,14 +58,10 @@ bool loopsOnlyCompute(const Function& function) {
 
 bool hasBarrierInLoop(const Function& function) {
   bool found = false;
-  const auto search = [&](const Nodes& region, bool inLoop, const auto& self) -> void {
-    for (const Node* node : region) {
-      found = found || (inLoop && node->op == Op::Barrier);
-      self(node->body, inLoop || node->op == Op::Loop, self);
-      self(node->otherwise, inLoop, self);
-    }
-  };
-  search(function.body(), false, search);
+  forEachNode(function.body(), [&](const Node* node) {
+    if (node->op == Op::Loop && !found)
+      forEachNode(node->body, [&](const Node* inner) { found |= inner->op == Op::Barrier; });
+  });
   return found;
 }
 
@@ -105,13 +101,13 @@ uint32_t chooseLaneCount(const Function& function, const Options& options) {
   if (resources.runsByRows) return lanes;
   // One vector passes a barrier for nothing, and does its scalar work once.
   if (invocationsOf(resources) == 2 * lanes && hasBarrierInLoop(function)) return 2 * lanes;
-  // The order of a shader's atomics and prints follows from its lanes, so hints must not change them.
-  if (usesImages(resources.calls)) return std::clamp(std::bit_ceil(invocationsOf(resources)), kMinLanes, lanes);
-
-  // Half a register that stays in one row is faster than a whole one that has to gather from two.
-  const uint32_t width = loopsOnlyCompute(function) ? invocationsOf(resources) : resources.workgroupSize[0];
-  if (width % lanes != 0 && width % 8 == 0) lanes = 8;
-  if (width % (2 * lanes) == 0 && gainsFromTwoRegisters(function)) lanes *= 2;
+  // The order of a shader's atomics and prints follows from its lanes, so hints for its images must not change them.
+  if (!usesImages(resources.calls)) {
+    // Half a register that stays in one row is faster than a whole one that has to gather from two.
+    const uint32_t width = loopsOnlyCompute(function) ? invocationsOf(resources) : resources.workgroupSize[0];
+    if (width % lanes != 0 && width % 8 == 0) lanes = 8;
+    if (width % (2 * lanes) == 0 && gainsFromTwoRegisters(function)) lanes *= 2;
+  }
   return std::clamp(std::bit_ceil(invocationsOf(resources)), kMinLanes, lanes);
 }
 

@@ -16,8 +16,7 @@ void beginReadingAhead(Emitter& emitter, const Node* loop) {
   if (emitter.isTerse || options.isWatched()) return;
   Code& code = emitter.code;
   for (const AccessGroup* group : analysis::findStreams(loop, emitter.accessGroups)) {
-    constexpr int64_t kWidestDenseBytes = 16;
-    const bool gathers = !group->terms.varying.empty() || group->terms.laneStride > kWidestDenseBytes;
+    const bool gathers = !group->terms.varying.empty() || group->terms.laneStride > kDenseStrideBytes;
     if (!gathers || !emitter.shape(group->first()->operands[kWindowOperand]).isUniform()) continue;
     Emitter::WordsAhead& ahead = emitter.wordsAhead[group];
     ahead.count = code.variable(code.constant(Type::I32, 0));

@@ -18,7 +18,6 @@ using analysis::Shape;
 using analysis::Term;
 using Kind = LaneAddresses::Kind;
 
-constexpr int64_t kDenseStrideBytes = 16;  // up to here, inactive lanes are rarely what makes a linear check fail
 constexpr int64_t kSmallestPageBytes = 4096;
 constexpr int64_t kLargestScale = int64_t{1} << 24;
 constexpr int64_t kLargestIndex = std::numeric_limits<int32_t>::max();

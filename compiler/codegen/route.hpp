@@ -7,6 +7,9 @@
 
 namespace scoria::compiler::codegen {
 
+// Up to here lanes share vector accesses, and inactive ones are rarely what makes a linear check fail.
+inline constexpr int64_t kDenseStrideBytes = 16;
+
 // `addresses` leaves out each member's constant. If `allowed` is true, all members' accesses lie in their window.
 struct Route {
   LaneAddresses addresses;
