@@ -7,6 +7,7 @@
 #include <llvm/IR/PassInstrumentation.h>
 #include <llvm/IR/Verifier.h>
 #include <llvm/MC/TargetRegistry.h>
+#include <llvm/Support/CommandLine.h>
 #include <llvm/Support/TargetSelect.h>
 #include <llvm/Target/TargetMachine.h>
 #include <llvm/Transforms/Scalar/DCE.h>
@@ -34,6 +35,14 @@ struct CpuName {
 CpuName nameOf(CpuLevel cpu) {
   if (cpu == CpuLevel::V4) return {"x86-64-v4", std::string("+fast-gather,-prefer-256-bit") + kWideVectorFeature};
   return cpu == CpuLevel::V3 ? CpuName{"x86-64-v3", "+fast-gather"} : CpuName{"x86-64-v2", ""};
+}
+
+// Moving instructions to save a copy looks at every write of a register. With SSE, all blends write the same one, so
+// the time is quadratic. The option belongs to the driver's own copy of LLVM.
+void stopReschedulingForTwoAddresses() {
+  constexpr const char* kName = "twoaddr-reschedule";
+  if (llvm::cl::Option* option = llvm::cl::getRegisteredOptions().lookup(kName))
+    option->addOccurrence(0, kName, "false");
 }
 
 // A target machine takes a while to make and serves one thread at a time, so idle ones are kept.
@@ -67,6 +76,7 @@ class MachineLease {
       LLVMInitializeX86Target();
       LLVMInitializeX86TargetMC();
       LLVMInitializeX86AsmPrinter();
+      stopReschedulingForTwoAddresses();
     }
     std::mutex mutex;
     std::array<Machines, static_cast<size_t>(CpuLevel::V4) + 1> idle;
