@@ -82,6 +82,11 @@ struct ShaderFault {
   enum class Cause : uint8_t {
     Pointer,            // `address`, derived from the pointer `base`, is not wholly in a live buffer
     Descriptor,         // `address` is outside the descriptor {`base`, `rangeBytes`}, or its buffer is gone
+    Region,             // `address` is outside the region that the pointer `base` is in
+    FreedRegion,        // `base` is in a region that was freed
+    UnboundPage,        // the access reaches a page that a sparse resource must have bound, at `base`
+    FreedPage,          // the same for a page whose memory was freed
+    Incoherent,         // what is read at `address` lacks a flush or an invalidate: see `detail`
     Index,              // a bad index into a shared, private, function, push-constant or descriptor array
     Misaligned,         // `address` is not a multiple of `alignment`; the access was made
     Image,              // a bad coordinate, or an unwritten or stale image descriptor: see `detail`

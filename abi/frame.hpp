@@ -40,6 +40,11 @@ inline constexpr uint32_t kDataSlot = 4;
 inline constexpr uint32_t kArgumentSlot = 8;  // of a routine, which has the slots before it for its own accesses
 inline constexpr uint32_t kResultSlot = kMaxCallOperands;
 
+// A call of the service with this site asks for the bounds around some addresses whose entries have kDividedEnd. Its
+// lane mask is their count, and its base is the address of arrays of that many 64-bit numbers: the addresses, their
+// descriptors' ranges or else zeros, and then the `end` and `hostOffset` to correct. A count of one has a `begin` too.
+inline constexpr uint32_t kBoundsSite = 0;
+
 // A workspace holds a Frame, then shared memory, private memory, and the values saved at barriers.
 struct alignas(64) Frame {
   const Dispatch* dispatch;

@@ -39,6 +39,10 @@ struct alignas(256) ImageBinding {
   uint32_t lastPair = 0;  // the last block that can be loaded together with the next
   image::ViewDescriptor view;
   image::SamplerDescriptor sampler;
+
+  // Where `routine` is the runtime's own, and stands in front of the compiled one.
+  Routine inner = nullptr;
+  uint32_t site = 0;
 };
 
 // An instruction whose descriptors are chosen at run time has this many, and picks one by a hash of their places.

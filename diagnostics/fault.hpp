@@ -114,16 +114,24 @@ struct DescriptorRange {
   uint64_t sizeBytes = 0;
 };
 
-// How a buffer's life ended.
+// The part of the buffer that the program has called an allocation.
+struct Region {
+  std::string name;
+  uint64_t offsetBytes = 0;
+  uint64_t sizeBytes = 0;
+};
+
+// How a buffer's life ended, or that of its memory or its region.
 struct Release {
-  bool memoryOnly = false;     // the buffer exists, but its memory was freed
+  enum class By : uint8_t { Destroy, FreeMemory, FreeRegion };
+  By by = By::Destroy;
   uint64_t afterDispatch = 0;  // how many dispatches had begun
   uint64_t ageMs = 0;          // before the fault
 };
 
 // What a bad address looks like.
 struct Hint {
-  enum class Kind : uint8_t { HostPointer, Truncated };
+  enum class Kind : uint8_t { HostPointer, Truncated, LostCarry };
   Kind kind = Kind::HostPointer;
   std::optional<Place> place;  // the byte that was probably meant
 };
@@ -149,6 +157,7 @@ struct Fault {
   Origin origin;
   std::optional<Place> buffer;
   std::optional<DescriptorRange> descriptor;
+  std::optional<Region> region;
   std::optional<Release> release;
   std::optional<Neighbour> neighbour;
   std::optional<Hint> hint;

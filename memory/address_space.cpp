@@ -10,15 +10,18 @@ namespace scoria::memory {
 void AddressSpace::State::unbind(Record& record) {
   const Resource& resource = record.resource;
   placements.erase({resource.memoryId, resource.memoryOffsetBytes, resource.address});
-  mappings.retire(record.mapping);
+  mappings.retire(*std::exchange(record.mapping, std::nullopt));
 }
 
 void AddressSpace::State::end(Record& record, Tenancy tenancy) {
   // Before the entries go, so that an access which then fails is classified by the new state.
   table.setTenancy(record.extent(), tenancy);
-  if (record.resource.tenancy == Tenancy::Bound) unbind(record);
+  if (record.mapping) unbind(record);
+  if (record.traits.isPaged) paged.remove(record.resource.address);
+  if (record.traits.hasRegions) regions.forget(record.extent().range());
+  record.traits = {};
   record.resource.tenancy = tenancy;
-  record.resource.ended = {ticks.load(), std::chrono::steady_clock::now()};
+  record.resource.ended = now();
   list(record.resource);
 }
 
@@ -34,9 +37,9 @@ AddressSpace::AddressSpace() : state_(std::make_unique<State>()) {
 
 AddressSpace::~AddressSpace() = default;
 
-DeviceAddress AddressSpace::reserve(Heap heap, uint64_t sizeBytes, DeviceAddress requested) {
+DeviceAddress AddressSpace::reserve(Heap heap, uint64_t sizeBytes, DeviceAddress requested, uint64_t awkwardBytes) {
   const std::lock_guard lock(state_->mutex);
-  const DeviceAddress address = state_->heaps.take(heap, sizeBytes, requested);
+  const DeviceAddress address = state_->heaps.take(heap, sizeBytes, requested, awkwardBytes);
   if (!layoutOf(heap).accessible) return address;
   try {
     state_->records.emplace(address, State::Record{.resource = {.address = address, .sizeBytes = sizeBytes}});
@@ -69,6 +72,7 @@ void AddressSpace::bind(DeviceAddress address, std::shared_ptr<Backing> backing,
   const std::lock_guard lock(state_->mutex);
   State::Record& record = state_->records.at(address);
   Resource& resource = record.resource;
+  if (record.isSparse) throw BadBinding("it is sparse, so only vkQueueBindSparse can give it memory");
   if (resource.tenancy != Tenancy::Unbound) throw BadBinding("memory has already been bound to it");
   if (offsetBytes > backing->sizeBytes() || resource.sizeBytes > backing->sizeBytes() - offsetBytes) {
     throw BadBinding("its " + std::to_string(resource.sizeBytes) + " bytes do not fit at offset " +
@@ -77,15 +81,23 @@ void AddressSpace::bind(DeviceAddress address, std::shared_ptr<Backing> backing,
 
   const auto placement = state_->placements.insert({backing->id(), offsetBytes, address}).first;
   try {
-    record.mapping = state_->mappings.add(record.extent(), std::move(backing), offsetBytes);
+    if (backing->hostCopy) {
+      state_->paged.add(record.extent(), {});
+      const PageBinding all{0, resource.sizeBytes, true, backing, offsetBytes};
+      state_->paged.bind(address, {&all, 1}, {});
+      record.traits.isPaged = true;
+    }
+    record.mapping = state_->mappings.add(record.extent(), std::move(backing), offsetBytes, record.traits.isDivided());
   } catch (...) {
+    state_->paged.remove(address);
+    record.traits.isPaged = false;
     state_->placements.erase(placement);
     throw;
   }
   resource.memoryId = placement->memoryId;
   resource.memoryOffsetBytes = offsetBytes;
   resource.tenancy = Tenancy::Bound;
-  state_->table.setTenancy(record.extent(), Tenancy::Bound);
+  state_->table.setTenancy(record.extent(), Tenancy::Bound, record.traits);
   state_->list(resource);
 }
 
@@ -96,6 +108,10 @@ void AddressSpace::unbindAll(const Backing& backing) noexcept {
   while (placement != state_->placements.end() && placement->memoryId == backing.id()) {
     state_->end(state_->records.find((placement++)->address)->second, Tenancy::MemoryFreed);
   }
+  state_->paged.free(backing, state_->now(), [&](DeviceAddress user) {
+    const auto found = state_->records.find(user);
+    if (found != state_->records.end() && found->second.isSparse) state_->followPages(found->second);
+  });
   unused = state_->collect();
 }
 
@@ -110,18 +126,27 @@ void AddressSpace::setName(DeviceAddress address, std::string_view name) {
 const TableEntry* AddressSpace::table() const { return state_->table.entries(); }
 
 std::byte* AddressSpace::translate(DeviceAddress address, uint64_t sizeBytes) const noexcept {
-  const std::span<std::byte> bytes = bytesFrom(address);
-  return sizeBytes <= bytes.size() ? bytes.data() : nullptr;
+  if (traitsAt(address).isPaged) return state_->pagedBytesFrom(address, sizeBytes, sizeBytes).data();
+  const Stretch stretch = state_->mappedAround(address);
+  return stretch.kind == Stretch::Kind::Bytes && sizeBytes <= stretch.end - raw(address) ? stretch.hostAt(address)
+                                                                                         : nullptr;
 }
 
 std::span<std::byte> AddressSpace::bytesFrom(DeviceAddress address) const noexcept {
+  if (traitsAt(address).isPaged) return state_->pagedBytesFrom(address, 0, UINT64_MAX);
+  const Stretch stretch = state_->mappedAround(address);
+  if (stretch.kind != Stretch::Kind::Bytes) return {};
+  return {stretch.hostAt(address), stretch.end - raw(address)};
+}
+
+Stretch AddressSpace::State::mappedAround(DeviceAddress address) {
   // Read first: a deferred mapping reaches the table before the flag is lowered.
-  const bool anyDeferred = state_->mappings.anyDeferred();
-  std::span<std::byte> bytes = state_->table.bytesFrom(address);
-  if (bytes.data() != nullptr || !anyDeferred) return bytes;
-  const std::lock_guard lock(state_->mutex);
-  bytes = state_->mappings.deferredBytesFrom(address);
-  return bytes.data() != nullptr ? bytes : state_->table.bytesFrom(address);
+  const bool anyDeferred = mappings.anyDeferred();
+  Stretch stretch = table.around(address);
+  if (stretch.kind == Stretch::Kind::Bytes || !anyDeferred) return stretch;
+  const std::lock_guard lock(mutex);
+  stretch = mappings.deferredAround(address);
+  return stretch.kind == Stretch::Kind::Bytes ? stretch : table.around(address);
 }
 
 uint64_t AddressSpace::tick() noexcept { return ++state_->ticks; }

@@ -55,7 +55,7 @@ std::optional<Resource> AddressSpace::owner(DeviceAddress address) const {
   const std::optional<uint64_t> granule = state_->table.blamedGranule(address);
   if (!granule) return std::nullopt;
   if (state_->table.tenancyOf(*granule) != Tenancy::Destroyed) {
-    return std::prev(state_->records.upper_bound(DeviceAddress{*granule << kGranuleShift}))->second.resource;
+    return std::prev(state_->records.lower_bound(DeviceAddress{(*granule + 1) << kGranuleShift}))->second.resource;
   }
   const Resource* past = state_->history.find(*granule);
   return past != nullptr ? std::optional(*past) : std::nullopt;
@@ -87,8 +87,10 @@ void AddressSpace::forEachResourceIn(const Backing& backing,
 std::optional<ResourceOffset> AddressSpace::findByHostPointer(uint64_t pointer) const {
   const std::lock_guard lock(state_->mutex);
   for (const auto& [address, record] : state_->records) {
-    if (record.resource.tenancy != Tenancy::Bound || isImageAddress(address)) continue;
-    const uint64_t offset = pointer - reinterpret_cast<uintptr_t>(record.mapping->host);
+    if (!record.mapping || record.isSparse || isImageAddress(address)) continue;
+    const Backing& backing = *(*record.mapping)->backing;
+    const std::byte* mapped = backing.hostCopy ? backing.hostCopy->data() : backing.data();
+    const uint64_t offset = pointer - reinterpret_cast<uintptr_t>(mapped) - record.resource.memoryOffsetBytes;
     if (offset < record.resource.sizeBytes) return ResourceOffset{record.resource, static_cast<int64_t>(offset)};
   }
   return std::nullopt;

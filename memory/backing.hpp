@@ -3,8 +3,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 
 namespace scoria::memory {
+
+class HostCopy;
 
 inline constexpr uint64_t kPageBytes = 4096;
 
@@ -29,6 +32,8 @@ class Backing {
 
   // Gives pages back to the host. They then read as zeros.
   void decommit(uint64_t firstPage, uint64_t pageCount) const;
+
+  std::shared_ptr<HostCopy> hostCopy;  // if the memory is not coherent, these pages are only the device's
 
  private:
   static uint64_t nextId();

@@ -16,13 +16,16 @@ enum class Heap : uint8_t { Buffers, ReplayBuffers, Images, ReplayImages, Memory
 
 inline constexpr uint64_t kGranuleBytes = uint64_t{1} << kGranuleShift;
 
+// A buffer that does not begin where its granule does still begins at a multiple of this.
+inline constexpr uint64_t kLeastAlignmentBytes = 64;
+
 // At least this many inaccessible bytes follow every buffer and image.
 inline constexpr uint64_t kGapBytes = kGranuleBytes / 2;
 
 struct HeapLayout {
   uint64_t begin = 0;
   uint64_t end = 0;
-  uint64_t unitBytes = 0;  // every address that the heap gives out is a multiple of this
+  uint64_t unitBytes = 0;  // no two objects share one
   bool replayable = false;
   bool accessible = false;  // false for memory objects, whose addresses only identify them
 };
@@ -50,8 +53,8 @@ constexpr bool isImageAddress(DeviceAddress address) {
 }
 
 // How many granules a buffer or an image takes, with its gap. `sizeBytes` is less than 2^63.
-constexpr uint64_t granulesFor(uint64_t sizeBytes) {
-  return (sizeBytes + kGapBytes + kGranuleBytes - 1) / kGranuleBytes;
+constexpr uint64_t granulesFor(uint64_t sizeBytes, DeviceAddress address = {}) {
+  return (raw(address) % kGranuleBytes + sizeBytes + kGapBytes + kGranuleBytes - 1) / kGranuleBytes;
 }
 
 }  // namespace scoria::memory

@@ -21,7 +21,7 @@ void History::remember(Resource resource) noexcept {
 
 const Resource* History::find(uint64_t granule) const {
   const auto found = std::find_if(resources_.rbegin(), resources_.rend(), [&](const Resource& resource) {
-    return granule - (raw(resource.address) >> kGranuleShift) < granulesFor(resource.sizeBytes);
+    return granule - (raw(resource.address) >> kGranuleShift) < granulesFor(resource.sizeBytes, resource.address);
   });
   return found == resources_.rend() ? nullptr : &*found;
 }

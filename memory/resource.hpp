@@ -17,6 +17,14 @@ enum class Tenancy : uint8_t {
   Destroyed,
 };
 
+// What sets a live resource apart from the ordinary.
+struct Traits {
+  bool hasRegions = false;
+  bool isPaged = false;  // it is sparse, or its memory is not coherent: AddressSpace::stretchAt finds its bytes
+
+  bool isDivided() const { return hasRegions || isPaged; }
+};
+
 struct Moment {
   uint64_t tick = 0;  // see AddressSpace::tick
   std::chrono::steady_clock::time_point time;

@@ -8,6 +8,7 @@
 #include "runtime/call.hpp"
 #include "runtime/checkers.hpp"
 #include "runtime/debug/follower.hpp"
+#include "runtime/divided_access.hpp"
 
 // One entry for each width of vector register.
 __asm__(R"(
@@ -162,6 +163,7 @@ void serve(const Request& request) {
 
 extern "C" __attribute__((used)) void scoriaServe(Frame* frame, uint32_t site, uint64_t laneMask, uint64_t base,
                                                   uint64_t offsetBytes, uint64_t rangeBytes) noexcept {
+  if (site == kBoundsSite) return narrowBounds(*frame, laneMask, std::bit_cast<uint64_t*>(base));
   try {
     serve({*frame, &frame->session->kernel.sites[site], laneMask, base, offsetBytes, rangeBytes});
   } catch (...) {

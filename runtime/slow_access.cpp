@@ -9,6 +9,7 @@
 #include "memory/address_space.hpp"
 #include "runtime/bad_index.hpp"
 #include "runtime/checkers.hpp"
+#include "runtime/divided_access.hpp"
 #include "runtime/missing_descriptor.hpp"
 #include "runtime/services.hpp"
 
@@ -55,9 +56,11 @@ class SlowAccess {
         lanes_(frame_.session->kernel.layout.lanes),
         data_(&frame_.slots[dataSlot]),
         componentBytes_(ir::byteSize(site_.type)),
-        bytes_(componentBytes_ * site_.components) {}
+        bytes_(componentBytes_ * site_.components),
+        divided_(*frame_.dispatch->addressSpace, site_.accessKind()) {}
 
   void make() {
+    if (makeRowInPages()) return;
     const uint64_t reported = request_.laneMask & ~frame_.helperLanes;
     const uint64_t lanes = !site_.uniform
                                ? request_.laneMask
@@ -79,6 +82,7 @@ class SlowAccess {
     uint64_t rangeBytes;
     bool valid;
     std::optional<uint64_t> missingDescriptor;  // its place
+    uint64_t suspect = 0;                       // of a fault in a divided resource
 
     DeviceAddress address() const { return DeviceAddress{base + offsetBytes}; }
   };
@@ -117,8 +121,73 @@ class SlowAccess {
     return start + lane.offsetBytes * lanes_ + size_t{lane.number} * componentBytes_;
   }
 
+  // Compiled code knows only the run of pages that its base is in, so this is the usual access to a sparse buffer:
+  // evenly spaced lanes that are all in one other run. Says whether it was such, with nothing to report or to show a
+  // checker.
+  bool makeRowInPages() const {
+    const auto stride = static_cast<uint64_t>(site_.laneStrideBytes) + static_cast<uint64_t>(site_.baseStrideBytes);
+    if (!isInBuffer() || site_.op == Op::Atomic || site_.uniform || stride > memory::kGranuleBytes ||
+        site_.indexType != ir::Type::Void || site_.baseInSlot || site_.rangeInSlot || site_.validInSlot ||
+        site_.arrayLengths[0] != 0 || options_.isWatched()) {
+      return false;
+    }
+    const memory::AddressSpace& space = *frame_.dispatch->addressSpace;
+    const Lane first = laneAt(std::countr_zero(request_.laneMask));
+    const uint64_t spanBytes = (std::bit_width(request_.laneMask) - 1 - first.number) * stride + bytes_;
+    const memory::Traits traits = space.traitsAt(first.address());
+    if (!traits.isPaged || traits.hasRegions || space.traitsAt(DeviceAddress{first.base}).hasRegions ||
+        (raw(first.address()) | stride) % std::max<uint64_t>(site_.access.alignment, componentBytes_) != 0 ||
+        (site_.window == Op::BufferWindow && !isInRange(first, spanBytes))) {
+      return false;
+    }
+    const memory::Stretch run = space.stretchAt(first.address());
+    if (run.kind > memory::Stretch::Kind::Zeros || run.hostCopy || !run.holds(first.address(), spanBytes)) return false;
+    const bool isResident = run.kind == memory::Stretch::Kind::Bytes;
+    if ((request_.laneMask & ~frame_.helperLanes) != 0) frame_.dispatch->uses.note(first.address());
+    const uint64_t all = ~uint64_t{0} >> (kMaxLanes - lanes_);
+    if (isResident && request_.laneMask == all && site_.components == 1 && stride == bytes_) {
+      std::byte* const host = run.hostAt(first.address());
+      std::memcpy(site_.op == Op::Load ? data_->bytes : host, site_.op == Op::Load ? host : data_->bytes, spanBytes);
+      return true;
+    }
+    forEachLane(request_.laneMask, [&](uint32_t lane) {
+      std::byte* const host = isResident ? run.hostAt(first.address() + (lane - first.number) * stride) : nullptr;
+      transfer({.number = lane}, host, site_.components);
+    });
+    return true;
+  }
+
+  // Gives the lane's bytes. If there are none to give, it may have dealt with the access itself.
+  Reach reach(const Lane& lane) {
+    const memory::AddressSpace& space = *frame_.dispatch->addressSpace;
+    const bool isPointer = site_.window == Op::PointerWindow;
+    if (!isInBuffer() || !lane.valid || !(isPointer || isInRange(lane, bytes_)) ||
+        !(space.traitsAt(DeviceAddress{lane.base}).isDivided() || space.traitsAt(lane.address()).isDivided())) {
+      return {.host = locate(lane, bytes_)};
+    }
+    const Reach found =
+        divided_.reach(DeviceAddress{lane.base}, isPointer ? 0 : lane.rangeBytes, lane.address(), bytes_);
+    if (found.cause && options_.checks.bounds) {
+      Lane blamed = lane;
+      blamed.suspect = raw(found.suspect);
+      note(*found.cause, blamed);
+    }
+    return found;
+  }
+
+  void transferAcrossPages(const Lane& lane) const {
+    if (site_.op == Op::Atomic) return transfer(lane, nullptr, 0);  // only a misaligned one can be
+    std::vector<std::byte> bytes(bytes_);
+    if (site_.op == Op::Load) divided_.load(lane.address(), bytes);
+    transfer(lane, bytes.data(), site_.components);
+    if (site_.op == Op::Store) divided_.store(lane.address(), bytes);
+  }
+
   void makeLane(const Lane& lane) {
-    std::byte* host = locate(lane, bytes_);
+    const Reach found = reach(lane);
+    if (found.outcome == Reach::Outcome::Dropped) return transfer(lane, nullptr, 0);
+    if (found.outcome == Reach::Outcome::Split) return transferAcrossPages(lane);
+    std::byte* host = found.host;
     uint32_t reachable = host ? site_.components : 0;
     if (host && site_.access.alignment > 1 && options_.checks.align && site_.window == Op::PointerWindow &&
         raw(lane.address()) % site_.access.alignment != 0) {
@@ -191,7 +260,10 @@ class SlowAccess {
     return lane.valid && site_.window == Op::BufferWindow ? Cause::Descriptor : Cause::Index;
   }
 
-  uint64_t blamedBase(const Lane& lane) const { return site_.originAsRange ? lane.rangeBytes : lane.base; }
+  uint64_t blamedBase(const Lane& lane) const {
+    if (lane.suspect != 0) return lane.suspect;
+    return site_.originAsRange ? lane.rangeBytes : lane.base;
+  }
 
   ShaderFault describe(Cause cause, const Lane& lane) {
     ShaderFault fault = request_.fault(cause, lane.number);
@@ -210,6 +282,7 @@ class SlowAccess {
       fault.detail = lane.base == 0 ? "no vertex buffer is bound for this attribute"
                                     : "while fetching this attribute from its vertex buffer";
     }
+    if (cause == Cause::Incoherent) fault.detail = divided_.unflushedPhrase();
     if (cause == Cause::Descriptor && lane.missingDescriptor) {
       blameMissingDescriptor(*frame_.dispatch, *lane.missingDescriptor, sizeof(BufferDescriptor), fault);
     }
@@ -219,9 +292,9 @@ class SlowAccess {
   // Lanes whose bases share a granule are reported together: the same buffer, or the same lack of one, is to blame.
   void note(Cause cause, const Lane& lane) {
     if ((frame_.helperLanes >> lane.number & 1) != 0) return;
+    const unsigned shift = cause == Cause::Region || cause == Cause::FreedRegion ? 0 : memory::kGranuleShift;
     for (ShaderFault& fault : faults_) {
-      if (fault.cause == cause &&
-          (cause == Cause::Index || (raw(fault.base) ^ blamedBase(lane)) >> memory::kGranuleShift == 0)) {
+      if (fault.cause == cause && (cause == Cause::Index || (raw(fault.base) ^ blamedBase(lane)) >> shift == 0)) {
         const uint32_t count = fault.count + 1;
         if (options_.stage != Stage::Compute &&
             comesBefore(Lanes::of(frame_).invocation(lane.number), fault.invocation))
@@ -241,6 +314,7 @@ class SlowAccess {
   LaneSlot* data_;
   uint32_t componentBytes_;
   uint32_t bytes_;
+  DividedAccess divided_;
   std::vector<ShaderFault> faults_;
   std::string indexPhrase_;  // of the one Index fault among them
 };

@@ -23,6 +23,8 @@ constexpr Choices<CpuLevel, 4> kCpuLevels{{{"native", CpuLevel::Native},
 constexpr Choices<OnFault, 3> kFaultActions{
     {{"continue", OnFault::Continue}, {"lose-device", OnFault::LoseDevice}, {"trap", OnFault::Trap}}};
 constexpr Choices<Tier, 3> kTiers{{{"auto", Tier::Auto}, {"quick", Tier::Quick}, {"best", Tier::Best}}};
+constexpr Choices<bool, 2> kDevices{{{"cpu", false}, {"discrete", true}}};
+constexpr Choices<bool, 2> kAddresses{{{"spaced", false}, {"awkward", true}}};
 constexpr Choices<bool, 2> kSwitches{{{"0", false}, {"1", true}}};
 
 constexpr uint64_t kMaxTimeoutMs = uint64_t{1} << 40;  // its nanoseconds fit a signed 64-bit clock
@@ -110,7 +112,7 @@ bool parsePath(std::string_view text, Settings& settings) {
   return true;
 }
 
-constexpr std::array<Variable, 13> kVariables{{
+constexpr std::array<Variable, 15> kVariables{{
     {"SCORIA_CHECKS", "checks", "LIST",
      "default, all, off, or a comma-separated list of bounds, align, barrier, uninit, race, lifetime, strict and "
      "robust",
@@ -131,6 +133,12 @@ constexpr std::array<Variable, 13> kVariables{{
      [](std::string_view text, Settings& settings) { return parseNumber(text, 1U, kMaxThreads, settings.threads); }},
     {"SCORIA_SUBGROUP_SIZE", "subgroup-size", "N", "4, 8, 16, 32, 64 or native",
      "Invocations in a subgroup; 32 by default, and native is the CPU's vector width", parseSubgroupSize},
+    {"SCORIA_DEVICE", "device", "KIND", "cpu or discrete",
+     "With discrete, behave like a graphics card: its memory types, alignments and descriptor pools",
+     [](std::string_view text, Settings& settings) { return choose(text, kDevices, settings.isDiscrete); }},
+    {"SCORIA_ADDRESSES", "addresses", "KIND", "spaced or awkward",
+     "With awkward, align buffers no more than they require, and lay them across multiples of 4 GiB",
+     [](std::string_view text, Settings& settings) { return choose(text, kAddresses, settings.hasAwkwardAddresses); }},
     {"SCORIA_CPU", "cpu", "LEVEL", "native, x86-64-v2, x86-64-v3 or x86-64-v4",
      "The instruction set that shaders are compiled for",
      [](std::string_view text, Settings& settings) { return choose(text, kCpuLevels, settings.cpu); }},

@@ -31,6 +31,8 @@ struct Settings {
   uint32_t threads = 0;        // zero means as many as the process may use
   uint32_t subgroupSize = 32;  // zero means the width of `cpu`
   bool isSubgroupSizeChosen = false;
+  bool isDiscrete = false;           // behave like a graphics card
+  bool hasAwkwardAddresses = false;  // for buffers
   host::CpuLevel cpu = host::CpuLevel::Native;
   Tier tier = Tier::Auto;
   std::array<uint8_t, 4> conformanceVersion{};  // major, minor, subminor and patch

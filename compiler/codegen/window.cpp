@@ -23,7 +23,7 @@ struct Entry {
 };
 
 // High bits are dropped from the index. An address that has them is still beyond the end of whatever it finds.
-Entry lookUp(Emitter& emitter, Val address) {
+Entry readEntry(Emitter& emitter, Val address) {
   Code& code = emitter.code;
   Val table = emitter.loadAddress(emitter.inDispatch(offsetof(Dispatch, table)));
   Val granule = code.resize(code.op(Op::LShr, address, memory::kGranuleShift), Type::I32);
@@ -52,6 +52,25 @@ Entry lookUp(Emitter& emitter, Val address) {
   return {members[0], members[1]};
 }
 
+// Where the table leaves the bounds to the runtime, asks it for those of the region or the run of pages that the
+// address is in. Whatever it answers lies inside one live resource, and does not begin above the address.
+Entry narrowed(Emitter& emitter, const Entry& entry, Val address, Val range) {
+  Code& code = emitter.code;
+  const uint32_t count = Code::countOf(address);
+  Val isDivided = code.op(Op::Eq, entry.end, memory::kDividedEnd);
+  std::vector<Val> members{entry.end, entry.hostOffset};
+  if (count == 1) members.push_back(entry.begin);
+  members = code.revise(count == 1 ? isDivided : code.any(isDivided), emitter.inFrame(offsetof(Frame, service)),
+                        std::array{code.argument(), code.constant(Type::I32, kBoundsSite), code.i64(count)},
+                        std::array{address, count == 1 ? code.extract(range, 0) : code.splat(range, count)}, members);
+  return {members[0], members[1], count == 1 ? members[2] : nullptr};
+}
+
+// `range` is that of the descriptor, and zero for a pointer.
+Entry lookUp(Emitter& emitter, Val address, Val range) {
+  return narrowed(emitter, readEntry(emitter, address), address, range);
+}
+
 // Lanes that follow pointers round a loop tend to stay in their buffers for a while.
 Entry lookUpUnlessSame(Emitter& emitter, Val addresses) {
   Code& code = emitter.code;
@@ -62,8 +81,10 @@ Entry lookUpUnlessSame(Emitter& emitter, Val addresses) {
   Label ready = code.label();
   code.branch(emitter.inAllActiveLanes(code.op(Op::Eq, granules, code.get(known))), ready, changed);
   code.enter(changed);
-  const Entry found = lookUp(emitter, addresses);
-  code.set(known, granules);
+  const Entry whole = readEntry(emitter, addresses);
+  const Entry found = narrowed(emitter, whole, addresses, code.i64(0));
+  // Narrowed bounds do not serve the rest of their granule. An address that matches all ones is beyond every end.
+  code.set(known, code.select(code.op(Op::Ne, whole.end, memory::kDividedEnd), granules, -1));
   code.set(last.end, found.end);
   code.set(last.hostOffset, found.hostOffset);
   code.jump(ready);
@@ -111,7 +132,7 @@ Window pointerWindow(Emitter& emitter, Value pointer) {
   // A guessed route would read lane zero's entry, which is kept up to date only while that lane is active.
   const bool walks = pointer->op == Op::Result && pointer->target->op == Op::Loop && !anchor &&
                      emitter.shape(pointer).kind == Shape::Kind::Varying;
-  const Entry entry = walks ? lookUpUnlessSame(emitter, base) : lookUp(emitter, anchor ? anchor : base);
+  const Entry entry = walks ? lookUpUnlessSame(emitter, base) : lookUp(emitter, anchor ? anchor : base, code.i64(0));
   Val start = anchor ? entry.begin : base;
   return {.origin = code.add(base, entry.hostOffset),
           .biasBytes = anchor ? code.op(Op::Sub, base, start) : code.i64(0),
@@ -124,7 +145,7 @@ Window pointerWindow(Emitter& emitter, Value pointer) {
 
 Window bufferWindow(Emitter& emitter, Val base, Val range) {
   Code& code = emitter.code;
-  const Entry entry = lookUp(emitter, base);
+  const Entry entry = lookUp(emitter, base, range);
   return {code.add(base, entry.hostOffset),
           code.i64(0),
           code.op(Op::UMin, code.subtractOrZero(entry.end, base), range),

@@ -129,6 +129,11 @@ class Code {
   void fence();  // x86 keeps the order that acquire and release need, so this only restrains the compiler
   void call(Val address, std::span<const Val> arguments);
   void callPreservingRegisters(Val address, std::span<const Val> arguments);
+  // Gives `values`, unless the scalar `isNeeded` holds. Then `inputs` and `values` are stored side by side, the
+  // function whose address is at `function` is called with `arguments` and their address, preserving registers, and
+  // `values` are loaded again. It counts as pure, though it ends up as a branch.
+  std::vector<Val> revise(Val isNeeded, Place function, std::span<const Val> arguments, std::span<const Val> inputs,
+                          std::span<const Val> values);
 
   // Variables, which end up in registers.
   Val variable(Form form);

@@ -29,7 +29,7 @@ void limitHoisting(Code::State& state) {
     const auto escapes = [&](const llvm::Instruction& value) { return value.isUsedOutsideOfBlock(preheader); };
     if (std::count_if(preheader->begin(), preheader->end(), escapes) <= kMostHoistedValues) continue;
     for (llvm::Instruction& value : llvm::make_early_inc_range(llvm::reverse(*preheader))) {
-      if (value.mayReadOrWriteMemory() || llvm::isa<llvm::PHINode>(value)) continue;
+      if (value.mayReadOrWriteMemory() || llvm::isa<llvm::PHINode, llvm::ExtractValueInst>(value)) continue;
       if (llvm::Instruction* user = soleDestination(value)) value.moveBefore(*user->getParent(), user->getIterator());
     }
   }

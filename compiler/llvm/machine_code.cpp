@@ -140,6 +140,7 @@ uint32_t finishCode(Code& code) {
   limitHoisting(state);
   const uint32_t instanceBytes = splitCoroutine(state);
   if (instanceBytes != 0) llvm::DCEPass().run(function, analyses);
+  expandRevisions(state);
 
   std::string complaint;
   llvm::raw_string_ostream stream(complaint);

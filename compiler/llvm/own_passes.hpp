@@ -14,4 +14,7 @@ void limitHoisting(Code::State& state);
 // Cuts the function at its pauses. Returns the bytes of storage that each instance needs.
 uint32_t splitCoroutine(Code::State& state);
 
+// Turns the calls that stand for Code::revise into branches.
+void expandRevisions(Code::State& state);
+
 }  // namespace scoria::compiler

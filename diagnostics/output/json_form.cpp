@@ -95,14 +95,21 @@ void putExplanation(Json& record, const Fault& fault) {
   if (fault.descriptor) {
     record["descriptor"] = {{"offset", fault.descriptor->offsetBytes}, {"size", fault.descriptor->sizeBytes}};
   }
+  if (fault.region) {
+    putUnlessEmpty(record["region"], "name", fault.region->name);
+    record["region"]["offset"] = fault.region->offsetBytes;
+    record["region"]["size"] = fault.region->sizeBytes;
+  }
   if (fault.release) {
-    record["released"] = {{"by", fault.release->memoryOnly ? "free-memory" : "destroy"},
+    constexpr std::array kWays{"destroy", "free-memory", "free-region"};
+    record["released"] = {{"by", kWays[static_cast<size_t>(fault.release->by)]},
                           {"after_dispatch", fault.release->afterDispatch},
                           {"age_ms", fault.release->ageMs}};
   }
   if (fault.neighbour) putPlace(record["neighbour"], fault.neighbour->place);
   if (fault.hint) {
-    record["hint"] = {{"kind", fault.hint->kind == Hint::Kind::HostPointer ? "host-pointer" : "truncated"}};
+    constexpr std::array kHints{"host-pointer", "truncated", "lost-carry"};
+    record["hint"] = {{"kind", kHints[static_cast<size_t>(fault.hint->kind)]}};
     if (fault.hint->place) putPlace(record["hint"], *fault.hint->place);
   }
   if (fault.conflict) {

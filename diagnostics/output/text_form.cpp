@@ -173,6 +173,7 @@ class TextWriter {
 
   void buffer(const Place& place) {
     const uint64_t accessBytes = fault_.access ? fault_.access->sizeBytes : 0;
+    if (fault_.region && place.offsetBytes) return region(*fault_.region, place, accessBytes);
     const std::optional<DescriptorRange>& range = fault_.descriptor;
     if (range && place.offsetBytes && (range->offsetBytes != 0 || range->sizeBytes != place.sizeBytes)) {
       const auto offset = static_cast<int64_t>(static_cast<uint64_t>(*place.offsetBytes) - range->offsetBytes);
@@ -184,13 +185,22 @@ class TextWriter {
     note({positionPhrase(place, accessBytes)});
   }
 
+  void region(const Region& region, const Place& place, uint64_t accessBytes) {
+    const auto offset = static_cast<int64_t>(static_cast<uint64_t>(place.offsetBytes.value_or(0)) - region.offsetBytes);
+    const std::string overrun = overrunPhrase(offset, accessBytes, region.sizeBytes);
+    note({overrun.empty() ? concat({"at offset ", to_string(offset), " of "}) : overrun,
+          region.name.empty() ? "an unnamed region" : "region " + quote(region.name), ", ", byteCount(region.sizeBytes),
+          " at offset ", to_string(region.offsetBytes), " of ", nameAndExtent(place)});
+  }
+
   void release(const Release& release) {
+    constexpr std::array kWays{"it was destroyed ", "its memory was freed ", "the region was freed "};
     const bool isDraw = fault_.origin.command == "draw";  // dispatches and draws are numbered together
     const std::string noun = isDraw ? "draw or dispatch" : "dispatch";
     const std::string when = release.afterDispatch == 0
                                  ? "before the first " + noun
                                  : concat({"after ", noun, " ", to_string(release.afterDispatch)});
-    note({release.memoryOnly ? "its memory was freed " : "it was destroyed ", to_string(release.ageMs), " ms earlier, ",
+    note({kWays[static_cast<size_t>(release.by)], to_string(release.ageMs), " ms earlier, ",
           release.afterDispatch == fault_.origin.number && release.afterDispatch != 0
               ? "during this " + fault_.origin.command
               : when});
@@ -212,6 +222,8 @@ class TextWriter {
   void hint(const Hint& hint) {
     const std::string meant = hint.place ? positionPhrase(*hint.place, 0) : "";
     if (hint.kind == Hint::Kind::Truncated) return note({"hint: this may be an address cut to 32 bits, ", meant});
+    if (hint.kind == Hint::Kind::LostCarry)
+      return note({"hint: this may have lost a carry into its high 32 bits, ", meant});
     const std::string_view user = fault_.origin.shader ? "a shader" : "the command";
     if (!hint.place) return note({"hint: this is a host pointer; ", user, " needs vkGetBufferDeviceAddress"});
     note({"hint: this is a mapped host pointer, ", meant, "; ", user, " needs vkGetBufferDeviceAddress"});

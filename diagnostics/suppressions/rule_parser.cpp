@@ -149,7 +149,7 @@ struct RuleKey {
   bool isFreeText = false;  // the name of an object, which may end in punctuation
 };
 
-constexpr std::array<RuleKey, 11> kRuleKeys{{
+constexpr std::array<RuleKey, 12> kRuleKeys{{
     {"kind", setKind},
     {"access", setAccess},
     {"file", setFile},
@@ -158,6 +158,7 @@ constexpr std::array<RuleKey, 11> kRuleKeys{{
     {"module", setModule},
     {"instruction", setInstruction},
     {"buffer", [](Rule& rule, std::string_view value) { setOnce(rule.buffer, "buffer", value); }, true},
+    {"region", [](Rule& rule, std::string_view value) { setOnce(rule.region, "region", value); }, true},
     {"pipeline", [](Rule& rule, std::string_view value) { setOnce(rule.pipeline, "pipeline", value); }, true},
     {"program", [](Rule& rule, std::string_view value) { setOnce(rule.program, "program", pathPattern(value)); }},
     {"vuid", setVuid},
@@ -241,6 +242,7 @@ void requireConsistent(const Rule& rule) {
   };
   if (!rule.access.empty() && !anyNamed(kLastKind, rule.kind, canHaveAccess)) refuse("access " + quote(rule.access));
   if (!rule.buffer.empty() && !anyNamed(kLastKind, rule.kind, canHaveBuffer)) refuse("a buffer");
+  if (!rule.region.empty() && !anyNamed(kLastKind, rule.kind, canHaveBuffer)) refuse("a region");
   const bool needsShader =
       !rule.file.empty() || rule.firstLine != 0 || !rule.module.empty() || rule.instructionWord != 0;
   if (needsShader && !anyNamed(kLastKind, rule.kind, std::not_fn(isOfCall))) refuse("a shader");

@@ -34,8 +34,9 @@ bool covers(const Suppressions::Rule& rule, const Suppressions::Subject& subject
          nameMeets(rule.kind, nameOf(subject.kind)) &&
          nameMeets(rule.access, subject.access ? nameOf(*subject.access) : "") &&
          nameMeets(rule.module, subject.module) && nameMeets(rule.function, subject.function) &&
-         nameMeets(rule.buffer, subject.buffer) && nameMeets(rule.pipeline, subject.pipeline) &&
-         vuidMeets(rule.vuid, subject.vuid) && pathMeets(rule.file, subject.file) &&
+         nameMeets(rule.region, subject.region) && nameMeets(rule.buffer, subject.buffer) &&
+         nameMeets(rule.pipeline, subject.pipeline) && vuidMeets(rule.vuid, subject.vuid) &&
+         pathMeets(rule.file, subject.file) &&
          (pathMeets(rule.program, subject.program) || pathMeets(rule.program, subject.executable));
 }
 

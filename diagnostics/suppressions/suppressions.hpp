@@ -25,6 +25,7 @@ class Suppressions {
     std::string_view file;
     uint32_t line = 0;
     std::string_view buffer;
+    std::string_view region;
     std::optional<AccessKind> access;
     std::string_view function;  // for a command without a shader, its name
     std::string_view module;
@@ -45,6 +46,7 @@ class Suppressions {
     std::string kind;
     std::string file;
     std::string buffer;
+    std::string region;
     std::string access;
     std::string function;
     std::string module;

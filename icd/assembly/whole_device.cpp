@@ -6,6 +6,7 @@
 
 #include "icd/base/error.hpp"
 #include "icd/entry_points.hpp"
+#include "memory/coherence/host_copies.hpp"
 
 namespace scoria::icd {
 
@@ -42,12 +43,16 @@ WholeDevice::WholeDevice(PhysicalDevice& physicalDevice, const Allocator& alloca
       lifetimeMonitor_(settings().checks.lifetime ? std::make_unique<LifetimeMonitor>(monitor_) : nullptr),
       scheduler_(monitor_, raceMonitor_.get(), {info.pQueueCreateInfos, info.queueCreateInfoCount}) {
   attach(scheduler_, raceMonitor_.get(), lifetimeMonitor_.get());
+  addressSpace().hostCopies().onStaleRead = [this](const memory::StaleRead& read) {
+    faults::reportStaleRead(monitor_, read);
+  };
   const std::lock_guard lock(liveDevices().mutex);
   liveDevices().instances.emplace(this, &instance());
 }
 
 WholeDevice::~WholeDevice() {
   stop();
+  addressSpace().hostCopies().checkAll();
   const std::lock_guard lock(liveDevices().mutex);
   liveDevices().instances.erase(this);
 }

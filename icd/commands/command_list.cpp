@@ -54,6 +54,7 @@ void CommandList::execute(Executor& executor, size_t count) const {
   for (; count != 0 && !executor.device().isLost(); --count) {
     command = command == nullptr ? first_ : command->next;
     command->execute(executor);
+    executor.endCommand();
   }
 }
 

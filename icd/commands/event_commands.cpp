@@ -3,14 +3,17 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/sync/event.hpp"
+#include "memory/coherence/host_copies.hpp"
 
 namespace scoria::icd {
 
 namespace {
 
 void recordEventStore(VkCommandBuffer commands, VkEvent event, bool set, VkPipelineStageFlags2 stages) {
-  CommandBuffer::from(commands)->record(
-      [=, state = Event::from(event)->state](Executor& executor) { state->store(set, executor.order(), stages); });
+  CommandBuffer::from(commands)->record([=, state = Event::from(event)->state](Executor& executor) {
+    executor.device().addressSpace().hostCopies().settle();
+    state->store(set, executor.order(), stages);
+  });
 }
 
 void recordEventWait(VkCommandBuffer commands, VkEvent handle, VkPipelineStageFlags2 stages) {

@@ -9,6 +9,7 @@
 #include "icd/faults/monitor.hpp"
 #include "icd/lifetime/lifetime_monitor.hpp"
 #include "icd/ordering/queue_order.hpp"
+#include "memory/coherence/host_copies.hpp"
 #include "runtime/program.hpp"
 
 namespace scoria::icd {
@@ -30,26 +31,6 @@ bool checkAgainstCommand(const Executor& executor, const Transfer& transfer, abi
   return true;
 }
 
-std::span<std::byte> checkedBytes(const Executor& executor, const Transfer& transfer, abi::AccessKind access) {
-  const BufferRange& range = transfer.range;
-  if (range.sizeBytes == 0) return {};
-  // Translating from the buffer's start keeps a wild offset from landing in another buffer.
-  const uint64_t endBytes = range.offsetBytes + range.sizeBytes;
-  if (endBytes > range.offsetBytes) {
-    if (std::byte* start = executor.device().addressSpace().translate(range.buffer, endBytes)) {
-      if (!checkAgainstCommand(executor, transfer, access)) return {};
-      executor.uses().note(range.buffer);
-      const std::span bytes(start + range.offsetBytes, range.sizeBytes);
-      RaceMonitor* races = executor.raceMonitor();
-      if (races != nullptr && !memory::isImageAddress(range.buffer))
-        races->checkTransfer(executor.position(), transfer, access, bytes);
-      return bytes;
-    }
-  }
-  faults::reportTransfer(executor.monitor(), executor.labels(), range, access, transfer.command);
-  return {};
-}
-
 }  // namespace
 
 Executor::Executor(const faults::Monitor& monitor, RaceMonitor* races, uint32_t family, uint32_t indexInFamily)
@@ -64,6 +45,7 @@ void Executor::run(std::span<const Recording> commandBuffers) noexcept {
   const host::ScopedFloatMode floatMode;  // this may be the program's thread
   guard_.emplace(device_.addressSpace());
   try {
+    const memory::HostCopies::Work work(device_.addressSpace().hostCopies());
     for (const Recording& commands : commandBuffers) commands.execute(*this);
   } catch (const std::bad_alloc&) {
     reportError(device_, "the device is lost: the host ran out of memory for a running command");
@@ -73,6 +55,7 @@ void Executor::run(std::span<const Recording> commandBuffers) noexcept {
     device_.lose();
   }
   if (draws_) draws_->abandon();
+  paged_.dropCopies();
   guard_.reset();
 }
 
@@ -91,12 +74,50 @@ std::shared_ptr<const ordering::Clock> Executor::clockForQuery() const {
   return order_ ? std::make_shared<ordering::Clock>(order_->source(ordering::kAllStages)) : nullptr;
 }
 
+std::span<std::byte> Executor::checkedBytes(const Transfer& transfer, abi::AccessKind access) const {
+  const BufferRange& range = transfer.range;
+  if (range.sizeBytes == 0) return {};
+  const memory::AddressSpace& space = device_.addressSpace();
+  const auto observe = [&](const Transfer& part, std::span<std::byte> bytes) {
+    if (races_ != nullptr && !memory::isImageAddress(range.buffer))
+      races_->checkTransfer(position(), part, access, bytes);
+  };
+  if (space.liesInFreedRegion(range.address(), range.sizeBytes)) {
+    const abi::ShaderFault fault{.cause = abi::ShaderFault::Cause::FreedRegion,
+                                 .access = access,
+                                 .base = range.address(),
+                                 .address = range.address()};
+    faults::reportAccess(monitor_, labels(), transfer.command, fault, range.sizeBytes);
+    return {};
+  }
+  if (!space.hasRange(range.buffer, range.offsetBytes, range.sizeBytes)) {
+    faults::reportTransfer(monitor_, labels(), range, access, transfer.command);
+    return {};
+  }
+  if (!checkAgainstCommand(*this, transfer, access)) return {};
+  uses().note(range.buffer);
+  if (space.traitsAt(range.buffer).isPaged) return paged_.bytesOf(labels(), transfer, access, observe);
+  std::byte* const start = space.translate(range.address(), range.sizeBytes);
+  if (start == nullptr) return {};  // the buffer has just been destroyed
+  observe(transfer, {start, range.sizeBytes});
+  return {start, range.sizeBytes};
+}
+
+// Draws that have been put off may still need the copies of their indices.
+void Executor::finishCopies() {
+  constexpr uint64_t kMostKeptBytes = uint64_t{64} << 20;
+  paged_.writeBack();
+  if (draws_ && draws_->isActive() && paged_.copiedBytes() < kMostKeptBytes) return;
+  finishDraws();
+  paged_.dropCopies();
+}
+
 std::span<const std::byte> Executor::read(const Transfer& transfer) const {
-  return checkedBytes(*this, transfer, abi::AccessKind::Load);
+  return checkedBytes(transfer, abi::AccessKind::Load);
 }
 
 std::span<std::byte> Executor::write(const Transfer& transfer) const {
-  return checkedBytes(*this, transfer, abi::AccessKind::Store);
+  return checkedBytes(transfer, abi::AccessKind::Store);
 }
 
 bool Executor::isWithinLimit(const IndirectCount& count, const BufferRange& parameters,

@@ -14,6 +14,7 @@
 
 #include "abi/uses.hpp"
 #include "host/function_ref.hpp"
+#include "icd/commands/paged_transfers.hpp"
 #include "icd/races/race_monitor.hpp"
 #include "icd/resources/transfer.hpp"
 #include "icd/sync/statistics.hpp"
@@ -62,11 +63,16 @@ class Executor {
   // A command that fails is reported, and loses the device.
   void run(std::span<const Recording> commandBuffers) noexcept;
 
+  // Called after each command.
+  void endCommand() {
+    if (paged_.hasCopies()) finishCopies();
+  }
+
   // The working memory of the thread in this seat of the WorkerPool.
   runtime::Workspace& workspace(uint32_t seat) const;
 
-  // The host bytes of a range, valid until the command returns. If the range is not wholly inside its buffer and its
-  // room, or the buffer is unbound or gone, the user is told and the result is empty.
+  // The host bytes of a range, valid until the command returns or its draws are done. If the range is not wholly inside
+  // its buffer and its room, or the buffer is unbound or gone, the user is told and the result is empty.
   std::span<const std::byte> read(const Transfer& transfer) const;
   std::span<std::byte> write(const Transfer& transfer) const;
 
@@ -124,12 +130,16 @@ class Executor {
   uint32_t activeQueries = 0;
 
  private:
+  std::span<std::byte> checkedBytes(const Transfer& transfer, abi::AccessKind access) const;
+  void finishCopies();
+
   Device& device_;
   const faults::Monitor& monitor_;
   RaceMonitor* races_;
   std::unique_ptr<runtime::Workspace> workspace_;
   std::unique_ptr<ordering::QueueOrder> order_;
   std::optional<memory::AddressSpace::WorkGuard> guard_;
+  mutable PagedTransfers paged_{monitor_};
   std::unique_ptr<DeferredDraws> draws_;
 };
 

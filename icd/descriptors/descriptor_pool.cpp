@@ -1,6 +1,11 @@
-// VkDescriptorPool. Each set has memory of its own, so a pool never fragments and limits only the number of sets.
+// VkDescriptorPool. Each set has memory of its own, so a pool never fragments. Only a discrete device counts its
+// descriptors as well as its sets.
+#include <optional>
+#include <vector>
+
 #include "icd/base/pool_members.hpp"
 #include "icd/descriptors/descriptor_set.hpp"
+#include "icd/descriptors/pool_budget.hpp"
 #include "icd/device/device.hpp"
 #include "icd/device/device_child.hpp"
 #include "icd/entry_points.hpp"
@@ -11,10 +16,13 @@ namespace {
 class DescriptorPool : public DeviceChild<DescriptorPool, VkDescriptorPool, VK_OBJECT_TYPE_DESCRIPTOR_POOL> {
  public:
   DescriptorPool(Device& owner, const VkDescriptorPoolCreateInfo& info, const VkAllocationCallbacks* callbacks)
-      : DeviceChild(owner), maxSets(info.maxSets), sets(owner.allocator().overriddenBy(callbacks)) {}
+      : DeviceChild(owner), maxSets(info.maxSets), sets(owner.allocator().overriddenBy(callbacks)) {
+    if (owner.settings().isDiscrete) budget.emplace(std::span(info.pPoolSizes, info.poolSizeCount));
+  }
 
   const uint32_t maxSets;
   PoolMembers<DescriptorSet> sets;
+  std::optional<PoolBudget> budget;
 };
 
 }  // namespace
@@ -32,6 +40,7 @@ void entry::vkDestroyDescriptorPool(VkDevice /*device*/, VkDescriptorPool pool,
 VkResult entry::vkResetDescriptorPool(VkDevice /*device*/, VkDescriptorPool pool,
                                       VkDescriptorPoolResetFlags /*flags*/) {
   DescriptorPool::from(pool)->sets.clear();
+  if (auto& budget = DescriptorPool::from(pool)->budget) budget->reset();
   return VK_SUCCESS;
 }
 
@@ -39,23 +48,41 @@ VkResult entry::vkAllocateDescriptorSets(VkDevice device, const VkDescriptorSetA
                                          VkDescriptorSet* sets) {
   DescriptorPool& pool = *DescriptorPool::from(info->descriptorPool);
   const std::span handles(sets, info->descriptorSetCount);
-  if (pool.sets.all().size() + handles.size() > pool.maxSets) {
-    std::ranges::fill(handles, VkDescriptorSet{});
-    return VK_ERROR_OUT_OF_POOL_MEMORY;
-  }
+  std::ranges::fill(handles, VkDescriptorSet{});
   const auto* variable = findIn<VkDescriptorSetVariableDescriptorCountAllocateInfo>(
       info->pNext, VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_ALLOCATE_INFO);
+  const auto variableCount = [&](size_t index) {
+    return variable != nullptr && index < variable->descriptorSetCount ? variable->pDescriptorCounts[index] : 0;
+  };
+  std::vector<PoolBudget::Counts> costs;
+  for (size_t index = 0; pool.budget && index < handles.size(); ++index) {
+    costs.push_back(
+        PoolBudget::costOf(*DescriptorSetLayout::from(info->pSetLayouts[index])->shared, variableCount(index)));
+  }
+  if (pool.sets.all().size() + handles.size() > pool.maxSets || (pool.budget && !pool.budget->canAfford(costs))) {
+    return VK_ERROR_OUT_OF_POOL_MEMORY;
+  }
   pool.sets.allocate(handles, [&](const Allocator& allocator, size_t index) {
-    const bool counted = variable != nullptr && index < variable->descriptorSetCount;
     return allocator.make<DescriptorSet>(VK_SYSTEM_ALLOCATION_SCOPE_OBJECT, *Device::from(device),
                                          DescriptorSetLayout::from(info->pSetLayouts[index])->shared,
-                                         counted ? variable->pDescriptorCounts[index] : 0);
+                                         variableCount(index));
   });
+  try {
+    for (size_t index = 0; pool.budget && index < handles.size(); ++index)
+      pool.budget->charge(handles[index], costs[index]);
+  } catch (...) {
+    vkFreeDescriptorSets(device, info->descriptorPool, info->descriptorSetCount, sets);
+    std::ranges::fill(handles, VkDescriptorSet{});
+    throw;
+  }
   return VK_SUCCESS;
 }
 
 VkResult entry::vkFreeDescriptorSets(VkDevice /*device*/, VkDescriptorPool pool, uint32_t count,
                                      const VkDescriptorSet* sets) {
+  if (auto& budget = DescriptorPool::from(pool)->budget) {
+    for (VkDescriptorSet set : std::span(sets, count)) budget->refund(set);
+  }
   DescriptorPool::from(pool)->sets.free({sets, count});
   return VK_SUCCESS;
 }

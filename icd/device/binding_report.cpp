@@ -1,5 +1,7 @@
 #include "icd/device/binding_report.hpp"
 
+#include <algorithm>
+
 #include "icd/base/messengers.hpp"
 
 namespace scoria::icd {
@@ -24,23 +26,43 @@ void announceBinding(const Object* resource, memory::DeviceAddress address, uint
 void BindingReport::bind(const Object& resource, memory::DeviceAddress address, uint64_t sizeBytes,
                          const memory::Backing& backing) {
   if (!enabled_) return;
-  unbind(address);  // binding twice is invalid, but must not leave a pointer to the resource behind
+  unbind(address, sizeBytes);
   const std::lock_guard lock(mutex_);
-  // In this order, a failed allocation leaves nothing that points at the resource.
-  backings_[address] = &backing;
-  bindings_[&backing][address] = {&resource, sizeBytes};
+  enter(address, {&resource, sizeBytes}, backing);
   announceBinding(&resource, address, sizeBytes, true);
 }
 
-void BindingReport::unbind(memory::DeviceAddress address) noexcept {
+// In this order, a failed allocation leaves nothing that points at the resource.
+void BindingReport::enter(memory::DeviceAddress address, Binding binding, const memory::Backing& backing) {
+  backings_[address] = &backing;
+  bindings_[&backing][address] = binding;
+}
+
+void BindingReport::unbind(memory::DeviceAddress address, uint64_t sizeBytes) noexcept try {
   if (!enabled_) return;
   const std::lock_guard lock(mutex_);
-  const auto backing = backings_.extract(address);
-  const auto inBacking = backing ? bindings_.find(backing.mapped()) : bindings_.end();
-  if (inBacking == bindings_.end()) return;
-  const auto binding = inBacking->second.extract(address);
-  if (inBacking->second.empty()) bindings_.erase(inBacking);
-  if (binding) announceBinding(binding.mapped().resource, address, binding.mapped().sizeBytes, false);
+  const memory::DeviceAddress end = address + sizeBytes;
+  // From the last binding that begins before the range ends, downwards.
+  for (auto after = backings_.lower_bound(end); after != backings_.begin(); after = backings_.lower_bound(end)) {
+    const auto [start, backing] = *std::prev(after);
+    const auto inBacking = bindings_.find(backing);
+    if (inBacking == bindings_.end() || !inBacking->second.contains(start)) {
+      backings_.erase(start);
+      continue;
+    }
+    const Binding binding = inBacking->second.find(start)->second;
+    const memory::DeviceAddress stop = start + binding.sizeBytes;
+    if (stop <= address) return;
+    backings_.erase(start);
+    inBacking->second.erase(start);
+    if (inBacking->second.empty()) bindings_.erase(inBacking);
+    const memory::DeviceAddress first = std::max(start, address);
+    announceBinding(binding.resource, first, raw(std::min(stop, end)) - raw(first), false);
+    if (start < address) enter(start, {binding.resource, raw(address) - raw(start)}, *backing);
+    if (stop > end) enter(end, {binding.resource, raw(stop) - raw(end)}, *backing);
+  }
+} catch (const std::bad_alloc&) {
+  // What was left of a binding that has been cut will get no message when it ends.
 }
 
 void BindingReport::unbindAll(const memory::Backing& backing) noexcept {

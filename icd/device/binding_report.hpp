@@ -13,14 +13,14 @@ class Backing;
 
 namespace scoria::icd {
 
-// Each binding ends once: when its resource is destroyed or its memory is freed, whichever comes first.
+// Each address is unbound once: when its resource is destroyed, its memory is freed, or a sparse bind replaces it.
 class BindingReport {
  public:
   // Does nothing unless `enabled`.
   explicit BindingReport(bool enabled) : enabled_(enabled) {}
 
   void bind(const Object& resource, memory::DeviceAddress address, uint64_t sizeBytes, const memory::Backing& backing);
-  void unbind(memory::DeviceAddress address) noexcept;  // of a resource, which may have no binding
+  void unbind(memory::DeviceAddress address, uint64_t sizeBytes) noexcept;  // whatever part is bound
   void unbindAll(const memory::Backing& backing) noexcept;
 
  private:
@@ -28,6 +28,8 @@ class BindingReport {
     const Object* resource = nullptr;
     uint64_t sizeBytes = 0;
   };
+
+  void enter(memory::DeviceAddress address, Binding binding, const memory::Backing& backing);
 
   const bool enabled_;
   std::mutex mutex_;  // held while messengers are called, so that no other thread destroys the resource

@@ -18,7 +18,7 @@ void buryOrRelease(const Device& device, checks::Remains remains) {
 
 void endResource(const Device& device, memory::DeviceAddress address, uint64_t sizeBytes,
                  std::string_view command) noexcept {
-  device.bindingReport().unbind(address);
+  device.bindingReport().unbind(address, sizeBytes);
   const std::optional<memory::Heap> heap = memory::heapOf(address);
   buryOrRelease(device, {.command = command,
                          .address = address,

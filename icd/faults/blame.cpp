@@ -34,6 +34,19 @@ diagnostics::Place reportedPlace(const memory::Resource& resource, std::optional
           offsetBytes};
 }
 
+// The byte 4 GiB away from `address`, if its buffer lies across the multiple of 4 GiB that is between the two.
+std::optional<memory::ResourceOffset> findAcrossCarry(const memory::AddressSpace& space, uint64_t address) {
+  constexpr uint64_t kCarry = uint64_t{1} << 32;
+  for (const uint64_t meant : {address + kCarry, address - kCarry}) {
+    const std::optional<memory::Resource> owner = space.owner(DeviceAddress{meant});
+    if (!owner || owner->tenancy != Tenancy::Bound || meant - raw(owner->address) >= owner->sizeBytes) continue;
+    const uint64_t farEnd = raw(owner->address) + (meant > address ? 0 : owner->sizeBytes - 1);
+    if (farEnd / kCarry == address / kCarry)
+      return memory::ResourceOffset{*owner, static_cast<int64_t>(meant - raw(owner->address))};
+  }
+  return std::nullopt;
+}
+
 std::optional<Hint> hintFor(const memory::AddressSpace& space, uint64_t base) {
   const auto pointingAt = [](Hint::Kind kind, const memory::ResourceOffset& place) {
     return Hint{kind, reportedPlace(place.resource, place.offsetBytes)};
@@ -44,16 +57,40 @@ std::optional<Hint> hintFor(const memory::AddressSpace& space, uint64_t base) {
     const auto place = space.findByLowBits(static_cast<uint32_t>(base));
     if (place) return pointingAt(Hint::Kind::Truncated, *place);
   }
+  if (const auto place = findAcrossCarry(space, base)) return pointingAt(Hint::Kind::LostCarry, *place);
   if (memory::isHostMapped(base)) return Hint{Hint::Kind::HostPointer};
   return std::nullopt;
+}
+
+diagnostics::Release releaseAt(memory::Moment moment, diagnostics::Release::By by) {
+  const auto age = std::chrono::steady_clock::now() - moment.time;
+  return {by, moment.tick, static_cast<uint64_t>(std::chrono::duration_cast<std::chrono::milliseconds>(age).count())};
+}
+
+// What the region, or the page of a sparse resource, has to say.
+void explainPart(const memory::AddressSpace& space, const abi::ShaderFault& fault, Verdict verdict,
+                 const memory::Resource& owner, diagnostics::Fault& record) {
+  using By = diagnostics::Release::By;
+  if (const std::optional<memory::Region> region = space.regionAt(verdict.inRegion)) {
+    record.region = {region->name, raw(region->address) - raw(owner.address), region->sizeBytes};
+    if (fault.cause == Cause::FreedRegion && region->freed) record.release = releaseAt(*region->freed, By::FreeRegion);
+  }
+  if (fault.cause == Cause::UnboundPage) {
+    record.detail = memory::isImageAddress(owner.address)
+                        ? "some pages of this sparse image have no memory, and all must have"
+                        : "no memory is bound to this page, and the buffer lacks VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT";
+  }
+  if (fault.cause != Cause::FreedPage) return;
+  record.detail = "freeing memory does not unbind it from a sparse resource";
+  const memory::Stretch pages = space.stretchAt(fault.base);
+  if (pages.kind == memory::Stretch::Kind::Freed) record.release = releaseAt(pages.freed, By::FreeMemory);
 }
 
 void explainState(const memory::Resource& owner, diagnostics::Fault& record) {
   if (record.kind == FaultKind::WildPointer && record.detail.empty()) record.detail = "no memory is bound there";
   if (record.kind != FaultKind::UseAfterFree || owner.tenancy < Tenancy::MemoryFreed) return;
-  const auto age = std::chrono::steady_clock::now() - owner.ended.time;
-  record.release = {owner.tenancy == Tenancy::MemoryFreed, owner.ended.tick,
-                    static_cast<uint64_t>(std::chrono::duration_cast<std::chrono::milliseconds>(age).count())};
+  using By = diagnostics::Release::By;
+  record.release = releaseAt(owner.ended, owner.tenancy == Tenancy::MemoryFreed ? By::FreeMemory : By::Destroy);
 }
 
 void explainNeighbour(const memory::AddressSpace& space, const memory::Resource& owner, int64_t offsetBytes,
@@ -88,13 +125,18 @@ Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& faul
     case Cause::Descriptor:
     case Cause::Image: return classifyPointer(space, fault.base, fault.base);
     case Cause::Stale: return {FaultKind::UseAfterFree, fault.base};
+    case Cause::Region: return {FaultKind::OutOfBounds, fault.base, fault.base};
+    case Cause::FreedRegion: return {FaultKind::UseAfterFree, fault.base, fault.base};
+    case Cause::UnboundPage: return {FaultKind::WildPointer, fault.base, fault.address};
+    case Cause::FreedPage: return {FaultKind::UseAfterFree, fault.base, fault.address};
+    case Cause::Incoherent: return {FaultKind::DataRace, fault.address, fault.address};
     case Cause::Index: return {FaultKind::OutOfBounds};
-    case Cause::Misaligned: return {FaultKind::Misaligned, fault.address};
+    case Cause::Misaligned: return {FaultKind::Misaligned, fault.address, fault.address};
     case Cause::Structure: return {FaultKind::InvalidStructure, fault.address};
     case Cause::BarrierDivergence: return {FaultKind::BarrierDivergence};
     case Cause::Stopped: return {FaultKind::Timeout};
-    case Cause::Uninitialized: return {FaultKind::UninitializedRead, fault.address};
-    case Cause::Race: return {FaultKind::DataRace, fault.address};
+    case Cause::Uninitialized: return {FaultKind::UninitializedRead, fault.address, fault.address};
+    case Cause::Race: return {FaultKind::DataRace, fault.address, fault.address};
     case Cause::Rule: break;  // its reporter knows the kind
   }
   return {};
@@ -110,7 +152,8 @@ void explain(const memory::AddressSpace& space, const abi::ShaderFault& fault, u
     return;
   }
 
-  const bool isChecked = fault.cause == Cause::Uninitialized || fault.cause == Cause::Race;
+  const bool isChecked =
+      fault.cause == Cause::Uninitialized || fault.cause == Cause::Race || fault.cause == Cause::Incoherent;
   const bool hasAddress =
       isChecked ? raw(fault.address) != 0
                 : fault.cause != Cause::Index && fault.cause != Cause::Image && fault.cause != Cause::Stale;
@@ -129,8 +172,9 @@ void explain(const memory::AddressSpace& space, const abi::ShaderFault& fault, u
   const auto offsetBytes = static_cast<int64_t>(raw(fault.address) - raw(owner->address));
   record.buffer = reportedPlace(*owner, hasAddress ? std::optional(offsetBytes) : std::nullopt);
   if (fault.cause == Cause::Descriptor) record.descriptor = {raw(fault.base) - raw(owner->address), fault.rangeBytes};
+  explainPart(space, fault, verdict, *owner, record);
   explainState(*owner, record);
-  if (hasAddress && !isChecked && fault.cause != Cause::Misaligned)
+  if (hasAddress && !isChecked && fault.cause != Cause::Misaligned && fault.cause != Cause::FreedRegion)
     explainNeighbour(space, *owner, offsetBytes, record);
 }
 

@@ -9,7 +9,9 @@ namespace scoria::icd::faults {
 
 struct Verdict {
   diagnostics::FaultKind kind = diagnostics::FaultKind::OutOfBounds;
-  memory::DeviceAddress suspect{};  // in or near the buffer to blame; zero if there is none
+  memory::DeviceAddress suspect{};   // in or near the buffer to blame; zero if there is none
+  memory::DeviceAddress inRegion{};  // in the region to name, if it is in one
+  uint64_t regionKey = 0;            // tells regions apart, where suppressions need that
 };
 
 diagnostics::AccessKind reportedAccess(abi::AccessKind access);

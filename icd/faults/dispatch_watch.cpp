@@ -99,7 +99,9 @@ bool DispatchWatch::gather(const abi::ShaderFault& fault) noexcept {
       auto fresh = std::make_unique<Tally>(monitor_.reporter().suppressesByBuffer());
       if (tally_.compare_exchange_strong(tally, fresh.get())) tally = fresh.release();
     }
-    return tally->add(fault, classify(device.addressSpace(), fault));
+    Verdict verdict = classify(device.addressSpace(), fault);
+    verdict.regionKey = std::hash<std::string>{}(monitor_.reporter().regionToMatch(verdict));
+    return tally->add(fault, verdict);
   } catch (const std::bad_alloc& error) {
     if (!dropped_.exchange(true)) monitor_.reporter().noteLostFault(error);
     return false;

@@ -5,6 +5,7 @@
 #include "icd/faults/reporter.hpp"
 #include "icd/faults/watchdog.hpp"
 #include "icd/instance/instance.hpp"
+#include "memory/coherence/host_copy.hpp"
 
 namespace scoria::icd::faults {
 namespace {
@@ -58,8 +59,23 @@ void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRa
                                .address = range.address(),
                                .detail = detail,
                                .earlier = earlier};
-  reportWithoutShader(monitor, labels, command, fault, range.sizeBytes,
-                      classify(monitor.device().addressSpace(), fault));
+  reportAccess(monitor, labels, command, fault, range.sizeBytes);
+}
+
+void reportAccess(const Monitor& monitor, const Labels& labels, std::string_view command, const abi::ShaderFault& fault,
+                  uint64_t sizeBytes) noexcept {
+  reportWithoutShader(monitor, labels, command, fault, sizeBytes, classify(monitor.device().addressSpace(), fault));
+}
+
+void reportStaleRead(const Monitor& monitor, const memory::StaleRead& read) noexcept try {
+  if (!monitor.device().settings().checks.bounds) return;
+  const std::string detail = "the device wrote " + std::to_string(read.bytes.length()) + " bytes at offset " +
+                             std::to_string(read.bytes.begin) +
+                             " of non-coherent memory, and the host read there without vkInvalidateMappedMemoryRanges";
+  reportAccess(monitor, {}, "host", {.cause = Cause::Incoherent, .address = read.address, .detail = detail},
+               read.bytes.length());
+} catch (const std::bad_alloc& error) {
+  monitor.reporter().noteLostFault(error);
 }
 
 void reportMisaligned(const Monitor& monitor, const Labels& labels, const BufferRange& range, abi::AccessKind access,

@@ -11,6 +11,10 @@
 #include "icd/faults/exit_hook.hpp"
 #include "icd/resources/buffer_range.hpp"
 
+namespace scoria::memory {
+struct StaleRead;
+}
+
 namespace scoria::icd {
 class Device;
 }  // namespace scoria::icd
@@ -44,6 +48,12 @@ class Monitor {
 void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRange& range, abi::AccessKind access,
                     std::string_view command, const abi::EarlierAccess& earlier = {},
                     std::string_view detail = {}) noexcept;
+
+// The same for any other cause.
+void reportAccess(const Monitor& monitor, const Labels& labels, std::string_view command, const abi::ShaderFault& fault,
+                  uint64_t sizeBytes) noexcept;
+
+void reportStaleRead(const Monitor& monitor, const memory::StaleRead& read) noexcept;
 
 // The address of a range that is otherwise sound is not a multiple of what `command` requires.
 void reportMisaligned(const Monitor& monitor, const Labels& labels, const BufferRange& range, abi::AccessKind access,

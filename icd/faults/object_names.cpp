@@ -1,4 +1,4 @@
-// The names and tags of VK_EXT_debug_utils, which fault reports quote.
+// The names of VK_EXT_debug_utils, which fault reports quote.
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/image/image.hpp"
@@ -40,11 +40,6 @@ VkResult entry::vkSetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtils
   } else if (object->type() == VK_OBJECT_TYPE_PIPELINE) {
     static_cast<Pipeline*>(object)->nameShaders(name);
   }
-  return VK_SUCCESS;
-}
-
-// Tags are for layers.
-VkResult entry::vkSetDebugUtilsObjectTagEXT(VkDevice /*device*/, const VkDebugUtilsObjectTagInfoEXT* /*info*/) {
   return VK_SUCCESS;
 }
 

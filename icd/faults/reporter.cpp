@@ -89,6 +89,14 @@ bool Reporter::suppressesByBuffer() const {
   return std::ranges::any_of(suppressions_.rules(), [](const auto& rule) { return !rule.buffer.empty(); });
 }
 
+std::string Reporter::regionToMatch(Verdict verdict) const {
+  if (!device_.addressSpace().traitsAt(verdict.inRegion).hasRegions ||
+      std::ranges::all_of(suppressions_.rules(), [](const auto& rule) { return rule.region.empty(); })) {
+    return {};
+  }
+  return device_.addressSpace().regionAt(verdict.inRegion).value_or(memory::Region{}).name;
+}
+
 void Reporter::noteSubmission() noexcept {
   if (underLauncher() && !submitted_ && !submitted_.exchange(true)) file_->tryAppend(diagnostics::kSubmittedLine);
 }
@@ -119,6 +127,8 @@ uint32_t Reporter::suppressionFor(const Incident& incident) const {
   const std::string buffer = suppressesByBuffer() ? nameOfSuspect(incident.verdict) : std::string();
   auto subject = diagnostics::Suppressions::Subject::of(incident.verdict.kind, incident.origin);
   subject.buffer = buffer;
+  const std::string region = regionToMatch(incident.verdict);
+  subject.region = region;
   subject.access = accessOf(incident.fault);
   subject.program = commandLine_.front();
   subject.executable = executable_;

@@ -48,6 +48,8 @@ class Reporter {
                                        abi::LocationId location);
 
   bool suppressesByBuffer() const;
+  // The name of the fault's region. Empty unless some suppression asks for one.
+  std::string regionToMatch(Verdict verdict) const;
   void countCommand(bool isDraw) { (isDraw ? draws_ : dispatches_).fetch_add(1, std::memory_order_relaxed); }
 
   // Tells the launcher, the first time, that the program has given the device something to do.

@@ -14,8 +14,11 @@ uint64_t rankOf(const std::array<uint32_t, 3>& id) { return uint64_t{id[2]} << 4
 bool Tally::add(const abi::ShaderFault& fault, Verdict verdict) {
   // Every workgroup that a timeout ends tells of it, but they are one fault.
   const Key key{fault.invocation.stage,
-                verdict.kind == diagnostics::FaultKind::Timeout ? abi::LocationId::None : fault.location, verdict.kind,
-                fault.access, byBuffer_ ? (raw(verdict.suspect) + memory::kGapBytes / 2) >> memory::kGranuleShift : 0};
+                verdict.kind == diagnostics::FaultKind::Timeout ? abi::LocationId::None : fault.location,
+                verdict.kind,
+                fault.access,
+                byBuffer_ ? (raw(verdict.suspect) + memory::kGapBytes / 2) >> memory::kGranuleShift : 0,
+                verdict.regionKey};
   const uint64_t hash = static_cast<uint64_t>(key.location) + static_cast<uint64_t>(key.kind) * 37 +
                         static_cast<uint64_t>(key.access) * 101 + key.granule;
   std::atomic<Site*>& slot = cache_[hash % cache_.size()];

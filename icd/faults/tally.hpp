@@ -41,6 +41,7 @@ class Tally {
     diagnostics::FaultKind kind{};
     abi::AccessKind access{};  // a copy has two, and a suppression may name one
     uint64_t granule = 0;
+    uint64_t region = 0;
 
     auto operator<=>(const Key&) const = default;
   };

@@ -14,9 +14,7 @@
 #include "icd/graphics/rendering.hpp"
 #include "icd/pipeline/pipeline_state.hpp"
 #include "icd/pipeline/shader.hpp"
-#include "icd/races/race_monitor.hpp"
 #include "icd/resources/buffer.hpp"
-#include "memory/address_space.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -52,29 +50,20 @@ std::span<const std::byte> fetchIndices(const Executor& executor, const Recorded
                            uint64_t{count} * indexBytes};
   const uint64_t boundEnd = bound.offsetBytes + bound.sizeBytes;
   const uint64_t presentBytes = std::min(wanted.sizeBytes, boundEnd - std::min(boundEnd, wanted.offsetBytes));
-  const std::byte* bytes =
-      presentBytes != 0 ? executor.device().addressSpace().translate(wanted.address(), presentBytes) : nullptr;
   const Features& features = executor.device().features();
   const bool isDefined = presentBytes == wanted.sizeBytes || features.robustBufferAccess2 ||
                          (features.nullDescriptor && raw(bound.buffer) == 0);
-  if (!isDefined || (presentBytes != 0 && bytes == nullptr)) {
-    const bool isInBuffer = executor.device().addressSpace().translate(wanted.address(), wanted.sizeBytes) != nullptr;
+  if (!isDefined) {
+    const bool isInBuffer =
+        executor.device().addressSpace().hasRange(wanted.buffer, wanted.offsetBytes, wanted.sizeBytes);
     const std::string detail = "the range that is bound for indices has " + diagnostics::byteCount(bound.sizeBytes);
     faults::reportTransfer(executor.monitor(), executor.labels(), wanted, abi::AccessKind::Load, recorded.command, {},
                            isInBuffer ? detail : std::string());
   }
-  if (bytes == nullptr) return {};
-  executor.uses().note(wanted.address());
-  if (raw(bound.address()) % indexBytes != 0 && executor.device().settings().checks.align) {
-    faults::reportMisaligned(executor.monitor(), executor.labels(), wanted, abi::AccessKind::Load, recorded.command,
-                             indexBytes);
-  }
-  if (RaceMonitor* races = executor.raceMonitor()) {
-    races->checkTransfer(executor.position(),
-                         {.range = wanted, .command = recorded.command, .stage = ordering::Stage::Index},
-                         abi::AccessKind::Load, {bytes, presentBytes});
-  }
-  return {bytes, presentBytes};
+  return executor.read({.range = wanted.part(0, presentBytes),
+                        .command = recorded.command,
+                        .stage = ordering::Stage::Index,
+                        .alignmentBytes = indexBytes});
 }
 
 void runDraw(Executor& executor, const RecordedDraw& recorded, raster::Indices indices, uint32_t firstInstance,

@@ -10,6 +10,7 @@
 #include "icd/entry_points.hpp"
 #include "icd/image/descriptors.hpp"
 #include "icd/instance/formats.hpp"
+#include "icd/instance/limits.hpp"
 #include "icd/resources/device_memory.hpp"
 #include "memory/address_space.hpp"
 
@@ -47,6 +48,17 @@ image::Layout layOutImage(const Device& device, const VkImageCreateInfo& info) {
                     std::to_string(limits.maxResourceSize));
   }
   return layout;
+}
+
+std::optional<memory::Sparseness> sparsenessOf(const VkImageCreateInfo& info) {
+  if ((info.flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) == 0) return std::nullopt;
+  return memory::Sparseness{.needsOnePiece = true};
+}
+
+void describeImageRequirements(const Device& device, const image::Layout& layout, bool isSparse,
+                               VkMemoryRequirements2& requirements) {
+  const uint64_t alignment = device.settings().isDiscrete ? kCardImageAlignmentBytes : image::kPlaneAlignmentBytes;
+  describeRequirements(device, layout.sizeBytes(), alignment, isSparse, requirements);
 }
 
 memory::DeviceAddress reserveImageAddress(Device& device, const VkImageCreateInfo& info, uint64_t sizeBytes) {
@@ -97,7 +109,10 @@ image::Range rangeOf(const image::Layout& layout, const VkImageSubresourceRange&
 Image::Image(Device& device, const VkImageCreateInfo& info)
     : DeviceChild(device),
       layout_(layOutImage(device, info)),
-      address_(reserveImageAddress(device, info, layout_.sizeBytes())) {}
+      sparseness_(sparsenessOf(info)),
+      address_(reserveImageAddress(device, info, layout_.sizeBytes())) {
+  if (sparseness_) adoptAsSparse(device, address_, *sparseness_);
+}
 
 Image::~Image() { endResource(device(), address_, layout_.sizeBytes(), "vkDestroyImage"); }
 
@@ -129,7 +144,8 @@ VkResult entry::vkBindImageMemory(VkDevice /*device*/, VkImage image, VkDeviceMe
 
 void entry::vkGetImageMemoryRequirements2(VkDevice /*device*/, const VkImageMemoryRequirementsInfo2* info,
                                           VkMemoryRequirements2* requirements) {
-  describeRequirements(Image::from(info->image)->layout().sizeBytes(), image::kPlaneAlignmentBytes, *requirements);
+  const Image& image = *Image::from(info->image);
+  describeImageRequirements(image.device(), image.layout(), image.sparseTarget().sparseness.has_value(), *requirements);
 }
 
 void entry::vkGetImageMemoryRequirements(VkDevice device, VkImage image, VkMemoryRequirements* requirements) {
@@ -142,8 +158,8 @@ void entry::vkGetImageMemoryRequirements(VkDevice device, VkImage image, VkMemor
 void entry::vkGetDeviceImageMemoryRequirements(VkDevice device, const VkDeviceImageMemoryRequirements* info,
                                                VkMemoryRequirements2* requirements) {
   requirements->memoryRequirements = {};  // the answer for an image that cannot be made
-  describeRequirements(layOutImage(*Device::from(device), *info->pCreateInfo).sizeBytes(), image::kPlaneAlignmentBytes,
-                       *requirements);
+  describeImageRequirements(*Device::from(device), layOutImage(*Device::from(device), *info->pCreateInfo),
+                            sparsenessOf(*info->pCreateInfo).has_value(), *requirements);
 }
 
 void entry::vkGetImageSubresourceLayout(VkDevice device, VkImage image, const VkImageSubresource* subresource,

@@ -5,6 +5,7 @@
 
 #include "icd/device/device_child.hpp"
 #include "icd/resources/buffer_range.hpp"
+#include "icd/resources/sparse_binds.hpp"
 #include "image/layout.hpp"
 #include "memory/backing.hpp"
 
@@ -23,6 +24,7 @@ class Image : public DeviceChild<Image, VkImage, VK_OBJECT_TYPE_IMAGE> {
   memory::DeviceAddress address() const { return address_; }
 
   void bind(const std::shared_ptr<memory::Backing>& backing, VkDeviceSize offset);
+  SparseTarget sparseTarget() const { return {*this, address_, layout_.sizeBytes(), sparseness_}; }
 
   uint32_t plane(VkImageAspectFlags aspects) const { return planeOf(layout_, aspects); }
   image::Range range(const VkImageSubresourceRange& given) const { return rangeOf(layout_, given); }
@@ -32,6 +34,7 @@ class Image : public DeviceChild<Image, VkImage, VK_OBJECT_TYPE_IMAGE> {
 
  private:
   image::Layout layout_;
+  std::optional<memory::Sparseness> sparseness_;
   memory::DeviceAddress address_;
 };
 

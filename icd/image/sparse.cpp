@@ -1,4 +1,4 @@
-// No image can be sparse, so the queries about sparse images all give empty lists.
+// A sparse image is bound only as opaque bytes, so the queries about sparse residency all give empty lists.
 #include "icd/entry_points.hpp"
 
 namespace scoria::icd {

@@ -17,7 +17,8 @@ constexpr VkImageCreateFlags kImageFlags =
     VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT | VK_IMAGE_CREATE_ALIAS_BIT |
     VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT | VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT |
     VK_IMAGE_CREATE_EXTENDED_USAGE_BIT | VK_IMAGE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT |
-    VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT;
+    VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT | VK_IMAGE_CREATE_SPARSE_BINDING_BIT |
+    VK_IMAGE_CREATE_SPARSE_ALIASED_BIT;
 constexpr VkFormatFeatureFlags2 kOlderFeatures = 0x7FFFFFFF;  // those that VkFormatFeatureFlags has
 constexpr VkFormatFeatureFlags2 kWithoutFormat =
     VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT | VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
@@ -145,6 +146,7 @@ VkResult entry::vkGetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice /*phy
   const VkExternalMemoryHandleTypeFlags handleType =
       external != nullptr ? external->handleType : VkExternalMemoryHandleTypeFlagBits{};
   if ((handleType & ~VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT) != 0) return VK_ERROR_FORMAT_NOT_SUPPORTED;
+  if (handleType != 0 && (info->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) != 0) return VK_ERROR_FORMAT_NOT_SUPPORTED;
   if (auto* answer = findOut<VkExternalImageFormatProperties>(properties->pNext,
                                                               VK_STRUCTURE_TYPE_EXTERNAL_IMAGE_FORMAT_PROPERTIES)) {
     const VkExternalMemoryFeatureFlags features = handleType != 0 ? VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT : 0;

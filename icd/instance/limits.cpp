@@ -13,6 +13,7 @@ void setResourceLimits(VkPhysicalDeviceLimits& l) {
   l.maxPushConstantsSize = abi::kMaxPushConstantBytes;
   l.maxMemoryAllocationCount = UINT32_MAX;
   l.bufferImageGranularity = 1;
+  l.sparseAddressSpaceSize = 8 * kMaxAllocationBytes;
   l.minMemoryMapAlignment = kBufferAlignmentBytes;
   l.minTexelBufferOffsetAlignment = 16;
   l.minUniformBufferOffsetAlignment = 16;
@@ -20,6 +21,14 @@ void setResourceLimits(VkPhysicalDeviceLimits& l) {
   l.optimalBufferCopyOffsetAlignment = 1;
   l.optimalBufferCopyRowPitchAlignment = 1;
   l.nonCoherentAtomSize = kBufferAlignmentBytes;
+}
+
+// Each is as coarse as on some graphics card.
+void setCardAlignments(VkPhysicalDeviceLimits& l) {
+  l.bufferImageGranularity = 1024;
+  l.minUniformBufferOffsetAlignment = l.nonCoherentAtomSize = kCardAlignmentBytes;
+  l.minStorageBufferOffsetAlignment = l.minTexelBufferOffsetAlignment = 64;
+  l.optimalBufferCopyOffsetAlignment = l.optimalBufferCopyRowPitchAlignment = 128;
 }
 
 void setImageLimits(VkPhysicalDeviceLimits& l) {
@@ -94,9 +103,10 @@ void setGraphicsLimits(VkPhysicalDeviceLimits& l) {
 
 }  // namespace
 
-VkPhysicalDeviceLimits makeLimits() {
+VkPhysicalDeviceLimits makeLimits(const settings::Settings& settings) {
   VkPhysicalDeviceLimits limits{};
   setResourceLimits(limits);
+  if (settings.isDiscrete) setCardAlignments(limits);
   setImageLimits(limits);
   setDescriptorLimits(limits);
   setComputeLimits(limits);

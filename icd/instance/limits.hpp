@@ -2,6 +2,7 @@
 #pragma once
 
 #include "icd/base/vulkan.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 
@@ -9,6 +10,11 @@ inline constexpr uint64_t kMaxAllocationBytes = uint64_t{1} << 40;
 inline constexpr uint64_t kBufferAlignmentBytes = 64;      // a cache line, and the widest vector
 inline constexpr uint32_t kStructureAlignmentBytes = 256;  // of an acceleration structure, and of a serialised one
 inline constexpr uint32_t kScratchAlignmentBytes = 128;    // of a build, as on most GPUs
+inline constexpr uint64_t kSparseBlockBytes = 65536;
+
+// With SCORIA_DEVICE=discrete. The first is the most that Vulkan allows for offsets and atoms.
+inline constexpr uint64_t kCardAlignmentBytes = 256;
+inline constexpr uint64_t kCardImageAlignmentBytes = 4096;
 
 inline constexpr uint32_t kMaxDescriptors = 1U << 20;  // of one type in a stage or a pipeline layout
 inline constexpr uint32_t kMaxDescriptorsPerSet = 1U << 23;
@@ -20,6 +26,6 @@ inline constexpr uint32_t kMaxInlineBlocks = 32;
 inline constexpr uint32_t kMinSubgroupSize = 4;
 inline constexpr uint32_t kMaxSubgroupSize = 64;
 
-VkPhysicalDeviceLimits makeLimits();
+VkPhysicalDeviceLimits makeLimits(const settings::Settings& settings);
 
 }  // namespace scoria::icd

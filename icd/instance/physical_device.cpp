@@ -66,14 +66,13 @@ void entry::vkGetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice /*physica
 
 void entry::vkGetPhysicalDeviceMemoryProperties(VkPhysicalDevice physicalDevice,
                                                 VkPhysicalDeviceMemoryProperties* properties) {
-  constexpr VkMemoryPropertyFlags kHost =
-      VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
-  const uint64_t sizeBytes = PhysicalDevice::from(physicalDevice)->heapSizeBytes();
-  // A type whose flags are a subset of another's must come first.
-  *properties = {.memoryTypeCount = kMemoryTypeCount,
-                 .memoryTypes = {{kHost, 0}, {kHost | VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, 1}},
-                 .memoryHeapCount = kMemoryTypeCount,
+  const PhysicalDevice& device = *PhysicalDevice::from(physicalDevice);
+  const std::span<const VkMemoryType> types = memoryTypes(device.instance().settings());
+  const uint64_t sizeBytes = device.heapSizeBytes();
+  *properties = {.memoryTypeCount = static_cast<uint32_t>(types.size()),
+                 .memoryHeapCount = kMemoryHeapCount,
                  .memoryHeaps = {{sizeBytes, 0}, {sizeBytes, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}}};
+  std::ranges::copy(types, properties->memoryTypes);
 }
 
 void entry::vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physicalDevice,
@@ -84,7 +83,7 @@ void entry::vkGetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physicalDevice
   if (budget == nullptr) return;
   *budget = {budget->sType, budget->pNext};
   const uint64_t availableBytes = host::availableMemoryBytes();
-  for (uint32_t heap = 0; heap < kMemoryTypeCount; ++heap) {
+  for (uint32_t heap = 0; heap < kMemoryHeapCount; ++heap) {
     budget->heapUsage[heap] = PhysicalDevice::from(physicalDevice)->heapUsageBytes[heap];
     budget->heapBudget[heap] = std::clamp<uint64_t>(budget->heapUsage[heap] + availableBytes, 1,
                                                     properties->memoryProperties.memoryHeaps[heap].size);

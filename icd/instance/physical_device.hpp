@@ -6,15 +6,12 @@
 
 #include "icd/base/object.hpp"
 #include "icd/instance/instance.hpp"
+#include "icd/instance/memory_types.hpp"
 #include "icd/properties.hpp"
 
 namespace scoria::icd {
 
 inline constexpr uint32_t kApiVersion = VK_MAKE_API_VERSION(0, 1, 3, VK_HEADER_VERSION);
-
-// Type 1 is device-local and type 0 is not. Both are host-visible, coherent and cached, and suit every resource.
-inline constexpr uint32_t kMemoryTypeCount = 2;
-inline constexpr uint32_t kAllMemoryTypes = (1U << kMemoryTypeCount) - 1;
 
 inline constexpr VkExternalMemoryHandleTypeFlags kHostPointerHandleTypes =
     VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT |
@@ -27,8 +24,8 @@ struct QueueFamily {
 
 // The second is for programs that want a family of its own for asynchronous compute.
 inline constexpr std::array kQueueFamilies{
-    QueueFamily{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, 8},
-    QueueFamily{VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, 8}};
+    QueueFamily{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT | VK_QUEUE_SPARSE_BINDING_BIT, 8},
+    QueueFamily{VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT | VK_QUEUE_SPARSE_BINDING_BIT, 8}};
 
 class PhysicalDevice : public Handled<PhysicalDevice, VkPhysicalDevice, VK_OBJECT_TYPE_PHYSICAL_DEVICE> {
  public:
@@ -38,8 +35,7 @@ class PhysicalDevice : public Handled<PhysicalDevice, VkPhysicalDevice, VK_OBJEC
   const Properties& properties() const { return properties_; }
   uint64_t heapSizeBytes() const { return heapSizeBytes_; }
 
-  // Each memory type has a heap of its own, with the same index.
-  std::array<std::atomic<uint64_t>, kMemoryTypeCount> heapUsageBytes{};
+  std::array<std::atomic<uint64_t>, kMemoryHeapCount> heapUsageBytes{};
 
  private:
   Instance& instance_;

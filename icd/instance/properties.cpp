@@ -67,7 +67,7 @@ void setIdentity(const settings::Settings& settings, Properties& p) {
   const std::string build(host::buildId());
   p.core.apiVersion = kApiVersion;
   p.core.driverVersion = VK_MAKE_API_VERSION(0, SCORIA_VERSION_MAJOR, SCORIA_VERSION_MINOR, SCORIA_VERSION_PATCH);
-  p.core.deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU;
+  p.core.deviceType = settings.isDiscrete ? VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU : VK_PHYSICAL_DEVICE_TYPE_CPU;
   copyText("Scoria (" + level + ")", p.core.deviceName);
   copyText("Scoria", p.driverName);
   copyText(driverVersionText(), p.driverInfo);
@@ -157,6 +157,7 @@ void setDescriptorBufferProperties(Properties& p) {
 
 void setResourceProperties(Properties& p) {
   p.maxMemoryAllocationSize = p.maxBufferSize = kMaxAllocationBytes;
+  p.core.sparseProperties.residencyNonResidentStrict = VK_TRUE;
   p.minImportedHostPointerAlignment = memory::kPageBytes;
   p.maxTimelineSemaphoreValueDifference = UINT64_MAX;
   p.filterMinmaxSingleComponentFormats = p.filterMinmaxImageComponentMapping = VK_TRUE;
@@ -204,7 +205,7 @@ void setGraphicsProperties(Properties& p) {
 
 Properties makeProperties(const settings::Settings& settings) {
   Properties properties{};
-  properties.core.limits = makeLimits();
+  properties.core.limits = makeLimits(settings);
   setIdentity(settings, properties);
   setShaderProperties(settings, properties);
   setDescriptorSetProperties(properties);

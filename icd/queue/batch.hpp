@@ -7,12 +7,14 @@
 
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/progress.hpp"
+#include "icd/resources/sparse_binds.hpp"
 
 namespace scoria::icd {
 
 struct Batch {
   std::vector<CounterValue> waits;
   std::vector<Recording> commandBuffers;
+  std::vector<SparseBinds> binds;  // in place of command buffers
   std::vector<CounterValue> signals;
   std::vector<std::string> labels;
   uint64_t number = 0;    // its place among its queue's batches, from one

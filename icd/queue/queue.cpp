@@ -4,7 +4,9 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
+#include "icd/image/image.hpp"
 #include "icd/queue/scheduler.hpp"
+#include "icd/resources/buffer.hpp"
 #include "icd/sync/fence.hpp"
 #include "icd/sync/semaphore.hpp"
 
@@ -30,14 +32,37 @@ std::vector<CounterValue> semaphoreValues(std::span<const VkSemaphoreSubmitInfo>
   return result;
 }
 
-Batch batchOf(const VkSubmitInfo& info) {
+// `Info` is VkSubmitInfo or VkBindSparseInfo.
+template <class Info>
+Batch batchWithSemaphoresOf(const Info& info) {
   const auto* chained =
       findIn<VkTimelineSemaphoreSubmitInfo>(info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
   const VkTimelineSemaphoreSubmitInfo timeline = chained != nullptr ? *chained : VkTimelineSemaphoreSubmitInfo{};
-  Batch batch{.waits = semaphoreValues({info.pWaitSemaphores, info.waitSemaphoreCount}, timeline.pWaitSemaphoreValues,
-                                       timeline.waitSemaphoreValueCount),
-              .signals = semaphoreValues({info.pSignalSemaphores, info.signalSemaphoreCount},
-                                         timeline.pSignalSemaphoreValues, timeline.signalSemaphoreValueCount)};
+  return {.waits = semaphoreValues({info.pWaitSemaphores, info.waitSemaphoreCount}, timeline.pWaitSemaphoreValues,
+                                   timeline.waitSemaphoreValueCount),
+          .signals = semaphoreValues({info.pSignalSemaphores, info.signalSemaphoreCount},
+                                     timeline.pSignalSemaphoreValues, timeline.signalSemaphoreValueCount)};
+}
+
+Batch batchOf(const VkBindSparseInfo& info) {
+  if (info.imageBindCount != 0) {
+    throw Error(VK_ERROR_FEATURE_NOT_PRESENT, *Image::from(info.pImageBinds->image),
+                "an image has no sparse residency, so only pImageOpaqueBinds can bind it");
+  }
+  Batch batch = batchWithSemaphoresOf(info);
+  for (const VkSparseBufferMemoryBindInfo& binds : std::span(info.pBufferBinds, info.bufferBindCount)) {
+    const Buffer& buffer = *Buffer::from(binds.buffer);
+    batch.binds.push_back(checkSparseBinds(buffer.device(), buffer.sparseTarget(), {binds.pBinds, binds.bindCount}));
+  }
+  for (const auto& binds : std::span(info.pImageOpaqueBinds, info.imageOpaqueBindCount)) {
+    const Image& image = *Image::from(binds.image);
+    batch.binds.push_back(checkSparseBinds(image.device(), image.sparseTarget(), {binds.pBinds, binds.bindCount}));
+  }
+  return batch;
+}
+
+Batch batchOf(const VkSubmitInfo& info) {
+  Batch batch = batchWithSemaphoresOf(info);
   for (VkCommandBuffer commands : std::span(info.pCommandBuffers, info.commandBufferCount)) {
     batch.commandBuffers.push_back(CommandBuffer::from(commands)->recording());
   }
@@ -75,9 +100,8 @@ VkResult entry::vkQueueSubmit2(VkQueue queue, uint32_t count, const VkSubmitInfo
   return submitBatches(queue, std::span(submits, count), fence);
 }
 
-VkResult entry::vkQueueBindSparse(VkQueue queue, uint32_t /*count*/, const VkBindSparseInfo* /*binds*/,
-                                  VkFence /*fence*/) {
-  throw Error(VK_ERROR_UNKNOWN, *Queue::from(queue), "vkQueueBindSparse was called, but no queue binds sparse memory");
+VkResult entry::vkQueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo* binds, VkFence fence) {
+  return submitBatches(queue, std::span(binds, count), fence);
 }
 
 VkResult entry::vkQueueWaitIdle(VkQueue handle) {

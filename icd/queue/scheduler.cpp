@@ -239,13 +239,14 @@ void Scheduler::runNext(Lock& lock, Queue& queue) {
   for (const CounterValue& wait : batch.waits) {
     if (order != nullptr) order->follow(wait.counter->signals->at(wait.value), ordering::kAllStages);
   }
-  if (!batch.commandBuffers.empty()) {
+  if (!batch.commandBuffers.empty() || !batch.binds.empty()) {
     queue.running_ = true;
     wakeQueues();
     lock.unlock();
     queue.executor_.queueLabels = std::move(batch.labels);
     LifetimeMonitor* lifetimes = LifetimeMonitor::of(device_);
     if (lifetimes != nullptr) order->step() = checks::firstStepOf(batch.number);
+    makeSparseBinds(device_, batch.binds);
     queue.executor_.run(batch.commandBuffers);
     if (lifetimes != nullptr) lifetimes->endBatch(order->queue(), batch.number);
     // Before any signal, so that the program finds its command buffers free to be recorded again in place.

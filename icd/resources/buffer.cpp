@@ -34,6 +34,32 @@ uint64_t requestedAddress(const VkBufferCreateInfo& info) {
   return address;
 }
 
+bool isSparse(const VkBufferCreateInfo& info) { return (info.flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT) != 0; }
+
+VkBufferUsageFlags2 usageOf(const VkBufferCreateInfo& info) {
+  const auto* wide =
+      findIn<VkBufferUsageFlags2CreateInfo>(info.pNext, VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO);
+  return wide != nullptr ? wide->usage : info.usage;
+}
+
+uint64_t alignmentOf(const Device& device, const VkBufferCreateInfo& info) {
+  if (isSparse(info)) return kSparseBlockBytes;
+  // The address of an acceleration structure is its buffer's plus a multiple of 256, and must be one itself.
+  if ((usageOf(info) & VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR) != 0) return kStructureAlignmentBytes;
+  return device.settings().isDiscrete ? kCardAlignmentBytes : kBufferAlignmentBytes;
+}
+
+std::optional<memory::Sparseness> sparsenessOf(const Device& device, const VkBufferCreateInfo& info) {
+  constexpr VkBufferUsageFlags2 kReadInPlace = VK_BUFFER_USAGE_SAMPLER_DESCRIPTOR_BUFFER_BIT_EXT |
+                                               VK_BUFFER_USAGE_RESOURCE_DESCRIPTOR_BUFFER_BIT_EXT |
+                                               VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR |
+                                               VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR |
+                                               VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR;
+  if (!isSparse(info)) return std::nullopt;
+  return memory::Sparseness{.mayHaveHoles = (info.flags & VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT) != 0,
+                            .needsOnePiece = (usageOf(info) & kReadInPlace) != 0 || device.settings().debug};
+}
+
 memory::DeviceAddress reserveBufferRange(const Device& device, const VkBufferCreateInfo& info) {
   if (info.size > kMaxAllocationBytes) {
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, device,
@@ -44,13 +70,20 @@ memory::DeviceAddress reserveBufferRange(const Device& device, const VkBufferCre
   const uint64_t requested = requestedAddress(info);
   const bool replayable = requested != 0 || (info.flags & kReplayFlags) != 0;
   return device.addressSpace().reserve(replayable ? memory::Heap::ReplayBuffers : memory::Heap::Buffers, info.size,
-                                       memory::DeviceAddress{requested});
+                                       memory::DeviceAddress{requested},
+                                       device.settings().hasAwkwardAddresses ? alignmentOf(device, info) : 0);
 }
 
 }  // namespace
 
 Buffer::Buffer(Device& owner, const VkBufferCreateInfo& info)
-    : DeviceChild(owner), sizeBytes_(info.size), address_(reserveBufferRange(owner, info)) {}
+    : DeviceChild(owner),
+      sizeBytes_(info.size),
+      alignmentBytes_(alignmentOf(owner, info)),
+      sparseness_(sparsenessOf(owner, info)),
+      address_(reserveBufferRange(owner, info)) {
+  if (sparseness_) adoptAsSparse(owner, address_, *sparseness_);
+}
 
 Buffer::~Buffer() { endResource(device(), address_, sizeBytes_, "vkDestroyBuffer"); }
 
@@ -77,12 +110,16 @@ void entry::vkGetBufferMemoryRequirements(VkDevice device, VkBuffer buffer, VkMe
 
 void entry::vkGetBufferMemoryRequirements2(VkDevice /*device*/, const VkBufferMemoryRequirementsInfo2* info,
                                            VkMemoryRequirements2* requirements) {
-  describeRequirements(Buffer::from(info->buffer)->sizeBytes(), kBufferAlignmentBytes, *requirements);
+  const Buffer& buffer = *Buffer::from(info->buffer);
+  describeRequirements(buffer.device(), buffer.sizeBytes(), buffer.alignmentBytes(),
+                       buffer.sparseTarget().sparseness.has_value(), *requirements);
 }
 
-void entry::vkGetDeviceBufferMemoryRequirements(VkDevice /*device*/, const VkDeviceBufferMemoryRequirements* info,
+void entry::vkGetDeviceBufferMemoryRequirements(VkDevice handle, const VkDeviceBufferMemoryRequirements* info,
                                                 VkMemoryRequirements2* requirements) {
-  describeRequirements(info->pCreateInfo->size, kBufferAlignmentBytes, *requirements);
+  const Device& device = *Device::from(handle);
+  const VkBufferCreateInfo& buffer = *info->pCreateInfo;
+  describeRequirements(device, buffer.size, alignmentOf(device, buffer), isSparse(buffer), *requirements);
 }
 
 VkResult entry::vkBindBufferMemory(VkDevice /*device*/, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize offset) {

@@ -3,6 +3,7 @@
 
 #include "icd/device/device_child.hpp"
 #include "icd/resources/buffer_range.hpp"
+#include "icd/resources/sparse_binds.hpp"
 
 namespace scoria::icd {
 
@@ -23,9 +24,13 @@ class Buffer : public DeviceChild<Buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER> {
   }
 
   void bind(const DeviceMemory& memory, VkDeviceSize offset);
+  SparseTarget sparseTarget() const { return {*this, address_, sizeBytes_, sparseness_}; }
+  uint64_t alignmentBytes() const { return alignmentBytes_; }
 
  private:
   uint64_t sizeBytes_;
+  uint64_t alignmentBytes_;
+  std::optional<memory::Sparseness> sparseness_;
   memory::DeviceAddress address_;
 };
 

@@ -14,6 +14,9 @@ struct BufferRange {
   uint64_t sizeBytes = 0;
 
   memory::DeviceAddress address() const { return buffer + offsetBytes; }
+  BufferRange part(uint64_t skippedBytes, uint64_t partBytes) const {
+    return {buffer, offsetBytes + skippedBytes, partBytes};
+  }
 
   // What is left after some bytes, which may be more than there are. Its offset saturates, so it never wraps round.
   BufferRange after(uint64_t bytes) const {

@@ -1,5 +1,7 @@
 #include "icd/resources/device_memory.hpp"
 
+#include <algorithm>
+
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/device/endings.hpp"
@@ -7,6 +9,7 @@
 #include "icd/instance/limits.hpp"
 #include "icd/instance/physical_device.hpp"
 #include "memory/address_space.hpp"
+#include "memory/coherence/host_copies.hpp"
 #include "memory/shadow/unset_pattern.hpp"
 
 namespace scoria::icd {
@@ -23,11 +26,35 @@ const VkImportMemoryHostPointerInfoEXT* hostImportOf(const VkMemoryAllocateInfo&
   return import != nullptr && import->handleType != 0 ? import : nullptr;
 }
 
-std::shared_ptr<memory::Backing> makeBacking(const Device& device, const VkMemoryAllocateInfo& info) {
-  if (info.memoryTypeIndex >= kMemoryTypeCount) {
+// Imported memory is the program's own, so it is coherent.
+uint32_t importableTypes(const Device& device) {
+  return memoryTypeBits(device.settings(), VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
+}
+
+VkMemoryType typeOf(const Device& device, const VkMemoryAllocateInfo& info) {
+  const std::span<const VkMemoryType> types = memoryTypes(device.settings());
+  if (info.memoryTypeIndex >= types.size())
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, device,
                 "there is no memory type " + std::to_string(info.memoryTypeIndex));
+  if (hostImportOf(info) != nullptr && (importableTypes(device) >> info.memoryTypeIndex & 1) == 0) {
+    throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, device,
+                "host memory cannot be imported as memory type " + std::to_string(info.memoryTypeIndex));
   }
+  return types[info.memoryTypeIndex];
+}
+
+// Calls act(copy, range) for those that are of memory that is not coherent.
+template <class Act>
+void forEachCopy(std::span<const VkMappedMemoryRange> ranges, Act act) {
+  for (const VkMappedMemoryRange& range : ranges) {
+    const DeviceMemory& memory = *DeviceMemory::from(range.memory);
+    if (!memory.backing()->hostCopy || range.offset >= memory.sizeBytes()) continue;
+    const uint64_t sizeBytes = std::min(range.size, memory.sizeBytes() - range.offset);
+    act(*memory.backing()->hostCopy, memory::Range{range.offset, range.offset + sizeBytes});
+  }
+}
+
+std::shared_ptr<memory::Backing> makeBacking(const Device& device, const VkMemoryAllocateInfo& info) {
   if (info.allocationSize > kMaxAllocationBytes) {
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, device,
                 "an allocation of " + std::to_string(info.allocationSize) + " bytes is beyond maxMemoryAllocationSize");
@@ -65,21 +92,41 @@ memory::DeviceAddress reserveOpaqueAddress(const Device& device, const VkMemoryA
 DeviceMemory::DeviceMemory(Device& owner, const VkMemoryAllocateInfo& info)
     : DeviceChild(owner),
       sizeBytes_(info.allocationSize),
-      typeIndex_(info.memoryTypeIndex),
+      type_(typeOf(owner, info)),
       isImported_(hostImportOf(info) != nullptr),
       backing_(makeBacking(owner, info)) {
-  opaqueAddress_ = raw(reserveOpaqueAddress(owner, info));
-  owner.physicalDevice().heapUsageBytes[typeIndex_] += sizeBytes_;
+  memory::HostCopies& copies = owner.addressSpace().hostCopies();
+  if (isHostVisible() && (type_.propertyFlags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) == 0) {
+    backing_->hostCopy =
+        std::make_shared<memory::HostCopy>(std::span(backing_->data(), sizeBytes_), owner.unsetPages() != nullptr);
+    copies.add(*backing_->hostCopy);
+  }
+  try {
+    opaqueAddress_ = raw(reserveOpaqueAddress(owner, info));
+  } catch (...) {
+    if (backing_->hostCopy) copies.remove(*backing_->hostCopy);
+    throw;
+  }
+  owner.physicalDevice().heapUsageBytes[type_.heapIndex] += sizeBytes_;
 }
 
 DeviceMemory::~DeviceMemory() {
-  device().physicalDevice().heapUsageBytes[typeIndex_] -= sizeBytes_;
+  device().physicalDevice().heapUsageBytes[type_.heapIndex] -= sizeBytes_;
+  if (backing_->hostCopy) device().addressSpace().hostCopies().remove(*backing_->hostCopy);
   endMemory(device(), backing_, isImported_, "vkFreeMemory");
   device().addressSpace().release(memory::DeviceAddress{opaqueAddress_});
 }
 
-void describeRequirements(uint64_t sizeBytes, uint64_t alignment, VkMemoryRequirements2& requirements) {
-  requirements.memoryRequirements = {sizeBytes, alignment, kAllMemoryTypes};
+std::byte* DeviceMemory::hostBytes() const {
+  return backing_->hostCopy ? backing_->hostCopy->data() : backing_->data();
+}
+
+void describeRequirements(const Device& device, uint64_t sizeBytes, uint64_t alignment, bool isSparse,
+                          VkMemoryRequirements2& requirements) {
+  if (isSparse) alignment = kSparseBlockBytes;
+  // A card too asks for whole units of its alignment.
+  if (isSparse || device.settings().isDiscrete) sizeBytes = std::max(sizeBytes, alignUp(sizeBytes, alignment));
+  requirements.memoryRequirements = {sizeBytes, alignment, memoryTypeBits(device.settings())};
   if (auto* dedicated =
           findOut<VkMemoryDedicatedRequirements>(requirements.pNext, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS)) {
     dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
@@ -98,24 +145,31 @@ void entry::vkFreeMemory(VkDevice /*device*/, VkDeviceMemory memory, const VkAll
 VkResult entry::vkMapMemory(VkDevice /*device*/, VkDeviceMemory handle, VkDeviceSize offset, VkDeviceSize size,
                             VkMemoryMapFlags /*flags*/, void** data) {
   const DeviceMemory& memory = *DeviceMemory::from(handle);
+  if (!memory.isHostVisible()) {
+    throw Error(VK_ERROR_MEMORY_MAP_FAILED, memory, "the memory cannot be mapped, since its type is not host-visible");
+  }
   if (offset > memory.sizeBytes() || (size != VK_WHOLE_SIZE && size > memory.sizeBytes() - offset)) {
     throw Error(VK_ERROR_MEMORY_MAP_FAILED, memory,
                 "the range to map lies beyond an allocation of " + std::to_string(memory.sizeBytes()) + " bytes");
   }
-  *data = memory.backing()->data() + offset;
+  *data = memory.hostBytes() + offset;
   return VK_SUCCESS;
 }
 
-// Memory is always mapped, and coherent.
-void entry::vkUnmapMemory(VkDevice /*device*/, VkDeviceMemory /*memory*/) {}
+// Memory stays mapped.
+void entry::vkUnmapMemory(VkDevice device, VkDeviceMemory memory) {
+  if (const auto& copy = DeviceMemory::from(memory)->backing()->hostCopy) {
+    Device::from(device)->addressSpace().hostCopies().check(*copy);
+  }
+}
 
-VkResult entry::vkFlushMappedMemoryRanges(VkDevice /*device*/, uint32_t /*count*/,
-                                          const VkMappedMemoryRange* /*ranges*/) {
+VkResult entry::vkFlushMappedMemoryRanges(VkDevice /*device*/, uint32_t count, const VkMappedMemoryRange* ranges) {
+  forEachCopy({ranges, count}, [](memory::HostCopy& copy, memory::Range range) { copy.flush(range); });
   return VK_SUCCESS;
 }
 
-VkResult entry::vkInvalidateMappedMemoryRanges(VkDevice /*device*/, uint32_t /*count*/,
-                                               const VkMappedMemoryRange* /*ranges*/) {
+VkResult entry::vkInvalidateMappedMemoryRanges(VkDevice /*device*/, uint32_t count, const VkMappedMemoryRange* ranges) {
+  forEachCopy({ranges, count}, [](memory::HostCopy& copy, memory::Range range) { copy.invalidate(range); });
   return VK_SUCCESS;
 }
 
@@ -137,10 +191,10 @@ uint64_t entry::vkGetDeviceMemoryOpaqueCaptureAddress(VkDevice /*device*/,
   return DeviceMemory::from(info->memory)->opaqueAddress();
 }
 
-VkResult entry::vkGetMemoryHostPointerPropertiesEXT(VkDevice /*device*/, VkExternalMemoryHandleTypeFlagBits type,
+VkResult entry::vkGetMemoryHostPointerPropertiesEXT(VkDevice device, VkExternalMemoryHandleTypeFlagBits type,
                                                     const void* pointer, VkMemoryHostPointerPropertiesEXT* properties) {
   if (!isImportable(type, pointer)) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
-  properties->memoryTypeBits = kAllMemoryTypes;
+  properties->memoryTypeBits = importableTypes(*Device::from(device));
   return VK_SUCCESS;
 }
 

@@ -20,16 +20,20 @@ class DeviceMemory : public DeviceChild<DeviceMemory, VkDeviceMemory, VK_OBJECT_
   uint64_t sizeBytes() const { return sizeBytes_; }
   const std::shared_ptr<memory::Backing>& backing() const { return backing_; }
   uint64_t opaqueAddress() const { return opaqueAddress_; }
+  bool isImported() const { return isImported_; }
+  bool isHostVisible() const { return (type_.propertyFlags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) != 0; }
+  std::byte* hostBytes() const;  // what a mapping shows
 
  private:
   uint64_t sizeBytes_;
-  uint32_t typeIndex_;
+  VkMemoryType type_;
   bool isImported_;
   uint64_t opaqueAddress_ = 0;
   std::shared_ptr<memory::Backing> backing_;
 };
 
 // Fills in a resource's requirements, and the structures chained to them.
-void describeRequirements(uint64_t sizeBytes, uint64_t alignment, VkMemoryRequirements2& requirements);
+void describeRequirements(const Device& device, uint64_t sizeBytes, uint64_t alignment, bool isSparse,
+                          VkMemoryRequirements2& requirements);
 
 }  // namespace scoria::icd

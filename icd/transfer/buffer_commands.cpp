@@ -22,9 +22,8 @@ void forEachPiece(const Executor& executor, uint64_t totalBytes, Body body) {
   });
 }
 
-// Copies all of `from` to the start of `room`.
-void copyRange(const Executor& executor, std::string_view name, const BufferRange& from, const BufferRange& room,
-               uint32_t alignmentBytes) {
+void copyAtOnce(const Executor& executor, std::string_view name, const BufferRange& from, const BufferRange& room,
+                uint32_t alignmentBytes) {
   const std::span<const std::byte> in =
       executor.read({.range = from, .command = name, .alignmentBytes = alignmentBytes});
   const std::span<std::byte> out = executor.write({.range = {room.buffer, room.offsetBytes, from.sizeBytes},
@@ -35,6 +34,17 @@ void copyRange(const Executor& executor, std::string_view name, const BufferRang
   forEachPiece(executor, std::min(in.size(), out.size()), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
     std::memmove(&out[offsetBytes], &in[offsetBytes], sizeBytes);
   });
+}
+
+// Copies all of `from` to the start of `room`.
+void copyRange(const Executor& executor, std::string_view name, const BufferRange& from, const BufferRange& room,
+               uint32_t alignmentBytes) {
+  if (from.sizeBytes > room.sizeBytes) return copyAtOnce(executor, name, from, room, alignmentBytes);
+  forEachResidentPart(executor.device().addressSpace(), room.part(0, from.sizeBytes), &from,
+                      [&](uint64_t startBytes, uint64_t partBytes) {
+                        copyAtOnce(executor, name, from.part(startBytes, partBytes), room.after(startBytes),
+                                   alignmentBytes);
+                      });
 }
 
 void recordRangeCopy(VkCommandBuffer commands, std::string_view name, const BufferRange& from,
@@ -56,10 +66,14 @@ void recordFill(VkCommandBuffer commands, std::string_view name, BufferRange ran
   range.sizeBytes -= range.sizeBytes % kWordBytes;
   CommandBuffer::from(commands)->record([name, range, word](Executor& executor) {
     const std::span<const std::byte> values = std::as_bytes(std::span(&word, 1));
-    const std::span<std::byte> out =
-        executor.write({.range = range, .command = name, .values = values, .alignmentBytes = kWordBytes});
-    forEachPiece(executor, out.size(), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
-      image::fillBytes(out.subspan(offsetBytes, sizeBytes), values);
+    forEachResidentPart(executor.device().addressSpace(), range, nullptr, [&](uint64_t startBytes, uint64_t partBytes) {
+      const std::span<std::byte> out = executor.write({.range = range.part(startBytes, partBytes),
+                                                       .command = name,
+                                                       .values = values,
+                                                       .alignmentBytes = kWordBytes});
+      forEachPiece(executor, out.size(), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
+        image::fillBytes(out.subspan(offsetBytes, sizeBytes), values);
+      });
     });
   });
 }

@@ -13,11 +13,13 @@ class HeapSet {
  public:
   HeapSet();
 
-  // Throws OutOfMemory or AddressUnavailable.
-  DeviceAddress take(Heap heap, uint64_t sizeBytes, DeviceAddress requested);
+  // See AddressSpace::reserve.
+  DeviceAddress take(Heap heap, uint64_t sizeBytes, DeviceAddress requested, uint64_t awkwardBytes = 0);
   void giveBack(Heap heap, DeviceAddress address, uint64_t sizeBytes) noexcept;
 
  private:
+  DeviceAddress takeAwkward(Heap heap, uint64_t sizeBytes, uint64_t alignmentBytes);
+
   std::vector<RangeAllocator> allocators_;  // by Heap
 };
 

@@ -27,7 +27,10 @@ std::optional<Range> fitInto(std::optional<Range> space, uint64_t from, uint64_t
 }  // namespace
 
 RangeAllocator::RangeAllocator(Range heap)
-    : middle_(heap.begin + heap.length() / 2), cursor_(heap.begin + kFirstOffset) {
+    : middle_(heap.begin + heap.length() / 2),
+      end_(heap.end),
+      crossing_(heap.begin),
+      cursor_(heap.begin + kFirstOffset) {
   ready_.insert(heap);
 }
 
@@ -44,11 +47,28 @@ std::optional<Range> RangeAllocator::allocate(uint64_t length) {
   return found;
 }
 
+// Nothing is put across the multiples on either side of the range, since that is where a lost carry leads.
+std::optional<Range> RangeAllocator::allocateAcross(uint64_t length, uint64_t lead, bool sparesUpperHalf) {
+  const uint64_t limit = sparesUpperHalf && !claimed_ ? middle_ : end_;
+  for (;;) {
+    const uint64_t multiple = ((crossing_ + lead) / kAvoidedMultiple + 2) * kAvoidedMultiple;
+    const Range range{multiple - lead, multiple - lead + length};
+    if (range.end > limit) return std::nullopt;
+    const bool isFree = ready_.countIn(range) == length;
+    if (isFree) ready_.erase(range);
+    crossing_ = isFree ? range.end : multiple;
+    if (isFree) return range;
+  }
+}
+
 bool RangeAllocator::claim(Range range) {
   if (ready_.countIn(range) + older_.countIn(range) + recent_.countIn(range) != range.length()) return false;
   for (RangeSet* set : {&ready_, &older_, &recent_}) set->erase(range);
   // This is a replay, and its later claims are likely to be where allocate() began during the capture.
-  if (!std::exchange(claimed_, true)) cursor_ = std::max(cursor_, middle_);
+  if (!std::exchange(claimed_, true)) {
+    cursor_ = std::max(cursor_, middle_);
+    crossing_ = std::max(crossing_, middle_);
+  }
   return true;
 }
 

@@ -20,6 +20,9 @@ class RangeAllocator {
   explicit RangeAllocator(Range heap);
 
   std::optional<Range> allocate(uint64_t length);
+  // A range with `lead` units before a multiple of kAvoidedMultiple. Each multiple is offered once. With
+  // `sparesUpperHalf`, those of the heap's upper half are kept for after the first claim.
+  std::optional<Range> allocateAcross(uint64_t length, uint64_t lead, bool sparesUpperHalf);
   // Takes exactly `range`, if all of it is free, however recently it was freed.
   bool claim(Range range);
   void free(Range range);
@@ -28,6 +31,8 @@ class RangeAllocator {
   std::optional<Range> findReady(uint64_t length) const;
 
   uint64_t middle_;
+  uint64_t end_;
+  uint64_t crossing_;  // no multiple up to here is left
   bool claimed_ = false;
   uint64_t cursor_;  // goes round the heap
   uint64_t allocations_ = 0;

@@ -10,13 +10,14 @@
 
 namespace scoria::memory {
 
-// The caller serialises all members but anyDeferred(). Only add() allocates.
+// The caller serialises all members but anyDeferred(). Only add() and keep() allocate.
 class Mappings {
  public:
   struct Mapping {
     Extent extent;
     std::shared_ptr<Backing> backing;
     std::byte* host = nullptr;
+    bool isDivided = false;
     bool published = false;
     uint64_t retiredEpoch = 0;
   };
@@ -25,8 +26,16 @@ class Mappings {
 
   explicit Mappings(Table& table) : table_(table) {}
 
-  Handle add(Extent extent, std::shared_ptr<Backing> backing, uint64_t offsetBytes);
+  // A divided mapping sends compiled code to the runtime, and need have no backing.
+  Handle add(Extent extent, std::shared_ptr<Backing> backing, uint64_t offsetBytes, bool isDivided);
+  void divide(Handle mapping);
+  // Tells a debugger where the bytes of a divided mapping now are, or that they are not in one piece.
+  void aim(Handle mapping, std::byte* host);
   void retire(Handle mapping);
+
+  // Holds memory that is in no entry until it is let go, and then until the work that is running has ended.
+  Handle keep(std::shared_ptr<Backing> backing);
+  void letGo(Handle kept);
 
   // Work that begins now cannot see any mapping whose retiredEpoch is at most this.
   uint64_t epoch() const { return epoch_; }
@@ -38,7 +47,7 @@ class Mappings {
   // A replay may take a range whose entries running work still relies on. The new mapping is then kept out of the
   // table until that work ends, and found here.
   bool anyDeferred() const { return anyDeferred_.load(std::memory_order_acquire); }
-  std::span<std::byte> deferredBytesFrom(DeviceAddress address) const;
+  Stretch deferredAround(DeviceAddress address) const;
 
  private:
   void publishIfClear(Handle mapping);
@@ -46,6 +55,7 @@ class Mappings {
   Table& table_;
   List published_;
   List deferred_;
+  List kept_;
   List retired_;  // oldest first
   uint64_t epoch_ = 0;
   std::atomic<bool> anyDeferred_ = false;

@@ -8,6 +8,7 @@
 #include "memory/address_space.hpp"
 #include "runtime/code/routines.hpp"
 #include "runtime/image/binding.hpp"
+#include "runtime/image/divided_texels.hpp"
 #include "runtime/lanes.hpp"
 #include "runtime/missing_descriptor.hpp"
 #include "runtime/services.hpp"
@@ -112,6 +113,12 @@ class ImageRequest {
     const compiler::image::Variant variant = variantFor(operation_, binding_, session_.kernel.layout.lanes);
     const Routine routine = session_.routines.forImage(variant, session_.waitedNs);
     if (routine == nullptr) return refuse(objection(variant));
+    if (hasDividedTexels(*dispatch_.addressSpace, view)) {
+      binding_.site = static_cast<uint32_t>(request_.site - session_.kernel.sites.data());
+      binding_.inner = routine;
+      binding_.routine = accessDividedTexels;
+      return dispatch_.uses.marks == nullptr || noteUses();
+    }
     std::byte* texels = dispatch_.addressSpace->translate(memory::DeviceAddress{view.address}, view.sizeBytes);
     if (texels == nullptr && view.sizeBytes != 0) return refuse("the descriptor's texels are not in live memory");
     setTexels(binding_, texels, request_.frame.discard);

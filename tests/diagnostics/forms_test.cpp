@@ -158,7 +158,7 @@ TEST_F(Forms, RecordsNameTheCommandLine) {
 TEST_F(Forms, UseAfterFree) {
   fault.kind = FaultKind::UseAfterFree;
   accessAt(16);
-  fault.release = {false, 2, 35};
+  fault.release = {Release::By::Destroy, 2, 35};
   fault.neighbour = {weights, false};
   EXPECT_EQ(textForm(fault), R"(scoria: scale.comp:14: error: use-after-free store of 4 bytes
    14 |   a.v[i] = 7;
@@ -169,7 +169,7 @@ TEST_F(Forms, UseAfterFree) {
   EXPECT_EQ(json()["released"].dump(), R"({"after_dispatch":2,"age_ms":35,"by":"destroy"})");
 
   fault.buffer.reset();
-  fault.release = {true, 3, 0};
+  fault.release = {Release::By::FreeMemory, 3, 0};
   EXPECT_EQ(notes(), R"(  address 0x10002000010 was in a buffer that was destroyed too long ago to name
   its memory was freed 0 ms earlier, during this dispatch
   invocation (100,0,0) of dispatch 3)");

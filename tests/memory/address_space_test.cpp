@@ -76,7 +76,7 @@ TEST_F(Space, RefusedRequestsSayWhyAndChangeNothing) {
   expectRefusal(Heap::ReplayBuffers, taken, 4, "0x200002000000 is in use");
   expectRefusal(Heap::ReplayBuffers, taken + kGranuleBytes, 4, "in use");
   expectRefusal(Heap::ReplayBuffers, taken - kGranuleBytes, kGranuleBytes, "in use");
-  expectRefusal(Heap::ReplayBuffers, taken + kGiB + 256, 4, "not one that Scoria gives");
+  expectRefusal(Heap::ReplayBuffers, taken + kGiB + 32, 4, "not one that Scoria gives");
   expectRefusal(Heap::ReplayBuffers, DeviceAddress{0x10002000000}, 4, "not one that Scoria gives");
   expectRefusal(Heap::ReplayBuffers, DeviceAddress{0x340000000000} - kGranuleBytes, kGiB, "not one that Scoria gives");
   expectRefusal(Heap::ReplayBuffers, DeviceAddress{~(kGranuleBytes - 1)}, 4, "not one that Scoria gives");

@@ -57,6 +57,8 @@ TEST(Settings, ABadValueNamesTheVariableAndWhatItAccepts) {
                                                     {"SCORIA_CONFORMANCE_VERSION", "1.3.0.0.0"},
                                                     {"SCORIA_CONFORMANCE_VERSION", "1.256.0.0"},
                                                     {"SCORIA_CPU", "avx"},
+                                                    {"SCORIA_DEVICE", "gpu"},
+                                                    {"SCORIA_ADDRESSES", "odd"},
                                                     {"SCORIA_ON_FAULT", "explode"},
                                                     {"SCORIA_TIMEOUT_MS", "99999999999999999999"}};
   for (const auto& setting : bad) {

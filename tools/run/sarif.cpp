@@ -21,7 +21,7 @@ struct KindRule {
 };
 
 constexpr auto kKindRules = std::to_array<KindRule>({
-    {"out-of-bounds", "An access lies outside its buffer, descriptor range, image or array.",
+    {"out-of-bounds", "An access lies outside its buffer, region, descriptor range, image or array.",
      "On a GPU it reads or overwrites whatever lies beside it.",
      "Compare the index with the size in the report. A dispatch that is rounded up to whole workgroups needs a test "
      "of the invocation's id."},
@@ -175,6 +175,7 @@ std::string toSarif(const SarifRun& run, SourceTree& sources) {
                        {"message", message(explanation(fault))},
                        {"locations", Json::array({location})},
                        {"occurrenceCount", entry.count}});
+    if (!fault.region.empty()) results.back()["properties"]["region"] = fault.region;
   }
 
   Json invocation{{"executionSuccessful", run.trouble.empty()}, {"exitCode", run.exitCode}};

@@ -36,6 +36,7 @@ FaultRecord parseFault(const json& record) {
   readMember(record, "/command", fault.command);
   fault.resourceIsImage = record.contains("image");
   readMember(record, fault.resourceIsImage ? "/image/name" : "/buffer/name", fault.resource);
+  readMember(record, "/region/name", fault.region);
   readMember(record, "/text", fault.text);
   readMember(record, "/suppression/line", fault.suppressionLine);
   return fault;
@@ -80,6 +81,7 @@ std::optional<Record> parseRecord(std::string_view line) {
 std::string whatHappened(const FaultRecord& fault) {
   std::string text = diagnostics::printable(fault.kind + (fault.access.empty() ? "" : " ") + fault.access);
   if (!fault.vuid.empty()) text.append(" ").append(diagnostics::printable(fault.vuid));
+  if (!fault.region.empty()) text += ", region " + diagnostics::quote(fault.region);
   if (fault.resource.empty()) return text;
   return text + (fault.resourceIsImage ? ", image " : ", buffer ") + diagnostics::quote(fault.resource);
 }

@@ -31,6 +31,7 @@ struct FaultRecord {
   std::string pipeline;
   std::string resource;  // the name of the buffer or image
   bool resourceIsImage = false;
+  std::string region;  // its name
   std::vector<std::string> commandLine;
   std::string text;              // the report as the driver printed it
   uint32_t suppressionLine = 0;  // of the rule that matched

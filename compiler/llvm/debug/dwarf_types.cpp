@@ -52,18 +52,17 @@ DwarfTypes::DwarfTypes(llvm::DIBuilder& builder, llvm::LLVMContext& context, con
   }
 }
 
-// address + (address < entry.end ? entry.hostOffset : kUnreadable). An address outside every buffer has to be moved,
-// because the host may have something there, such as AddressSanitizer's shadow.
+// address + (address < entry.wholeEnd ? entry.hostOffset : kUnreadable). An address outside every buffer has to be
+// moved, because the host may have something there, such as AddressSanitizer's shadow.
 llvm::DIExpression* DwarfTypes::hostAddress(const void* tableCell) {
   using memory::TableEntry;
   constexpr uint64_t kUnreadable = uint64_t{1} << 62;
-  static_assert(offsetof(TableEntry, end) == 0);
   // clang-format off
   return builder_.createExpression(llvm::ArrayRef<uint64_t>{
       DW_OP_push_object_address, DW_OP_constu, memory::kGranuleShift, DW_OP_shr,
       DW_OP_constu, memory::kTableEntries - 2, DW_OP_and, DW_OP_constu, sizeof(TableEntry), DW_OP_mul,
       DW_OP_constu, reinterpret_cast<uint64_t>(tableCell), DW_OP_deref, DW_OP_plus,  // the entry
-      DW_OP_dup, DW_OP_deref, DW_OP_push_object_address, DW_OP_gt,
+      DW_OP_dup, DW_OP_plus_uconst, offsetof(TableEntry, wholeEnd), DW_OP_deref, DW_OP_push_object_address, DW_OP_gt,
       DW_OP_over, DW_OP_plus_uconst, offsetof(TableEntry, hostOffset), DW_OP_deref,
       DW_OP_constu, kUnreadable, DW_OP_minus, DW_OP_mul, DW_OP_plus_uconst, kUnreadable,
       DW_OP_push_object_address, DW_OP_plus});

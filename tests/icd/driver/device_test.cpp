@@ -93,9 +93,10 @@ TEST_F(Devices, NameTheFeatureOrQueueThatTheyLack) {
   EXPECT_EQ(tryCreateDevice(gpu().physicalDevice(), &v11), VK_ERROR_FEATURE_NOT_PRESENT);
   EXPECT_THAT(takeErrors(), HasSubstr("no feature protectedMemory"));
 
-  VkPhysicalDeviceRayQueryFeaturesKHR rays{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_QUERY_FEATURES_KHR, nullptr, VK_TRUE};
-  EXPECT_EQ(tryCreateDevice(gpu().physicalDevice(), &rays), VK_ERROR_FEATURE_NOT_PRESENT);
-  EXPECT_THAT(takeErrors(), HasSubstr("no feature rayQuery"));
+  VkPhysicalDeviceMeshShaderFeaturesEXT mesh{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MESH_SHADER_FEATURES_EXT, nullptr,
+                                             VK_TRUE};
+  EXPECT_EQ(tryCreateDevice(gpu().physicalDevice(), &mesh), VK_ERROR_FEATURE_NOT_PRESENT);
+  EXPECT_THAT(takeErrors(), HasSubstr("no feature taskShader"));
 
   EXPECT_EQ(tryCreateDevice(gpu().physicalDevice(), nullptr, 1), VK_SUCCESS);
   EXPECT_EQ(tryCreateDevice(gpu().physicalDevice(), nullptr, 2), VK_ERROR_INITIALIZATION_FAILED);
