@@ -5,6 +5,7 @@ set(data_folder ${CMAKE_INSTALL_DATADIR}/scoria)
 set(driver_folder ${CMAKE_INSTALL_LIBDIR}/scoria)
 
 install(TARGETS scoria scoria_example_linked_list RUNTIME)
+install(DIRECTORY include/scoria TYPE INCLUDE)
 
 # As a plain file, because CMake's own stripping would remove the unexported symbols through which gdb finds shaders.
 install(FILES $<TARGET_FILE:vulkan_scoria> DESTINATION ${driver_folder})

@@ -33,6 +33,10 @@ scoria_example(linked_list scoria-linked-list)
 scoria_embed_shader(linked_list walk.comp walk kWalk)
 scoria_embed_shader(linked_list walk.comp walk_off_by_one kWalkOffByOne -DOFF_BY_ONE)
 
+scoria_example(arena scoria-arena)
+target_include_directories(scoria_example_arena PRIVATE ${PROJECT_SOURCE_DIR}/include)
+scoria_embed_shader(arena advance.comp advance kAdvance)
+
 scoria_example(knots scoria-knots PNG::PNG)
 scoria_embed_shader(knots pull.vert pull kPull)
 scoria_embed_shader(knots shade.frag shade kShade)

@@ -212,4 +212,22 @@ void Gpu::setName(VkObjectType type, const void* handle, const std::string& name
   check(setObjectName(device_, &info), "vkSetDebugUtilsObjectNameEXT");
 }
 
+void Gpu::dispatchOnce(const std::string& name, std::span<const uint32_t> spirv, std::span<const uint64_t> arguments) {
+  const auto pushBytes = static_cast<uint32_t>(arguments.size_bytes());
+  const VkComputePipelineCreateInfo info{.sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+                                         .stage = {.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
+                                                   .stage = VK_SHADER_STAGE_COMPUTE_BIT,
+                                                   .module = createShader(spirv),
+                                                   .pName = "main"},
+                                         .layout = createLayout(VK_SHADER_STAGE_COMPUTE_BIT, pushBytes)};
+  VkPipeline pipeline = VK_NULL_HANDLE;
+  check(vkCreateComputePipelines(device(), VK_NULL_HANDLE, 1, &info, nullptr, &pipeline), "vkCreateComputePipelines");
+  setName(VK_OBJECT_TYPE_PIPELINE, own(pipeline, vkDestroyPipeline), name);
+  run([&](VkCommandBuffer commands) {
+    vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
+    vkCmdPushConstants(commands, info.layout, VK_SHADER_STAGE_COMPUTE_BIT, 0, pushBytes, arguments.data());
+    vkCmdDispatch(commands, 1, 1, 1);
+  });
+}
+
 }  // namespace example

@@ -64,6 +64,9 @@ class Gpu {
   // Records commands, runs them, and waits until the host can read what they wrote.
   void run(const std::function<void(VkCommandBuffer)>& record);
 
+  // Runs one workgroup of a compute shader, with `arguments` as its push constants, and waits as run() does.
+  void dispatchOnce(const std::string& name, std::span<const uint32_t> spirv, std::span<const uint64_t> arguments);
+
  private:
   // Destroys objects in the reverse of the order in which they were made.
   struct Cleanup {

@@ -1,6 +1,7 @@
 find_package(PNG REQUIRED)
 scoria_test(examples DRIVER LIBRARIES PNG::PNG)
 target_compile_definitions(examples_tests PRIVATE SCORIA_LINKED_LIST="$<TARGET_FILE:scoria_example_linked_list>"
+                                                  SCORIA_ARENA="$<TARGET_FILE:scoria_example_arena>"
                                                   SCORIA_KNOTS="$<TARGET_FILE:scoria_example_knots>"
                                                   SCORIA_KNOTS_PICTURE="${PROJECT_SOURCE_DIR}/docs/knots.png")
 target_compile_definitions(examples_tests PRIVATE SCORIA_SANITIZER_RUNTIME="${SCORIA_SANITIZER_RUNTIME}")

@@ -1,5 +1,5 @@
 # Every build compiles the fuzzer's sources, but only the `fuzz` preset links them with libFuzzer.
-add_library(scoria_fuzz_targets STATIC spirv_mutation.cpp target.cpp)
+add_library(scoria_fuzz_targets STATIC region_tags.cpp spirv_mutation.cpp target.cpp)
 add_library(scoria_fuzz_entry OBJECT fuzzer.cpp)
 foreach(target scoria_fuzz_targets scoria_fuzz_entry)
   scoria_configure(${target})

@@ -22,6 +22,7 @@
 #include "runtime/cache/code_store.hpp"
 #include "runtime/cache/stored_kernel.hpp"
 #include "settings/settings.hpp"
+#include "tests/fuzz/region_tags.hpp"
 #include "tests/fuzz/spirv_mutation.hpp"
 
 namespace scoria::tests {
@@ -208,11 +209,12 @@ Seeds settingSeeds() {
 }  // namespace
 
 std::span<const FuzzTarget> fuzzTargets() {
-  static constexpr std::array<FuzzTarget, 6> kTargets{{{"spirv", readSpirv, spirvSeeds, mutateSpirv},
+  static constexpr std::array<FuzzTarget, 7> kTargets{{{"spirv", readSpirv, spirvSeeds, mutateSpirv},
                                                        {"cache_entry", readCacheEntry, cacheEntrySeeds},
                                                        {"pipeline_cache", readPipelineCache, pipelineCacheSeeds},
                                                        {"suppressions", readSuppressions, suppressionSeeds},
                                                        {"layer_message", readLayerMessage, layerMessageSeeds},
+                                                       {"region_tags", readRegionTags, regionTagSeeds},
                                                        {"settings", readSettings, settingSeeds}}};
   return kTargets;
 }

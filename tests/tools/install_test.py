@@ -32,6 +32,9 @@ class Installed(LauncherTest):
         self.assertRegex(self.scoria("run", "--", example, "--off-by-one", status=1).err,
                          r"\.comp:\d+: error: out-of-bounds.*\n +\d+ \| ")
 
+        output_of("cc", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", "-fsyntax-only", "-xc",
+                  prefix / "include/scoria/regions.h")
+
         [stripped] = prefix.rglob(DRIVER.name)
         self.assertCountEqual(symbols_of(stripped), [name for name in symbols_of(DRIVER) if "_debug_" in name
                                                      and name.startswith(("__jit_", "scoria_"))])
