@@ -72,6 +72,7 @@ struct alignas(64) Frame {
   const void* batch;     // of a vertex or fragment shader
   Routine colorRoutine;  // of a fragment shader that leaves blending to one
   ImageBinding* imageBindings;
+  uint64_t* lineCounts;  // for coverage: those of this call alone
 
   // Inactive lanes read `zeros` and write `discard`, where the CPU has no masked form of an access.
   alignas(64) std::array<std::byte, 64> zeros;

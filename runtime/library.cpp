@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "compiler/spirv/front_end.hpp"
 #include "runtime/cache/keys.hpp"
 #include "runtime/cache/stored_kernel.hpp"
 
@@ -61,6 +62,18 @@ std::shared_ptr<const Program> Library::enter(const Digest& key, std::shared_ptr
   if (std::shared_ptr<const Program> earlier = entry.lock()) return earlier;
   entry = program;
   return program;
+}
+
+LineTally& Library::tallyFor(const Module& module) {
+  const std::lock_guard lock(mutex_);
+  const auto found = tallies_.find(module.digest());
+  if (found != tallies_.end()) return found->second;
+  return tallies_.try_emplace(module.digest(), compiler::spirv::countersOf(module.words())).first->second;
+}
+
+void Library::forEachTally(host::FunctionRef<void(const Digest&, const LineTally&)> visit) {
+  const std::lock_guard lock(mutex_);
+  for (const auto& [module, tally] : tallies_) visit(module, tally);
 }
 
 std::optional<Synopsis> Library::findSynopsis(const Digest& key, Stores stores) const {

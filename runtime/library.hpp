@@ -7,9 +7,11 @@
 #include <optional>
 #include <string>
 
+#include "host/function_ref.hpp"
 #include "runtime/code/background.hpp"
 #include "runtime/code/routines.hpp"
 #include "runtime/code/supply.hpp"
+#include "runtime/line_tally.hpp"
 #include "runtime/program.hpp"
 
 namespace scoria::runtime {
@@ -36,6 +38,10 @@ class Library {
   Found obtain(const std::shared_ptr<const Module>& module, const Options& options,
                const std::shared_ptr<CodeStore>& store, bool mayCompile);
 
+  // For coverage. A tally lasts as long as the library, whatever becomes of the module's programs.
+  LineTally& tallyFor(const Module& module);
+  void forEachTally(host::FunctionRef<void(const Digest& module, const LineTally&)> visit);
+
   std::optional<Tier> pinnedTier() const { return tier_; }
   Supply& supply() { return supply_; }
   Routines& routines() { return routines_; }
@@ -52,6 +58,7 @@ class Library {
   std::mutex mutex_;
   std::map<Digest, std::weak_ptr<const Program>> programs_;
   size_t sweepAtSize_ = 0;
+  std::map<Digest, LineTally> tallies_;
   Background background_;  // last, since its jobs use the rest
 };
 

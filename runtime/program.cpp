@@ -29,7 +29,8 @@ Program::Program(Library& library, std::shared_ptr<const Module> module, Options
       options_(std::move(options)),
       key_(key),
       synopsis_(synopsis),
-      general_(std::move(general)) {
+      general_(std::move(general)),
+      tally_(options_.countsLines ? &library.tallyFor(*module_) : nullptr) {
   if (synopsis_.groupsAlongRow == 0 || options_.runsByRows || options_.isWatched()) return;
   Options twin = options_;
   twin.runsByRows = true;
@@ -67,6 +68,8 @@ void Program::inFrame(const Dispatch& dispatch, Workspace& workspace, Body body)
   frame.colorRoutine = version.colorRoutine;
   frame.imageBindings = workspace.imageBindings(layout.imageBindings);
   frame.zeros = {};
+  std::vector<uint64_t> lineCounts(tally_ != nullptr ? tally_->size() : 0);
+  frame.lineCounts = lineCounts.data();
   if (dispatch.checkers != nullptr) frame.hooks = dispatch.checkers->hooks;
   std::fill_n(frame.misalignments.begin(), layout.misalignmentCounters, 0);
   std::fill_n(frame.barriers.begin(), layout.subgroups, 0);
@@ -81,6 +84,7 @@ void Program::inFrame(const Dispatch& dispatch, Workspace& workspace, Body body)
     reportCountedMisalignments(frame);
     reportCountedMisses(frame);
   }
+  if (tally_ != nullptr) tally_->add(lineCounts);
   if (session.failure) std::rethrow_exception(session.failure);
   if (version.improveAfterNs != 0)
     noteUse(version, isTimed ? host::nowNs() - startNs - session.waitedNs : 0, workspace.filledBindings);

@@ -18,6 +18,7 @@ namespace scoria::runtime {
 
 class CodeStore;
 class Library;
+class LineTally;
 struct Executable;
 
 class Program : public std::enable_shared_from_this<Program> {
@@ -87,6 +88,7 @@ class Program : public std::enable_shared_from_this<Program> {
   const Digest key_;
   const Synopsis synopsis_;
   const std::shared_ptr<const Program> general_;
+  LineTally* const tally_;  // null unless lines are counted
   std::shared_ptr<const Program> byRows_;
 
   mutable std::atomic<const Version*> current_ = nullptr;

@@ -112,7 +112,7 @@ bool parsePath(std::string_view text, Settings& settings) {
   return true;
 }
 
-constexpr std::array<Variable, 15> kVariables{{
+constexpr std::array<Variable, 16> kVariables{{
     {"SCORIA_CHECKS", "checks", "LIST",
      "default, all, off, or a comma-separated list of bounds, align, barrier, uninit, race, lifetime, strict and "
      "robust",
@@ -149,6 +149,9 @@ constexpr std::array<Variable, 15> kVariables{{
      "The conformance version to report, for programs that hide uncertified drivers", parseConformanceVersion},
     {"SCORIA_CACHE", "cache", "FOLDER", "a folder, or off",
      "Where compiled shaders are kept; by default, scoria in the XDG cache folder", parseCache},
+    {"SCORIA_COUNT_LINES", "count-lines", "0|1", "0 or 1",
+     "Count how often each line of each shader runs, and add that to the report",
+     [](std::string_view text, Settings& settings) { return choose(text, kSwitches, settings.countsLines); }},
     {"SCORIA_DEBUG", "debug", "0|1", "0 or 1", "Compile shaders for a debugger",
      [](std::string_view text, Settings& settings) { return choose(text, kSwitches, settings.debug); }},
     {"SCORIA_DUMP", "dump", "FOLDER", "a writable folder", "Write each stage of each compile there, as text",

@@ -37,6 +37,7 @@ struct Settings {
   Tier tier = Tier::Auto;
   std::array<uint8_t, 4> conformanceVersion{};  // major, minor, subminor and patch
   std::string cacheFolder;                      // empty when there is no disk cache
+  bool countsLines = false;
   bool debug = false;
   std::string dumpFolder;  // empty when unset
 };

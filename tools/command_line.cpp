@@ -75,8 +75,9 @@ CLI::App* declare(CLI::App& root, RunOptions& options) {
       ->type_name("N")
       ->check(between(0, 255, "a status from 0 to 255"));
   addPath(app, "--sarif", options.sarifPath, "Write the faults as SARIF 2.1.0");
+  addPath(app, "--coverage", options.coveragePath, "Write how often each line of each shader ran, as LCOV");
   addPath(app, "--source-root", options.sourceRoot,
-          "The folder that paths in SARIF and in written rules start from (.)")
+          "The folder that paths in SARIF, LCOV and written rules start from (.)")
       ->type_name("FOLDER");
   addRepeatable(app, "--suppress", options.suppressionFiles, "Pass over the known faults that this file lists")
       ->type_name("FILE");
@@ -105,7 +106,7 @@ CLI::App* declare(CLI::App& root, DebugOptions& options) {
 CLI::App* declare(CLI::App& root, InfoOptions& options) {
   CLI::App& app = *root.add_subcommand("info", "Print the version, the manifest and how shaders run on this machine");
   app.add_flag("--manifest", options.manifestOnly, "Print only the manifest's path, for VK_ICD_FILENAMES");
-  addSettings(app, options.settings, {"on-fault", "report", "suppress", "timeout-ms", "debug", "dump"});
+  addSettings(app, options.settings, {"on-fault", "report", "suppress", "timeout-ms", "count-lines", "debug", "dump"});
   return &app;
 }
 

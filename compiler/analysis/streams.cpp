@@ -19,7 +19,7 @@ bool onlyReads(const Node* loop) {
   forEachNode(loop->body, [&](const Node* node) {
     const bool isPlainLoad = node->op == Op::Load && node->access.scope == Scope::Invocation;
     const bool skips = node->op == Op::Continue && node->target == loop && node != loop->body.back();
-    reads = reads && !skips && (familyOf(node->op) != Family::Effect || isPlainLoad);
+    reads = reads && !skips && (familyOf(node->op) != Family::Effect || isPlainLoad || node->op == Op::Count);
   });
   return reads;
 }

@@ -49,6 +49,18 @@ void emitRayQuery(Emitter& emitter, const Node* node) {
   }
 }
 
+void emitCount(Emitter& emitter, const Node* node) {
+  Code& code = emitter.code;
+  Val lanes = code.bitsOf(code.both(emitter.mask, emitter.operand(node->operands[0])));
+  if (emitter.options.stage == Stage::Fragment) {
+    lanes = code.both(lanes, code.complement(code.load({Type::I64}, emitter.inFrame(offsetof(Frame, helperLanes)))));
+  }
+  const Increment increment = Increment::unpack(node->imm);
+const Place counter{emitter.loadAddress(emitter.inFrame(offsetof(Frame, lineCounts))),
+                      static_cast<int64_t>(increment.counter * sizeof(uint64_t))};
+  code.store(code.add(code.load({Type::I64}, counter), code.mul(code.op(Op::PopCount, lanes), increment.times)), counter);
+}
+
 }  // namespace
 
 Place barrierPlace(Emitter& emitter) {
@@ -77,6 +89,7 @@ void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
     case Op::Helpers: return emitBatchEffect(emitter, node);
     case Op::Mark:
     case Op::Note: return emitDebugEffect(emitter, node);
+    case Op::Count: return emitCount(emitter, node);
     case Op::Clock:
       emitter.callRuntime(emitter.addSite({.kind = Site::Kind::Clock}), emitter.mask);
       return emitter.define(node, emitter.takeFromSlot(kResultSlot, {Type::I64}));

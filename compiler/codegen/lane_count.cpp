@@ -48,7 +48,7 @@ bool loopsOnlyCompute(const Function& function) {
     if (node->op != Op::Loop || touches) return;
     loops = true;
     forEachNode(node->body, [&](const Node* inner) {
-      if (familyOf(inner->op) != Family::Effect) return;
+      if (familyOf(inner->op) != Family::Effect || inner->op == Op::Count) return;
       const Op window = isAccess(inner->op) ? inner->operands[kWindowOperand]->op : inner->op;
       touches = touches || (window != Op::PrivateWindow && window != Op::TableWindow && window != Op::PushWindow);
     });

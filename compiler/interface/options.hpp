@@ -47,6 +47,7 @@ struct Options {
   Tier tier = Tier::Best;
   std::vector<ImageHint> imageHints;  // not part of a cache key
   bool stoppable = false;             // loops poll Dispatch::stop
+  bool countsLines = false;           // for coverage
   bool debug = false;                 // compile for a debugger
 
   // Whether a debugger or a checker must see each access as the shader wrote it. They keep state that belongs to one

@@ -159,6 +159,7 @@ bool fitsSignature(const Node* node) {
     case Op::LoadQuads: return node->results.size() == 1 && takes(node, {I64, I64});
     case Op::StoreLanes: return isScalar(second) && (is(Void, {I64, second}) || is(Void, {I64, second, Bool}));
     case Op::StoreQuads: return isScalar(second) && is(Void, {I64, second, Bool, I64});
+    case Op::Count:
     case Op::Helpers:
     case Op::If: return is(Void, {Bool});
     case Op::Note: return isNumber(operandType(node, 2)) && is(Void, {I64, Bool, operandType(node, 2)});

@@ -18,6 +18,7 @@ ir::Function fuseMultiplies(ir::Function function);
 ir::Function unrollLoops(ir::Function function);
 ir::Function boundCounters(ir::Function function);
 ir::Function flattenBranches(ir::Function function);
+ir::Function mergeCounts(ir::Function function);
 
 // For an optimised function that will run on this many lanes.
 ir::Function narrowLoneLanes(ir::Function function, uint32_t lanes);

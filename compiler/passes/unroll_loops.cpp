@@ -100,7 +100,8 @@ class LoopUnroller : public Rewriter {
 
   // Whether unrolling will fold the node, or an addressing mode will absorb it.
   static bool vanishes(const Node* node) {
-    if (isJump(node->op) || isForDebugger(node->op) || familyOf(node->op) == Family::Window) return true;
+    if (isJump(node->op) || isForDebugger(node->op) || node->op == Op::Count || familyOf(node->op) == Family::Window)
+      return true;
     if (node->op == Op::If) return followsCounters(node->operands[0], kEvaluationDepth);
     if (!isPure(node->op) || node->operands.empty()) return false;
     return followsCounters(node, kEvaluationDepth) || (node->type == Type::I64 && node->op <= Op::Mul);

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "compiler/interface/line_counters.hpp"
 #include "compiler/interface/options.hpp"
 #include "compiler/ir/function.hpp"
 #include "diagnostics/shader_location.hpp"
@@ -32,6 +33,9 @@ class Describer {
   struct State;
   std::unique_ptr<State> state_;
 };
+
+// Those that `translate` counts in, given Options::countsLines. The module has been checked.
+LineCounters countersOf(std::span<const uint32_t> words);
 
 // That of the first entry point with this name, or compute if there is none. Throws CompileError.
 Stage stageOf(std::span<const uint32_t> words, std::string_view entryPoint);

@@ -172,6 +172,15 @@ std::string summaryJson(int64_t pid, uint64_t dispatches, uint64_t draws, std::s
   return oneLine(record);
 }
 
+std::string coverageJson(int64_t pid, std::string_view module, const Coverage& coverage) {
+  Json record = newRecord("coverage");
+  record["pid"] = pid;
+  record["module"] = module;
+  record["files"] = Json::array();
+  for (const auto& [file, lines] : coverage) record["files"].push_back({{"file", file}, {"lines", lines}});
+  return oneLine(record);
+}
+
 std::string instanceJson(InstanceStep step, int64_t pid, std::span<const std::string> commandLine) {
   Json record = newRecord(step == InstanceStep::Opened ? "opened" : "validating");
   putProcess(record, pid, commandLine);

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "diagnostics/coverage.hpp"
 #include "diagnostics/fault.hpp"
 #include "diagnostics/ledger.hpp"
 
@@ -23,6 +24,8 @@ std::string faultJson(const Fault& fault, const Filing& filing);
 
 std::string summaryJson(int64_t pid, uint64_t dispatches, uint64_t draws, std::span<const FaultCount> counts,
                         std::span<const std::string> commandLine = {});
+
+std::string coverageJson(int64_t pid, std::string_view module, const Coverage& coverage);
 
 // The rest go only to the launcher, which keeps them out of users' files.
 

@@ -7,12 +7,6 @@
 namespace scoria::icd::faults {
 namespace {
 
-constexpr size_t kModuleIdBytes = diagnostics::kModuleIdDigits / 2;
-
-std::string moduleId(const compiler::Digest& digest) {
-  return host::hexName(std::as_bytes(std::span(digest).first(kModuleIdBytes)));
-}
-
 diagnostics::Invocation locate(const abi::Invocation& invocation, const std::array<uint32_t, 3>& workgroupSize) {
   const auto [x, y, view] = invocation.workgroup;
   if (invocation.stage == abi::Stage::Vertex) return diagnostics::VertexInvocation{x, y, view};
@@ -26,6 +20,10 @@ diagnostics::Invocation locate(const abi::Invocation& invocation, const std::arr
 }
 
 }  // namespace
+
+std::string moduleId(const compiler::Digest& digest) {
+  return host::hexName(std::as_bytes(std::span(digest).first(diagnostics::kModuleIdDigits / 2)));
+}
 
 diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number, abi::LocationId location,
                                    const std::optional<abi::Invocation>& invocation) {

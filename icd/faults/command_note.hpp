@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "abi/dispatch.hpp"
+#include "compiler/llvm/digest.hpp"
 #include "diagnostics/fault.hpp"
 
 namespace scoria::icd {
@@ -26,6 +27,9 @@ struct CommandNote : abi::CommandNote {
   uint64_t sizeBytes = 0;                // of a transfer
   std::vector<std::string> labels;
 };
+
+// What reports call a module.
+std::string moduleId(const compiler::Digest& digest);
 
 // Without labels.
 diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number, abi::LocationId location,

@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <system_error>
 
+#include "compiler/compiler.hpp"
 #include "diagnostics/output/json_form.hpp"
 #include "diagnostics/output/text_form.hpp"
 #include "diagnostics/source_text.hpp"
@@ -15,6 +16,7 @@
 #include "icd/faults/command_note.hpp"
 #include "icd/instance/instance.hpp"
 #include "memory/no_recovery.hpp"
+#include "runtime/library.hpp"
 
 namespace scoria::icd::faults {
 namespace {
@@ -37,7 +39,10 @@ diagnostics::Fault recordOf(const memory::AddressSpace& space, Incident& inciden
 }  // namespace
 
 Reporter::Reporter(Device& device)
-    : device_(device), commandLine_(host::commandLine()), executable_(host::executablePath()) {
+    : device_(device),
+      commandLine_(host::commandLine()),
+      executable_(host::executablePath()),
+      countsLines_(device.settings().countsLines) {
   const settings::Settings& settings = device.settings();
   if (!settings.suppressPath.empty()) suppressions_ = diagnostics::Suppressions::load(settings.suppressPath);
   if (!settings.reportPath.empty()) file_.emplace(settings.reportPath);
@@ -111,7 +116,23 @@ std::optional<diagnostics::Fault> Reporter::fatalFault() {
   return fatalFault_;
 }
 
+// The stand-in for a missing fragment shader is not the program's.
+void Reporter::writeCoverage() noexcept {
+  if (!countsLines_) return;
+  try {
+    const compiler::Digest standIn = runtime::Module(compiler::emptyFragmentShader()).digest();
+    const std::lock_guard lock(mutex_);
+    device_.library().forEachTally([&](const compiler::Digest& module, const runtime::LineTally& tally) {
+      if (module != standIn)
+        append([&] { return diagnostics::coverageJson(getpid(), moduleId(module), tally.coverage()); });
+    });
+  } catch (const std::bad_alloc&) {
+    std::fputs("scoria: error: coverage is missing from the report file, for lack of host memory\n", stderr);
+  }
+}
+
 void Reporter::writeSummary() noexcept {
+  writeCoverage();
   const std::lock_guard lock(mutex_);
   append([&] {
     return diagnostics::summaryJson(getpid(), dispatches_.load(), draws_.load(), ledger_.counts(), commandLine_);

@@ -76,6 +76,7 @@ class Reporter {
   bool isNewVariant(const diagnostics::FaultKey& key, const Incident& incident);
   bool underLauncher() const { return file_ && file_->leadsToLauncher(); }
   Response responseTo(diagnostics::FaultKind kind) const;
+  void writeCoverage() noexcept;
   bool append(host::FunctionRef<std::string()> makeJson);
   void announce(const diagnostics::Fault& record, const Incident& incident) const;
 
@@ -83,6 +84,7 @@ class Reporter {
   diagnostics::Suppressions suppressions_;
   std::vector<std::string> commandLine_;
   std::string executable_;
+  bool countsLines_;  // the instance and its settings may be gone when the process exits
   std::optional<diagnostics::ReportFile> file_;
   std::atomic<bool> submitted_ = false;
   std::atomic<uint64_t> dispatches_ = 0;

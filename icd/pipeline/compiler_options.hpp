@@ -14,6 +14,7 @@ inline compiler::Options compilerOptions(const settings::Settings& settings) {
   options.checks = settings.checks;
   options.stoppable = settings.timeoutMs != 0 || settings.onFault == settings::OnFault::LoseDevice;
   options.debug = settings.debug;
+  options.countsLines = settings.countsLines;
   return options;
 }
 

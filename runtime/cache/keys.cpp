@@ -16,8 +16,8 @@ Digest shaderKey(const Digest& module, const Options& options) {
   writer.value(options.robustness);
   if (options.stage == Stage::Vertex) writer.value(options.vertex);
   if (options.stage == Stage::Fragment) writer.value(options.fragment);
-  writer.value(std::array{options.stoppable, options.debug, options.fillsSubgroups, options.callsColorRoutine,
-                          options.runsByRows, options.bindings.has_value()});
+  writer.value(std::array{options.stoppable, options.countsLines, options.debug, options.fillsSubgroups,
+                          options.callsColorRoutine, options.runsByRows, options.bindings.has_value()});
   for (const auto& [id, value] : options.specialization) writer.value(std::array{uint64_t{id}, value});
   if (options.bindings) {
     for (const auto& [name, layout] : *options.bindings) {

@@ -16,6 +16,7 @@ void FaultLog::add(const Record& record) {
   pids_.insert(record.pid);
   if (const auto* fault = std::get_if<FaultRecord>(&record.body)) addFault(record.pid, *fault);
   if (const auto* summary = std::get_if<SummaryRecord>(&record.body)) addSummary(record.pid, *summary);
+  if (const auto* coverage = std::get_if<CoverageRecord>(&record.body)) addCoverage(*coverage);
   if (const auto* variant = std::get_if<VariantRecord>(&record.body)) sightings_.push_back(variant->fault);
 }
 
@@ -25,6 +26,11 @@ void FaultLog::addInstance(int64_t pid, const InstanceRecord& instance) {
   } else if (validatingPids_.extract(pid).empty()) {
     unvalidated_.insert(instance.commandLine);
   }
+}
+
+void FaultLog::addCoverage(const CoverageRecord& record) {
+  if (record.files.empty()) modulesWithoutLines_.insert(record.module);
+  for (const auto& [file, lines] : record.files) diagnostics::addCounts(lines, coverage_[file]);
 }
 
 void FaultLog::addFault(int64_t pid, const FaultRecord& fault) {

@@ -32,6 +32,10 @@ class FaultLog {
   // The command lines of the processes that made an instance which the validation layer did not see.
   const std::set<std::vector<std::string>>& unvalidated() const { return unvalidated_; }
 
+  // Summed over modules and processes, by the files' names in the modules.
+  const diagnostics::Coverage& coverage() const { return coverage_; }
+  size_t modulesWithoutLines() const { return modulesWithoutLines_.size(); }
+
   bool hasRecords() const { return !entries_.empty(); }  // of faults, suppressed or not
   bool driverWasOpened() const { return opened_; }
   bool workWasSubmitted() const { return submitted_; }
@@ -43,6 +47,7 @@ class FaultLog {
  private:
   std::vector<Entry> select(bool suppressed) const;
   void addInstance(int64_t pid, const InstanceRecord& instance);
+  void addCoverage(const CoverageRecord& record);
   void addFault(int64_t pid, const FaultRecord& fault);
   void addSummary(int64_t pid, const SummaryRecord& summary);
 
@@ -56,6 +61,8 @@ class FaultLog {
   std::map<std::pair<std::string, uint32_t>, size_t> entryByIdentityAndRule_;
   std::set<std::pair<size_t, std::vector<std::string>>> entriesAndCommandLines_;
   std::map<std::pair<int64_t, uint64_t>, Tally> tallyByPidAndId_;
+  diagnostics::Coverage coverage_;
+  std::set<std::string> modulesWithoutLines_;
   std::set<int64_t> pids_;
   std::multiset<int64_t> validatingPids_;  // once for each instance that is not yet opened
   std::set<std::vector<std::string>> unvalidated_;

@@ -4,6 +4,7 @@
 
 #include "diagnostics/suppressions/suppressions.hpp"
 #include "diagnostics/text.hpp"
+#include "tools/run/lcov.hpp"
 #include "tools/run/report_relay.hpp"
 #include "tools/run/rule_writer.hpp"
 #include "tools/run/run_files.hpp"
@@ -59,6 +60,7 @@ class RunResults {
     };
     open(options.sarifPath, sarif_);
     open(options.newSuppressionsPath, rules_);
+    open(options.coveragePath, coverage_);
   }
 
   void write(const ReportRelay& relay, int status) {
@@ -69,6 +71,7 @@ class RunResults {
       sarif_->write(toSarif({log.faults(), options_.command.front(), status, trouble}, *sources_));
     }
     if (rules_) writeRules(log);
+    if (coverage_) writeCoverage(log);
   }
 
  private:
@@ -80,10 +83,24 @@ class RunResults {
     say("wrote " + counted(rules.count, "suppression") + " to " + path);
   }
 
+  void writeCoverage(const FaultLog& log) {
+    const Lcov lcov = toLcov(log.coverage(), *sources_);
+    coverage_->write(lcov.text);
+    say("shaders ran " + std::to_string(lcov.linesRun) + " of " + counted(lcov.lines, "line") + "; see " +
+        diagnostics::quote(options_.coveragePath));
+    if (log.modulesWithoutLines() != 0) {
+      warn("that leaves out " + counted(log.modulesWithoutLines(), "module") +
+           " without line numbers; compile with -g");
+    }
+    if (lcov.missingFiles != 0)
+      warn("it names " + counted(lcov.missingFiles, "source file") + " that --source-root lacks");
+  }
+
   const RunOptions& options_;
   std::optional<SourceTree> sources_;
   std::optional<ResultFile> sarif_;
   std::optional<ResultFile> rules_;
+  std::optional<ResultFile> coverage_;
 };
 
 void describeEnding(const RunOptions& options, const Ending& ending, const ReportRelay& relay,
@@ -111,6 +128,7 @@ int exitStatus(const RunOptions& options, const Ending& ending, const ReportRela
 
 Ending runChecked(const RunOptions& options) {
   const settings::Settings settings = exportSettings(options.settings);
+  if (!options.coveragePath.empty()) setVariable("SCORIA_COUNT_LINES", "1");
   const Installation installation = findInstallation();
   selectDriver(installation.manifest);
   if (options.validates) enableValidation(installation);

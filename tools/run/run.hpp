@@ -14,6 +14,7 @@ struct RunOptions {
   std::vector<std::string> suppressionFiles;
   std::string newSuppressionsPath;
   std::string sarifPath;
+  std::string coveragePath;
   std::string sourceRoot = ".";
   int errorExitCode = 1;
   bool requireDriver = false;

@@ -48,6 +48,12 @@ Record parseInstance(const json& record, bool isOpened) {
   return {record.value("pid", int64_t{0}), std::move(instance)};
 }
 
+CoverageRecord parseCoverage(const json& record) {
+  CoverageRecord coverage{record.at("module")};
+  for (const json& file : record.at("files")) file.at("lines").get_to(coverage.files[file.at("file")]);
+  return coverage;
+}
+
 SummaryRecord parseSummary(const json& record) {
   SummaryRecord summary;
   readMember(record, "/dispatches", summary.dispatches);
@@ -71,6 +77,7 @@ std::optional<Record> parseRecord(std::string_view line) {
     parsed.at("pid").get_to(record.pid);
     if (type == "variant") record.body = VariantRecord{parseFault(parsed)};
     if (type == "fault") record.body = parseFault(parsed);
+    if (type == "coverage") record.body = parseCoverage(parsed);
     if (type == "summary") record.body = parseSummary(parsed);
     return record;
   } catch (const json::exception&) {

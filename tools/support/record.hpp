@@ -8,6 +8,8 @@
 #include <variant>
 #include <vector>
 
+#include "diagnostics/coverage.hpp"
+
 namespace scoria::tools {
 
 // Members that the record leaves out are empty or zero.
@@ -61,10 +63,15 @@ struct SummaryRecord {
   std::vector<Count> counts;
 };
 
+struct CoverageRecord {
+  std::string module;
+  diagnostics::Coverage files;
+};
+
 struct Record {
   int64_t pid = 0;
   // The first is for a type that is not known here.
-  std::variant<std::monostate, FaultRecord, SummaryRecord, VariantRecord, Notice, InstanceRecord> body;
+  std::variant<std::monostate, FaultRecord, SummaryRecord, VariantRecord, Notice, InstanceRecord, CoverageRecord> body;
 
   bool isForLauncher() const {
     return std::holds_alternative<VariantRecord>(body) || std::holds_alternative<Notice>(body) ||

@@ -4,6 +4,7 @@
 #include <ranges>
 
 #include "compiler/spirv/debug/annotator.hpp"
+#include "compiler/spirv/debug/line_counters.hpp"
 #include "compiler/spirv/flow/call_graph.hpp"
 #include "compiler/spirv/flow/case_tree.hpp"
 #include "compiler/spirv/flow/sealed_call.hpp"
@@ -23,6 +24,7 @@ struct Inlining {
   CallGraph functions;
   ir::Node* invocationEnd = nullptr;
   uint32_t depth = 0;
+  LineCounters counters;  // none, unless lines are counted
 };
 
 // A block to go on with, and the scalars of its phis. They travel as the operands of jumps, except that large
@@ -128,16 +130,24 @@ class Activation {
       translator_.define(*phi, values.first(size));
       values = values.subspan(size);
     }
+    count(block.label);
     if (annotator_) annotator_->beginBlock(block);
     for (const Instruction* instruction : block.body) {
       if (annotator_) annotator_->before(*instruction);
       translateInstruction(*instruction);
       translator_.enforceOperationLimit();
       if (!builder_.reachable()) return {};
+      if (instruction->op() == spv::Op::OpFunctionCall) count(instruction->result());
       if (annotator_) annotator_->after(*instruction);
     }
     if (annotator_) annotator_->before(*block.terminator);
     return translateTerminator(block);
+  }
+
+  void count(Id opener) {
+    const auto found = inlining_.counters.byOpener.find(static_cast<uint32_t>(opener));
+    if (found == inlining_.counters.byOpener.end()) return;
+    builder_.effect(ir::Op::Count, ir::Type::Void, std::array{builder_.boolean(true)}, ir::Increment{found->second}.pack());
   }
 
   void translateInstruction(const Instruction& instruction) {
@@ -347,6 +357,7 @@ class Activation {
 void translateEntryPoint(Translator& translator) {
   const Id entry = translator.entryPoint().id(1);
   Inlining inlining{translator, CallGraph(translator.module(), entry)};
+  if (translator.options().countsLines) inlining.counters = planCounters(translator.module());
   inlining.functions.chooseSealed([&](Id function) { return canBeSealed(translator, function); });
   translator.aggregates().survey(inlining.functions, entry);
   inlining.invocationEnd = translator.builder().beginBlock();

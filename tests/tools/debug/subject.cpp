@@ -3,6 +3,8 @@
 // The push constants are the addresses of a linked list and of a destroyed buffer, then 0.5. Binding 0 takes the
 // results, binding 1 is a uniform buffer of the floats 0 to 63, and binding 2 is an array of that buffer and the list.
 //
+// With SUBJECT_IS_IDLE set, it makes the pipelines and does not use them.
+//
 // A file whose name ends in .frag is GLSL instead. It shades 8 by 4 pixels of one float each, which are the results.
 #include <cstdio>
 #include <cstdlib>
@@ -38,7 +40,8 @@ Buffer dispatch(Gpu& gpu, std::ifstream& file) {
 
   const Launch launch{
       .groups = {4}, .push = {head, stale, 0.5F}, .bindings = {results, Binding::uniform(numbers), both}};
-  check(Kernel(gpu, module, launch).run());
+  const Kernel kernel(gpu, module, launch);
+  if (std::getenv("SUBJECT_IS_IDLE") == nullptr) check(kernel.run());
   return results;
 }
 
