@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "abi/stage.hpp"
@@ -58,11 +59,18 @@ enum class LocationId : uint32_t { None };
 enum class AccessKind : uint8_t { Load, Store, Atomic };
 
 // For a vertex, `workgroup` is its index, instance and view. For a fragment it is the pixel's x, y and view, and
-// `local` is the sample, the primitive and the instance.
+// `local` is the sample, the primitive and the instance. In a ray tracing pipeline it is the launch id, and in the
+// stages that have a hit `local` is its primitive, geometry and instance.
 struct Invocation {
   std::array<uint32_t, 3> workgroup{};
   std::array<uint32_t, 3> local{};
   Stage stage = Stage::Compute;
+};
+
+// A shader of a ray tracing pipeline, by its place there, and where it is calling the next one.
+struct ShaderLink {
+  uint32_t shader = 0;
+  LocationId location{};
 };
 
 // The base of what the driver keeps about a command, to describe it in the report of a race.
@@ -87,6 +95,9 @@ struct ShaderFault {
     UnboundPage,        // the access reaches a page that a sparse resource must have bound, at `base`
     FreedPage,          // the same for a page whose memory was freed
     Incoherent,         // what is read at `address` lacks a flush or an invalidate: see `detail`
+    ForeignHandle,      // the record at `address` in a binding table holds no handle that can be used there
+    Payload,            // a shader is called with a payload of another size than it declares
+    Depth,              // a shader is called from too deep in a chain of them
     Index,              // a bad index into a shared, private, function, push-constant or descriptor array
     Misaligned,         // `address` is not a multiple of `alignment`; the access was made
     Image,              // a bad coordinate, or an unwritten or stale image descriptor: see `detail`
@@ -111,6 +122,7 @@ struct ShaderFault {
   uint64_t rangeBytes = 0;
   std::string_view detail;  // a phrase that says what was wrong, valid during the call
   EarlierAccess earlier;
+  std::span<const ShaderLink> chain;  // in a ray tracing pipeline: ends in the faulting shader; valid during the call
 };
 
 // Called from worker threads, several at once. Within a workgroup, the order of calls is the same in every run.

@@ -69,7 +69,7 @@ struct alignas(64) Frame {
   std::byte* debugRecords;
   uint32_t followedIndex;  // the local index of the invocation that it follows, if that is in this workgroup
 
-  const void* batch;     // of a vertex or fragment shader
+  const void* batch;     // a graphics::Batch in a draw, or a RayCall
   Routine colorRoutine;  // of a fragment shader that leaves blending to one
   ImageBinding* imageBindings;
   uint64_t* lineCounts;  // for coverage: those of this call alone

@@ -62,8 +62,8 @@ Synopsis surveyShader(std::span<const uint32_t> spirv, const Options& options) {
     return call.kind == ir::HostCall::Kind::Image && image::Operation::of(call).namesTexel() &&
            image::Operation::declaredFormatOf(call) == 0;
   });
-  return {resources.workgroupSize, resources.linkage, function.nodeCount(), hintable,
-          codegen::groupsAlongRow(function, options)};
+  return {resources.workgroupSize, resources.linkage, resources.rays,
+          function.nodeCount(),    hintable,          codegen::groupsAlongRow(function, options)};
 }
 
 Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, const DumpSink& sink) {

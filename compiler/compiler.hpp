@@ -29,6 +29,7 @@ void checkModule(std::span<const uint32_t> spirv);
 struct Synopsis {
   std::array<uint32_t, 3> workgroupSize{1, 1, 1};
   graphics::Linkage linkage;
+  RayLinkage rays;
   uint32_t operations = 0;      // before they are simplified
   uint32_t hintable = 0;        // non-zero if hints would change its code
   uint32_t groupsAlongRow = 0;  // if it gains from running by rows: the fewest workgroups that fill whole vectors

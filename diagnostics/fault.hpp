@@ -74,7 +74,18 @@ struct FragmentInvocation {
   uint32_t view = 0;
 };
 
-using Invocation = std::variant<ComputeInvocation, VertexInvocation, FragmentInvocation>;
+struct RayInvocation {
+  struct Hit {
+    uint32_t instance = 0;
+    uint32_t geometry = 0;
+    uint32_t primitive = 0;
+  };
+
+  std::array<uint32_t, 3> launch{};
+  std::optional<Hit> hit;  // in an intersection, any-hit or closest-hit shader
+};
+
+using Invocation = std::variant<ComputeInvocation, VertexInvocation, FragmentInvocation, RayInvocation>;
 
 struct ShaderInfo {
   std::string stage;
@@ -85,12 +96,13 @@ struct ShaderInfo {
 
 // The command, and the place in its shader, that did something.
 struct Origin {
-  std::string command;  // "dispatch" or "draw"; without a shader, an API name such as "vkCmdCopyBuffer"
-  uint64_t number = 0;  // of the dispatch or draw on its device, from 1
+  std::string command;  // "dispatch", "draw" or "trace"; without a shader, an API name such as "vkCmdCopyBuffer"
+  uint64_t number = 0;  // of the dispatch, draw or trace on its device, from 1
   std::string pipeline;
   std::vector<std::string> labels;  // the queue's and then the command buffer's, outermost first
   std::optional<ShaderInfo> shader;
   std::optional<Invocation> invocation;
+  std::vector<ShaderInfo> chain;  // the shaders that called `shader`, innermost first, each at its call
 };
 
 // A byte in or around a buffer or an image.

@@ -1,4 +1,4 @@
-scoria_library(scoria_runtime . cache code debug image)
+scoria_library(scoria_runtime . cache code debug image ray_pipeline)
 target_link_libraries(scoria_runtime PUBLIC scoria_compiler scoria_rays)
 target_include_directories(scoria_runtime SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 

@@ -14,7 +14,8 @@ Lanes Lanes::of(const Frame& frame) {
           .helpers = frame.helperLanes,
           .runsByRows = frame.session->options.runsByRows,
           .stage = stage,
-          .batch = stage == Stage::Compute ? nullptr : static_cast<const graphics::Batch*>(frame.batch)};
+          .batch = isDrawStage(stage) ? static_cast<const graphics::Batch*>(frame.batch) : nullptr,
+          .rays = isRayStage(stage) ? static_cast<const RayCall*>(frame.batch) : nullptr};
 }
 
 Invocation Lanes::invocation(uint32_t lane) const {
@@ -24,6 +25,12 @@ Invocation Lanes::invocation(uint32_t lane) const {
                         firstLocalIndex + x % workgroupSize[0]);
   }
   if (stage == Stage::Compute) return invocationAt(workgroup, workgroupSize, firstLocalIndex + lane);
+  if (rays != nullptr) {
+    const auto ofHit = [&](RayInput which) { return isHitStage(stage) ? rays->input(which)[lane] : 0; };
+    return {{rays->launchIds[0][lane], rays->launchIds[1][lane], rays->launchIds[2][lane]},
+            {ofHit(RayInput::Primitive), ofHit(RayInput::Geometry), ofHit(RayInput::Instance)},
+            stage};
+  }
   if (stage == Stage::Vertex) {
     const uint32_t vertex = workgroup[0] * workgroupSize[0] + lane;
     return {{batch->vertices.indices[vertex], batch->vertices.instances[vertex], batch->view}, {}, stage};
@@ -38,6 +45,7 @@ Invocation Lanes::invocation(uint32_t lane) const {
 }
 
 bool Lanes::hasInvocation(uint32_t lane) const {
+  if (rays != nullptr) return (rays->laneMask >> lane & 1) != 0;
   if (stage == Stage::Vertex) return workgroup[0] * workgroupSize[0] + lane < batch->vertices.count;
   constexpr graphics::Quad kFirstPixel = 0x1111;
   const auto [firstQuad, usedLanes] = batch->fragments.steps[workgroup[0]];

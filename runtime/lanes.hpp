@@ -7,6 +7,7 @@
 #include "abi/batch.hpp"
 #include "abi/dispatch.hpp"
 #include "abi/frame.hpp"
+#include "abi/ray_call.hpp"
 #include "runtime/vocabulary.hpp"
 
 namespace scoria::runtime {
@@ -30,7 +31,7 @@ struct Lanes {
   static Lanes of(const Frame& frame);
 
   Invocation invocation(uint32_t lane) const;
-  bool hasInvocation(uint32_t lane) const;  // in a batch: a vertex, or a covered sample
+  bool hasInvocation(uint32_t lane) const;  // outside a dispatch: a vertex, a covered sample, or a caller
 
   // The lane whose invocation a report names. In a batch, the order of lanes is not that of vertices or pixels.
   uint32_t first(uint64_t laneMask) const;
@@ -42,6 +43,7 @@ struct Lanes {
   bool runsByRows = false;       // then the workgroup's x is the global x of lane zero
   Stage stage = Stage::Compute;
   const graphics::Batch* batch = nullptr;
+  const RayCall* rays = nullptr;
 };
 
 }  // namespace scoria::runtime

@@ -125,6 +125,15 @@ void Program::shade(const Dispatch& dispatch, Workspace& workspace, const graphi
   });
 }
 
+void Program::call(const Dispatch& dispatch, Workspace& workspace, const RayCall& rays) const {
+  inFrame(dispatch, workspace, [&](Frame& frame, Routine code, debug::Follower* follower) {
+    frame.batch = &rays;
+    frame.firstGroup = {frame.groupX = frame.firstLocalIndex = 0, 0, 0};
+    if (follower) follower->beginWorkgroup();
+    code(&frame, &rays, rays.laneMask);
+  });
+}
+
 // The front end numbers the locations, so they are the same in every version.
 diagnostics::ShaderLocation Program::describe(LocationId location) const {
   const Version* version = current_.load(std::memory_order_acquire);

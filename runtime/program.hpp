@@ -11,6 +11,7 @@
 
 #include "abi/batch.hpp"
 #include "abi/dispatch.hpp"
+#include "abi/ray_call.hpp"
 #include "runtime/module.hpp"
 #include "runtime/workspace.hpp"
 
@@ -30,6 +31,8 @@ class Program : public std::enable_shared_from_this<Program> {
 
   const Module& module() const { return *module_; }
   const Synopsis& synopsis() const { return synopsis_; }
+  const Options& options() const { return options_; }
+  const Digest& key() const { return key_; }
   std::array<uint32_t, 3> workgroupSize() const { return synopsis_.workgroupSize; }
   const graphics::Linkage& linkage() const { return synopsis_.linkage; }
 
@@ -51,6 +54,9 @@ class Program : public std::enable_shared_from_this<Program> {
 
   // The same for a vertex or fragment shader, and a batch of its work.
   void shade(const Dispatch& dispatch, Workspace& workspace, const graphics::Batch& batch) const;
+
+  // The same for a shader of a ray tracing pipeline, and one vector of invocations.
+  void call(const Dispatch& dispatch, Workspace& workspace, const RayCall& rays) const;
 
   // For a prepared program. It is too slow to call for every fault.
   diagnostics::ShaderLocation describe(LocationId location) const;

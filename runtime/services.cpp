@@ -9,6 +9,7 @@
 #include "runtime/checkers.hpp"
 #include "runtime/debug/follower.hpp"
 #include "runtime/divided_access.hpp"
+#include "runtime/ray_pipeline/shader_stack.hpp"
 
 // One entry for each width of vector register.
 __asm__(R"(
@@ -120,6 +121,7 @@ void chooseBarrier(const Request& request) {
 // workgroup gets a little longer, and the outermost loop that still repeats in the second half of that is to blame.
 bool stopsAt(const Request& request) {
   constexpr std::chrono::milliseconds kOvertime{100};
+  if (const RayCall* rays = Lanes::of(request.frame).rays; rays != nullptr && rays->stack->hasHalted()) return true;
   const auto now = std::chrono::steady_clock::now();
   std::optional<Overtime>& overtime = request.frame.session->overtime;
   if (!overtime) overtime = Overtime{now};
@@ -152,6 +154,7 @@ void serve(const Request& request) {
                     std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count());
     case Site::Kind::Call: {
       const ir::HostCall& what = request.frame.session->kernel.calls[request.site->index];
+      if (what.callsShaders()) return Lanes::of(request.frame).rays->stack->serve(request, what);
       if (what.kind == ir::HostCall::Kind::UnsetLocal)
         return request.frame.dispatch->checkers->reportUnsetLocal(callOf(request, what));
       return print(callOf(request, what));

@@ -250,6 +250,7 @@ class SlowAccess {
   // Whether an access that cannot be made is still no fault.
   bool isDefined(const Lane& lane) const {
     if (site_.window == Op::HostWindow || !options_.checks.bounds) return true;
+    if (site_.access.isInShaderRecord) return false;
     if (site_.window != Op::BufferWindow || !lane.valid || lane.missingDescriptor || isInRange(lane, bytes_))
       return false;
     return lane.base == 0 ? options_.robustness.nullDescriptors : options_.robustness.buffers;
@@ -277,6 +278,10 @@ class SlowAccess {
       fault.base = DeviceAddress{blamedBase(lane)};
       fault.address = lane.address();
       fault.rangeBytes = cause == Cause::Descriptor ? lane.rangeBytes : 0;
+    }
+    if (site_.access.isInShaderRecord && cause == Cause::Descriptor) {
+      fault.cause = Cause::Pointer;
+      fault.detail = "outside the shader record, which is as long as its table's stride";
     }
     if (site_.access.isVertexFetch) {
       fault.detail = lane.base == 0 ? "no vertex buffer is bound for this attribute"

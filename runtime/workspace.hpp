@@ -2,12 +2,15 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "abi/frame.hpp"
 
 namespace scoria::runtime {
+
+struct CallLevel;
 
 struct FilledBinding {
   ImageBinding* binding = nullptr;
@@ -26,7 +29,8 @@ class Workspace {
   Frame& frame(uint64_t neededBytes);
   ImageBinding* imageBindings(uint32_t count);
 
-  std::vector<FilledBinding> filledBindings;  // all others are empty
+  std::vector<FilledBinding> filledBindings;           // all others are empty
+  std::vector<std::shared_ptr<CallLevel>> callLevels;  // for the shaders of a trace
 
  private:
   void release();

@@ -188,24 +188,34 @@ void emitRowLoops(Emitter& emitter) {
   code.leave();
 }
 
-}  // namespace
-
-Generated generateShader(const Function& function, const Options& options, uint32_t lanes, Code& code) {
-  Emitter emitter(function, options, lanes, code);
-  describeKernel(emitter);
-  function.resources.runsByRows ? emitRowLoops(emitter) : WorkgroupLoops(emitter).emit();
-  return std::move(emitter.result);
-}
-
-Generated generateRoutine(const Function& function, const Options& options, Code& code) {
-  Emitter emitter(function, options, options.subgroupSize, code);
-  describeKernel(emitter);
+// The caller's third argument says which lanes run.
+void emitOneVector(Emitter& emitter) {
+  Code& code = emitter.code;
   planWorkspace(emitter, false);
   emitter.subgroup = code.constant(Type::I32, 0);
   emitter.groupX = code.loadUnchanging({Type::I32}, emitter.inFrame(offsetof(Frame, groupX)));
   emitter.entryMask = emitter.maskFromBits(code.argument(2));
   emitter.mask = emitter.entryMask;
   if (emitControlFlow(emitter)) code.leave();
+}
+
+}  // namespace
+
+Generated generateShader(const Function& function, const Options& options, uint32_t lanes, Code& code) {
+  Emitter emitter(function, options, lanes, code);
+  describeKernel(emitter);
+  if (isRayStage(options.stage)) {
+    emitOneVector(emitter);
+  } else {
+    function.resources.runsByRows ? emitRowLoops(emitter) : WorkgroupLoops(emitter).emit();
+  }
+  return std::move(emitter.result);
+}
+
+Generated generateRoutine(const Function& function, const Options& options, Code& code) {
+  Emitter emitter(function, options, options.subgroupSize, code);
+  describeKernel(emitter);
+  emitOneVector(emitter);
   if (emitter.result.kernel.sites.size() > 1) throw CompileError("internal error: a routine calls the runtime");
   return std::move(emitter.result);
 }

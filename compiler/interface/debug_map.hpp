@@ -50,6 +50,7 @@ struct Base {
     Buffer,       // the memory behind the binding's descriptor
     Descriptors,  // the binding's bytes in its set
     Parameter,    // what a pointer parameter refers to: see Activation::parameters
+    ShaderRecord,
   };
 
   Kind kind = Kind::Record;
@@ -76,6 +77,9 @@ struct File {
   std::string name;
   std::string text;  // empty if the module does not have it
 };
+
+// Among a stop's callees, the entry point of whichever shader the line calls.
+inline constexpr uint32_t kOtherShader = ~0U;
 
 // A function has one stop for each of its lines.
 struct Stop {

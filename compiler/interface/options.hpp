@@ -1,6 +1,7 @@
 // Everything that decides what code a shader compiles to.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -36,7 +37,7 @@ struct Options {
   std::map<uint32_t, uint64_t> specialization;  // by SpecId; the value's bytes, zero-extended
   std::optional<BindingLayouts> bindings;       // when absent, a layout is made up to suit the shader
   uint32_t subgroupSize = 0;                    // 4 to 64; zero means a register's width
-  bool fillsSubgroups = true;                   // otherwise those of a vertex or fragment shader may be partly empty
+  bool fillsSubgroups = true;                   // otherwise those outside a compute shader may be partly empty
   CpuLevel cpu = CpuLevel::Native;
   Checks checks;
   Robustness robustness;
@@ -49,6 +50,13 @@ struct Options {
   bool stoppable = false;             // loops poll Dispatch::stop
   bool countsLines = false;           // for coverage
   bool debug = false;                 // compile for a debugger
+
+  // Outside a compute shader. More lanes than the widest register has only make the code longer. A limit that followed
+  // the CPU would make results follow it too.
+  uint32_t lanesInSubgroup() const {
+    constexpr uint32_t kMostUsefulLanes = 16;
+    return fillsSubgroups ? subgroupSize : std::min(subgroupSize, kMostUsefulLanes);
+  }
 
   // Whether a debugger or a checker must see each access as the shader wrote it. They keep state that belongs to one
   // piece of code, which therefore never changes.

@@ -8,8 +8,11 @@
 
 namespace scoria::compiler::debug {
 
-// A stand-in's argument is an array of words: the fiber's own, then the address of each of Map::bases.
-constexpr size_t wordOfBase(uint32_t base) { return size_t{1} + base; }
+// A stand-in's argument is an array of words: the fiber's own, the stand-in and the words of the shader that it is
+// about to call, and then the address of each of Map::bases.
+inline constexpr size_t kOtherEntryWord = 1;
+inline constexpr size_t kOtherWordsWord = 2;
+constexpr size_t wordOfBase(uint32_t base) { return kOtherWordsWord + 1 + base; }
 
 // What a yield returns is an index into a function's table of jumps. Each stop has these entries in it.
 enum class Jump : uint8_t {

@@ -13,6 +13,7 @@
 
 #include "abi/dispatch.hpp"
 #include "abi/graphics_state.hpp"
+#include "abi/ray_linkage.hpp"
 #include "compiler/ir/ops.hpp"
 
 namespace scoria::compiler::debug {
@@ -37,6 +38,7 @@ struct Access {
 
   bool followsOperands = false;  // of a Call: lanes with the same operands get the same results
   bool isVertexFetch = false;
+  bool isInShaderRecord = false;
   bool isMostlyUniform = false;  // of LoadLanes: its lanes tend to get the same value
 
   // For the checkers.
@@ -85,11 +87,15 @@ struct Location {
 
 // Work that compiled code hands to the runtime or to a routine, a vector of lanes at a time.
 struct HostCall {
-  enum class Kind : uint8_t { Print, Image, UnsetLocal, Colors };
+  enum class Kind : uint8_t { Print, Image, Trace, Callable, Intersection, UnsetLocal, Colors };
+
+  bool callsShaders() const { return kind >= Kind::Trace && kind <= Kind::Intersection; }
 
   Kind kind = Kind::Print;
-  std::vector<uint32_t> words;  // Print: each argument's Type | components << 8 | isSigned << 16. Image: its own.
-  std::string text;             // Print: the format
+  // Print: each argument's Type | components << 8 | isSigned << 16. Image: its own. The three that call shaders: how
+  // many words they pass.
+  std::vector<uint32_t> words;
+  std::string text;  // Print: the format
 };
 
 inline bool usesImages(const std::vector<HostCall>& calls) {
@@ -109,6 +115,7 @@ struct Resources {
   bool flushDenormals = false;                        // in 32- and 64-bit arithmetic
   bool roundToZero = false;                           // the same
   graphics::Linkage linkage;
+  RayLinkage rays;
   std::vector<Type> variables;
   std::vector<uint32_t> privateBytes;          // per invocation. A byte is always accessed as part of the same type.
   std::vector<std::vector<std::byte>> tables;  // constant data

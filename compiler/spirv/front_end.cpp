@@ -12,8 +12,10 @@ namespace scoria::compiler::spirv {
 namespace {
 
 // By Stage.
-constexpr std::array kExecutionModels{spv::ExecutionModel::GLCompute, spv::ExecutionModel::Vertex,
-                                      spv::ExecutionModel::Fragment};
+constexpr std::array kExecutionModels{
+    spv::ExecutionModel::GLCompute,        spv::ExecutionModel::Vertex,          spv::ExecutionModel::Fragment,
+    spv::ExecutionModel::RayGenerationKHR, spv::ExecutionModel::IntersectionKHR, spv::ExecutionModel::AnyHitKHR,
+    spv::ExecutionModel::ClosestHitKHR,    spv::ExecutionModel::MissKHR,         spv::ExecutionModel::CallableKHR};
 
 const Instruction& findEntryPoint(const Module& module, const Options& options) {
   const spv::ExecutionModel model = kExecutionModels[static_cast<size_t>(options.stage)];

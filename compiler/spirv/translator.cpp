@@ -5,6 +5,7 @@
 #include "compiler/spirv/debug/annotator.hpp"
 #include "compiler/spirv/limits.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
+#include "compiler/spirv/stage/ray_shader.hpp"
 #include "compiler/spirv/storage/aggregates.hpp"
 #include "compiler/spirv/storage/variables.hpp"
 
@@ -45,7 +46,8 @@ Translator::Translator(const Module& module, const Instruction& entryPoint, cons
       objects_(module.idLimit()),
       variables_(std::make_unique<Variables>(*this)),
       aggregates_(std::make_unique<Aggregates>(*this, loans)),
-      annotator_(options.debug ? std::make_unique<Annotator>(*this) : nullptr) {}
+      annotator_(options.debug ? std::make_unique<Annotator>(*this) : nullptr),
+      rayShader_(isRayStage(options.stage) ? std::make_unique<RayShader>(*this) : nullptr) {}
 
 Translator::~Translator() = default;
 

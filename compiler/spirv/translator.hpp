@@ -23,6 +23,7 @@ class Aggregates;
 class Annotator;
 class GraphicsShader;
 class Loans;
+class RayShader;
 class Variables;
 
 // A SPIR-V value, as its scalars or, if it is large, as the memory that holds them. It stays valid for the whole
@@ -54,8 +55,9 @@ class Translator {
   Aggregates& aggregates() { return *aggregates_; }
   Annotator* annotator() { return annotator_.get(); }  // null unless compiling for a debugger
 
-  GraphicsShader* graphicsShader() { return graphicsShader_.get(); }  // null for a compute shader
+  GraphicsShader* graphicsShader() { return graphicsShader_.get(); }  // null outside a draw
   void setGraphicsShader(std::unique_ptr<GraphicsShader> shader);
+  RayShader* rayShader() { return rayShader_.get(); }  // null outside a ray tracing pipeline
 
   bool isInInterface(const Instruction& variable) const;
 
@@ -129,6 +131,7 @@ class Translator {
   std::unique_ptr<Aggregates> aggregates_;
   std::unique_ptr<Annotator> annotator_;
   std::unique_ptr<GraphicsShader> graphicsShader_;
+  std::unique_ptr<RayShader> rayShader_;
   bool isExact_ = false;
   uint32_t fastMathDefault_ = ~0U;
 };

@@ -79,8 +79,16 @@ Json invocationJson(const FragmentInvocation& id) {
           {"view", id.view}};
 }
 
+Json invocationJson(const RayInvocation& id) {
+  Json object{{"launch", id.launch}};
+  if (id.hit)
+    object.update({{"instance", id.hit->instance}, {"geometry", id.hit->geometry}, {"primitive", id.hit->primitive}});
+  return object;
+}
+
 void putOrigin(Json& record, const Origin& origin) {
   if (origin.shader) putShader(record, *origin.shader);
+  for (const ShaderInfo& caller : origin.chain) putShader(record["chain"].emplace_back(), caller);
   if (origin.invocation)
     record["invocation"] = std::visit([](const auto& id) { return invocationJson(id); }, *origin.invocation);
   putUnlessEmpty(record, "command", origin.command);

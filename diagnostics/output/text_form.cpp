@@ -70,10 +70,12 @@ std::string unlessZero(std::string_view noun, uint32_t number) {
   return number != 0 ? concat({", ", noun, " ", to_string(number)}) : "";
 }
 
-std::string invocationPhrase(const ComputeInvocation& id) {
-  return concat(
-      {"invocation (", to_string(id.global[0]), ",", to_string(id.global[1]), ",", to_string(id.global[2]), ")"});
+std::string triple(const std::array<uint32_t, 3>& id) {
+  return concat({"(", to_string(id[0]), ",", to_string(id[1]), ",", to_string(id[2]), ")"});
 }
+
+std::string invocationPhrase(const ComputeInvocation& id) { return concat({"invocation ", triple(id.global)}); }
+std::string invocationPhrase(const RayInvocation& id) { return concat({"launch id ", triple(id.launch)}); }
 
 std::string invocationPhrase(const VertexInvocation& id) {
   return concat({"vertex ", to_string(id.vertex), unlessZero("instance", id.instance), unlessZero("view", id.view)});
@@ -83,6 +85,12 @@ std::string invocationPhrase(const FragmentInvocation& id) {
   return concat({"pixel (", to_string(id.pixel[0]), ",", to_string(id.pixel[1]), ")", unlessZero("sample", id.sample),
                  ", primitive ", to_string(id.primitive), unlessZero("instance", id.instance),
                  unlessZero("view", id.view)});
+}
+
+std::string callerPhrase(const ShaderInfo& caller) {
+  const std::string place = fileAndLine(caller.location.source);
+  return concat({"called by the ", caller.stage, " shader ",
+                 place.empty() ? concat({quote(caller.entry), " of module ", caller.module}) : concat({"at ", place})});
 }
 
 class TextWriter {
@@ -195,8 +203,8 @@ class TextWriter {
 
   void release(const Release& release) {
     constexpr std::array kWays{"it was destroyed ", "its memory was freed ", "the region was freed "};
-    const bool isDraw = fault_.origin.command == "draw";  // dispatches and draws are numbered together
-    const std::string noun = isDraw ? "draw or dispatch" : "dispatch";
+    const std::string& command = fault_.origin.command;  // all that run shaders are numbered together
+    const std::string noun = command == "draw" || command == "trace" ? command + " or dispatch" : "dispatch";
     const std::string when = release.afterDispatch == 0
                                  ? "before the first " + noun
                                  : concat({"after ", noun, " ", to_string(release.afterDispatch)});
@@ -231,6 +239,7 @@ class TextWriter {
 
   void context(const Origin& origin) {
     if (origin.shader) calls(origin.shader->location);
+    if (!origin.chain.empty()) chain(origin);
     std::string line;
     if (origin.invocation)
       line = std::visit([](const auto& id) { return invocationPhrase(id); }, *origin.invocation) + " of ";
@@ -241,6 +250,25 @@ class TextWriter {
     }
     if (!origin.pipeline.empty()) line.append(", pipeline ").append(quote(origin.pipeline));
     note({line});
+  }
+
+  void chain(const Origin& origin) {
+    const auto* id = origin.invocation ? std::get_if<RayInvocation>(&*origin.invocation) : nullptr;
+    std::string hit;
+    if (id != nullptr && id->hit) {
+      hit = concat({", for instance ", to_string(id->hit->instance), ", geometry ", to_string(id->hit->geometry),
+                    ", primitive ", to_string(id->hit->primitive)});
+    }
+    if (origin.shader) note({"in the ", origin.shader->stage, " shader", hit});
+    // A recursion is told once.
+    for (auto caller = origin.chain.begin(); caller != origin.chain.end();) {
+      const std::string phrase = callerPhrase(*caller);
+      const auto next =
+          std::find_if(caller, origin.chain.end(), [&](const auto& other) { return callerPhrase(other) != phrase; });
+      note({phrase, next - caller > 1 ? concat({", ", to_string(next - caller), " times"}) : ""});
+      calls(caller->location);
+      caller = next;
+    }
   }
 
   // A stripped module has calls, but nothing to say about them.

@@ -6,6 +6,7 @@
 #include <functional>
 #include <stdexcept>
 
+#include "diagnostics/stage_names.hpp"
 #include "diagnostics/suppressions/glob.hpp"
 #include "diagnostics/text.hpp"
 
@@ -59,6 +60,15 @@ void setKind(Rule& rule, std::string_view pattern) {
 void setAccess(Rule& rule, std::string_view pattern) {
   requireNamed(kLastAccess, pattern, " matches no access; the accesses are ");
   setOnce(rule.access, "access", pattern);
+}
+
+void setStage(Rule& rule, std::string_view pattern) {
+  if (std::ranges::none_of(kStageNames, [&](std::string_view name) { return matchesGlob(pattern, name); })) {
+    std::string names;
+    for (const std::string_view name : kStageNames) names.append(names.empty() ? "" : ", ").append(name);
+    throw std::invalid_argument(quote(pattern) + " matches no stage; the stages are " + names);
+  }
+  setOnce(rule.stage, "stage", pattern);
 }
 
 uint32_t numberOrZero(std::string_view text) {
@@ -149,13 +159,14 @@ struct RuleKey {
   bool isFreeText = false;  // the name of an object, which may end in punctuation
 };
 
-constexpr std::array<RuleKey, 12> kRuleKeys{{
+constexpr std::array<RuleKey, 13> kRuleKeys{{
     {"kind", setKind},
     {"access", setAccess},
     {"file", setFile},
     {"line", setLines},
     {"function", [](Rule& rule, std::string_view value) { setOnce(rule.function, "function", value); }},
     {"module", setModule},
+    {"stage", setStage},
     {"instruction", setInstruction},
     {"buffer", [](Rule& rule, std::string_view value) { setOnce(rule.buffer, "buffer", value); }, true},
     {"region", [](Rule& rule, std::string_view value) { setOnce(rule.region, "region", value); }, true},

@@ -35,8 +35,8 @@ bool covers(const Suppressions::Rule& rule, const Suppressions::Subject& subject
          nameMeets(rule.access, subject.access ? nameOf(*subject.access) : "") &&
          nameMeets(rule.module, subject.module) && nameMeets(rule.function, subject.function) &&
          nameMeets(rule.region, subject.region) && nameMeets(rule.buffer, subject.buffer) &&
-         nameMeets(rule.pipeline, subject.pipeline) && vuidMeets(rule.vuid, subject.vuid) &&
-         pathMeets(rule.file, subject.file) &&
+         nameMeets(rule.stage, subject.stage) && nameMeets(rule.pipeline, subject.pipeline) &&
+         vuidMeets(rule.vuid, subject.vuid) && pathMeets(rule.file, subject.file) &&
          (pathMeets(rule.program, subject.program) || pathMeets(rule.program, subject.executable));
 }
 
@@ -47,6 +47,7 @@ Suppressions::Subject Suppressions::Subject::of(FaultKind kind, const Origin& or
   if (!origin.shader) return subject;
   const ShaderLocation& location = origin.shader->location;
   subject.module = origin.shader->module;
+  subject.stage = origin.shader->stage;
   subject.function = location.function;
   subject.instructionWord = location.instructionWord;
   if (location.source) {

@@ -29,6 +29,7 @@ class Suppressions {
     std::optional<AccessKind> access;
     std::string_view function;  // for a command without a shader, its name
     std::string_view module;
+    std::string_view stage;
     uint32_t instructionWord = 0;
     std::string_view pipeline;
     std::string_view program;     // the first word of the command line
@@ -50,6 +51,7 @@ class Suppressions {
     std::string access;
     std::string function;
     std::string module;
+    std::string stage;
     std::string pipeline;
     std::string program;
     std::string vuid;

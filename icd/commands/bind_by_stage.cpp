@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "icd/entry_points.hpp"
+#include "icd/instance/limits.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -11,6 +12,7 @@ void forEachBindPointOf(VkShaderStageFlags stages, const Bind& bind) {
   constexpr std::pair<VkShaderStageFlags, VkPipelineBindPoint> kPoints[] = {
       {VK_SHADER_STAGE_ALL_GRAPHICS, VK_PIPELINE_BIND_POINT_GRAPHICS},
       {VK_SHADER_STAGE_COMPUTE_BIT, VK_PIPELINE_BIND_POINT_COMPUTE},
+      {kRayStages, VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR},
   };
   for (const auto& [ofPoint, point] : kPoints) {
     if ((stages & ofPoint) != 0) bind(point);

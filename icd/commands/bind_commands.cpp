@@ -75,6 +75,10 @@ void entry::vkCmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint which,
     bound.computeShader = pipeline.compute;
     return;
   }
+  if (which == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR) {
+    bound.rayPipeline = pipeline.rays;
+    return;
+  }
   DrawState& state = bound.draw.state();
   state.pipeline = pipeline.graphics.get();
   if (!pipeline.graphics) return;
@@ -92,6 +96,7 @@ void entry::vkCmdPushConstants(VkCommandBuffer handle, VkPipelineLayout /*layout
   };
   if ((stages & VK_SHADER_STAGE_COMPUTE_BIT) != 0) push(commands.bound().compute);
   if ((stages & VK_SHADER_STAGE_ALL_GRAPHICS) != 0) push(commands.bound().graphics);
+  if ((stages & kRayStages) != 0) push(commands.bound().rays);
 }
 
 void entry::vkCmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint which, VkPipelineLayout layout,

@@ -76,8 +76,10 @@ abi::Dispatch ResourceSnapshot::describe(const Executor& executor) const {
 
 BindPoint& bindPointOf(CommandBuffer& commands, VkPipelineBindPoint which) {
   if (which == VK_PIPELINE_BIND_POINT_GRAPHICS) return commands.bound().graphics;
+  if (which == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR) return commands.bound().rays;
   if (which != VK_PIPELINE_BIND_POINT_COMPUTE) {
-    throw Error(VK_ERROR_UNKNOWN, commands, "a command names a bind point other than graphics and compute");
+    throw Error(VK_ERROR_UNKNOWN, commands,
+                "a command names a bind point other than graphics, compute and ray tracing");
   }
   return commands.bound().compute;
 }

@@ -18,6 +18,7 @@ class CommandBuffer;
 class Executor;
 class SetLayout;
 class Shader;
+struct RayPipeline;
 
 struct BoundSet {
   abi::SetView view;                        // that of a set in a descriptor buffer has no `data` until the command runs
@@ -90,7 +91,10 @@ struct RenderPassInstance {
 struct BoundState {
   BindPoint compute;
   BindPoint graphics;
+  BindPoint rays;
   std::shared_ptr<Shader> computeShader;
+  std::shared_ptr<const RayPipeline> rayPipeline;
+  uint32_t rayStackBytes = 0;
   BoundDrawState draw;
   RenderPassInstance renderPass;
   std::array<memory::DeviceAddress, abi::kMaxSets> descriptorBuffers{};

@@ -78,7 +78,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   const std::atomic<uint32_t>& stopFlag() const { return stop_; }  // serves as abi::Dispatch::stop
 
   // Never zero, and never the same twice.
-  uint64_t nextSerial() { return ++serial_; }
+  uint64_t nextSerial() const { return ++serial_; }
 
  protected:
   Device(PhysicalDevice& physicalDevice, const Allocator& allocator, const VkDeviceCreateInfo& info);
@@ -98,7 +98,7 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   Features features_;
   std::atomic<bool> lost_ = false;
   std::atomic<uint32_t> stop_ = 0;
-  std::atomic<uint64_t> serial_ = 0;
+  mutable std::atomic<uint64_t> serial_ = 0;
   memory::PagePool pages_;
   std::unique_ptr<memory::AddressSpace> addressSpace_;
   std::unique_ptr<BindingReport> bindingReport_;

@@ -113,7 +113,7 @@ diagnostics::AccessKind reportedAccess(abi::AccessKind access) {
 
 std::optional<diagnostics::AccessKind> accessOf(const abi::ShaderFault& fault) {
   if (fault.cause == Cause::BarrierDivergence || fault.cause == Cause::Stopped || fault.cause == Cause::Rule ||
-      fault.cause == Cause::Structure) {
+      fault.cause == Cause::Structure || (fault.cause >= Cause::ForeignHandle && fault.cause <= Cause::Depth)) {
     return std::nullopt;
   }
   return reportedAccess(fault.access);
@@ -130,6 +130,9 @@ Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& faul
     case Cause::UnboundPage: return {FaultKind::WildPointer, fault.base, fault.address};
     case Cause::FreedPage: return {FaultKind::UseAfterFree, fault.base, fault.address};
     case Cause::Incoherent: return {FaultKind::DataRace, fault.address, fault.address};
+    case Cause::ForeignHandle: return {FaultKind::WildPointer, fault.address};
+    case Cause::Depth: return {FaultKind::OverLimit};
+    case Cause::Payload:
     case Cause::Index: return {FaultKind::OutOfBounds};
     case Cause::Misaligned: return {FaultKind::Misaligned, fault.address, fault.address};
     case Cause::Structure: return {FaultKind::InvalidStructure, fault.address};

@@ -14,6 +14,12 @@ diagnostics::Invocation locate(const abi::Invocation& invocation, const std::arr
     const auto [sample, primitive, instance] = invocation.local;
     return diagnostics::FragmentInvocation{{x, y}, sample, primitive, instance, view};
   }
+  if (isRayStage(invocation.stage)) {
+    const auto [primitive, geometry, instance] = invocation.local;
+    diagnostics::RayInvocation id{invocation.workgroup};
+    if (isHitStage(invocation.stage)) id.hit = {instance, geometry, primitive};
+    return id;
+  }
   diagnostics::ComputeInvocation id{.workgroup = invocation.workgroup, .local = invocation.local};
   for (size_t axis = 0; axis < 3; ++axis) id.global[axis] = id.workgroup[axis] * workgroupSize[axis] + id.local[axis];
   return id;
@@ -25,13 +31,19 @@ std::string moduleId(const compiler::Digest& digest) {
   return host::hexName(std::as_bytes(std::span(digest).first(diagnostics::kModuleIdDigits / 2)));
 }
 
+diagnostics::ShaderInfo placeInShader(Reporter& reporter, const Shader& shader, abi::LocationId location) {
+  return {std::string(nameOf(shader.stage)), shader.entryPoint, moduleId(shader.moduleDigest),
+          reporter.describe(shader.program, location)};
+}
+
 diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number, abi::LocationId location,
                                    const std::optional<abi::Invocation>& invocation) {
-  diagnostics::Origin origin{.command = shader.stage == abi::Stage::Compute ? "dispatch" : "draw",
+  diagnostics::Origin origin{.command = isRayStage(shader.stage)    ? "trace"
+                                        : isDrawStage(shader.stage) ? "draw"
+                                                                    : "dispatch",
                              .number = number,
                              .pipeline = shader.pipelineName()};
-  origin.shader = {std::string(nameOf(shader.stage)), shader.entryPoint, moduleId(shader.moduleDigest),
-                   reporter.describe(shader.program, location)};
+  origin.shader = placeInShader(reporter, shader, location);
   if (invocation) origin.invocation = locate(*invocation, shader.program->workgroupSize());
   return origin;
 }

@@ -31,6 +31,8 @@ struct CommandNote : abi::CommandNote {
 // What reports call a module.
 std::string moduleId(const compiler::Digest& digest);
 
+diagnostics::ShaderInfo placeInShader(Reporter& reporter, const Shader& shader, abi::LocationId location);
+
 // Without labels.
 diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number, abi::LocationId location,
                                    const std::optional<abi::Invocation>& invocation);

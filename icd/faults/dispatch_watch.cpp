@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <ranges>
 #include <thread>
 
 #include "diagnostics/text.hpp"
@@ -24,16 +25,17 @@ using Cause = abi::ShaderFault::Cause;
 }  // namespace
 
 DispatchWatch::DispatchWatch(const Monitor& monitor, const Labels& labels, const Shader& shader,
-                             const Shader* fragmentShader)
+                             const Shader* fragmentShader, std::span<const std::shared_ptr<Shader>> rayShaders)
     : monitor_(monitor),
       shader_(shader),
       fragmentShader_(fragmentShader),
+      rayShaders_(rayShaders),
       number_(monitor.device().addressSpace().tick()),
-      drawLabels_(shader.stage == abi::Stage::Compute ? std::vector<std::string>()
-                                                      : std::vector(labels.ofCommand.begin(), labels.ofCommand.end())),
-      labels_{labels.ofQueue, shader.stage == abi::Stage::Compute ? labels.ofCommand : drawLabels_} {
+      drawLabels_(!isDrawStage(shader.stage) ? std::vector<std::string>()
+                                             : std::vector(labels.ofCommand.begin(), labels.ofCommand.end())),
+      labels_{labels.ofQueue, !isDrawStage(shader.stage) ? labels.ofCommand : drawLabels_} {
   const Device& device = monitor_.device();
-  monitor_.reporter().countCommand(shader.stage != abi::Stage::Compute);
+  monitor_.reporter().countCommand(isDrawStage(shader.stage));
   const uint64_t timeoutMs = device.settings().timeoutMs;
   if (timeoutMs == 0) return;
   takeCompileTime();
@@ -117,9 +119,13 @@ void DispatchWatch::flush() noexcept {
     for (Tally::Sample& sample : tally->take()) {
       abi::ShaderFault& fault = sample.fault;
       const bool hasInvocation = fault.cause != Cause::Stopped || loopStopped_;
-      const Shader& shader = fault.invocation.stage == abi::Stage::Fragment ? *fragmentShader_ : shader_;
+      const Shader& shader = !sample.chain.empty()                            ? *rayShaders_[sample.chain.back().shader]
+                             : fault.invocation.stage == abi::Stage::Fragment ? *fragmentShader_
+                                                                              : shader_;
       diagnostics::Origin origin = originInShader(reporter, shader, number_, fault.location,
                                                   hasInvocation ? std::optional(fault.invocation) : std::nullopt);
+      for (const abi::ShaderLink& caller : sample.chain | std::views::reverse | std::views::drop(1))
+        origin.chain.push_back(placeInShader(reporter, *rayShaders_[caller.shader], caller.location));
       if (fault.cause == Cause::Stopped) {
         sample.detail = "the " + origin.command + " ran for more than " + std::to_string(device.settings().timeoutMs) +
                         " ms (SCORIA_TIMEOUT_MS), and the device is lost";

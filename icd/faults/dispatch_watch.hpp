@@ -1,11 +1,12 @@
-// Observes one dispatch or draw. It gathers faults while workers run and reports them at the end, when it knows the
-// lowest invocation that had each: a report therefore does not depend on which thread came first.
+// Observes one dispatch, draw or trace. It gathers faults while workers run and reports them at the end, when it knows
+// the lowest invocation that had each: a report therefore does not depend on which thread came first.
 #pragma once
 
 #include <atomic>
 #include <chrono>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -24,9 +25,10 @@ class Tally;
 // A dispatch without faults costs it no allocation and no system call.
 class DispatchWatch final : public abi::Observer {
  public:
-  // All must outlive the watch, apart from a draw's command labels. `shader` is a compute or a vertex shader.
+  // All must outlive the watch, apart from a draw's command labels. `shader` is the command's first, and
+  // `rayShaders` are all those of a ray tracing pipeline.
   DispatchWatch(const Monitor& monitor, const Labels& labels, const Shader& shader,
-                const Shader* fragmentShader = nullptr);
+                const Shader* fragmentShader = nullptr, std::span<const std::shared_ptr<Shader>> rayShaders = {});
   // Reports, and loses the device if a fault or a timeout calls for it. No worker may still be in the dispatch.
   ~DispatchWatch() override;
   DispatchWatch(const DispatchWatch&) = delete;
@@ -52,6 +54,7 @@ class DispatchWatch final : public abi::Observer {
   const Monitor& monitor_;
   const Shader& shader_;
   const Shader* fragmentShader_;
+  const std::span<const std::shared_ptr<Shader>> rayShaders_;
   const uint64_t number_;
   std::vector<std::string> drawLabels_;  // a draw runs later, when its queue has others
   const Labels labels_;

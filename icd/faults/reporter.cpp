@@ -23,6 +23,9 @@ namespace {
 
 void completeSource(diagnostics::Origin& origin) {
   if (origin.shader && origin.shader->location.source) diagnostics::completeSourceText(*origin.shader->location.source);
+  for (diagnostics::ShaderInfo& caller : origin.chain) {
+    if (caller.location.source) diagnostics::completeSourceText(*caller.location.source);
+  }
 }
 
 diagnostics::Fault recordOf(const memory::AddressSpace& space, Incident& incident,

@@ -14,13 +14,14 @@ uint64_t rankOf(const std::array<uint32_t, 3>& id) { return uint64_t{id[2]} << 4
 bool Tally::add(const abi::ShaderFault& fault, Verdict verdict) {
   // Every workgroup that a timeout ends tells of it, but they are one fault.
   const Key key{fault.invocation.stage,
+                fault.chain.empty() ? 0 : fault.chain.back().shader,
                 verdict.kind == diagnostics::FaultKind::Timeout ? abi::LocationId::None : fault.location,
                 verdict.kind,
                 fault.access,
                 byBuffer_ ? (raw(verdict.suspect) + memory::kGapBytes / 2) >> memory::kGranuleShift : 0,
                 verdict.regionKey};
   const uint64_t hash = static_cast<uint64_t>(key.location) + static_cast<uint64_t>(key.kind) * 37 +
-                        static_cast<uint64_t>(key.access) * 101 + key.granule;
+                        static_cast<uint64_t>(key.access) * 101 + uint64_t{key.shader} * 59 + key.granule;
   std::atomic<Site*>& slot = cache_[hash % cache_.size()];
 
   Site* site = slot.load(std::memory_order_acquire);
@@ -46,8 +47,10 @@ bool Tally::offer(Site& site, const abi::ShaderFault& fault, Verdict verdict) {
   if (workgroup > best) return false;
   if (workgroup == best && rankOf(fault.invocation.local) >= rankOf(site.sample.fault.invocation.local)) return false;
   site.sample.detail = fault.detail;
+  site.sample.chain.assign(fault.chain.begin(), fault.chain.end());
   site.sample.fault = fault;
   site.sample.fault.detail = {};
+  site.sample.fault.chain = {};
   site.sample.verdict = verdict;
   if (workgroup < best) site.sample.sequence = sequence_++;
   site.workgroup.store(workgroup, std::memory_order_relaxed);

@@ -17,8 +17,9 @@ class Tally {
  public:
   // The fault of the lowest invocation, standing for `count` of them.
   struct Sample {
-    abi::ShaderFault fault;  // without its detail
+    abi::ShaderFault fault;  // without its detail and its chain
     std::string detail;
+    std::vector<abi::ShaderLink> chain;
     Verdict verdict;
     uint64_t sequence = 0;  // orders the samples of one workgroup
     uint64_t count = 0;
@@ -37,6 +38,7 @@ class Tally {
  private:
   struct Key {
     abi::Stage stage{};
+    uint32_t shader = 0;  // in a ray tracing pipeline
     abi::LocationId location{};
     diagnostics::FaultKind kind{};
     abi::AccessKind access{};  // a copy has two, and a suppression may name one

@@ -26,6 +26,14 @@ inline constexpr uint32_t kMaxInlineBlocks = 32;
 inline constexpr uint32_t kMinSubgroupSize = 4;
 inline constexpr uint32_t kMaxSubgroupSize = 64;
 
+inline constexpr VkShaderStageFlags kRayStages = VK_SHADER_STAGE_RAYGEN_BIT_KHR | VK_SHADER_STAGE_INTERSECTION_BIT_KHR |
+                                                 VK_SHADER_STAGE_ANY_HIT_BIT_KHR | VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR |
+                                                 VK_SHADER_STAGE_MISS_BIT_KHR | VK_SHADER_STAGE_CALLABLE_BIT_KHR;
+inline constexpr uint32_t kMaxLaunchIds = 1U << 30;
+inline constexpr uint32_t kTableAlignmentBytes = 32;  // of a shader binding table
+inline constexpr uint32_t kRecordAlignmentBytes = 16;
+inline constexpr uint32_t kMaxRecordStrideBytes = 1U << 14;
+
 VkPhysicalDeviceLimits makeLimits(const settings::Settings& settings);
 
 }  // namespace scoria::icd

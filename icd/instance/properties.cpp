@@ -14,6 +14,7 @@
 #include "memory/backing.hpp"
 #include "raster/target.hpp"
 #include "rays/format.hpp"
+#include "runtime/ray_pipeline/trace.hpp"
 #include "scoria_version.hpp"
 
 namespace scoria::icd {
@@ -77,6 +78,16 @@ void setIdentity(const settings::Settings& settings, Properties& p) {
   deriveUuid(build + level, p.core.pipelineCacheUUID);
 }
 
+void setRayPipelineProperties(Properties& p) {
+  p.shaderGroupHandleSize = p.shaderGroupHandleCaptureReplaySize = sizeof(runtime::GroupHandle);
+  p.shaderGroupBaseAlignment = kTableAlignmentBytes;
+  p.shaderGroupHandleAlignment = kRecordAlignmentBytes;
+  p.maxShaderGroupStride = kMaxRecordStrideBytes;
+  p.maxRayRecursionDepth = runtime::kMaxRecursionDepth;
+  p.maxRayDispatchInvocationCount = kMaxLaunchIds;
+  p.maxRayHitAttributeSize = 32;
+}
+
 void setShaderProperties(const settings::Settings& settings, Properties& p) {
   // VK_SUBGROUP_FEATURE_ROTATE_BIT_KHR and its clustered form, which the oldest supported headers lack.
   constexpr VkSubgroupFeatureFlags kRotations = 0x200 | 0x400;
@@ -85,8 +96,9 @@ void setShaderProperties(const settings::Settings& settings, Properties& p) {
   p.minSubgroupSize = kMinSubgroupSize;
   p.maxSubgroupSize = kMaxSubgroupSize;
   p.maxComputeWorkgroupSubgroups = abi::kMaxWorkgroupInvocations / kMinSubgroupSize;
-  p.subgroupSupportedStages = p.requiredSubgroupSizeStages =
+  p.requiredSubgroupSizeStages =
       VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
+  p.subgroupSupportedStages = p.requiredSubgroupSizeStages | kRayStages;
   p.subgroupQuadOperationsInAllStages = VK_TRUE;
   p.subgroupSupportedOperations = VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
                                   VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
@@ -208,6 +220,7 @@ Properties makeProperties(const settings::Settings& settings) {
   properties.core.limits = makeLimits(settings);
   setIdentity(settings, properties);
   setShaderProperties(settings, properties);
+  setRayPipelineProperties(properties);
   setDescriptorSetProperties(properties);
   setDescriptorBufferProperties(properties);
   setResourceProperties(properties);

@@ -196,6 +196,15 @@ inline constexpr Features kSupportedFeatures = [] {
   f.logicOp = true;
   f.occlusionQueryPrecise = true;
 
+  // Ray tracing pipelines
+  f.rayTracingPipeline = true;
+  f.rayTracingPipelineShaderGroupHandleCaptureReplay = true;
+  f.rayTracingPipelineShaderGroupHandleCaptureReplayMixed = true;
+  f.rayTracingPipelineTraceRaysIndirect = true;
+  f.rayTracingPipelineTraceRaysIndirect2 = true;
+  f.rayTraversalPrimitiveCulling = true;
+  f.pipelineLibraryGroupHandles = true;
+
   // Objects and commands
   f.maintenance4 = true;
   f.maintenance5 = true;

@@ -10,6 +10,7 @@
 #include "icd/pipeline/pipeline_build.hpp"
 #include "icd/pipeline/pipeline_cache.hpp"
 #include "icd/pipeline/pipeline_state.hpp"
+#include "icd/pipeline/ray_pipeline.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -90,6 +91,10 @@ VkResult createPipelines(VkDevice handle, VkPipelineCache cache, uint32_t count,
 
 void Pipeline::nameShaders(std::string_view name) const {
   if (contents_.compute) return contents_.compute->setPipelineName(name);
+  if (contents_.rays) {
+    for (const std::shared_ptr<Shader>& shader : contents_.rays->shaders) shader->setPipelineName(name);
+    return;
+  }
   contents_.graphics->vertexShader->setPipelineName(name);
   if (contents_.graphics->fragmentShader) contents_.graphics->fragmentShader->setPipelineName(name);
 }
@@ -104,6 +109,12 @@ VkResult entry::vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache cache
                                           const VkGraphicsPipelineCreateInfo* infos,
                                           const VkAllocationCallbacks* callbacks, VkPipeline* pipelines) {
   return createPipelines(device, cache, count, infos, callbacks, pipelines);
+}
+
+VkResult createRayPipelines(VkDevice device, VkPipelineCache cache,
+                            std::span<const VkRayTracingPipelineCreateInfoKHR> infos,
+                            const VkAllocationCallbacks* callbacks, VkPipeline* pipelines) {
+  return createPipelines(device, cache, static_cast<uint32_t>(infos.size()), infos.data(), callbacks, pipelines);
 }
 
 void entry::vkDestroyPipeline(VkDevice /*device*/, VkPipeline pipeline, const VkAllocationCallbacks* callbacks) {

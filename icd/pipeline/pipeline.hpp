@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <utility>
 
 #include "icd/device/device_child.hpp"
@@ -10,11 +11,13 @@
 namespace scoria::icd {
 
 struct GraphicsPipeline;
+struct RayPipeline;
 
-// One of the two, or neither for no pipeline.
+// One of the three, or none for no pipeline.
 struct PipelineContents {
   std::shared_ptr<Shader> compute;
   std::shared_ptr<const GraphicsPipeline> graphics;
+  std::shared_ptr<const RayPipeline> rays;
 };
 
 class Pipeline : public DeviceChild<Pipeline, VkPipeline, VK_OBJECT_TYPE_PIPELINE> {
@@ -27,5 +30,10 @@ class Pipeline : public DeviceChild<Pipeline, VkPipeline, VK_OBJECT_TYPE_PIPELIN
  private:
   PipelineContents contents_;
 };
+
+// vkCreateRayTracingPipelinesKHR, without its deferred operation.
+VkResult createRayPipelines(VkDevice device, VkPipelineCache cache,
+                            std::span<const VkRayTracingPipelineCreateInfoKHR> infos,
+                            const VkAllocationCallbacks* callbacks, VkPipeline* pipelines);
 
 }  // namespace scoria::icd

@@ -1,6 +1,7 @@
 #include "icd/pipeline/pipeline_build.hpp"
 
 #include <algorithm>
+#include <atomic>
 
 #include "diagnostics/text.hpp"
 #include "host/clock.hpp"
@@ -8,6 +9,7 @@
 #include "icd/device/device.hpp"
 #include "icd/pipeline/pipeline_cache.hpp"
 #include "icd/pipeline/pipeline_state.hpp"
+#include "icd/pipeline/ray_pipeline.hpp"
 #include "icd/pipeline/shader_module.hpp"
 #include "icd/pipeline/stage_options.hpp"
 #include "runtime/library.hpp"
@@ -29,10 +31,15 @@ class StageBuilder {
   // Null if it would have had to be compiled. `complete` adds the fixed-function state to the options.
   template <class Complete>
   std::shared_ptr<Shader> build(Stage stage, VkShaderStageFlagBits bit, const Complete& complete) {
+    const auto given = std::ranges::find(stages_, bit, &VkPipelineShaderStageCreateInfo::stage);
+    return buildAt(stage, stage == Stage::Compute ? 0 : given - stages_.begin(), complete);
+  }
+
+  // The same for the stage at this place, or past the last for one that is left out. Several threads may call it.
+  template <class Complete>
+  std::shared_ptr<Shader> buildAt(Stage stage, size_t place, const Complete& complete) {
     const uint64_t startNs = host::nowNs();
-    const auto given = stage == Stage::Compute
-                           ? stages_.begin()
-                           : std::ranges::find(stages_, bit, &VkPipelineShaderStageCreateInfo::stage);
+    const auto given = stages_.begin() + static_cast<ptrdiff_t>(place);
     const bool isGiven = given != stages_.end();
     const StageModule module = isGiven ? moduleOf(device_, *given) : StageModule{};
     if (!module.spirv && (isGiven || stage != Stage::Fragment)) {
@@ -44,8 +51,8 @@ class StageBuilder {
     runtime::Library::Found obtained = obtain(module, options);
     if (!obtained.program) return nullptr;
 
-    hitsCache_ = hitsCache_ && obtained.isFromStore;
-    if (isGiven) build_.stageFeedback[given - stages_.begin()] = feedbackOf(obtained.isFromStore, startNs);
+    if (!obtained.isFromStore) hitsCache_ = false;
+    if (isGiven) build_.stageFeedback[place] = feedbackOf(obtained.isFromStore, startNs);
     return std::make_shared<Shader>(std::move(obtained.program), stage,
                                     module.spirv ? module.spirv->digest() : compiler::Digest{}, options.entryPoint);
   }
@@ -84,7 +91,7 @@ class StageBuilder {
   const Info& info_;
   std::span<const VkPipelineShaderStageCreateInfo> stages_;
   uint64_t startNs_ = host::nowNs();
-  bool hitsCache_ = true;
+  std::atomic<bool> hitsCache_ = true;
   PipelineBuild build_;
 };
 
@@ -118,6 +125,19 @@ PipelineBuild buildPipeline(const Device& device, PipelineCache* cache, const Vk
                                         [&](compiler::Options& options) { options.vertex = state.vertex; });
   if (!pipeline.vertexShader) return {};
   return std::move(builder).finish({.graphics = std::make_shared<const GraphicsPipeline>(std::move(pipeline))});
+}
+
+// It may have thousands of stages, and none depends on another.
+PipelineBuild buildPipeline(const Device& device, PipelineCache* cache, const VkRayTracingPipelineCreateInfoKHR& info) {
+  const std::span stages(info.pStages, info.stageCount);
+  StageBuilder builder(device, cache, info, stages);
+  std::vector<std::shared_ptr<Shader>> shaders(stages.size());
+  device.workers().run(stages.size(), 0, [&](uint64_t first, uint64_t count, uint32_t /*seat*/) {
+    for (size_t place = first; place < first + count; ++place)
+      shaders[place] = builder.buildAt(rayStageOf(device, stages[place]), place, [](compiler::Options& /*options*/) {});
+  });
+  if (std::ranges::count(shaders, nullptr) != 0) return {};
+  return std::move(builder).finish({.rays = linkRayPipeline(device, info, flagsOf(info), std::move(shaders))});
 }
 
 }  // namespace scoria::icd

@@ -11,7 +11,7 @@ namespace scoria::icd {
 class PipelineCache;
 
 struct PipelineBuild {
-  bool succeeded() const { return contents.compute || contents.graphics; }
+  bool succeeded() const { return contents.compute || contents.graphics || contents.rays; }
 
   PipelineContents contents;  // empty on failure, or if compiling was needed and not allowed
   VkPipelineCreationFeedback feedback{};
@@ -31,8 +31,9 @@ constexpr bool mayCompile(VkPipelineCreateFlags2 flags) {
   return (flags & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == 0;
 }
 
-// `cache` may be null. Both throw Error.
+// `cache` may be null. All throw Error.
 PipelineBuild buildPipeline(const Device& device, PipelineCache* cache, const VkComputePipelineCreateInfo& info);
 PipelineBuild buildPipeline(const Device& device, PipelineCache* cache, const VkGraphicsPipelineCreateInfo& info);
+PipelineBuild buildPipeline(const Device& device, PipelineCache* cache, const VkRayTracingPipelineCreateInfoKHR& info);
 
 }  // namespace scoria::icd

@@ -7,7 +7,7 @@
 #include <array>
 #include <new>
 
-// scoria_debug_switch exchanges the stack pointer with *%rdi and returns %rsi on the other stack. Stripping spares
+// scoria_debug_switch exchanges the stack pointer with **%rdi and returns %rsi on the other stack. Stripping spares
 // both names, which appear in backtraces.
 __asm__(R"(
   .pushsection .text.scoria_fiber, "ax", @progbits
@@ -22,7 +22,8 @@ scoria_debug_switch:
   .cfi_adjust_cfa_offset 8
   .cfi_rel_offset %\saved, 0
   .endr
-  xchg %rsp, (%rdi)
+  mov (%rdi), %rcx
+  xchg %rsp, (%rcx)
   .irp saved, r15, r14, r13, r12, rbx, rbp
   pop %\saved
   .cfi_adjust_cfa_offset -8
@@ -73,12 +74,18 @@ void Fiber::restart(const void* entry, uint64_t* words) {
   constexpr size_t kSpareBytes = 64;
   auto* top = reinterpret_cast<uint64_t*>(stack_ + kFiberStackBytes - kSpareBytes) - frame.size();
   std::ranges::copy(frame, top);
-  words_ = words;
-  words_[0] = reinterpret_cast<uint64_t>(top);
-  resume(reinterpret_cast<uint64_t>(entry));
+  otherStack_ = reinterpret_cast<uint64_t>(top);
+  adopt(words);
+  scoria_debug_switch(words, reinterpret_cast<uint64_t>(entry));
 }
 
-void Fiber::resume(uint64_t value) { scoria_debug_switch(words_, value); }
+void Fiber::adopt(uint64_t* words) { words[0] = reinterpret_cast<uint64_t>(&otherStack_); }
+
+void Fiber::resume(uint64_t value) {
+  uint64_t word = 0;
+  adopt(&word);
+  scoria_debug_switch(&word, value);
+}
 
 const void* Fiber::yieldFunction() { return reinterpret_cast<const void*>(&scoria_debug_switch); }
 

@@ -16,6 +16,9 @@ class Fiber {
   // Drops whatever is on the stack, and runs `entry(words)` until it yields. The first of the words is the fiber's own.
   void restart(const void* entry, uint64_t* words);
 
+  // Lets code on the fiber yield through these words too.
+  void adopt(uint64_t* words);
+
   // Makes the last yield return `value`, and runs until the next.
   void resume(uint64_t value);
 
@@ -24,7 +27,7 @@ class Fiber {
 
  private:
   std::byte* stack_;
-  uint64_t* words_ = nullptr;
+  uint64_t otherStack_ = 0;  // the stack pointer of whichever side is not running
 };
 
 }  // namespace scoria::runtime::debug

@@ -39,7 +39,8 @@ Follower::Follower(const Kernel& kernel, const StandIns& standIns, Frame& frame)
       standIns_(standIns),
       frame_(frame),
       view_(kernel, frame),
-      outer_(std::exchange(runningFollower, this)) {
+      outer_(std::exchange(runningFollower, this)),
+      caller_(frame.session->options.stage > Stage::RayGeneration ? outer_ : nullptr) {
   standIns.setTable(frame.dispatch->table);
 }
 
@@ -80,6 +81,33 @@ std::optional<Outcome> Follower::whyNeverRuns(const Invocation& invocation) cons
 void Follower::readChoice() {
   followed_ = chosenInvocation();
   frame_.followedIndex = localIndexOf(split(followed_));
+  if (caller_ == nullptr || caller_->followed_ == followed_) return;
+  caller_->forgetFrames();
+  caller_->readChoice();
+}
+
+Fiber& Follower::fiber() { return caller_ != nullptr ? caller_->fiber() : fiber_ ? *fiber_ : fiber_.emplace(); }
+
+void Follower::forgetFrames() {
+  frames_.clear();
+  if (caller_ != nullptr) caller_->forgetFrames();
+}
+
+// A lane is the same invocation in the caller, which is at the line of the call.
+void Follower::rebuildCallers() {
+  if (caller_ == nullptr) return;
+  caller_->shownMark_ = caller_->view_.headOf(shownIndex_, kMarkOffset);
+  caller_->view_.show(caller_->shownIndex_ = shownIndex_, caller_->shownMark_);
+  caller_->rebuildFrames();
+}
+
+void Follower::enterEntryPoint() {
+  if (caller_ == nullptr) return fiber().restart(standIns_.entry(), view_.words());
+  if (caller_->frames_.empty()) rebuildCallers();
+  caller_->view_.words()[kOtherEntryWord] = reinterpret_cast<uint64_t>(standIns_.entry());
+  caller_->view_.words()[kOtherWordsWord] = reinterpret_cast<uint64_t>(view_.words());
+  fiber().adopt(view_.words());
+  fiber().resume(caller_->callFrom(caller_->frames_.back(), kOtherShader));
 }
 
 void Follower::beginWorkgroup() {
@@ -99,11 +127,15 @@ uint64_t Follower::jumpTo(uint32_t mark, Jump kind) const {
   return standIns_.jump(map_.activations[map_.marks[mark].activation].function, map_.marks[mark].stop, kind);
 }
 
+uint64_t Follower::callFrom(uint32_t mark, uint32_t function) const {
+  const Mark& site = map_.marks[mark];
+  const auto& callees = map_.functions[map_.activations[site.activation].function].stops[site.stop].callees;
+  return jumpTo(mark, Jump::Call) + (std::ranges::find(callees, function) - callees.begin());
+}
+
 uint64_t Follower::callOf(uint32_t calleeMark) const {
   const Activation& callee = map_.activations[map_.marks[calleeMark].activation];
-  const Mark& site = map_.marks[callee.callerMark];
-  const auto& callees = map_.functions[map_.activations[site.activation].function].stops[site.stop].callees;
-  return jumpTo(callee.callerMark, Jump::Call) + (std::ranges::find(callees, callee.function) - callees.begin());
+  return callFrom(callee.callerMark, callee.function);
 }
 
 bool Follower::userChoseAnother() {
@@ -115,7 +147,7 @@ bool Follower::userChoseAnother() {
 }
 
 bool Follower::proceed(uint64_t jump) {
-  fiber_->resume(jump);
+  fiber().resume(jump);
   return !userChoseAnother();
 }
 
@@ -131,7 +163,7 @@ void Follower::walkTo(uint32_t mark) {
   }
   for (size_t depth = std::max<size_t>(frames_.size(), 1) - 1; depth < chain.size(); ++depth) {
     if (depth == frames_.size()) {
-      depth == 0 ? fiber_->restart(standIns_.entry(), view_.words()) : fiber_->resume(callOf(chain[depth]));
+      depth == 0 ? enterEntryPoint() : fiber().resume(callOf(chain[depth]));
       frames_.push_back(kNoMark);
     }
     if (std::exchange(frames_[depth], chain[depth]) != chain[depth] && !proceed(jumpTo(chain[depth], Jump::Line)))
@@ -140,17 +172,22 @@ void Follower::walkTo(uint32_t mark) {
 }
 
 // Builds the frames anew, on a path that passes neither the user's breakpoints nor those of a step in progress.
-void Follower::trapAtFrames() {
+void Follower::rebuildFrames() {
+  rebuildCallers();
   frames_ = chainOf(shownMark_);
-  fiber_->restart(standIns_.entry(), view_.words());
-  for (const uint32_t mark : std::span(frames_).subspan(1)) fiber_->resume(callOf(mark));
-  fiber_->resume(jumpTo(shownMark_, Jump::Trap));
+  enterEntryPoint();
+  for (const uint32_t mark : std::span(frames_).subspan(1)) fiber().resume(callOf(mark));
+}
+
+void Follower::trapAtFrames() {
+  rebuildFrames();
+  fiber().resume(jumpTo(shownMark_, Jump::Trap));
 }
 
 void Follower::trapAt(uint32_t localIndex, uint32_t mark) {
   setGoal(std::nullopt);
   control().outcome = view_.headOf(localIndex, kEndedOffset) == kEndMark ? Outcome::Ended : Outcome::Shown;
-  view_.show(localIndex, shownMark_ = mark);
+  view_.show(shownIndex_ = localIndex, shownMark_ = mark);
   trapAtFrames();
 }
 
@@ -167,7 +204,7 @@ void Follower::followChoice() {
     } else {
       const Mark& here = map_.marks[shownMark_];
       setGoal(Goal{&map_, followed_, map_.activations[here.activation].function, here.stop});
-      frames_.clear();
+      forgetFrames();
     }
   }
 }
@@ -177,6 +214,7 @@ bool Follower::awaitsGoal(uint32_t mark) {
   std::unique_lock lock(goalMutex);
   if (pendingGoal && pendingGoal->invocation != followed_) pendingGoal.reset();
   if (!pendingGoal) return false;
+  if (caller_ != nullptr && pendingGoal->map != &map_) return true;
   const Mark& here = map_.marks[mark];
   if (pendingGoal->map == &map_ && mark != kEndMark &&
       (map_.activations[here.activation].function != pendingGoal->function || here.stop != pendingGoal->stop)) {
@@ -190,10 +228,9 @@ bool Follower::awaitsGoal(uint32_t mark) {
 void Follower::reach(uint32_t mark, uint64_t laneMask) {
   if ((laneMask >> (frame_.followedIndex - frame_.firstLocalIndex) & 1) == 0) return;
   if (!frames_.empty() && frames_.back() == mark) return;
-  if (!fiber_) fiber_.emplace();
   if (!awaitsGoal(mark)) {
     if (mark != kEndMark) shownMark_ = mark;
-    view_.show(frame_.followedIndex, shownMark_);
+    view_.show(shownIndex_ = frame_.followedIndex, shownMark_);
     walkTo(mark);
   }
   if (shownMark_ != kNoMark) followChoice();
@@ -206,7 +243,6 @@ bool Follower::stopAt(const ShaderFault& fault) {
   const auto location = static_cast<size_t>(fault.location);
   const uint32_t mark = location < map_.markOfLocation.size() ? map_.markOfLocation[location] : kNoMark;
   if (mark < kFirstMark) return false;
-  if (!fiber_) fiber_.emplace();
   view_.show(index, mark);
   for (size_t axis = 0; axis < 3; ++axis) control().invocation[axis] = view_.shownId()[axis];
   readChoice();

@@ -1,4 +1,5 @@
 // Moves a shader's stand-ins along with the invocation that the user has chosen, for one call of Program::run.
+// The stand-ins of a shader that another has called are called by that one's, on the same fiber.
 #pragma once
 
 #include <optional>
@@ -38,6 +39,13 @@ class Follower {
   std::optional<Outcome> whyNeverRuns(const Invocation& invocation) const;
   void readChoice();
 
+  Fiber& fiber();
+  void enterEntryPoint();
+  void rebuildFrames();
+  void rebuildCallers();
+  void forgetFrames();
+  uint64_t callFrom(uint32_t mark, uint32_t function) const;
+
   std::vector<uint32_t> chainOf(uint32_t mark) const;
   uint64_t jumpTo(uint32_t mark, Jump kind) const;
   uint64_t callOf(uint32_t calleeMark) const;
@@ -58,7 +66,9 @@ class Follower {
   Id3 followed_{};
   std::vector<uint32_t> frames_;  // the mark of each stand-in on the fiber, outermost first
   uint32_t shownMark_ = kNoMark;
+  uint32_t shownIndex_ = 0;
   Follower* outer_;
+  Follower* caller_;  // that of the shader which called this one, if one did
 };
 
 // For a fault that the calling thread's shader has just made. False if that shader is not compiled for a debugger.

@@ -41,7 +41,8 @@ const void* View::addressOf(const Base& base) const {
       std::memcpy(&descriptor, set.data + base.binding.offsetBytes, sizeof descriptor);
       return dispatch.addressSpace->translate(descriptor.address, 1);
     }
-    case Base::Kind::Parameter: break;
+    case Base::Kind::Parameter:
+    case Base::Kind::ShaderRecord: break;
   }
   return nullptr;
 }
@@ -91,7 +92,13 @@ void View::show(uint32_t localIndex, uint32_t mark) {
     builtins_.globalId[axis] = invocation.workgroup[axis] * layout_.workgroupSize[axis] + invocation.local[axis];
   }
 
-  if (const auto lanes = Lanes::of(frame_); lanes.batch) builtins_.globalId = lanes.invocation(localIndex).workgroup;
+  const auto lanes = Lanes::of(frame_);
+  if (lanes.stage != Stage::Compute) builtins_.globalId = lanes.invocation(localIndex).workgroup;
+  for (uint32_t i = 0; i < map_.bases.size(); ++i) {
+    if (map_.bases[i].kind != Base::Kind::ShaderRecord) continue;
+    const memory::DeviceAddress record{lanes.rays->recordAddresses[localIndex]};
+    words_[wordOfBase(i)] = reinterpret_cast<uint64_t>(frame_.dispatch->addressSpace->translate(record, 1));
+  }
 
   // A parameter refers to the variable that was passed in the end, so the order does not matter.
   while (mark != kNoMark) {

@@ -169,6 +169,7 @@ TEST(Suppressions, ABadLineIsNamedByItsNumber) {
       {"buffer=a;line=3", "\"a;line=3\" holds a separator"},
       {"access=write", "\"write\" matches no access; the accesses are load, store, atomic"},
       {"module=blur.spv", "\"blur.spv\" matches no module"},
+      {"stage=raygen", "\"raygen\" matches no stage; the stages are compute, vertex"},
       {"module=5d0e", "\"5d0e\" matches no module"},
       {"module=5d0e7a41c2b9f3680*", "\"5d0e7a41c2b9f3680*\" matches no module"},
       {"instruction=OpLoad", "\"OpLoad\" is not the offset of an instruction"},

@@ -158,7 +158,7 @@ class Invocation(gdb.Command):
     """Show or choose the invocation that breakpoints, steps and variables refer to.
 Usage: scoria invocation [X [Y [Z]]]
 
-The numbers are its gl_GlobalInvocationID, or a vertex and its instance, or a pixel.
+The numbers are its gl_GlobalInvocationID, or a vertex and its instance, or a pixel, or a launch id.
 While a shader is stopped, the frames become those of the new invocation.
 If that has not begun, the dispatch first runs on until it comes to the current line."""
 

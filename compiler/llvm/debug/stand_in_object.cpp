@@ -82,7 +82,11 @@ class StandInBuilder {
       builder_.CreateIntrinsic(builder_.getVoidTy(), llvm::Intrinsic::debugtrap, {});
       for (const uint32_t callee : stop.callees) {
         targets.push_back(nextPiece());
-        builder_.CreateCall(unit_.functions[callee], {words()});
+        if (callee == kOtherShader) {
+          builder_.CreateCall(function_.getFunctionType(), word(kOtherEntryWord), {word(kOtherWordsWord)});
+        } else {
+          builder_.CreateCall(unit_.functions[callee], {words()});
+        }
       }
     }
     targets[kReturnJump] = nextPiece();
@@ -97,6 +101,9 @@ class StandInBuilder {
   }
 
   llvm::Value* words() { return builder_.CreateLoad(builder_.getPtrTy(), words_, true); }
+  llvm::Value* word(size_t index) {
+    return builder_.CreateLoad(builder_.getPtrTy(), builder_.CreateConstGEP1_64(builder_.getPtrTy(), words(), index));
+  }
   llvm::DILocation* locate(uint32_t line, llvm::DIScope* scope) const {
     return llvm::DILocation::get(function_.getContext(), line, 0, scope);
   }
@@ -117,9 +124,8 @@ class StandInBuilder {
     llvm::Value* registers = llvm::Constant::getNullValue(function_.getReturnType());
     if (const auto& result = source_.result) {
       const uint64_t sizeBytes = unit_.map.types[result->type].sizeBytes;
-      llvm::Value* base = builder_.CreateConstGEP1_64(builder_.getPtrTy(), words(), wordOfBase(result->place.base));
-      llvm::Value* address = builder_.CreatePtrAdd(builder_.CreateLoad(builder_.getPtrTy(), base),
-                                                   builder_.getInt64(result->place.offsetBytes));
+      llvm::Value* address =
+          builder_.CreatePtrAdd(word(wordOfBase(result->place.base)), builder_.getInt64(result->place.offsetBytes));
       registers = builder_.CreateInsertValue(registers, builder_.CreatePtrToInt(address, builder_.getInt64Ty()), 0);
       std::array<unsigned, 2> next{0, 2};  // of the integer registers, and of the others
       for (uint64_t offset = 0; offset < sizeBytes && sizeBytes <= kLargestInRegistersBytes; offset += kWordBytes) {

@@ -33,13 +33,20 @@ Annotator::Function& Annotator::functionFor(Id id) {
       .first->second;
 }
 
+void Annotator::addCallee(uint32_t function) {
+  const uint32_t stop = map_->marks[currentMark_].stop;
+  std::vector<uint32_t>& callees = map_->functions[calls_.back().function->index].stops[stop].callees;
+  if (std::ranges::count(callees, function) == 0) callees.push_back(function);
+}
+
+void Annotator::callShader(const Instruction& instruction) {
+  emit(markOf(calls_.back().function->outline.stopOf(instruction)));
+  addCallee(debug::kOtherShader);
+}
+
 void Annotator::enter(Id id, std::span<const Instruction* const> parameters) {
   Function& function = functionFor(id);
-  if (!calls_.empty()) {
-    const uint32_t stop = map_->marks[currentMark_].stop;
-    std::vector<uint32_t>& callees = map_->functions[calls_.back().function->index].stops[stop].callees;
-    if (std::ranges::count(callees, function.index) == 0) callees.push_back(function.index);
-  }
+  if (!calls_.empty()) addCallee(function.index);
   calls_.push_back({&function, static_cast<uint32_t>(map_->activations.size())});
   map_->activations.push_back({function.index, currentMark_});
   for (const Instruction* parameter : parameters) passParameter(function, *parameter);

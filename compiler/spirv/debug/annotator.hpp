@@ -24,6 +24,9 @@ class Annotator {
   void enter(Id function, std::span<const Instruction* const> parameters);
   void leave(const Scalars& result);
 
+  // The instruction runs other shaders.
+  void callShader(const Instruction& instruction);
+
   // A block once its phis are defined, then each instruction of its body, then `before` its terminator.
   void beginBlock(const BasicBlock& block);
   void before(const Instruction& instruction);
@@ -49,6 +52,7 @@ class Annotator {
   };
 
   Function& functionFor(Id id);
+  void addCallee(uint32_t function);
   void passParameter(Function& function, const Instruction& parameter);
   void noteValue(Id key, const std::string& name, const Object& value);
   void noteBindings(const Instruction& next);

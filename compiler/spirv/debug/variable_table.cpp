@@ -97,6 +97,8 @@ void VariableTable::place(const Instruction& variable, const Pointer& pointer) {
   const bool isLocal = variable.as<spv::StorageClass>(0) == spv::StorageClass::Function;
   if (!TypeTable::canShow(type) || (!isLocal && !globals_.insert(id).second)) return;
   if (pointer.descriptors) return placeBinding(variable);
+  if (pointer.isInShaderRecord)
+    return addGlobal(variable, types_.describe(type, Layout::Decorated), {addBase({BaseKind::ShaderRecord})});
   if (pointer.space == Space::Private) {
     const auto [entry, added] = copies_.try_emplace(id);
     if (added) entry->second = allocate("", type).place.offsetBytes;

@@ -26,7 +26,9 @@ uint64_t weightOf(const Module& module, const Instruction& instruction) {
 
 bool interrupts(const Instruction& instruction) {
   const spv::Op op = instruction.op();
-  return op == spv::Op::OpControlBarrier || op == spv::Op::OpKill || op == spv::Op::OpTerminateInvocation;
+  return op == spv::Op::OpControlBarrier || op == spv::Op::OpKill || op == spv::Op::OpTerminateInvocation ||
+         op == spv::Op::OpIgnoreIntersectionKHR || op == spv::Op::OpTerminateRayKHR ||
+         op == spv::Op::OpReportIntersectionKHR;
 }
 
 }  // namespace

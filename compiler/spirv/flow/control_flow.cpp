@@ -12,6 +12,7 @@
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/reader/tools.hpp"
 #include "compiler/spirv/stage/graphics_shader.hpp"
+#include "compiler/spirv/stage/ray_shader.hpp"
 #include "compiler/spirv/storage/aggregates.hpp"
 #include "compiler/spirv/storage/transfer.hpp"
 
@@ -147,7 +148,8 @@ class Activation {
   void count(Id opener) {
     const auto found = inlining_.counters.byOpener.find(static_cast<uint32_t>(opener));
     if (found == inlining_.counters.byOpener.end()) return;
-    builder_.effect(ir::Op::Count, ir::Type::Void, std::array{builder_.boolean(true)}, ir::Increment{found->second}.pack());
+    builder_.effect(ir::Op::Count, ir::Type::Void, std::array{builder_.boolean(true)},
+                    ir::Increment{found->second}.pack());
   }
 
   void translateInstruction(const Instruction& instruction) {
@@ -250,6 +252,12 @@ class Activation {
         builder_.jump(end_);
         break;
       case spv::Op::OpReturnValue: returnValue(terminator); break;
+      case spv::Op::OpIgnoreIntersectionKHR:
+        RayShader::of(translator_, terminator, {Stage::AnyHit}).leave(HitVerdict::Ignore);
+        break;
+      case spv::Op::OpTerminateRayKHR:
+        RayShader::of(translator_, terminator, {Stage::AnyHit}).leave(HitVerdict::AcceptAndEnd);
+        break;
       case spv::Op::OpKill:
       case spv::Op::OpTerminateInvocation:
       case spv::Op::OpUnreachable: builder_.jump(inlining_.invocationEnd); break;
@@ -364,9 +372,11 @@ void translateEntryPoint(Translator& translator) {
   GraphicsShader* graphics = translator.graphicsShader();
   translator.builder().setExact(true);
   if (graphics) graphics->begin(inlining.invocationEnd);
+  if (translator.rayShader()) translator.rayShader()->begin();
   Activation(inlining, entry, LocationId::None).run({});
   translator.builder().setExact(true);
   if (graphics && translator.builder().reachable()) graphics->finish();
+  if (translator.rayShader()) translator.rayShader()->finish();
   translator.builder().endBlock();
   if (translator.annotator()) translator.annotator()->finish();
 }

@@ -14,7 +14,7 @@ constexpr Family kPureFamilies[] = {translateAccessChain, translateArithmetic, t
                                     translateMatrix,      translateBitField,   translateIntegerDot};
 constexpr Family kEffectFamilies[] = {translateMemory,    translateFragment, translateGlsl,      translateAtomic,
                                       translateBarrier,   translateSubgroup, translateDebugging, translateImage,
-                                      translateAggregate, translateRayQuery};
+                                      translateAggregate, translateRayQuery, translateShaderCall};
 
 }  // namespace
 

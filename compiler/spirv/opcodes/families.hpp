@@ -25,6 +25,7 @@ bool translateFragment(Translator& translator, const Instruction& instruction);
 bool translateGlsl(Translator& translator, const Instruction& instruction);
 bool translateMemory(Translator& translator, const Instruction& instruction);
 bool translateRayQuery(Translator& translator, const Instruction& instruction);
+bool translateShaderCall(Translator& translator, const Instruction& instruction);
 bool translateSubgroup(Translator& translator, const Instruction& instruction);
 
 // A step of a large copy that is made as a whole elsewhere.

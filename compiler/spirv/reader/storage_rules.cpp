@@ -84,7 +84,9 @@ class StorageRules {
       refuse(variable, "a uniform outside a block must be an image or a sampler");
     }
     if (contents.hasHandle && !isOwn && storage != UniformConstant) refuse(variable, kHandleInMemory);
-    if (contents.isUnsized && (isOwn || storage == Workgroup || storage == Input || storage == Output)) {
+    const bool isInBuffer = storage == Uniform || storage == UniformConstant || storage == StorageBuffer ||
+                            storage == PushConstant || storage == ShaderRecordBufferKHR;
+    if (contents.isUnsized && !isInBuffer) {
       refuse(variable, "an array outside a buffer must have a length");
     }
     const Id initializer = initializerOf(variable);

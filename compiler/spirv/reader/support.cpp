@@ -47,6 +47,8 @@ constexpr spv::Capability kCapabilities[] = {
     ClipDistance, CullDistance, SampleRateShading, InputAttachment, InputAttachmentArrayDynamicIndexing,
     InputAttachmentArrayNonUniformIndexing, DerivativeControl, InterpolationFunction, MultiView, DrawParameters,
     DemoteToHelperInvocation, ShaderLayer, ShaderViewportIndex, ShaderViewportIndexLayerEXT,
+    // Ray tracing pipelines
+    RayTracingKHR, RayTracingPositionFetchKHR, RayCullMaskKHR,
     // For entry points of other stages, which may share a module with those that are compiled
     Geometry, GeometryPointSize, Tessellation, TessellationPointSize, MultiViewport,
 };
@@ -75,7 +77,9 @@ constexpr std::string_view kExtensions[] = {
     "SPV_KHR_no_integer_wrap_decoration",
     "SPV_KHR_non_semantic_info",
     "SPV_KHR_physical_storage_buffer",
+    "SPV_KHR_ray_cull_mask",
     "SPV_KHR_ray_query",
+    "SPV_KHR_ray_tracing",
     "SPV_KHR_ray_tracing_position_fetch",
     "SPV_KHR_relaxed_extended_instruction",
     "SPV_KHR_shader_ballot",

@@ -73,7 +73,8 @@ class ValidatorView {
       return true;
     }
     if (op == spv::Op::OpLabel) return std::exchange(hasLabel_, true);
-    return op >= spv::Op::OpLoopMerge && op <= spv::Op::OpUnreachable;
+    return (op >= spv::Op::OpLoopMerge && op <= spv::Op::OpUnreachable) || op == spv::Op::OpTerminateInvocation ||
+           op == spv::Op::OpIgnoreIntersectionKHR || op == spv::Op::OpTerminateRayKHR;
   }
 
   void append(const Instruction& instruction) {

@@ -25,12 +25,8 @@ GraphicsShader::GraphicsShader(Translator& translator)
       inputs_(interfaceOf(translator, spv::StorageClass::Input)),
       outputs_(interfaceOf(translator, spv::StorageClass::Output)) {
   const Options& options = translator.options();
-  // More lanes than the widest register has only make the code longer. A limit that followed the CPU would make
-  // results follow it too.
-  constexpr uint32_t kMostUsefulLanes = 16;
-  const uint32_t active =
-      options.fillsSubgroups ? options.subgroupSize : std::min(options.subgroupSize, kMostUsefulLanes);
-  linkage_.lanes = usesSubgroups(translator.module()) ? active : host::capabilitiesOf(options.cpu).registerLanes;
+  linkage_.lanes =
+      usesSubgroups(translator.module()) ? options.lanesInSubgroup() : host::capabilitiesOf(options.cpu).registerLanes;
   translator.resources().subgroupSize = linkage_.lanes;
   translator.resources().workgroupSize = {linkage_.lanes, 1, 1};
 }

@@ -12,7 +12,7 @@ namespace scoria::compiler::spirv {
 
 class GraphicsShader {
  public:
-  // Null for a compute shader. Call it once types and constants are known.
+  // Null outside a draw. Call it once types and constants are known.
   static std::unique_ptr<GraphicsShader> create(Translator& translator);
 
   virtual ~GraphicsShader() = default;

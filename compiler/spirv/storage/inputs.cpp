@@ -10,24 +10,23 @@ namespace {
 
 constexpr uint32_t kInputScalarBytes = 4;
 
-// The variable is a built-in, or a block of them.
-Object inputValue(Translator& translator, const Instruction& variable) {
+}  // namespace
+
+Object inputValue(Translator& translator, const Instruction& variable, BuiltinSource source) {
   const Module& module = translator.module();
   const Type& type = *translator.resultType(variable).element;
   Scalars scalars;
-  const auto append = [&](std::optional<uint32_t> builtin) {
+  const auto append = [&](std::optional<uint32_t> builtin, const Type& part) {
     if (!builtin) return;
-    std::ranges::copy(builtinScalars(translator, static_cast<spv::BuiltIn>(*builtin)), std::back_inserter(scalars));
+    std::ranges::copy(source(static_cast<spv::BuiltIn>(*builtin), part), std::back_inserter(scalars));
   };
-  append(module.decoration(variable.result(), spv::Decoration::BuiltIn));
+  append(module.decoration(variable.result(), spv::Decoration::BuiltIn), type);
   for (uint32_t i = 0; i < type.members.size(); ++i) {
-    append(module.decoration(type.definition->result(), spv::Decoration::BuiltIn, i));
+    append(module.decoration(type.definition->result(), spv::Decoration::BuiltIn, i), *type.members[i].type);
   }
   if (scalars.size() != type.scalarCount) rejectUnsupported(module, variable);
   return translator.makeObject(type, scalars);
 }
-
-}  // namespace
 
 Scalars builtinScalars(Translator& translator, spv::BuiltIn which) {
   const auto& size = translator.resources().workgroupSize;
@@ -64,7 +63,9 @@ Scalars builtinScalars(Translator& translator, spv::BuiltIn which) {
 }
 
 Object loadInput(Translator& translator, const Pointer& pointer) {
-  const Object whole = inputValue(translator, *pointer.origin);
+  const Object whole = inputValue(translator, *pointer.origin, [&](spv::BuiltIn which, const Type& /*type*/) {
+    return builtinScalars(translator, which);
+  });
   if (pointer.offset->isConstant() && pointer.valid->isConstant(1)) {
     const auto part = whole.scalars.subspan(pointer.offset->imm / kInputScalarBytes, pointer.pointee->scalarCount);
     return translator.makeObject(*pointer.pointee, part);

@@ -71,6 +71,7 @@ struct Pointer {
   MatrixLayout matrix;
   uint32_t componentStrideBytes = 0;  // non-zero for a column of a row-major matrix
   bool readOnly = false;
+  bool isInShaderRecord = false;
   bool coherent = false;
   bool checkRange = false;  // nothing else keeps accesses inside `range`
 };

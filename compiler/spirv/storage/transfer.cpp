@@ -57,6 +57,7 @@ class AccessSplitter {
   void emit(const Pointer& pointer, ir::Type type, uint32_t components) {
     ir::Access access = access_;
     access.readOnly = pointer.readOnly;
+    access.isInShaderRecord = pointer.isInShaderRecord;
     if (pointer.coherent) access.scope = ir::Scope::Device;
     if (pointer.space != Space::Physical || access.alignment == 1) access.alignment = 0;
     visit_(addressOf(builder_, pointer, components * ir::byteSize(type)), type, components, access);
@@ -76,24 +77,6 @@ ir::Access forPart(ir::Access access, bool isFirst, uint64_t offsetBytes = 0) {
 
 bool checksAlignment(const Pointer& pointer, ir::Access access) {
   return pointer.space == Space::Physical && access.alignment > 1;
-}
-
-// Runs `body(index, isFirst)` for each element of an array, in a loop. `isFirst` is true only if `peelsFirst` asks for
-// the first element to go ahead of the loop.
-template <class Body>
-void forEachElement(Translator& translator, const Type& array, bool peelsFirst, Body body) {
-  if (peelsFirst) body(translator.u32(0), true);
-  const uint64_t count = std::min<uint64_t>(array.count, INT32_MAX);
-  ir::Builder& builder = translator.builder();
-  ir::Node* end = builder.beginBlock();
-  ir::Node* loop = builder.beginLoop(std::array{builder.u32(peelsFirst ? 1 : 0)});
-  const Expr index = translator.expr(loop->results[0]);
-  builder.jumpIf(~ult(index, count), end);
-  body(umin(index, count - 1), false);  // a bound that the back end can see saves it the checks
-  builder.jump(loop, std::array{(index + 1).value()});
-  builder.endLoop();
-  builder.endBlock();
-  translator.enforceOperationLimit();
 }
 
 bool repeatsOneElement(const Object& array) {
@@ -163,6 +146,22 @@ bool storeInLoops(Translator& translator, const Pointer& pointer, const Object& 
 }
 
 }  // namespace
+
+void forEachElement(Translator& translator, const Type& array, bool peelsFirst,
+                    host::FunctionRef<void(Expr, bool)> body) {
+  if (peelsFirst) body(translator.u32(0), true);
+  const uint64_t count = std::min<uint64_t>(array.count, INT32_MAX);
+  ir::Builder& builder = translator.builder();
+  ir::Node* end = builder.beginBlock();
+  ir::Node* loop = builder.beginLoop(std::array{builder.u32(peelsFirst ? 1 : 0)});
+  const Expr index = translator.expr(loop->results[0]);
+  builder.jumpIf(~ult(index, count), end);
+  body(umin(index, count - 1), false);  // a bound that the back end can see saves it the checks
+  builder.jump(loop, std::array{(index + 1).value()});
+  builder.endLoop();
+  builder.endBlock();
+  translator.enforceOperationLimit();
+}
 
 Object loadValue(Translator& translator, const Pointer& pointer, ir::Access access) {
   if (pointer.space == Space::Descriptors) return loadDescriptors(translator, pointer);

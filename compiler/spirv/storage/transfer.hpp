@@ -5,8 +5,14 @@
 #include <span>
 
 #include "compiler/spirv/translator.hpp"
+#include "host/function_ref.hpp"
 
 namespace scoria::compiler::spirv {
+
+// Runs `body(index, isFirst)` for each element of an array, in a loop. `isFirst` is true only if `peelsFirst` asks for
+// the first element to go ahead of the loop.
+void forEachElement(Translator& translator, const Type& array, bool peelsFirst,
+                    host::FunctionRef<void(Expr, bool)> body);
 
 // Gives scalars, however many they are.
 Object loadValue(Translator& translator, const Pointer& pointer, ir::Access access = {});

@@ -7,6 +7,7 @@
 #include "compiler/spirv/limits.hpp"
 #include "compiler/spirv/reader/declarations.hpp"
 #include "compiler/spirv/reader/tools.hpp"
+#include "compiler/spirv/stage/ray_shader.hpp"
 #include "compiler/spirv/stage/survey.hpp"
 #include "compiler/spirv/storage/constant_arrays.hpp"
 #include "compiler/spirv/storage/descriptors.hpp"
@@ -96,8 +97,17 @@ Pointer Variables::findGlobal(const Instruction& variable) {
     case spv::StorageClass::Uniform:
     case spv::StorageClass::UniformConstant:
     case spv::StorageClass::StorageBuffer: return bindingPointer(translator_, variable);
-    default: rejectUnsupported(translator_.module(), variable);
+    default: return rayPointer(variable);
   }
+}
+
+Pointer Variables::rayPointer(const Instruction& variable) {
+  RayShader* shader = translator_.rayShader();
+  const auto storage = variable.as<spv::StorageClass>(0);
+  if (shader && storage == spv::StorageClass::ShaderRecordBufferKHR) return shader->recordPointer(variable);
+  if (!shader || !passesBetweenRayShaders(storage)) rejectUnsupported(translator_.module(), variable);
+  shader->noteUse(variable);
+  return interfacePointer(variable);
 }
 
 Pointer Variables::declareLocal(const Instruction& variable) {

@@ -38,6 +38,7 @@ class Variables {
   Pointer newWindow(const Type& type);
   std::optional<Pointer> tablePointer(const Instruction& variable);
   Pointer interfacePointer(const Instruction& variable);
+  Pointer rayPointer(const Instruction& variable);
   Pointer sharedPointer(const Instruction& variable);
 
   Translator& translator_;
