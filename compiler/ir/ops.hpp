@@ -151,7 +151,7 @@ enum class Family : uint8_t {
   X(Helpers, "helpers", Effect)       /* the lanes in which a holds are the helpers; with imm, besides earlier ones */ \
   X(Mark, "mark", Effect)             /* for a debugger: a line begins; imm: an index into debug::Map::marks */        \
   X(Note, "note", Effect)             /* for a debugger: if b, the invocation's record has c at byte a (I64) */        \
-  X(Count, "count", Effect)           /* for coverage: counts the lanes in which a holds; imm: an Increment */               \
+  X(Count, "count", Effect)           /* for coverage: counts the lanes in which a holds; imm: an Increment */         \
   X(Result, "result", Control)        /* result number imm of `target`; not listed in any region */                    \
   X(If, "if", Control)                                                                                                 \
   X(Block, "block", Control) /* left by Break; its results are the Break's operands; imm: a Seal */                    \
@@ -244,7 +244,9 @@ struct Increment {
   uint32_t times = 1;
 
   constexpr uint64_t pack() const { return uint64_t{times} << 32 | counter; }
-  static constexpr Increment unpack(uint64_t imm) { return {static_cast<uint32_t>(imm), static_cast<uint32_t>(imm >> 32)}; }
+  static constexpr Increment unpack(uint64_t imm) {
+    return {static_cast<uint32_t>(imm), static_cast<uint32_t>(imm >> 32)};
+  }
 };
 
 }  // namespace scoria::compiler::ir
