@@ -28,7 +28,7 @@ struct Reference {
 inline Reference Reference::to(Label label, const Box& box) {
   const Float4 most = everywhere(0x1p40F);  // so that no area or cost overflows
   Reference made{higherOf(lowerOf(box.low, most), -most), higherOf(lowerOf(box.high, most), -most)};
-  if (box.isEmpty()) made = {};
+  if (box.isEmpty()) made = {Float4{}, Float4{}};
   made.low[3] = std::bit_cast<float>(label.geometry | kCarrierBit);
   made.high[3] = std::bit_cast<float>(label.primitive | kCarrierBit);
   return made;
