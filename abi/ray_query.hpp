@@ -8,7 +8,7 @@
 namespace scoria::inline abi {
 
 // The private memory that a query takes in each lane. Compiled code never looks inside it.
-inline constexpr uint32_t kRayQueryBytes = 3136;
+inline constexpr uint32_t kRayQueryBytes = 2496;
 
 // A shader holds an acceleration structure as one I64: its device address. One from a descriptor that reads as null is
 // that descriptor's place with kNullDescriptorBit, and one from beyond an array of descriptors is this.

@@ -9,6 +9,7 @@
 namespace scoria::rays {
 
 using Float4 = float __attribute__((vector_size(16)));  // the last element is not part of the point
+using Int4 = int32_t __attribute__((vector_size(16)));
 
 inline constexpr float kInfinity = std::numeric_limits<float>::infinity();
 

@@ -23,9 +23,6 @@ inline constexpr uint32_t kMaxGeometries = 1 << 24;
 inline constexpr uint32_t kMaxInstances = 1 << 24;
 inline constexpr uint32_t kMaxPrimitives = 1 << 29;
 
-inline constexpr uint32_t kWidth = 16;     // the most children of a node, and the most triangles of a leaf
-inline constexpr uint32_t kMaxLevels = 9;  // of nodes
-
 enum class Content : uint32_t { Triangles, Boxes, Instances };
 
 // A child is one of these in its top two bits, and an index in the rest. A leaf's is that of its first triangle, and an
@@ -74,9 +71,7 @@ inline constexpr uint32_t kInstanceFlipFacing = 0x2;
 inline constexpr uint32_t kInstanceOpaque = 0x4;
 inline constexpr uint32_t kInstanceNoOpaque = 0x8;
 
-struct Instance {
-  Transform worldToObject;
-  Transform objectToWorld;
+struct InstanceTraits {
   memory::DeviceAddress object;  // zero if the build left it out
   uint32_t index;
   uint32_t customIndex;
@@ -84,6 +79,12 @@ struct Instance {
   uint32_t mask;
   uint32_t flags;
   uint32_t unused;
+};
+
+struct Instance {
+  Transform worldToObject;
+  Transform objectToWorld;
+  InstanceTraits traits;
 };
 
 constexpr uint64_t itemBytes(Content content) {
@@ -108,12 +109,12 @@ struct Header {
   uint32_t root = kNoChild;
   Point low{};  // the box around all of it
   Point high{};
+  uint32_t isOpaque = 0;  // all of its geometries are
 
   // What it was built from, which an update must repeat.
   uint32_t geometryCount = 0;
   uint32_t primitiveCount = 0;  // with the inactive ones
   uint32_t allowsUpdate = 0;
-  uint32_t unused = 0;
 };
 
 static_assert(sizeof(Header) == 64 && sizeof(Node) == 448 && sizeof(Instance) == 128);

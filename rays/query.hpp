@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 
 #include "memory/device_address.hpp"
@@ -53,19 +54,28 @@ struct Hit {
   uint32_t placeInLeaf;
 };
 
-// What is left to visit. It is the Tracer's own.
+inline constexpr uint32_t kWidth = 16;     // the most children of a node, and the most triangles of a leaf
+inline constexpr uint32_t kMaxLevels = 9;  // of nodes in one structure
+
+// What is left to visit: a stack of nodes, from the scene's root down. It is the Tracer's own.
 struct Cursor {
-  static constexpr uint32_t kCapacity = 368;
   enum class Phase : uint32_t { Done, Fresh, AtCandidate };
+
+  // A child's key is the bits of its distance, with its place in the last four. It is INT32_MAX once there is no need
+  // to visit it.
+  struct Fork {
+    std::array<int32_t, kWidth> keys;
+    std::array<uint32_t, kWidth> children;
+  };
 
   Phase phase;
   uint32_t top;         // of the stack
-  uint32_t floor;       // the entries below it are the scene's, and the others the instance's
+  uint32_t floor;       // the forks below it are the scene's, and the others the instance's
   uint32_t pending;     // the triangles of the candidate's leaf that are still to be tested
-  int32_t sceneBudget;  // how many more entries a sound structure could add
+  int32_t sceneBudget;  // how many more children a ray could meet in a sound structure
   int32_t objectBudget;
-  std::array<int32_t, kCapacity> distances;  // the bits of floats
-  std::array<uint32_t, kCapacity> children;
+  uint64_t unused;  // puts the forks of a Query on cache lines
+  std::array<Fork, size_t{2} * kMaxLevels> forks;
 };
 
 // It has no constructor, and holds no host pointer. Any bytes make a query that is safe to use.

@@ -9,7 +9,7 @@ namespace {
 uint64_t addressCountOf(const Header& header) { return header.isTopLevel() ? header.itemCount : 0; }
 uint64_t listedAddressOffset(uint64_t slot) { return sizeof(SerialHeader) + slot * sizeof(uint64_t); }
 uint64_t instanceAddressOffset(uint64_t slot) {
-  return sizeof(Header) + slot * sizeof(Instance) + offsetof(Instance, object);
+  return sizeof(Header) + slot * sizeof(Instance) + offsetof(Instance, traits.object);
 }
 
 }  // namespace

@@ -46,10 +46,13 @@ Structure openStructure(std::span<const std::byte> bytes, Level level);
 Structure openStructure(const memory::AddressSpace& space, const Census* census, memory::DeviceAddress address,
                         Level level);
 
+template <class Byte>
+Byte* leafAt(Byte* items, uint32_t first) { return items + first * itemBytes(Content::Triangles); }
+
 // The number of triangles in the leaf that begins with item `first`. Zero if there can be no such leaf.
 inline uint32_t leafSizeAt(const std::byte* items, uint32_t triangleCount, uint32_t first) {
   if (first >= triangleCount) return 0;
-  const uint32_t size = leafSizeOf(readOnce(items + first * itemBytes(Content::Triangles)));
+  const uint32_t size = leafSizeOf(readOnce(leafAt(items, first)));
   return size <= triangleCount - first ? size : 0;
 }
 

@@ -105,7 +105,7 @@ class GeometryReader {
                                         1, {});
     std::vector<rays::Placement> placements(geometry_.primitiveCount);
     for (uint32_t index = 0; index < placements.size(); ++index) {
-      placements[index].instance.index = index;
+      placements[index].instance.traits.index = index;
       const std::byte* bytes = arePointers ? follow(rays::readAt<DeviceAddress>(list[index]), index) : list[index];
       if (bytes != nullptr) place(rays::readAt<VkAccelerationStructureInstanceKHR>(bytes), placements[index]);
     }
@@ -218,14 +218,11 @@ class GeometryReader {
         access_.isOnHost()
             ? AccelerationStructure::rangeOf(std::bit_cast<VkAccelerationStructureKHR>(reference)).address()
             : DeviceAddress{reference};
-    const std::optional<rays::Box>& box = boxOfObject(address, instance.index);
+    const std::optional<rays::Box>& box = boxOfObject(address, instance.traits.index);
     if (!box) return;
     setTransform(instance, rays::byColumns(std::bit_cast<rays::TransformRows>(given.transform)));
-    instance.object = address;
-    instance.customIndex = given.instanceCustomIndex;
-    instance.bindingOffset = given.instanceShaderBindingTableRecordOffset;
-    instance.mask = given.mask;
-    instance.flags = given.flags;
+    instance.traits = {.object = address, .index = instance.traits.index, .customIndex = given.instanceCustomIndex,
+      .bindingOffset = given.instanceShaderBindingTableRecordOffset, .mask = given.mask, .flags = given.flags};
     placement.objectBox = *box;
     placement.isActive = true;
   }

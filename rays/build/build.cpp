@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "rays/structure.hpp"
+
 namespace scoria::rays {
 namespace {
 
@@ -64,7 +66,7 @@ std::span<Reference> referToActive(const Input& input, Reference* references, ho
 }
 
 void labelLeaf(std::byte* items, const Reference* references, Tree::Leaf leaf) {
-  std::byte* row = items + leaf.first * itemBytes(Content::Triangles);
+  std::byte* row = leafAt(items, leaf.first);
   for (uint32_t place = 0; place < leaf.count; ++place) {
     const Label label = references[leaf.first + place].label();
     writeAt(row + place * sizeof(uint32_t), label.geometry | (leaf.count - 1) << Label::kLeafSizeShift);
@@ -95,6 +97,7 @@ Draft::Draft(const Input& input, host::WorkerPool& workers)
              .itemCount = static_cast<uint32_t>(active.size()),
              .nodeCount = static_cast<uint32_t>(tree_.nodes.size()),
              .root = tree_.root,
+.isOpaque = std::ranges::all_of(input.geometries, &Geometry::isOpaque) ? 1U : 0U,
              .geometryCount = static_cast<uint32_t>(input.geometries.size()),
              .primitiveCount = static_cast<uint32_t>(input.primitiveCount()),
              .allowsUpdate = input.allowsUpdate ? 1U : 0U};
@@ -112,7 +115,7 @@ void Draft::write(std::byte* destination) const {
     if (header_.content == Content::Boxes) {
       writeAt(items + i * sizeof(Label), label);
     } else {
-      writeAt(items + i * sizeof(Instance) + offsetof(Instance, index), label.primitive);
+      writeAt(items + i * sizeof(Instance) + offsetof(Instance, traits.index), label.primitive);
     }
   }
   std::fill(items + header_.itemCount * itemBytes(header_.content), nodes, std::byte{});

@@ -68,7 +68,7 @@ class Fitter {
     const size_t rowBytes = size * sizeof(float);
     Box box;
     for (uint32_t place = 0; place < size; ++place) {
-      std::byte* column = items_ + first * itemBytes(Content::Triangles) + place * sizeof(float);
+      std::byte* column = leafAt(items_, first) + place * sizeof(float);
       const Label label{readOnce(column), readOnce(column + rowBytes)};
       const Geometry* geometry = geometryOf(label);
       std::array<Float4, 3> corners;
@@ -94,7 +94,7 @@ class Fitter {
 
   Box fitInstance(uint32_t slot) {
     std::byte* item = items_ + slot * sizeof(Instance);
-    const uint32_t index = readOnce(item + offsetof(Instance, index));
+    const uint32_t index = readOnce(item + offsetof(Instance, traits.index));
     if (index >= input_.placements.size()) return {};
     writeAt(item, input_.placements[index].instance);
     return input_.placements[index].worldBox();

@@ -7,8 +7,6 @@
 namespace scoria::rays {
 namespace {
 
-using Int4 = int32_t __attribute__((vector_size(16)));
-
 struct Plane {
   uint32_t axis = 0;
   float position = kInfinity;

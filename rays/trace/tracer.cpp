@@ -8,6 +8,10 @@
 
 #define SCORIA_WIDE_CODE "host/lane_sets_wide.hpp"
 #include "host/for_each_level.hpp"
+#define SCORIA_WIDE_CODE "rays/trace/steps_wide.hpp"
+#include "host/for_each_level.hpp"
+#define SCORIA_WIDE_CODE "rays/trace/bundle_wide.hpp"
+#include "host/for_each_level.hpp"
 #define SCORIA_WIDE_CODE "rays/trace/rounds_wide.hpp"
 #include "host/for_each_level.hpp"
 
@@ -56,11 +60,11 @@ Instance Tracer::instanceOf(const Query& query, const Hit& hit) const {
 }
 
 Corners Tracer::cornersOf(const Query& query, const Hit& hit) const {
-  const Structure object = reopen(world_, instanceOf(query, hit).object, Level::Bottom);
+  const Structure object = reopen(world_, instanceOf(query, hit).traits.object, Level::Bottom);
   if (object.flaw != Flaw::None || object.header.content != Content::Triangles) return {};
   const uint32_t size = leafSizeAt(object.items(), object.header.itemCount, indexOf(hit.leaf));
   if (hit.placeInLeaf >= size) return {};
-  const std::byte* leaf = object.items() + indexOf(hit.leaf) * itemBytes(Content::Triangles);
+  const std::byte* leaf = leafAt(object.items(), indexOf(hit.leaf));
   Corners corners;
   for (uint32_t row = 0; row < 9; ++row) {
     corners[row / 3][row % 3] =
