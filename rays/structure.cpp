@@ -38,6 +38,7 @@ Structure openStructure(std::span<const std::byte> bytes, Level level) {
 
 Structure openStructure(const memory::AddressSpace& space, const Census* census, memory::DeviceAddress address,
                         Level level) {
+  if (space.liesInFreedRegion(address, 1)) return {.flaw = Flaw::InFreedRegion};
   Structure structure = openStructure(space.bytesFrom(address), level);
   if (structure.flaw == Flaw::None && census != nullptr && !census->mayHave(address)) structure.flaw = Flaw::Destroyed;
   return structure;

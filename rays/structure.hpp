@@ -23,9 +23,10 @@ enum class Flaw : uint8_t {
   NotBottomLevel,
   Destroyed,  // the object, though not its memory
   Damaged,
+  InFreedRegion,
 };
 
-// A clause for a report, such as "no acceleration structure has been built there". Empty for the first two.
+// A clause for a report, such as "no acceleration structure has been built there". Empty for a flaw of the address.
 std::string_view describe(Flaw flaw);
 
 // Unless it has a flaw, all of the `header.sizeBytes()` bytes from `start` are accessible.
@@ -47,7 +48,9 @@ Structure openStructure(const memory::AddressSpace& space, const Census* census,
                         Level level);
 
 template <class Byte>
-Byte* leafAt(Byte* items, uint32_t first) { return items + first * itemBytes(Content::Triangles); }
+Byte* leafAt(Byte* items, uint32_t first) {
+  return items + first * itemBytes(Content::Triangles);
+}
 
 // The number of triangles in the leaf that begins with item `first`. Zero if there can be no such leaf.
 inline uint32_t leafSizeAt(const std::byte* items, uint32_t triangleCount, uint32_t first) {

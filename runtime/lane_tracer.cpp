@@ -64,9 +64,12 @@ void LaneTracer::onFlaw(const rays::Encounter& encounter, rays::Flaw flaw) const
   if (encounter.instanceIndex) {
     detail = "instance " + std::to_string(*encounter.instanceIndex) + " of the ray's scene refers to this address";
   }
-  const bool isReachable = flaw != rays::Flaw::Unreachable;
-  if (isReachable) detail.append(": ").append(describe(flaw));
-  report(encounter.lane, {.cause = isReachable ? ShaderFault::Cause::Structure : ShaderFault::Cause::Pointer,
+  using Cause = ShaderFault::Cause;
+  const Cause cause = flaw == rays::Flaw::Unreachable     ? Cause::Pointer
+                      : flaw == rays::Flaw::InFreedRegion ? Cause::FreedRegion
+                                                          : Cause::Structure;
+  if (cause == Cause::Structure) detail.append(": ").append(describe(flaw));
+  report(encounter.lane, {.cause = cause,
                           .sizeBytes = sizeof(rays::Header),
                           .base = encounter.address,
                           .address = encounter.address,

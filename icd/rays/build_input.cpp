@@ -131,7 +131,8 @@ class GeometryReader {
     if (array.strideBytes > array.sizeBytes) {
       rows = {.rowBytes = array.sizeBytes, .rows = static_cast<uint32_t>(count), .rowPitchBytes = array.strideBytes};
     }
-    access_.read({range, StructureUse::BuildInput, {}, array.alignmentBytes, rows});
+    const std::string detail = "while reading geometry " + to_string(number_);
+    access_.read({range, StructureUse::BuildInput, detail, array.alignmentBytes, rows});
   }
 
   // For an array that each primitive takes the next elements of. Primitives beyond its buffer are dropped.
@@ -221,8 +222,12 @@ class GeometryReader {
     const std::optional<rays::Box>& box = boxOfObject(address, instance.traits.index);
     if (!box) return;
     setTransform(instance, rays::byColumns(std::bit_cast<rays::TransformRows>(given.transform)));
-    instance.traits = {.object = address, .index = instance.traits.index, .customIndex = given.instanceCustomIndex,
-      .bindingOffset = given.instanceShaderBindingTableRecordOffset, .mask = given.mask, .flags = given.flags};
+    instance.traits = {.object = address,
+                       .index = instance.traits.index,
+                       .customIndex = given.instanceCustomIndex,
+                       .bindingOffset = given.instanceShaderBindingTableRecordOffset,
+                       .mask = given.mask,
+                       .flags = given.flags};
     placement.objectBox = *box;
     placement.isActive = true;
   }

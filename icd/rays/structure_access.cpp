@@ -24,16 +24,46 @@ std::span<std::byte> StructureAccess::bytesFrom(const BufferRange& range, Struct
   return bytes.subspan(std::min<uint64_t>(range.offsetBytes, bytes.size()));
 }
 
-std::span<std::byte> StructureAccess::take(const StructureTransfer& given, abi::AccessKind access) const {
-  const std::span<std::byte> bytes = bytesFrom(given.range, given.use);
-  if (bytes.size() < given.range.sizeBytes) {
-    reportAccess(given.range, access, given.detail);
-    return {};
+// A range must stay in the region that it begins in. Its base may be the start of the whole buffer.
+bool StructureAccess::admits(const StructureTransfer& given, abi::AccessKind access) const {
+  using Cause = abi::ShaderFault::Cause;
+  const BufferRange& range = given.range;
+  const memory::AddressSpace& space = device_.addressSpace();
+  if (isOnHost() ? bytesFrom(range, given.use).size() < range.sizeBytes
+                 : !space.hasRange(range.buffer, range.offsetBytes, range.sizeBytes)) {
+    reportAccess(range, access, given.detail);
+    return false;
   }
-  if (isOnHost()) return bytes.first(given.range.sizeBytes);
-  const Transfer transfer{
-      .range = given.range, .command = command_, .rows = given.rows, .alignmentBytes = given.alignmentBytes};
-  return access == abi::AccessKind::Store ? executor_->write(transfer) : bytes.first(executor_->read(transfer).size());
+  if (isOnHost()) return true;
+  const memory::RegionBounds region = space.regionAround(range.address());
+  const bool isFreed = region.kind == memory::RegionBounds::Kind::Freed;
+  if (region.kind == memory::RegionBounds::Kind::Untagged ||
+      (!isFreed && region.holds(range.address(), range.sizeBytes)))
+    return true;
+  faults::reportAccess(executor_->monitor(), executor_->labels(), command_,
+                       {.cause = isFreed ? Cause::FreedRegion : Cause::Region,
+                        .access = access,
+                        .base = range.address(),
+                        .address = range.address(),
+                        .detail = given.detail},
+                       range.sizeBytes);
+  return false;
+}
+
+Transfer StructureAccess::transferOf(const StructureTransfer& given) const {
+  return {.range = given.range, .command = command_, .rows = given.rows, .alignmentBytes = given.alignmentBytes};
+}
+
+std::span<const std::byte> StructureAccess::read(const StructureTransfer& given) const {
+  if (!admits(given, abi::AccessKind::Load)) return {};
+  return isOnHost() ? bytesFrom(given.range, given.use).first(given.range.sizeBytes)
+                    : executor_->read(transferOf(given));
+}
+
+std::span<std::byte> StructureAccess::write(const StructureTransfer& given) const {
+  if (!admits(given, abi::AccessKind::Store)) return {};
+  return isOnHost() ? bytesFrom(given.range, given.use).first(given.range.sizeBytes)
+                    : executor_->write(transferOf(given));
 }
 
 std::span<std::byte> StructureAccess::writeStructure(const BufferRange& object, uint64_t sizeBytes,
@@ -53,6 +83,10 @@ std::optional<rays::Structure> StructureAccess::readHeader(const BufferRange& pl
     return std::nullopt;
   }
   const rays::Structure structure = openStructure(device_.addressSpace(), device_.structures(), place.address(), level);
+  if (structure.flaw == rays::Flaw::InFreedRegion) {
+    isOnHost() ? fail("a structure lies in a region that has been freed") : void(read({header, use, subject}));
+    return std::nullopt;
+  }
   if (structure.flaw != rays::Flaw::None) {
     report(diagnostics::FaultKind::InvalidStructure, place.address(),
            std::string(subject).append(": ").append(describe(structure.flaw)));

@@ -43,10 +43,8 @@ class StructureAccess {
   std::span<std::byte> bytesFrom(const BufferRange& range, StructureUse use) const;
 
   // Empty unless all of the range can be accessed.
-  std::span<const std::byte> read(const StructureTransfer& transfer) const {
-    return take(transfer, abi::AccessKind::Load);
-  }
-  std::span<std::byte> write(const StructureTransfer& transfer) const { return take(transfer, abi::AccessKind::Store); }
+  std::span<const std::byte> read(const StructureTransfer& given) const;
+  std::span<std::byte> write(const StructureTransfer& given) const;
 
   // The first `sizeBytes` of an acceleration structure object's range.
   std::span<std::byte> writeStructure(const BufferRange& object, uint64_t sizeBytes, StructureUse use) const;
@@ -61,7 +59,8 @@ class StructureAccess {
   void report(diagnostics::FaultKind kind, memory::DeviceAddress address, std::string_view detail) const;
 
  private:
-  std::span<std::byte> take(const StructureTransfer& given, abi::AccessKind access) const;
+  bool admits(const StructureTransfer& given, abi::AccessKind access) const;
+  Transfer transferOf(const StructureTransfer& given) const;
   [[noreturn]] void fail(std::string_view detail) const;
 
   Device& device_;

@@ -97,7 +97,7 @@ Draft::Draft(const Input& input, host::WorkerPool& workers)
              .itemCount = static_cast<uint32_t>(active.size()),
              .nodeCount = static_cast<uint32_t>(tree_.nodes.size()),
              .root = tree_.root,
-.isOpaque = std::ranges::all_of(input.geometries, &Geometry::isOpaque) ? 1U : 0U,
+             .isOpaque = std::ranges::all_of(input.geometries, &Geometry::isOpaque) ? 1U : 0U,
              .geometryCount = static_cast<uint32_t>(input.geometries.size()),
              .primitiveCount = static_cast<uint32_t>(input.primitiveCount()),
              .allowsUpdate = input.allowsUpdate ? 1U : 0U};

@@ -8,7 +8,8 @@ class Bundle {
  public:
   static constexpr uint32_t kLeastRays = 6;
 
-  // The walks are at the root of one mesh, and have the same axes and the same signs of direction. There are at most kWidth.
+  // The walks are at the root of one mesh, and have the same axes and the same signs of direction. There are at most
+  // kWidth.
   Bundle(Walk* walks, uint64_t lanes) : leader_(walks[__builtin_ctzll(lanes)]) {
     for (; lanes != 0; lanes &= lanes - 1) {
       Walk& walk = walks[__builtin_ctzll(lanes)];
@@ -44,7 +45,8 @@ class Bundle {
       const std::byte* column = fork.node + static_cast<uint32_t>(key) % kWidth * sizeof(float);
       const uint32_t met = raysThatMeet(column);
       const uint32_t child = readOnce(column + offsetof(Node, children));
-      isSound = --budget >= 0 && (met == 0 || (kindOf(child) == ChildKind::Leaf ? testLeaf(child, met) : descend(child)));
+      isSound =
+          --budget >= 0 && (met == 0 || (kindOf(child) == ChildKind::Leaf ? testLeaf(child, met) : descend(child)));
     }
     for (uint32_t ray = 0; ray < count_; ++ray) {
       walks_[ray]->child = kNoChild;
@@ -146,7 +148,7 @@ class Bundle {
       for (uint32_t rest = rays; rest != 0; rest &= rest - 1) {
         const int ray = __builtin_ctz(rest);
         found[ray] |= siftTriangles(*walks_[ray], triangles) << first & ((1U << size) - 1);
- near |= static_cast<uint32_t>(found[ray] != 0) << ray;
+        near |= static_cast<uint32_t>(found[ray] != 0) << ray;
       }
     }
     if (near == 0) return true;

@@ -77,7 +77,8 @@ class Rounds {
     step(moving, [](Walk& /*walk*/) {});
     const uint64_t atRoot = moving & at(ChildKind::Node);
     if (__builtin_popcountll(atRoot) < static_cast<int>(Bundle::kLeastRays)) return;
-    leaveWithoutChild(traceBundles(tracer_, walks_, where(atRoot, [](const Walk& walk) { return walk.isInOpaqueMesh; })));
+    leaveWithoutChild(
+        traceBundles(tracer_, walks_, where(atRoot, [](const Walk& walk) { return walk.isInOpaqueMesh; })));
   }
 
   // A leaf is seldom in the cache. Its walk waits for a round while it is fetched.

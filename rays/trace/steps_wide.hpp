@@ -67,7 +67,8 @@ struct Keys {
     auto far = splat<Floats>(walk.reach);
 #pragma GCC unroll 3
     for (uint32_t axis = 0; axis < 3; ++axis) {
-      near = greater((walk.origin[axis] - load<Floats>(column + walk.nearPlaneBytes[axis])) * walk.nearRate[axis], near);
+      near =
+          greater((walk.origin[axis] - load<Floats>(column + walk.nearPlaneBytes[axis])) * walk.nearRate[axis], near);
       far = lesser((walk.origin[axis] - load<Floats>(column + walk.farPlaneBytes[axis])) * walk.farRate[axis], far);
     }
     keys.parts[part] = keysOf(near, far, part);

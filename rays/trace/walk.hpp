@@ -34,8 +34,8 @@ struct Walk {
   // For boxes.
   Float4 origin;
   Float4 direction;
-  Float4 nearRate;  // by which a plane's distance grows with the origin
-  Float4 farRate;   // the same, with the slack
+  Float4 nearRate;                         // by which a plane's distance grows with the origin
+  Float4 farRate;                          // the same, with the slack
   std::array<uint32_t, 4> nearPlaneBytes;  // in a Node
   std::array<uint32_t, 4> farPlaneBytes;
   float minDistance;
