@@ -36,6 +36,12 @@ Binding Binding::ofTexelBuffers(VkDescriptorType type, std::vector<VkBufferView>
   return binding;
 }
 
+Binding Binding::ofStructures(std::vector<VkAccelerationStructureKHR> handles) {
+  Binding binding(VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR, {});
+  binding.structures = std::move(handles);
+  return binding;
+}
+
 Arguments::Arguments(const Gpu& gpu, VkPipelineBindPoint point, Push push, std::vector<Binding> bindings)
     : gpu_(gpu),
       point_(point),
@@ -99,8 +105,12 @@ void Arguments::createDescriptors() {
   check(vkAllocateDescriptorSets(gpu_.device(), &set, &set_), "vkAllocateDescriptorSets");
 
   std::vector<VkWriteDescriptorSet> writes;
+  std::vector<VkWriteDescriptorSetAccelerationStructureKHR> structures(bindings_.size());
   for (const Binding& binding : bindings_) {
+    structures[writes.size()] = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR, nullptr,
+                                 binding.count(), binding.structures.data()};
     writes.push_back({.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                      .pNext = binding.structures.empty() ? nullptr : &structures[writes.size()],
                       .dstSet = set_,
                       .dstBinding = static_cast<uint32_t>(writes.size()),
                       .descriptorCount = binding.count(),

@@ -43,13 +43,17 @@ struct Binding {
   static Binding uniform(const Buffer& buffer);
   static Binding ofImages(VkDescriptorType type, std::vector<VkDescriptorImageInfo> infos);
   static Binding ofTexelBuffers(VkDescriptorType type, std::vector<VkBufferView> views);
+  static Binding ofStructures(std::vector<VkAccelerationStructureKHR> handles);
 
-  uint32_t count() const { return static_cast<uint32_t>(buffers.size() + images.size() + texelBuffers.size()); }
+  uint32_t count() const {
+    return static_cast<uint32_t>(buffers.size() + images.size() + texelBuffers.size() + structures.size());
+  }
 
   VkDescriptorType type;
   std::vector<VkDescriptorBufferInfo> buffers;
   std::vector<VkDescriptorImageInfo> images;
   std::vector<VkBufferView> texelBuffers;
+  std::vector<VkAccelerationStructureKHR> structures;
 };
 
 class Arguments {
