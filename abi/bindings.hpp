@@ -5,6 +5,8 @@
 #include <map>
 #include <utility>
 
+#include "abi/descriptor_type.hpp"
+
 namespace scoria::inline abi {
 
 enum class DescriptorKind : uint8_t {
@@ -22,6 +24,7 @@ struct BindingLayout {
   uint32_t offsetBytes = 0;
   uint32_t strideBytes = 0;
   uint32_t count = 0;  // for a variable count, its upper bound
+  DescriptorType type = DescriptorType::Unknown;
 };
 
 using BindingLayouts = std::map<std::pair<uint32_t, uint32_t>, BindingLayout>;  // by set and binding

@@ -10,9 +10,13 @@ namespace scoria::inline abi {
 
 // A place is a slot shifted left by this, plus a byte offset.
 inline constexpr uint32_t kSlotShift = 56;
-inline constexpr uint64_t kNoPlace = uint64_t{kDynamicSlot + 1} << kSlotShift;
+inline constexpr uint64_t kNoPlace = uint64_t{kDynamicSlot + 2} << kSlotShift;
 
-// A buffer descriptor that reads as null gives shaders its place, with this bit, as its address. No buffer is there.
+// Stands in for the slot of a binding whose type is not what the shader declares. The offset is that type.
+inline constexpr uint32_t kMismatchSlot = kDynamicSlot + 1;
+
+// A buffer descriptor that reads as null or is of another type gives shaders its place, with this bit, as its address.
+// No buffer is there.
 inline constexpr uint64_t kNullDescriptorBit = uint64_t{1} << 63;
 
 inline uint64_t offsetOfPlace(uint64_t place) { return place & ((uint64_t{1} << kSlotShift) - 1); }

@@ -43,7 +43,7 @@ inline constexpr uint32_t kDynamicSlot = kMaxSets;  // all dynamic buffer descri
 // All zeros is the null descriptor.
 struct BufferDescriptor {
   memory::DeviceAddress address{};
-  uint64_t rangeBytes = 0;
+  uint64_t rangeBytes = 0;  // in a set, with its type on top: see descriptor_type.hpp
 };
 
 // The bytes of one descriptor set. Descriptors beyond `sizeBytes` read as zero.
@@ -103,9 +103,12 @@ struct ShaderFault {
     Image,              // a bad coordinate, or an unwritten or stale image descriptor: see `detail`
     Structure,          // a ray finds no sound acceleration structure at `address`, as `detail` says
     Stale,              // the view or sampler of a descriptor, which names `base`, is gone; the access was made
+    Mismatch,           // the descriptor, which names `base`, is not what the shader declares: see `detail`
+    NonUniform,         // the index of a descriptor differs within the subgroup
+    Undefined,          // the instruction's result was undefined, and has now been used
     BarrierDivergence,  // `invocation` did not reach the barrier
     Stopped,            // Dispatch::stop ended a workgroup that this loop kept running
-    Uninitialized,      // nothing has set what is read. `address` is zero unless that is in a buffer.
+    Uninitialized,      // nothing has set what is read. `address` is zero unless that is in a buffer, `base` an image.
     Race,               // nothing orders the access after `earlier`. The same holds for `address`.
     Rule,  // no access: a command broke a rule that `detail` gives, about what lies at `address` if that is not zero
   };
@@ -136,6 +139,7 @@ class Observer {
 // Compiled code reads this structure by offset. It does not change while the dispatch runs.
 struct Dispatch {
   alignas(16) std::array<std::byte, kMaxPushConstantBytes> pushConstants{};
+  uint64_t unsetPushWords = 0;  // a bit for each four bytes that no command has pushed
   std::array<SetView, kMaxSets + 1> sets{};
   std::array<uint32_t, 3> groupBase{};
   std::array<uint32_t, 3> groupCount{};

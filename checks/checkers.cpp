@@ -45,7 +45,7 @@ void enterStage(const Dispatch& dispatch, Stage stage, const compiler::Kernel& k
 runtime::Checkers makeCheckers(CpuLevel cpu) {
   Hooks hooks{beginWorkgroup, openBarrier, passFence, checkValue};
   addOrderHooks(hooks, cpu);
-  return {hooks, checkOrder, checkUnsetReads, enterStage, reportUnsetLocal};
+  return {hooks, checkOrder, checkUnsetReads, enterStage};
 }
 
 }  // namespace

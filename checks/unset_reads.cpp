@@ -2,13 +2,16 @@
 
 #include <cstring>
 
-#include "compiler/checkers/track_locals.hpp"
+#include "image/unset_texels.hpp"
 #include "memory/shadow/unset_pattern.hpp"
 
 namespace scoria::checks {
 namespace {
 
 using Cause = ShaderFault::Cause;
+
+// Compiled code looks for the prefix alone, so it also finds unset texels that were copied to a buffer.
+static_assert((image::kUnsetTexelWord & memory::kUnsetPrefixMask) == memory::kUnsetPrefix);
 
 uint32_t wordAt(const std::byte* bytes) {
   uint32_t word = 0;
@@ -23,7 +26,8 @@ bool readsUnset(const LaneAccesses& accesses, uint32_t lane, uint32_t component)
   if (sizeBytes < sizeof(uint32_t)) return memory::isUnsetAround(bytes);
   if (accesses.site.op == ir::Op::Atomic) bytes = &accesses.data->bytes[size_t{lane} * sizeBytes];
   const uint32_t lastWord = sizeBytes - sizeof(uint32_t);
-  return wordAt(bytes + lastWord) == memory::unsetWord(host + lastWord);
+  const uint32_t word = wordAt(bytes + lastWord);
+  return word == memory::unsetWord(host + lastWord) || word == image::kUnsetTexelWord;
 }
 
 }  // namespace
@@ -41,16 +45,6 @@ void checkUnsetReads(const LaneAccesses& accesses) noexcept {
   fault.detail = accesses.isShared() ? "no invocation of the workgroup has written this shared memory"
                                      : "no shader, transfer or host write has set this memory";
   accesses.frame.dispatch->observer->onFault(fault);
-}
-
-void reportUnsetLocal(const runtime::Call& call) {
-  forEachLane(call.withoutHelpers(call.laneMask), [&](uint32_t lane) {
-    const uint32_t taint = wordAt(&call.arguments->bytes[lane * sizeof(uint32_t)]);
-    call.dispatch.observer->onFault({.cause = Cause::Uninitialized,
-                                     .location = compiler::checkers::locationOfTaint(taint),
-                                     .invocation = call.invocation(lane),
-                                     .detail = "the variable has not been given a value"});
-  });
 }
 
 }  // namespace scoria::checks

@@ -2,14 +2,10 @@
 #pragma once
 
 #include "checks/vocabulary.hpp"
-#include "runtime/call.hpp"
 
 namespace scoria::checks {
 
 // For a load or an atomic that has just been made.
 void checkUnsetReads(const LaneAccesses& accesses) noexcept;
-
-// Serves ir::HostCall::Kind::UnsetLocal.
-void reportUnsetLocal(const runtime::Call& call);
 
 }  // namespace scoria::checks

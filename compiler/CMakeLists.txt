@@ -1,5 +1,6 @@
 scoria_library(scoria_compiler . analysis checkers codegen image image/sampling image/texels ir llvm llvm/debug maths
-               passes spirv spirv/debug spirv/flow spirv/opcodes spirv/reader spirv/stage spirv/storage stages)
+               passes spirv spirv/debug spirv/flow spirv/opcodes spirv/reader spirv/stage spirv/storage
+               spirv/strict stages)
 
 # Static, so that the driver can share a process with other versions of LLVM.
 llvm_map_components_to_libnames(llvm_libraries runtimedyld x86codegen x86desc x86info scalaropts transformutils)

@@ -4,7 +4,8 @@
 #include <algorithm>
 
 #include "compiler/checkers/mark_accesses.hpp"
-#include "compiler/checkers/track_locals.hpp"
+#include "compiler/checkers/push_words.hpp"
+#include "compiler/checkers/track_taints.hpp"
 #include "compiler/codegen/generate.hpp"
 #include "compiler/codegen/lane_count.hpp"
 #include "compiler/image/operation.hpp"
@@ -60,7 +61,7 @@ Synopsis surveyShader(std::span<const uint32_t> spirv, const Options& options) {
   const ir::Resources& resources = function.resources;
   const bool hintable = std::ranges::any_of(resources.calls, [](const ir::HostCall& call) {
     return call.kind == ir::HostCall::Kind::Image && image::Operation::of(call).namesTexel() &&
-           image::Operation::declaredFormatOf(call) == 0;
+           image::Declaration::of(call).format == 0;
   });
   return {resources.workgroupSize, resources.linkage, resources.rays,
           function.nodeCount(),    hintable,          codegen::groupsAlongRow(function, options)};
@@ -73,9 +74,9 @@ Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, co
   ir::Function function = spirv::translate(spirv, options);
   function.resources.runsByRows = options.runsByRows;
   dump("translate.ir", [&] { return ir::print(function); });
-  if (options.checks.uninit) {
-    function = checkers::trackLocals(std::move(function));
-    dump("track-locals.ir", [&] { return ir::print(function); });
+  if (options.checks.uninit || options.checks.strict) {
+    function = checkers::trackTaints(std::move(function), options);
+    dump("track-taints.ir", [&] { return ir::print(function); });
   }
   function = passes::optimize(std::move(function), [&](std::string_view pass, const ir::Function& result) {
     dump(std::string(pass) + ".ir", [&] { return ir::print(result); });
@@ -91,6 +92,7 @@ Kernel compileShader(std::span<const uint32_t> spirv, const Options& options, co
   Code code(kKernelSymbol, options.cpu, options.tier);
   codegen::Generated generated = codegen::generateShader(function, options, lanes, code);
   assemble(code, generated.kernel, dump);
+  if (options.checks.uninit) generated.kernel.layout.pushWords = checkers::pushWordsOf(function);
   const std::span<const uint32_t> names = spirv::namesIn(spirv);
   generated.kernel.layout.namesEndWord = names.data() + names.size() - spirv.data();
   dump("remarks.txt", [&] { return remarksText(generated, spirv); });

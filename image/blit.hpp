@@ -43,16 +43,17 @@ class Blit {
   // The rows are those of `to`.
   void run(uint64_t firstRow, uint64_t rowCount) const;
 
- private:
   // The two texels of the source that make one of the destination, along one axis.
   struct Tap {
     uint32_t first;
     uint32_t second;
     float secondWeight;
   };
-  class RowCache;
 
   static std::vector<Tap> tapsAlong(const Stretch& stretch, uint32_t side, Filter filter);
+
+ private:
+  class RowCache;
 
   const std::byte* sourceRow(uint32_t slice, uint32_t y) const;
   bool canHalve(const std::array<Stretch, 3>& stretches) const;

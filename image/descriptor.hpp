@@ -16,20 +16,22 @@ inline constexpr float kMaxAnisotropy = 16;
 
 // Arrays and cubes are layers of one of these.
 enum class Shape : uint8_t { Null, Buffer, Line, Plane, Volume };
+enum class Layering : uint8_t { Unknown, Single, Array, Cube, CubeArray };
 enum class Swizzle : uint8_t { R, G, B, A, Zero, One };
 
 struct ViewState {
   uint32_t format = 0;  // a VkFormat of one aspect
   Shape shape = Shape::Null;
   uint8_t mipmapped = 0;
-  uint16_t unused = 0;
+  Layering layering = Layering::Unknown;  // this and the next are only compared with what a shader declares
+  uint8_t multisampled = 0;
   std::array<Swizzle, 4> swizzle{Swizzle::R, Swizzle::G, Swizzle::B, Swizzle::A};
 };
 
 // Positions count texel blocks from `address`, as in Layout.
 struct ViewDescriptor {
-  uint64_t address = 0;  // a device address
-  uint64_t sizeBytes = 0;
+  uint64_t address = 0;    // a device address
+  uint64_t sizeBytes = 0;  // in a set, with its type on top: see abi/descriptor_type.hpp
   ViewState state;
   std::array<uint32_t, 3> extent{};  // of the first level, in texels; the last is a depth or a count of layers
   uint32_t layerPitchBlocks = 0;

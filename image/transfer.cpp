@@ -11,10 +11,6 @@ constexpr uint64_t kPatternBytes = 12288;  // a multiple of every block size tha
 
 bool hasAdjacentRows(const Box& box) { return box.rowPitchBytes == box.rowBytes; }
 
-uint64_t rowOffsetBytes(const Box& box, uint64_t row) {
-  return row / box.rows * box.slicePitchBytes + row % box.rows * box.rowPitchBytes;
-}
-
 // Calls visit(row, bytes) for each stretch of adjacent bytes.
 template <class Visit>
 void forEachStretch(const Box& box, bool joinRows, uint64_t row, uint64_t rowCount, const Visit& visit) {
@@ -37,7 +33,7 @@ void copyRows(const Box& from, const std::byte* source, const Box& to, std::byte
               uint64_t rowCount) {
   const bool joinRows = hasAdjacentRows(from) && hasAdjacentRows(to);
   forEachStretch(to, joinRows, firstRow, rowCount, [&](uint64_t row, uint64_t bytes) {
-    std::memmove(destination + rowOffsetBytes(to, row), source + rowOffsetBytes(from, row), bytes);
+    std::memmove(destination + to.rowOffsetBytes(row), source + from.rowOffsetBytes(row), bytes);
   });
 }
 
@@ -60,7 +56,7 @@ void fillRows(const Box& box, std::byte* destination, std::span<const std::byte>
               uint64_t rowCount) {
   std::span<const std::byte> first;
   forEachStretch(box, hasAdjacentRows(box), firstRow, rowCount, [&](uint64_t row, uint64_t sizeBytes) {
-    const std::span stretch(destination + rowOffsetBytes(box, row), sizeBytes);
+    const std::span stretch(destination + box.rowOffsetBytes(row), sizeBytes);
     if (sizeBytes <= std::min(first.size(), kPatternBytes)) {
       std::memcpy(stretch.data(), first.data(), sizeBytes);
     } else {

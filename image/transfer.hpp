@@ -17,6 +17,7 @@ struct Box {
   uint64_t slicePitchBytes = 0;
 
   uint64_t totalRows() const { return uint64_t{rows} * slices; }
+  uint64_t rowOffsetBytes(uint64_t row) const { return row / rows * slicePitchBytes + row % rows * rowPitchBytes; }
   bool hasSizeOf(const Box& other) const {
     return rowBytes == other.rowBytes && rows == other.rows && slices == other.slices;
   }

@@ -20,6 +20,7 @@ using TexelBytes = std::array<std::byte, image::kMaxBlockBytes>;
 struct Attachment {
   std::byte* texels = nullptr;  // null if there is none
   const image::Format* format = nullptr;
+  memory::DeviceAddress owner{};  // for reports
   uint64_t rowPitchBytes = 0;
   uint64_t slicePitchBytes = 0;
   uint32_t samples = 1;
@@ -38,11 +39,17 @@ struct Attachment {
   }
 };
 
+// Whether a pass of these views, or else of this many layers, covers a layer.
+constexpr bool isDrawnLayer(uint32_t layer, uint32_t layerCount, uint32_t viewMask) {
+  return viewMask == 0 ? layer < layerCount : layer < kMaxViews && (viewMask >> layer & 1) != 0;
+}
+
 struct Target {
   std::array<Attachment, graphics::kAttachmentCount> attachments{};
-  Rect area;              // inside every attachment
-  uint32_t viewMask = 0;  // a view draws to the layer of its number
-  uint32_t layers = 1;    // that a vertex shader can choose from, if there are no views
+  Rect area;                 // inside every attachment
+  uint32_t viewMask = 0;     // a view draws to the layer of its number
+  uint32_t layers = 1;       // that a vertex shader can choose from, if there are no views
+  bool checksUnset = false;  // reports depth and stencil tests against pixels that hold nothing
 };
 
 struct Clear {

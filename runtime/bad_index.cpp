@@ -12,6 +12,7 @@ const char* arrayIn(ir::Op window) {
     case ir::Op::TableWindow: return "a constant array";
     case ir::Op::PushWindow: return "a push-constant array";
     case ir::Op::SetWindow: return "an inline uniform block";
+    case ir::Op::PointerWindow: return "a buffer's array";
     default: return "an array of descriptors";
   }
 }

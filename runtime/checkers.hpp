@@ -1,7 +1,6 @@
 // How the runtime reaches the `race` and `uninit` checks, which are built on top of it.
 #pragma once
 
-#include "runtime/call.hpp"
 #include "runtime/lane_accesses.hpp"
 
 namespace scoria::runtime {
@@ -15,8 +14,6 @@ struct Checkers {
 
   // Before each batch of a vertex or fragment shader.
   void (*enterStage)(const Dispatch& dispatch, Stage stage, const Kernel& kernel);
-
-  void (*reportUnsetLocal)(const Call& call);
 };
 
 }  // namespace scoria::runtime

@@ -6,6 +6,7 @@
 #include "abi/ray_query.hpp"
 #include "host/float_mode.hpp"
 #include "runtime/bad_index.hpp"
+#include "runtime/descriptor_mismatch.hpp"
 #include "runtime/missing_descriptor.hpp"
 
 namespace scoria::runtime {
@@ -50,12 +51,17 @@ void LaneTracer::reportNullScene(uint32_t lane, uint64_t scene) const {
   }
   const Dispatch& dispatch = *request_.frame.dispatch;
   const uint64_t place = scene & ~kNullDescriptorBit;
+  if (const auto wrong =
+          scene != 0 ? findTypeMismatch(dispatch, place, DescriptorType::AccelerationStructure) : std::nullopt) {
+    return report(lane, {.cause = Cause::Mismatch, .base = wrong->address, .detail = wrong->phrase()});
+  }
   ShaderFault fault{.cause = Cause::Descriptor, .sizeBytes = sizeof(rays::Header)};
   if (scene != 0 && findDescriptor(dispatch, place, sizeof(BufferDescriptor)) == nullptr) {
     blameMissingDescriptor(dispatch, place, sizeof(BufferDescriptor), fault);
     return report(lane, fault);
   }
-  if (request_.frame.session->options.robustness.nullDescriptors) return;
+  const Options& options = request_.frame.session->options;
+  if (options.robustness.nullDescriptors && !options.checks.robust) return;
   scene == 0 ? onFlaw({lane}, rays::Flaw::Unreachable) : report(lane, fault);
 }
 

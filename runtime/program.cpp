@@ -31,10 +31,16 @@ Program::Program(Library& library, std::shared_ptr<const Module> module, Options
       synopsis_(synopsis),
       general_(std::move(general)),
       tally_(options_.countsLines ? &library.tallyFor(*module_) : nullptr) {
-  if (synopsis_.groupsAlongRow == 0 || options_.runsByRows || options_.isWatched()) return;
+  if (options_.checks.uninit && !options_.tracksPushConstants)
+    forUnsetPushes_ = twinWith(&Options::tracksPushConstants);
+  if (synopsis_.groupsAlongRow != 0 && !options_.runsByRows && !options_.isWatched())
+    byRows_ = twinWith(&Options::runsByRows);
+}
+
+std::shared_ptr<const Program> Program::twinWith(bool Options::* option) const {
   Options twin = options_;
-  twin.runsByRows = true;
-  byRows_ = std::make_shared<Program>(library, module_, twin, shaderKey(module_->digest(), twin), synopsis, nullptr);
+  twin.*option = true;
+  return std::make_shared<Program>(library_, module_, twin, shaderKey(module_->digest(), twin), synopsis_, nullptr);
 }
 
 Program::~Program() = default;
@@ -55,6 +61,10 @@ void Program::inFrame(const Dispatch& dispatch, Workspace& workspace, Body body)
   const Version& version = *current_.load(std::memory_order_acquire);
   const Executable& code = *version.code;
   const KernelLayout& layout = code.kernel.layout;
+  if (forUnsetPushes_ && (layout.pushWords & dispatch.unsetPushWords) != 0) {
+    forUnsetPushes_->prepare();
+    return forUnsetPushes_->inFrame(dispatch, workspace, body);
+  }
   for (const FilledBinding& filled : workspace.filledBindings) filled.binding->empty();
   workspace.filledBindings.clear();
 
@@ -137,8 +147,8 @@ void Program::call(const Dispatch& dispatch, Workspace& workspace, const RayCall
 // The front end numbers the locations, so they are the same in every version.
 diagnostics::ShaderLocation Program::describe(LocationId location) const {
   const Version* version = current_.load(std::memory_order_acquire);
-  return version != nullptr ? module_->describe(version->code->kernel.locations, location)
-                            : byRows_->describe(location);
+  if (version != nullptr) return module_->describe(version->code->kernel.locations, location);
+  return byRows_ ? byRows_->describe(location) : diagnostics::ShaderLocation{};  // a draw that only tests needs no code
 }
 
 }  // namespace scoria::runtime

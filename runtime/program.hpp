@@ -75,6 +75,8 @@ class Program : public std::enable_shared_from_this<Program> {
 
   uint32_t groupsInShare() const { return options_.runsByRows ? synopsis_.groupsAlongRow : 1; }
 
+  std::shared_ptr<const Program> twinWith(bool Options::* option) const;
+
   template <class Body>
   void inFrame(const Dispatch& dispatch, Workspace& workspace, Body body) const;
 
@@ -96,6 +98,7 @@ class Program : public std::enable_shared_from_this<Program> {
   const std::shared_ptr<const Program> general_;
   LineTally* const tally_;  // null unless lines are counted
   std::shared_ptr<const Program> byRows_;
+  std::shared_ptr<const Program> forUnsetPushes_;  // slower, and compiled only if a command needs it
 
   mutable std::atomic<const Version*> current_ = nullptr;
   mutable std::atomic<bool> isExpected_ = false;

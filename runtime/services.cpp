@@ -6,7 +6,6 @@
 #include <span>
 
 #include "runtime/call.hpp"
-#include "runtime/checkers.hpp"
 #include "runtime/debug/follower.hpp"
 #include "runtime/divided_access.hpp"
 #include "runtime/ray_pipeline/shader_stack.hpp"
@@ -143,6 +142,8 @@ void serve(const Request& request) {
     case Site::Kind::BindImage: return bindImage(request);
     case Site::Kind::ImageMiss: return reportImageMiss(request);
     case Site::Kind::RayQuery: return stepRayQueries(request);
+    case Site::Kind::UnsetTexel: return noteUnsetTexels(request);
+    case Site::Kind::Taint: return reportTaints(request);
     case Site::Kind::Barrier: return reportLanes(request, Cause::BarrierDivergence);
     case Site::Kind::ChooseBarrier: return chooseBarrier(request);
     case Site::Kind::Stopped: return answer(request.frame, uint32_t{stopsAt(request)});
@@ -155,8 +156,6 @@ void serve(const Request& request) {
     case Site::Kind::Call: {
       const ir::HostCall& what = request.frame.session->kernel.calls[request.site->index];
       if (what.callsShaders()) return Lanes::of(request.frame).rays->stack->serve(request, what);
-      if (what.kind == ir::HostCall::Kind::UnsetLocal)
-        return request.frame.dispatch->checkers->reportUnsetLocal(callOf(request, what));
       return print(callOf(request, what));
     }
   }

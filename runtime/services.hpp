@@ -37,6 +37,12 @@ struct RepeatedMiss {
   std::optional<ShaderFault> later;  // stands for all that have only been counted
 };
 
+// The image in which each lane last read unset texels at an instruction. A taint has no room to name it.
+struct UnsetImages {
+  LocationId location{};
+  std::array<memory::DeviceAddress, kMaxLanes> byLane{};
+};
+
 // The state of one call of Program::run or Program::shade.
 struct Session {
   const Kernel& kernel;
@@ -45,6 +51,7 @@ struct Session {
   Workspace& workspace;
   std::vector<ShaderFault> misalignments;  // the first of each counter
   std::vector<RepeatedMiss> misses;
+  std::vector<UnsetImages> unsetImages;
   std::exception_ptr failure;  // exceptions cannot pass through compiled code
   std::optional<Overtime> overtime;
   debug::Follower* follower = nullptr;
@@ -76,9 +83,12 @@ void reportMisalignment(const Request& request);
 
 void stepRayQueries(const Request& request);
 
-// For these two, the operands are the places of the view and the sampler, and the address of the ImageBinding.
+// For these three, the operands are the places of the view and the sampler, and the address of the ImageBinding.
 void bindImage(const Request& request);
 void reportImageMiss(const Request& request);
+void noteUnsetTexels(const Request& request);
+
+void reportTaints(const Request& request);
 
 // Tells the observer of the misaligned accesses and the missed texels that were only counted.
 void reportCountedMisalignments(const Frame& frame);

@@ -2,6 +2,7 @@
 // address may lie in another buffer than its base pointer, and the fast check also covers inactive lanes.
 #include <cmath>
 #include <cstring>
+#include <forward_list>
 #include <optional>
 #include <utility>
 
@@ -9,6 +10,7 @@
 #include "memory/address_space.hpp"
 #include "runtime/bad_index.hpp"
 #include "runtime/checkers.hpp"
+#include "runtime/descriptor_mismatch.hpp"
 #include "runtime/divided_access.hpp"
 #include "runtime/missing_descriptor.hpp"
 #include "runtime/services.hpp"
@@ -83,6 +85,7 @@ class SlowAccess {
     bool valid;
     std::optional<uint64_t> missingDescriptor;  // its place
     uint64_t suspect = 0;                       // of a fault in a divided resource
+    std::optional<TypeMismatch> mismatch;
 
     DeviceAddress address() const { return DeviceAddress{base + offsetBytes}; }
   };
@@ -102,6 +105,9 @@ class SlowAccess {
     if (site_.window == Op::BufferWindow && (lane.base & kNullDescriptorBit) != 0 && lane.rangeBytes == 0) {
       const uint64_t place = std::exchange(lane.base, 0) & ~kNullDescriptorBit;
       if (!findDescriptor(*frame_.dispatch, place, sizeof(BufferDescriptor))) lane.missingDescriptor = place;
+      lane.mismatch =
+          findTypeMismatch(*frame_.dispatch, place,
+                           site_.access.readOnly ? DescriptorType::UniformBuffer : DescriptorType::StorageBuffer);
     }
     return lane;
   }
@@ -189,12 +195,13 @@ class SlowAccess {
     if (found.outcome == Reach::Outcome::Split) return transferAcrossPages(lane);
     std::byte* host = found.host;
     uint32_t reachable = host ? site_.components : 0;
-    if (host && site_.access.alignment > 1 && options_.checks.align && site_.window == Op::PointerWindow &&
+    if (host && site_.access.alignment > 1 && options_.checks.align &&
         raw(lane.address()) % site_.access.alignment != 0) {
       note(Cause::Misaligned, lane);
-    } else if (!host && !isDefined(lane)) {
+    } else if (!host && isReported(lane)) {
       note(causeFor(lane), lane);
-    } else if (!host && isInRange(lane, componentBytes_)) {
+    }
+    if (!host && (isExcused(lane) || !options_.checks.bounds) && isInRange(lane, componentBytes_)) {
       // Robust access treats each component alone.
       reachable = static_cast<uint32_t>((lane.rangeBytes - lane.offsetBytes) / componentBytes_);
       host = locate(lane, uint64_t{reachable} * componentBytes_);
@@ -247,18 +254,47 @@ class SlowAccess {
     std::memcpy(slotBytes(0, lane), &old, componentBytes_);
   }
 
-  // Whether an access that cannot be made is still no fault.
-  bool isDefined(const Lane& lane) const {
-    if (site_.window == Op::HostWindow || !options_.checks.bounds) return true;
+  // Only `strict` compares an index with the length of an array in a buffer. With a bad index into an array of
+  // descriptors, there is no buffer.
+  bool isPastArrayInBuffer(const Lane& lane) const {
+    return site_.window == Op::BufferWindow && !lane.valid && lane.base != 0;
+  }
+
+  // Whether an enabled feature defines an access that cannot be made.
+  bool isExcused(const Lane& lane) const {
     if (site_.access.isInShaderRecord) return false;
-    if (site_.window != Op::BufferWindow || !lane.valid || lane.missingDescriptor || isInRange(lane, bytes_))
+    if (site_.window != Op::BufferWindow || lane.missingDescriptor || lane.mismatch || isInRange(lane, bytes_))
       return false;
-    return lane.base == 0 ? options_.robustness.nullDescriptors : options_.robustness.buffers;
+    return lane.base == 0 ? lane.valid && options_.robustness.nullDescriptors : options_.robustness.buffers;
+  }
+
+  bool isReported(const Lane& lane) const {
+    if (isExcused(lane)) return options_.checks.robust;
+    return site_.window != Op::HostWindow && (options_.checks.bounds || isPastArrayInBuffer(lane));
   }
 
   Cause causeFor(const Lane& lane) const {
+    if (isPastArrayInBuffer(lane)) return Cause::Descriptor;
+    if (lane.valid && lane.mismatch) return Cause::Mismatch;
     if (lane.valid && site_.window == Op::PointerWindow) return Cause::Pointer;
     return lane.valid && site_.window == Op::BufferWindow ? Cause::Descriptor : Cause::Index;
+  }
+
+  std::string detailOf(Cause cause, const Lane& lane) const {
+    if (cause == Cause::Mismatch) return lane.mismatch->phrase();
+    if (cause == Cause::Misaligned)
+      return site_.access.alignsByScalar ? "a scalar must be aligned to its own size" : "";
+    std::string detail;
+    if (!lane.valid || cause == Cause::Index) {
+      detail = badIndexPhrase(isPastArrayInBuffer(lane) ? Op::PointerWindow : site_.window,
+                              findBadIndex(frame_, site_, lane.number));
+    } else if (site_.access.isVertexFetch) {
+      detail = lane.base == 0 ? "no vertex buffer is bound for this attribute"
+                              : "while fetching this attribute from its vertex buffer";
+    }
+    if (!isExcused(lane)) return detail;
+    return detail + (detail.empty() ? "only " : "; only ") +
+           (lane.base == 0 ? "nullDescriptor" : "robustBufferAccess") + " makes this legal";
   }
 
   uint64_t blamedBase(const Lane& lane) const {
@@ -271,10 +307,9 @@ class SlowAccess {
     fault.access = site_.accessKind();
     fault.sizeBytes = bytes_;
     fault.alignment = site_.access.alignment;
-    if (cause == Cause::Index) {
-      indexPhrase_ = badIndexPhrase(site_.window, findBadIndex(frame_, site_, lane.number));
-      fault.detail = indexPhrase_;
-    } else {
+    if (std::string detail = detailOf(cause, lane); !detail.empty())
+      fault.detail = details_.emplace_front(std::move(detail));
+    if (cause != Cause::Index) {
       fault.base = DeviceAddress{blamedBase(lane)};
       fault.address = lane.address();
       fault.rangeBytes = cause == Cause::Descriptor ? lane.rangeBytes : 0;
@@ -283,10 +318,7 @@ class SlowAccess {
       fault.cause = Cause::Pointer;
       fault.detail = "outside the shader record, which is as long as its table's stride";
     }
-    if (site_.access.isVertexFetch) {
-      fault.detail = lane.base == 0 ? "no vertex buffer is bound for this attribute"
-                                    : "while fetching this attribute from its vertex buffer";
-    }
+    if (cause == Cause::Mismatch) fault.base = lane.mismatch->address;
     if (cause == Cause::Incoherent) fault.detail = divided_.unflushedPhrase();
     if (cause == Cause::Descriptor && lane.missingDescriptor) {
       blameMissingDescriptor(*frame_.dispatch, *lane.missingDescriptor, sizeof(BufferDescriptor), fault);
@@ -299,7 +331,8 @@ class SlowAccess {
     if ((frame_.helperLanes >> lane.number & 1) != 0) return;
     const unsigned shift = cause == Cause::Region || cause == Cause::FreedRegion ? 0 : memory::kGranuleShift;
     for (ShaderFault& fault : faults_) {
-      if (fault.cause == cause && (cause == Cause::Index || (raw(fault.base) ^ blamedBase(lane)) >> shift == 0)) {
+      if (fault.cause == cause &&
+          (cause == Cause::Index || cause == Cause::Mismatch || (raw(fault.base) ^ blamedBase(lane)) >> shift == 0)) {
         const uint32_t count = fault.count + 1;
         if (options_.stage != Stage::Compute &&
             comesBefore(Lanes::of(frame_).invocation(lane.number), fault.invocation))
@@ -321,7 +354,7 @@ class SlowAccess {
   uint32_t bytes_;
   DividedAccess divided_;
   std::vector<ShaderFault> faults_;
-  std::string indexPhrase_;  // of the one Index fault among them
+  std::forward_list<std::string> details_;  // of those
 };
 
 }  // namespace
@@ -335,12 +368,14 @@ void makeAccesses(const Request& request) {
 }
 
 void reportMisalignment(const Request& request) {
-  ShaderFault fault = SlowAccess(request, kDataSlot).misalignment();
+  SlowAccess access(request, kDataSlot);
+  ShaderFault fault = access.misalignment();
   fault.count = static_cast<uint32_t>(std::popcount(request.laneMask));
   request.frame.dispatch->observer->onFault(fault);
   Session& session = *request.frame.session;
   if (request.site->index >= session.kernel.layout.misalignmentCounters) return;  // there were none left for it
   session.misalignments.resize(session.kernel.layout.misalignmentCounters);
+  fault.detail = {};  // the rest are only counted
   session.misalignments[request.site->index] = fault;
 }
 

@@ -70,7 +70,7 @@ void AccessGroups::scan(const Nodes& region, const Divergence& divergence) {
   const size_t knownBefore = known_.count();
   std::vector<AccessGroup*> open;  // all of loads, or one of stores
   for (const Node* node : region) {
-    if (isPure(node->op) || node->op == Op::Count) continue;
+    if (isPure(node->op) || node->op == Op::Count || node->op == Op::Report) continue;
     if (!open.empty() && open[0]->first()->op != node->op) open.clear();
     if (node->op == Op::Loop || (familyOf(node->op) == Family::Effect && node->op != Op::Load)) recentLoads_.clear();
     node->op == Op::If ? scanArms(node, divergence) : scan(node->body, divergence);

@@ -98,6 +98,7 @@ void markForUnsetReads(const Function& function) {
   });
   forEachNode(function.body(), [&](Node* node) {
     if ((!accessesBuffer(node) && !accessesShared(node)) || node->access.mayBePadding) return;
+    if (node->op == Op::Load && node->access.isImageTexel) return;  // its results are tainted instead
     const bool updates = node->op == Op::Atomic && node->access.atomic > AtomicOp::Exchange;
     for (const Node* result : node->results) {
       if (updates || used[result->id]) node->access.checkedComponents |= 1U << result->imm;

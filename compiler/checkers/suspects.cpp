@@ -6,8 +6,11 @@ namespace scoria::compiler::checkers {
 
 using namespace ir;
 
-Suspects::Suspects(const Function& function, size_t localCount)
-    : firstLocal_(function.nodeCount()), suspect_(firstLocal_ + localCount), feeds_(suspect_.size()) {
+Suspects::Suspects(const Function& function, size_t localCount, const Options& options)
+    : options_(options),
+      firstLocal_(function.nodeCount()),
+      suspect_(firstLocal_ + localCount),
+      feeds_(suspect_.size()) {
   scan(function.body());
   while (!pending_.empty()) {
     const uint32_t next = pending_.back();
@@ -23,6 +26,13 @@ void Suspects::scan(const Nodes& region) {
   for (const Node* node : region) {
     if (const Node* window = localOf(node)) {
       scanAccess(node, window->imm, added);
+    } else if (readsPushConstants(node)) {
+      for (const Node* result : node->results) addGraveSource(result);
+    } else if (node->op == Op::Taint) {
+      addGraveSource(node);
+    } else if (node->op == Op::Call && node->access.isSample) {
+      for (const Node* operand : node->operands) flow(operand, node);
+      for (const Node* result : node->results) flow(node, result);
     } else if (isPure(node->op) || node->op == Op::Import ||
                (familyOf(node->op) == Family::Subgroup && node->op != Op::Ballot)) {
       for (const Node* operand : node->operands) flow(operand, node);
@@ -47,7 +57,7 @@ void Suspects::scanAccess(const Node* access, uint64_t window, std::vector<uint6
       if (isFixed && stored_.insert(place).second) added.push_back(place);
     } else {
       feeds_[local].push_back(component->id);
-      if (!isFixed || !stored_.contains(place)) pending_.push_back(local);
+      if (options_.checks.uninit && (!isFixed || !stored_.contains(place))) pending_.push_back(local);
     }
     place += byteSize(component->type);
   }

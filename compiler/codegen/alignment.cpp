@@ -15,8 +15,17 @@ using analysis::AccessGroup;
 
 // The low bits that a member's address must have clear.
 uint64_t lowBitsOf(const Emitter& emitter, const AccessGroup::Member& member) {
-  const bool checked = emitter.options.checks.align && member.node->operands[kWindowOperand]->op == Op::PointerWindow;
-  return checked ? std::bit_floor(std::max<uint64_t>(member.node->access.alignment, 1)) - 1 : 0;
+  return emitter.options.checks.align ? std::bit_floor(std::max<uint64_t>(member.node->access.alignment, 1)) - 1 : 0;
+}
+
+// Whether a member is aligned wherever an earlier one is, as most members of a structure are.
+bool followsFromEarlier(const Emitter& emitter, const AccessGroup& group, const AccessGroup::Member& member) {
+  const uint64_t lowBits = lowBitsOf(emitter, member);
+  return std::any_of(group.members.data(), &member, [&](const AccessGroup::Member& earlier) {
+    const uint64_t distance =
+        static_cast<uint64_t>(member.constantBytes) - static_cast<uint64_t>(earlier.constantBytes);
+    return lowBitsOf(emitter, earlier) >= lowBits && (distance & lowBits) == 0;
+  });
 }
 
 const Window& windowOf(const Emitter& emitter, const AccessGroup& group) {
@@ -79,19 +88,25 @@ Val alignedForAllLanes(Emitter& emitter, const AccessGroup& group) {
 
 void checkLaneAlignment(Emitter& emitter, const AccessGroup& group) {
   Code& code = emitter.code;
-  std::vector<std::pair<const AccessGroup::Member*, Val>> checks;
+  std::vector<const AccessGroup::Member*> checked;
+  const auto bitsOf = [&](const AccessGroup::Member& member) {
+    return misalignedBits(emitter, group, member, lowBitsOf(emitter, member));
+  };
   Val allBits = code.zero({Type::I32});
   for (const AccessGroup::Member& member : group.members) {
     const uint64_t lowBits = lowBitsOf(emitter, member);
     if (lowBits == 0 || !dependsOnLane(emitter, group, lowBits)) continue;
-    checks.emplace_back(&member, misalignedBits(emitter, group, member, lowBits));
-    allBits = code.either(allBits, checks.back().second);
+    const bool follows = followsFromEarlier(emitter, group, member);
+    if (!follows) allBits = code.either(allBits, bitsOf(member));
+    // One report stands for all the scalars of an instruction.
+    if (!follows || checked.empty() || checked.back()->node->location != member.node->location)
+      checked.push_back(&member);
   }
   const auto lanesWith = [&](Val bits) { return code.both(emitter.mask, code.op(Op::Ne, bits, 0)); };
   emitter.rarely(code.any(lanesWith(allBits)), [&] {
-    for (const auto& check : checks) {
-      Val lanes = emitter.withoutHelpers(lanesWith(check.second));
-      emitter.rarely(code.any(lanes), [&] { reportOrCount(emitter, group, *check.first, lanes); });
+    for (const AccessGroup::Member* member : checked) {
+      Val lanes = emitter.withoutHelpers(lanesWith(bitsOf(*member)));
+      emitter.rarely(code.any(lanes), [&] { reportOrCount(emitter, group, *member, lanes); });
     }
   });
 }

@@ -1,4 +1,4 @@
-// The check of a pointer access's Aligned operand.
+// The check of an access's alignment: its Aligned operand, or the size of its scalars.
 //
 // Where only the base pointer can be at fault, the check is part of the bounds check's limit, and so costs nothing in
 // a loop. Otherwise it follows the access. Programs that are misaligned in most lanes are common, so that form reports

@@ -56,9 +56,21 @@ void emitCount(Emitter& emitter, const Node* node) {
     lanes = code.both(lanes, code.complement(code.load({Type::I64}, emitter.inFrame(offsetof(Frame, helperLanes)))));
   }
   const Increment increment = Increment::unpack(node->imm);
-const Place counter{emitter.loadAddress(emitter.inFrame(offsetof(Frame, lineCounts))),
+  const Place counter{emitter.loadAddress(emitter.inFrame(offsetof(Frame, lineCounts))),
                       static_cast<int64_t>(increment.counter * sizeof(uint64_t))};
-  code.store(code.add(code.load({Type::I64}, counter), code.mul(code.op(Op::PopCount, lanes), increment.times)), counter);
+  code.store(code.add(code.load({Type::I64}, counter), code.mul(code.op(Op::PopCount, lanes), increment.times)),
+             counter);
+}
+
+void emitReport(Emitter& emitter, const Node* node) {
+  Code& code = emitter.code;
+  Val taint = emitter.operand(node->operands[0]);
+  Val isTainted = code.op(Op::Ne, taint, 0);
+  const auto lanes = [&] { return code.both(emitter.mask, isTainted); };
+  emitter.rarely(Code::countOf(isTainted) == 1 ? isTainted : code.any(lanes()), [&] {
+    emitter.putInSlot(0, Type::I32, taint);
+    emitter.callRuntime(emitter.addSite({.kind = Site::Kind::Taint}), lanes());
+  });
 }
 
 }  // namespace
@@ -87,6 +99,7 @@ void emitEffect(Emitter& emitter, const Node* node, uint32_t branchDepth) {
     case Op::LoadQuads:
     case Op::StoreQuads:
     case Op::Helpers: return emitBatchEffect(emitter, node);
+    case Op::Report: return emitReport(emitter, node);
     case Op::Mark:
     case Op::Note: return emitDebugEffect(emitter, node);
     case Op::Count: return emitCount(emitter, node);

@@ -67,6 +67,7 @@ void emitInput(Emitter& emitter, const Node* node) {
     case Op::Builtin: return emitter.define(node, builtinValue(emitter, static_cast<Builtin>(node->imm)));
     case Op::Descriptor: return emitter.define(node, descriptorWord(emitter, node));
     case Op::PushConstant: return read(emitter.inDispatch(offsetof(Dispatch, pushConstants) + node->imm));
+    case Op::UnsetPushes: return read(emitter.inDispatch(offsetof(Dispatch, unsetPushWords)));
     case Op::Peek: return read({emitter.held(node->operands[0]), imm});
     case Op::PeekQuads: return emitter.define(node, peekQuads(emitter, node));
     case Op::ParameterItem: {

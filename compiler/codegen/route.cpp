@@ -312,7 +312,7 @@ class Router {
     route.addresses.isOwn = window_.hasSlack;
     if (windowNode_->op != Op::PrivateWindow && std::cmp_less_equal(extentBytes(std::nullopt), sizeof(Frame::discard)))
       route.addresses.startBytes = lowest_;
-    if (group_.valid && emitter_.options.checks.bounds) {
+    if (group_.valid && (emitter_.options.checks.bounds || emitter_.options.checks.strict)) {
       route.allowed = code_.both(route.allowed, emitter_.inAllActiveLanes(emitter_.operand(group_.valid)));
     }
     return route;

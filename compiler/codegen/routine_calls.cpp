@@ -34,7 +34,8 @@ class ImageCall {
   bool isFixed() const { return view_->isConstant() && sampler_->isConstant(); }
 
   Val valueOf(const Node* result) {
-    Place place = emitter_.inFrame(slotOffset(kResultSlot + result->imm));
+    const uint32_t slot = result->imm < operation_.resultCount() ? result->imm : image::kUnsetResult;
+    Place place = emitter_.inFrame(slotOffset(kResultSlot + slot));
     if (emitter_.shape(result).isUniform())
       place.address = code_.add(place.address, code_.mul(emitter_.firstActiveLane(), byteSize(result->type)));
     return code_.load(emitter_.formOf(result), place);
@@ -71,7 +72,7 @@ class ImageCall {
   // The taps of a filter share their bindings. An instruction that could be inline keeps its own, for its hints.
   uint32_t firstBinding() {
     uint32_t& count = emitter_.result.kernel.layout.imageBindings;
-    std::vector<uint32_t> words = operation_.words(0);
+    std::vector<uint32_t> words = emitter_.function.resources.calls[node_->imm].words;
     if (operation_.namesTexel()) words.push_back(node_->imm);
     const auto [entry, added] = emitter_.imageBindings.try_emplace({words, view_, sampler_}, count);
     if (added) count += isFixed() ? 1 : kImageBindingWays;
@@ -116,15 +117,24 @@ class ImageCall {
     code_.call(read(offsetof(ImageBinding, routine)),
                std::array{code_.argument(), emitter_.addressOf(binding), code_.bitsOf(lanes)});
 
+    const auto tell = [&](Site::Kind kind, Val condition) {
+      Val concerned = code_.both(lanes, condition);
+      emitter_.rarely(code_.any(concerned), [&] {
+        emitter_.callRuntime(site(kind), concerned, {view, sampler, emitter_.addressOf(binding)});
+      });
+    };
     if (operation_.namesTexel()) {
       code_.store(code_.add(read(offsetof(ImageBinding, calls)), 1), member(offsetof(ImageBinding, calls)));
-      if (emitter_.options.checks.bounds && !operation_.missesAreDefined(emitter_.options.robustness)) {
-        Val missed =
-            code_.both(lanes, emitter_.takeFromSlot(kResultSlot + image::kMissedResult, {Type::Bool, emitter_.lanes}));
-        emitter_.rarely(code_.any(missed), [&] {
-          emitter_.callRuntime(site(Site::Kind::ImageMiss), missed, {view, sampler, emitter_.addressOf(binding)});
-        });
+      const Options& options = emitter_.options;
+      const bool isExcused = operation_.missesAreDefined(options.robustness);
+      if (!operation_.missesAreDefined({}) && (isExcused ? options.checks.robust : options.checks.bounds)) {
+        tell(Site::Kind::ImageMiss,
+             emitter_.takeFromSlot(kResultSlot + image::kMissedResult, {Type::Bool, emitter_.lanes}));
       }
+    }
+    if (node_->results.size() > operation_.resultCount()) {
+      Val unsetBits = emitter_.takeFromSlot(kResultSlot + image::kUnsetResult, {Type::I32, emitter_.lanes});
+      tell(Site::Kind::UnsetTexel, code_.op(Op::Ne, unsetBits, 0));
     }
     code_.setCold(wasCold);
   }

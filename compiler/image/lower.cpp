@@ -7,6 +7,7 @@
 #include "abi/descriptor_place.hpp"
 #include "compiler/image/texels/direct.hpp"
 #include "compiler/image/variant.hpp"
+#include "compiler/ir/taint.hpp"
 
 namespace scoria::compiler::image {
 namespace {
@@ -32,6 +33,18 @@ Expr hasState(const FieldReader& read, const ViewState& state) {
   return eq(difference, 0);
 }
 
+Expr hasDeclaredType(const Bindings& bindings) {
+  return hasTypeFor(bindings.read(bindings.view, ir::Type::I64, offsetof(ViewDescriptor, sizeBytes)),
+                    bindings.declaration.type);
+}
+
+// The second word of the state has all of them, and whether there are levels.
+Expr hasDeclaredDimensions(const Bindings& bindings) {
+  const auto wordOf = [](const ViewState& state) { return std::bit_cast<std::array<uint32_t, 3>>(state)[1]; };
+  const Expr word = bindings.read(bindings.view, ir::Type::I32, offsetof(ViewDescriptor, state.shape));
+  return eq(word & ~wordOf({.mipmapped = 1}), wordOf(bindings.declaration.plainState()));
+}
+
 // Moves `place` to where the first active lane's is, and tells which lanes had that one.
 Expr takeFirstPlace(DescriptorPlace& place) {
   const Expr own = select(place.isValid, place.offset, kBadDescriptorIndex);
@@ -48,16 +61,19 @@ class Site {
         bindings_(std::move(bindings)),
         access_(access),
         builder_(bindings_.view.offset.builder()) {
-    number_ = builder_.declareCall(
-        {.kind = ir::HostCall::Kind::Image,
-         .words = operation.words(bindings_.declaredFormat != nullptr ? bindings_.declaredFormat->id : 0)});
+    number_ =
+        builder_.declareCall({.kind = ir::HostCall::Kind::Image, .words = operation.words(bindings_.declaration)});
+    access_.isImageTexel = operation.shape != Shape::Buffer;
   }
+
+  // Then the results of `lower` and of `callRoutine` end in kUnsetResult.
+  bool checksUnset() const { return bindings_.checksUnset && operation_.readsImage(); }
 
   std::vector<ViewState> expectedStates() const {
     std::vector<ViewState> expected;
-    const Format* declared = bindings_.declaredFormat;
+    const Format* declared = scoria::image::findFormat(bindings_.declaration.format);
     if (declared != nullptr && !operation_.usesSampler() && suits(operation_, *declared)) {
-      expected.push_back({.format = declared->id, .shape = operation_.shape});
+      expected.push_back(bindings_.declaration.plainState());
     }
     for (const ImageHint& hint : bindings_.hints) {
       if (hint.site == number_ && operation_.namesTexel()) expected.push_back(hint.view);
@@ -86,8 +102,9 @@ class Site {
     const FieldReader readView = fieldsOf(bindings_, bindings_.view);
     const View view(simplified({operation_, expected[0]}).view, readView, {.window = texelWindow(readView)},
                     [&](Expr level) { return levelStart(level); });
+    const Expr isExpected = hasState(readView, expected[0]) & hasDeclaredType(bindings_);
     return branch(
-        hasState(readView, expected[0]) & isInside(operation_, operands_, view), [&] { return lowerInline(view); },
+        isExpected & isInside(operation_, operands_, view), [&] { return lowerInline(view); },
         [&] { return lower(expected.subspan(1)); });
   }
 
@@ -96,9 +113,11 @@ class Site {
     const Expr sampler = operation_.usesSampler() ? placeArgument(bindings_.sampler) : view.like(kNoPlace);
     std::vector<ir::Value> arguments{view, sampler};
     forEachOperand(operation_, operands_, [&](Expr operand, ir::Type) { arguments.push_back(operand); });
-    const std::vector<ir::Type> types(operation_.resultCount(), operation_.type);
+    std::vector<ir::Type> types(operation_.resultCount(), operation_.type);
+    if (checksUnset()) types.push_back(ir::Type::I32);
     const ir::Access access{.scope = bindings_.mayBeCoherent ? ir::Scope::Device : ir::Scope::Invocation,
-                            .followsOperands = operation_.kind != Operation::Kind::Atomic};
+                            .followsOperands = operation_.kind != Operation::Kind::Atomic,
+                            .isSample = operation_.usesSampler()};
     const ir::Node* call = builder_.effect(ir::Op::Call, ir::Type::Void, arguments, number_, access, types);
     Values results;
     for (ir::Value result : call->results) results.push_back(view.like(result));
@@ -108,7 +127,13 @@ class Site {
  private:
   Values lowerInline(const View& view) const {
     if (bindings_.followsViews) showView();
-    return accessTexel(operation_, operands_, view, access_);
+    Values results = accessTexel(operation_, operands_, view, access_);
+    if (!checksUnset()) return results;
+    const Expr isSuspect = view.mayBeUnset(namedSpot(operation_, operands_, view), access_);
+    results.push_back(branch(
+        isSuspect, [&] { return Values{callRoutine().back()}; },
+        [&] { return Values{isSuspect.like(builder_.u32(0))}; })[0]);
+    return results;
   }
 
   // A call without arguments runs no routine.
@@ -119,7 +144,7 @@ class Site {
 
   Expr texelWindow(const FieldReader& readView) const {
     const Expr address = readView(ir::Type::I64, offsetof(ViewDescriptor, address));
-    const Expr sizeBytes = readView(ir::Type::I64, offsetof(ViewDescriptor, sizeBytes));
+    const Expr sizeBytes = readView(ir::Type::I64, offsetof(ViewDescriptor, sizeBytes)) & kDescriptorSizeMask;
     return address.like(builder_.window(ir::Op::BufferWindow, {address, sizeBytes}));
   }
 
@@ -146,13 +171,19 @@ Values lowerAccess(const Operation& operation, const Operands& operands, const B
   Site site(operation, operands, bindings, access);
   Values results = site.lowerInTurns(site.expectedStates());
   builder.setExact(wasExact);
+  if (!site.checksUnset()) return results;
+  const Expr unsetBits = results.back();
+  results.pop_back();
+  for (uint32_t i = 0; i < results.size(); ++i) {
+    results[i] = unsetBits.like(ir::taintIf(builder, results[i], ne(unsetBits & 1U << i, 0), TaintSource::UnsetTexel));
+  }
   return results;
 }
 
 ViewSize lowerQuery(const Bindings& bindings) {
   const ViewSize size(fieldsOf(bindings, bindings.view));
   ir::Builder& builder = size.levelCount.builder();
-  builder.beginIf(eq(size.levelCount, 0));
+  builder.beginIf(~(hasDeclaredType(bindings) & hasDeclaredDimensions(bindings)));  // which a null one has not
   Site({.kind = Operation::Kind::Query}, {}, bindings, {}).callRoutine();
   builder.endIf();
   return size;

@@ -21,10 +21,11 @@ struct Bindings {
   DescriptorPlace view;
   DescriptorPlace sampler;  // only if the operation uses one
   std::function<Expr(const DescriptorPlace&, ir::Type, uint32_t offsetBytes)> read;
-  const Format* declaredFormat = nullptr;  // of a storage image or texel buffer
-  std::span<const ImageHint> hints;        // of the whole shader
-  bool followsViews = false;               // the runtime must see even the descriptors of inline accesses
-  bool mayBeCoherent = false;              // so that one workgroup may wait to see what another writes
+  Declaration declaration;
+  std::span<const ImageHint> hints;  // of the whole shader
+  bool followsViews = false;         // the runtime must see even the descriptors of inline accesses
+  bool mayBeCoherent = false;        // so that one workgroup may wait to see what another writes
+  bool checksUnset = false;          // results that come from unset texels are tainted
 };
 
 // Gives the operation's results.

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "abi/checks.hpp"
+#include "compiler/image/declaration.hpp"
 #include "compiler/maths/expr.hpp"
 #include "image/descriptor.hpp"
 #include "image/format.hpp"
@@ -49,6 +50,9 @@ struct Operation {
 
   bool usesSampler() const { return kind >= Kind::Sample; }
   bool namesTexel() const { return kind != Kind::Query && !usesSampler(); }
+  bool readsImage() const {
+    return shape != Shape::Buffer && (kind == Kind::Read || kind == Kind::Sample || kind == Kind::Gather);
+  }
   uint32_t dimensions() const { return shape == Shape::Volume ? 3 : shape == Shape::Plane ? 2 : 1; }
   uint32_t positionSize() const { return isCube ? 3 : dimensions(); }
   uint32_t resultCount() const {
@@ -63,15 +67,15 @@ struct Operation {
     return shape == Shape::Buffer ? robustness.buffers : robustness.images || kind == Kind::Write;
   }
 
-  // ir::HostCall::words are an operation, and then the format that its shader declares or else zero.
-  std::vector<uint32_t> words(uint32_t declaredFormat) const {
-    const auto packed = std::bit_cast<std::array<uint32_t, 3>>(*this);
-    return {packed[0], packed[1], packed[2], declaredFormat};
+  // ir::HostCall::words are an operation, and then its image's declaration.
+  std::vector<uint32_t> words(const Declaration& declaration) const {
+    const auto own = std::bit_cast<std::array<uint32_t, 3>>(*this);
+    const auto declared = std::bit_cast<Declaration::Words>(declaration);
+    return {own[0], own[1], own[2], declared[0], declared[1], declared[2]};
   }
   static Operation of(const ir::HostCall& call) {
     return std::bit_cast<Operation>(std::array{call.words[0], call.words[1], call.words[2]});
   }
-  static uint32_t declaredFormatOf(const ir::HostCall& call) { return call.words[3]; }
 };
 
 // Only those that forEachOperand visits have a value.
@@ -96,6 +100,10 @@ inline constexpr uint64_t kBadDescriptorIndex = ~uint64_t{0};
 
 // A routine that names a texel has this further result: whether the texel is outside the view.
 inline constexpr uint32_t kMissedResult = 4;
+
+// One that checks for unset texels has this too: an I32 with a bit for each result that comes from them. It is the last
+// result of the call.
+inline constexpr uint32_t kUnsetResult = 5;
 
 // Calls visit(operand, type) in the order of a routine's arguments. `Record` is Operands, perhaps const.
 template <class Record, class Visit>

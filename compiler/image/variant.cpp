@@ -15,7 +15,8 @@ using scoria::image::findFormat;
 using scoria::image::Reduction;
 
 bool isWellFormed(const ViewState& view) {
-  return findFormat(view.format) != nullptr && view.shape <= Shape::Volume && view.mipmapped <= 1 && view.unused == 0 &&
+  return findFormat(view.format) != nullptr && view.shape <= Shape::Volume && view.mipmapped <= 1 &&
+         view.layering <= scoria::image::Layering::CubeArray && view.multisampled <= 1 &&
          std::ranges::max(view.swizzle) <= Swizzle::One;
 }
 
@@ -40,6 +41,10 @@ Values directAccess(const Operation& operation, const Operands& operands, const 
   Values results = hit();
   const Values missed = miss();
   for (size_t i = 0; i < results.size(); ++i) results[i] = select(inside, results[i], missed[i]);
+  if (view.checksUnset()) {
+    const Expr isUnset = inside & view.isUnset(namedSpot(operation, operands, view));
+    results.push_back(select(isUnset, operands.position[0].like(view.storedComponents()), 0));
+  }
   return results;
 }
 
@@ -60,7 +65,7 @@ bool gainsFromHint(const ir::HostCall& call, const ViewState& view) {
   // The larger decoders of compressed formats gain too little for their size.
   if (!operation.namesTexel() || objection({operation, view}) != nullptr || findFormat(view.format)->isCompressed())
     return false;
-  const ViewState declared{.format = Operation::declaredFormatOf(call), .shape = operation.shape};
+  const ViewState declared = Declaration::of(call).plainState();
   return std::memcmp(&view, &declared, sizeof view) != 0;
 }
 
@@ -68,6 +73,8 @@ Variant simplified(Variant variant) {
   const Operation& operation = variant.operation;
   SamplerState& sampler = variant.sampler;
   const bool isSample = operation.kind == Operation::Kind::Sample;
+  variant.view.layering = {};
+  variant.view.multisampled = 0;
   if (!isSample && operation.lod == Operation::Lod::Zero) variant.view.mipmapped = 0;
   if (operation.lod != Operation::Lod::Gradients || operation.shape != Shape::Plane ||
       findFormat(variant.view.format)->isInteger())
@@ -105,7 +112,8 @@ ir::Function buildRoutine(const Variant& variant) {
   const FieldReader readBinding = fieldsAt(0);
   Expr start = readBinding(ir::Type::I64, offsetof(ImageBinding, texels));
   Texels texels{.lastBlock = readBinding(ir::Type::I32, offsetof(ImageBinding, lastBlock)),
-                .lastPair = readBinding(ir::Type::I32, offsetof(ImageBinding, lastPair))};
+                .lastPair = readBinding(ir::Type::I32, offsetof(ImageBinding, lastPair)),
+                .checksUnset = variant.checksUnset != 0};
   Expr readableBytes = readBinding(ir::Type::I64, offsetof(ImageBinding, view.sizeBytes));
   if (operation.shape == Shape::Buffer) {
     readableBytes = start.like(0);  // the window begins before the texels do
@@ -125,7 +133,8 @@ ir::Function buildRoutine(const Variant& variant) {
                                                           fieldsAt(offsetof(ImageBinding, sampler)))
                                                  : directAccess(operation, operands, view);
   for (size_t i = 0; i < results.size(); ++i) {
-    builder.effect(ir::Op::Output, ir::Type::Void, std::array{results[i].value()}, i);
+    builder.effect(ir::Op::Output, ir::Type::Void, std::array{results[i].value()},
+                   i < operation.resultCount() ? i : kUnsetResult);
   }
   return function;
 }

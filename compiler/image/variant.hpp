@@ -13,7 +13,8 @@ struct Variant {
   Operation operation;
   ViewState view;
   SamplerState sampler;
-  uint16_t isHuge = 0;  // the view has kHugeViewBytes or more
+  uint8_t isHuge = 0;       // the view has kHugeViewBytes or more
+  uint8_t checksUnset = 0;  // it gives kUnsetResult
   uint16_t lanes = 0;
 };
 

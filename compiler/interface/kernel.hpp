@@ -22,6 +22,8 @@ struct Site {
     BindImage,      // fill in an ImageBinding for Kernel::calls[index]
     ImageMiss,      // report texels outside the view of that call
     RayQuery,       // take the RayStep `index`; the operands are the start and the size of a private window
+    UnsetTexel,     // that call has read unset texels
+    Taint,          // report the taints in slot zero
     Barrier,        // the lanes passed did not reach it; `index` is the number of branches around it
     ChooseBarrier,  // subgroups wait at different barriers: choose the one to open
     Stopped,        // the header of a loop that has `index` loops around it; answers whether to return
@@ -74,6 +76,7 @@ struct KernelLayout {
   uint32_t namesEndWord = 0;  // in the module that the locations refer to
   uint32_t floatMode = 0;     // the bits to add to MXCSR
   uint64_t workspaceBytes = 0;
+  uint64_t pushWords = 0;  // a bit for each four bytes of push constants that it may read
   graphics::Linkage linkage;
 };
 

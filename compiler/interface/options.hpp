@@ -49,6 +49,7 @@ struct Options {
   std::vector<ImageHint> imageHints;  // not part of a cache key
   bool stoppable = false;             // loops poll Dispatch::stop
   bool countsLines = false;           // for coverage
+  bool tracksPushConstants = false;   // follows those that were never pushed to their uses
   bool debug = false;                 // compile for a debugger
 
   // Outside a compute shader. More lanes than the widest register has only make the code longer. A limit that followed
@@ -60,7 +61,7 @@ struct Options {
 
   // Whether a debugger or a checker must see each access as the shader wrote it. They keep state that belongs to one
   // piece of code, which therefore never changes.
-  bool isWatched() const { return debug || checks.race || checks.uninit; }
+  bool isWatched() const { return debug || checks.race || checks.uninit || checks.strict; }
 };
 
 }  // namespace scoria::compiler

@@ -28,7 +28,7 @@ using Nodes = std::pmr::vector<Node*>;
 
 // How an access, fence or barrier takes part in the memory model.
 struct Access {
-  uint16_t alignment = 0;  // the Aligned operand, in bytes, to be checked; zero for none
+  uint16_t alignment = 0;  // in bytes, to be checked; zero for none
   AtomicOp atomic = AtomicOp::Load;
   Scope scope = Scope::Invocation;  // the memory scope
   bool acquire = false;
@@ -37,8 +37,11 @@ struct Access {
   bool control = false;   // a Fence that is also the subgroup's control barrier
 
   bool followsOperands = false;  // of a Call: lanes with the same operands get the same results
+  bool isSample = false;  // of a Call: only its descriptors decide where it reads, so no other operand is an address
   bool isVertexFetch = false;
   bool isInShaderRecord = false;
+  bool isImageTexel = false;
+  bool alignsByScalar = false;   // `alignment` is the size of a component, and more than the module asks for
   bool isMostlyUniform = false;  // of LoadLanes: its lanes tend to get the same value
 
   // For the checkers.
@@ -87,7 +90,7 @@ struct Location {
 
 // Work that compiled code hands to the runtime or to a routine, a vector of lanes at a time.
 struct HostCall {
-  enum class Kind : uint8_t { Print, Image, Trace, Callable, Intersection, UnsetLocal, Colors };
+  enum class Kind : uint8_t { Print, Image, Trace, Callable, Intersection, Colors };
 
   bool callsShaders() const { return kind >= Kind::Trace && kind <= Kind::Intersection; }
 

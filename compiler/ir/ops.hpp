@@ -50,14 +50,15 @@ enum class Family : uint8_t {
 
 // X(name, text, family). `imm` is Node::imm; a, b and c are the operands.
 #define SCORIA_IR_OPS(X)                                                                                               \
-  X(Constant, "const", Input)        /* imm: the bits, zero-extended */                                                \
-  X(Builtin, "builtin", Input)       /* I32; imm: a Builtin */                                                         \
-  X(PushConstant, "push", Input)     /* imm: a byte offset that is in range */                                         \
-  X(Descriptor, "descriptor", Input) /* I32 or I64 at byte offset a (I64) of set slot imm; 0 if outside */             \
-  X(Argument, "argument", Input)     /* of a routine, per lane; imm: its index */                                      \
-  X(Parameter, "parameter", Input)   /* the same for all lanes; imm: a byte offset in a Batch, or the like */          \
-  X(Peek, "peek", Input)             /* what does not change at host address a + imm; a is uniform */                  \
-  X(PeekQuads, "peekquads", Input)   /* 32 bits at p + imm; a is where a pointer p lies for each four lanes */         \
+  X(Constant, "const", Input)          /* imm: the bits, zero-extended */                                              \
+  X(Builtin, "builtin", Input)         /* I32; imm: a Builtin */                                                       \
+  X(PushConstant, "push", Input)       /* imm: a byte offset that is in range */                                       \
+  X(UnsetPushes, "unsetpushes", Input) /* I64: Dispatch::unsetPushWords */                                             \
+  X(Descriptor, "descriptor", Input)   /* I32 or I64 at byte offset a (I64) of set slot imm; 0 if outside */           \
+  X(Argument, "argument", Input)       /* of a routine, per lane; imm: its index */                                    \
+  X(Parameter, "parameter", Input)     /* the same for all lanes; imm: a byte offset in a Batch, or the like */        \
+  X(Peek, "peek", Input)               /* what does not change at host address a + imm; a is uniform */                \
+  X(PeekQuads, "peekquads", Input)     /* 32 bits at p + imm; a is where a pointer p lies for each four lanes */       \
   X(ParameterItem, "item",                                                                                             \
     Input) /* I32: of the 16 unchanging words at byte imm of the parameters, number a modulo 16 */                     \
   X(Add, "add", Integer)                                                                                               \
@@ -129,6 +130,7 @@ enum class Family : uint8_t {
   X(Get, "get", Variable)       /* imm: a variable; zero before any Set */                                             \
   X(Set, "put", Variable)                                                                                              \
   X(Import, "import", Import)     /* a, as it enters a sealed Block. Nothing looks through it */                       \
+  X(Taint, "taint", Import)       /* a, which has the taint b (I32). Only until taints are tracked */                  \
   X(Ballot, "ballot", Subgroup)   /* I64: the active lanes in which a is true */                                       \
   X(First, "first", Subgroup)     /* a in the lowest active lane */                                                    \
   X(Shuffle, "shuffle", Subgroup) /* a in lane b (I32), modulo the subgroup size */                                    \
@@ -149,6 +151,7 @@ enum class Family : uint8_t {
   X(LoadQuads, "loadquads", Effect)   /* the same two for a plane of a tile at a + imm. The last operand is */         \
   X(StoreQuads, "storequads", Effect) /* uniform too: where a graphics::Quad lies for each four lanes */               \
   X(Helpers, "helpers", Effect)       /* the lanes in which a holds are the helpers; with imm, besides earlier ones */ \
+  X(Report, "report", Effect)         /* the taint a (I32) is a fault, unless it is zero */                            \
   X(Mark, "mark", Effect)             /* for a debugger: a line begins; imm: an index into debug::Map::marks */        \
   X(Note, "note", Effect)             /* for a debugger: if b, the invocation's record has c at byte a (I64) */        \
   X(Count, "count", Effect)           /* for coverage: counts the lanes in which a holds; imm: an Increment */         \

@@ -62,6 +62,7 @@ bool fitsSignature(const Node* node) {
     case Op::Parameter:
     case Op::Get: return isScalar(type) && takes(node, {});
     case Op::Builtin: return is(I32, {});
+    case Op::UnsetPushes: return is(I64, {});
     case Op::Descriptor: return is(I32, {I64}) || is(I64, {I64});
     case Op::ParameterItem: return is(I32, {I32});
     case Op::PeekQuads: return is(I32, {I64}) || is(F32, {I64});
@@ -141,6 +142,7 @@ bool fitsSignature(const Node* node) {
     case Op::Reduce:
     case Op::InclusiveScan:
     case Op::ExclusiveScan: return isScalar(type) && takes(node, {type});
+    case Op::Taint:
     case Op::Shuffle: return isScalar(type) && takes(node, {type, I32});
     case Op::Load:
     case Op::Store:
@@ -148,6 +150,7 @@ bool fitsSignature(const Node* node) {
     case Op::Fence:
     case Op::Barrier:
     case Op::Mark: return is(Void, {});
+    case Op::Report: return is(Void, {I32});
     case Op::Clock: return is(I64, {});
     case Op::Call:
     case Op::Break:

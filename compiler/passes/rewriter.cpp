@@ -1,5 +1,7 @@
 #include "compiler/passes/rewriter.hpp"
 
+#include "compiler/ir/taint.hpp"
+
 namespace scoria::compiler::passes {
 
 using namespace ir;
@@ -66,6 +68,7 @@ void Rewriter::copy(Node* node) {
       bind(node->results, mapped(node)->results);
       rewriteRegion(node->body);
       return builder_.endLoop();
+    case Op::Report: return reportTaint(builder_, operands[0]);
     case Op::Break:
     case Op::Continue: return builder_.jump(mapped(node->target), operands);
     default: {

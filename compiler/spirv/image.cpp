@@ -16,6 +16,7 @@ namespace {
 using image::Operation;
 using image::Shape;
 using ImageOperand = spv::ImageOperandsShift;
+using Numbers = image::Declaration::Numbers;
 
 constexpr std::pair<spv::ImageFormat, uint32_t> kImageFormats[] = {
 #include "image/spirv_formats.inc"
@@ -23,12 +24,12 @@ constexpr std::pair<spv::ImageFormat, uint32_t> kImageFormats[] = {
 
 // The operands of OpTypeImage.
 struct ImageType {
-  explicit ImageType(const Type& type) : definition(declarationOf(type)) {}
+  explicit ImageType(const Type& type) : definition(*imageOf(type).definition), component(*imageOf(type).element) {}
 
-  static const Instruction& declarationOf(const Type& type) {
+  static const Type& imageOf(const Type& type) {
     const Type& image = type.kind == Type::Kind::SampledImage ? *type.element : type;
     if (image.kind != Type::Kind::Image) type.definition->reject("is used as an image, but is not one");
-    return *image.definition;
+    return image;
   }
 
   bool isCube() const { return definition.as<spv::Dim>(1) == spv::Dim::Cube; }
@@ -48,15 +49,35 @@ struct ImageType {
     }
   }
 
-  const image::Format* format() const {
+  uint32_t format() const {
     for (const auto& [declared, id] : kImageFormats) {
-      if (declared == definition.as<spv::ImageFormat>(6)) return scoria::image::findFormat(id);
+      if (declared == definition.as<spv::ImageFormat>(6)) return id;
     }
-    return nullptr;
+    return 0;
+  }
+
+  // An input attachment's layer is that of the view being drawn, whatever the image view's type.
+  scoria::image::Layering layering() const {
+    using enum scoria::image::Layering;
+    if (isAttachment() || shape() == Shape::Buffer) return Unknown;
+    if (isCube()) return isArrayed() ? CubeArray : Cube;
+    return isArrayed() ? Array : Single;
   }
 
   const Instruction& definition;
+  const Type& component;
 };
+
+image::Declaration declarationOf(const Type& given) {
+  const ImageType type(given);
+  return {.format = type.format(),
+          .type = descriptorTypeOf(ImageType::imageOf(given)),
+          .shape = type.shape(),
+          .layering = type.layering(),
+          .isMultisampled = type.isMultisampled(),
+          .numbers = ir::isFloat(type.component.scalar) ? Numbers::Float : Numbers::Integer,
+          .isWide = type.component.scalar == ir::Type::I64};
+}
 
 image::DescriptorPlace placeOf(const DescriptorReference& reference) {
   return {reference.slot, reference.offset, reference.valid};
@@ -79,9 +100,10 @@ image::Bindings bindingsOf(Translator& translator, const Object& object) {
               [&translator](const image::DescriptorPlace& place, ir::Type type, uint32_t offsetBytes) {
                 return descriptorWord(translator, {place.slot, place.offset, place.isValid}, type, offsetBytes);
               },
-          .declaredFormat = ImageType(*object.type).format(),
+          .declaration = declarationOf(*object.type),
           .hints = translator.options().imageHints,
-          .followsViews = translator.options().checks.lifetime};
+          .followsViews = translator.options().checks.lifetime,
+          .checksUnset = translator.options().checks.uninit};
 }
 
 // Coordinates and the like may have any width.
@@ -105,6 +127,7 @@ class TexelInstruction {
     operation.isArrayed =
         (type.isArrayed() && kind != Operation::Kind::QueryLod) || (type.isCube() && !operation.usesSampler());
     operation.isMultisampled = type.isMultisampled();
+    if (kind == Operation::Kind::QueryLod) bindings_.declaration.numbers = Numbers::Any;
     if (operation.usesSampler() &&
         (object.type->kind != Type::Kind::SampledImage || operation.shape == Shape::Buffer)) {
       instruction.reject("needs a sampled image");
@@ -113,6 +136,7 @@ class TexelInstruction {
     copyVector(coordinate, operands.position);
     if (operation.isArrayed) operands.layer = coordinate[operation.positionSize()];
     operands.sample = translator.u32(0);
+    readAs(type.component.isSigned);
     bindings_.mayBeCoherent = instruction.op() == spv::Op::OpImageRead && declaresCoherentImage(translator.module());
     if (type.isAttachment()) startAtFragment();
   }
@@ -164,6 +188,8 @@ class TexelInstruction {
         case ImageOperand::MakeTexelAvailable:
         case ImageOperand::MakeTexelVisible: ++index; [[fallthrough]];  // the CPU's caches are coherent
         case ImageOperand::VolatileTexel: bindings_.mayBeCoherent = true; break;
+        case ImageOperand::SignExtend: readAs(true); break;
+        case ImageOperand::ZeroExtend: readAs(false); break;
         case ImageOperand::Bias: addBias(next()[0]); break;
         default: break;
       }
@@ -196,6 +222,15 @@ class TexelInstruction {
  private:
   void copyVector(const Object& from, image::Vector3& to) const {
     for (uint32_t i = 0; i < operation.positionSize(); ++i) to[i] = from[i];
+  }
+
+  // Only what is read needs the signedness of the view's format.
+  void readAs(bool isSigned) {
+    Numbers& numbers = bindings_.declaration.numbers;
+    if (numbers <= Numbers::Float || operation.kind == Operation::Kind::Write ||
+        operation.kind == Operation::Kind::Atomic)
+      return;
+    numbers = isSigned ? Numbers::Signed : Numbers::Unsigned;
   }
 
   // An input attachment is read at the fragment's own pixel and layer.
@@ -287,7 +322,10 @@ image::Values sizeOfImage(const ImageType& type, const image::ViewSize& size, Ex
 
 void translateImageQuery(Translator& translator, const Instruction& instruction) {
   const Object object = translator.operand(instruction, 0);
-  const image::ViewSize size = image::lowerQuery(bindingsOf(translator, object));
+  image::Bindings bindings = bindingsOf(translator, object);
+  bindings.declaration.format = 0;  // a query touches no texel
+  bindings.declaration.numbers = Numbers::Any;
+  const image::ViewSize size = image::lowerQuery(bindings);
   image::Values answer{instruction.op() == spv::Op::OpImageQueryLevels ? size.levelCount : size.sampleCount};
   if (instruction.op() == spv::Op::OpImageQuerySize || instruction.op() == spv::Op::OpImageQuerySizeLod) {
     const Expr level = instruction.size() > 1 ? translator.operand(instruction, 1)[0] : translator.u32(0);

@@ -1,6 +1,8 @@
 #include "compiler/stages/blend.hpp"
 
 #include "compiler/image/texels/convert.hpp"
+#include "compiler/image/texels/view.hpp"
+#include "compiler/ir/taint.hpp"
 
 namespace scoria::compiler::stages {
 namespace {
@@ -97,10 +99,20 @@ Texel withType(Texel texel, ir::Type type) {
   return texel;
 }
 
+Texel destinationOf(const Format& format, const Values& words, bool checksUnset) {
+  Values channels = image::decodeWords(format, words);
+  if (checksUnset && format.blockBytes % sizeof(uint32_t) == 0) {
+    const Expr isUnset = image::looksUnset(format, words);
+    for (Expr& channel : channels)
+      channel = channel.like(ir::taintIf(channel.builder(), channel, isUnset, TaintSource::UnsetAttachment));
+  }
+  return image::expand(channels, image::ViewState{}.swizzle);
+}
+
 }  // namespace
 
 void writeColor(const Fragments& fragments, const FragmentState& state, uint32_t attachment, uint32_t sample,
-                const Texel& color, const Texel& second, Expr covered) {
+                const Texel& color, const Texel& second, Expr covered, bool checksUnset) {
   const ColorTarget& target = state.colors[attachment];
   const Format& format = *scoria::image::findFormat(target.format);
   const TileTexel texel = fragments.texel(attachment, format, sample);
@@ -109,8 +121,13 @@ void writeColor(const Fragments& fragments, const FragmentState& state, uint32_t
   Texel result = withType(color, image::channelType(format));
   if (target.blends && !state.hasLogicOp && !format.isInteger()) {
     const Blender blender(fragments, format, result, withType(second, ir::Type::F32),
-                          image::expand(image::decodeWords(format, old), image::ViewState{}.swizzle));
+                          destinationOf(format, old, checksUnset));
     for (size_t i = 0; i < result.size(); ++i) result[i] = blender.blend(i == kAlpha ? target.alpha : target.color, i);
+  }
+
+  // What the mask leaves out must not taint the word that it shares.
+  for (size_t i = 0; i < result.size(); ++i) {
+    if ((target.writeMask >> i & 1) == 0) result[i] = result[i].like(0);
   }
 
   const bool takesLogicOp = format.isInteger() || format.numeric == Numeric::Unorm || format.numeric == Numeric::Snorm;

@@ -8,6 +8,6 @@ namespace scoria::compiler::stages {
 
 // `second` is the other source of dual-source blending. The components are F32 or I32.
 void writeColor(const Fragments& fragments, const FragmentState& state, uint32_t attachment, uint32_t sample,
-                const image::Texel& color, const image::Texel& second, Expr covered);
+                const image::Texel& color, const image::Texel& second, Expr covered, bool checksUnset);
 
 }  // namespace scoria::compiler::stages

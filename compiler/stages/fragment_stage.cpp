@@ -28,11 +28,12 @@ void forEachComponent(const Linkage& linkage, FragmentOutputs& outputs, Visit vi
 }
 
 void writeColors(const Fragments& fragments, const FragmentState& state, const Linkage& linkage,
-                 const FragmentOutputs& outputs, const image::Values& coverage) {
+                 const FragmentOutputs& outputs, const image::Values& coverage, bool checksUnset) {
   for (uint32_t attachment = 0; attachment < kMaxColorAttachments; ++attachment) {
     if ((linkage.writtenColors >> attachment & 1) == 0) continue;
     for (uint32_t i = 0; i < coverage.size(); ++i) {
-      writeColor(fragments, state, attachment, i, outputs.colors[attachment], outputs.secondColor, coverage[i]);
+      writeColor(fragments, state, attachment, i, outputs.colors[attachment], outputs.secondColor, coverage[i],
+                 checksUnset);
     }
   }
 }
@@ -147,7 +148,7 @@ void FragmentStage::write(const FragmentOutputs& outputs, bool callsColorRoutine
     whole.colors[attachment] = completed(outputs.colors[attachment], isInteger ? zero.bits() : zero);
     if (state_.alphaToOne && !isInteger) whole.colors[attachment][3] = whole.secondColor[3] = zero.like(1);
   }
-  if (!callsColorRoutine) return writeColors(fragments_, state_, linkage_, whole, coverage_);
+  if (!callsColorRoutine) return writeColors(fragments_, state_, linkage_, whole, coverage_, traits_.checksUnset);
 
   std::vector<ir::Value> arguments(coverage_.begin(), coverage_.end());
   forEachComponent(linkage_, whole,
@@ -169,7 +170,7 @@ ir::Function buildColorRoutine(const FragmentState& state, const Linkage& linkag
   for (Expr& covered : coverage) covered = next(Type::Bool);
   FragmentOutputs outputs;
   forEachComponent(linkage, outputs, [&](Expr& component) { component = next(Type::I32); });
-  writeColors(fragments, state, linkage, outputs, coverage);
+  writeColors(fragments, state, linkage, outputs, coverage, false);
   return function;
 }
 

@@ -16,6 +16,7 @@ struct FragmentTraits {
   bool writesDepth = false;
   bool dropsSamples = false;  // by discarding, or through its sample mask
   bool needsHelpers = false;
+  bool checksUnset = false;  // of the pixels that it blends with
 };
 
 // What the shader does not write has no value.

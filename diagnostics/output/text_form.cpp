@@ -124,7 +124,8 @@ class TextWriter {
     text_.append("error: ").append(nameOf(fault_.kind));
     if (fault_.kind == FaultKind::BarrierDivergence) text_ += ": part of the workgroup skips this barrier";
     if (!fault_.access) return;
-    text_.append(fault_.kind == FaultKind::UninitializedRead ? ": " : " ").append(accessPhrase(*fault_.access));
+    const bool isNoun = fault_.kind == FaultKind::UninitializedRead || fault_.kind == FaultKind::DescriptorMismatch;
+    text_.append(isNoun ? ": " : " ").append(accessPhrase(*fault_.access));
   }
 
   // The message holds users' names, so each of its lines is marked as a quotation.
@@ -167,7 +168,9 @@ class TextWriter {
     const std::string address = hex(*fault_.access->address);
     if (fault_.kind == FaultKind::Misaligned) {
       note({"address ", address, " is not a multiple of ", to_string(fault_.alignmentBytes),
-            fault_.origin.shader ? ", as the shader declares it to be" : ", as the command requires"});
+            !fault_.origin.shader   ? ", as the command requires"
+            : fault_.detail.empty() ? ", as the shader declares it to be"
+                                    : ""});
     } else if (fault_.buffer) {
       return;
     } else if (fault_.kind == FaultKind::NullPointer) {

@@ -235,7 +235,8 @@ void takeCondition(std::string_view& text, Rule& rule) {
 bool isOfCall(FaultKind kind) { return kind == FaultKind::Validation || kind == FaultKind::InFlight; }
 
 bool hasAccess(FaultKind kind) {
-  return kind != FaultKind::BarrierDivergence && kind != FaultKind::Timeout && !isOfCall(kind);
+  return kind != FaultKind::BarrierDivergence && kind != FaultKind::Timeout && kind != FaultKind::NonUniform &&
+         kind != FaultKind::UndefinedValue && !isOfCall(kind);
 }
 
 void requireConsistent(const Rule& rule) {

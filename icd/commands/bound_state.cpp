@@ -45,6 +45,8 @@ bool BoundPushConstants::write(uint32_t offsetBytes, std::span<const std::byte> 
   if (offsetBytes + bytes.size() > bytes_.size()) return false;
   std::ranges::copy(bytes, bytes_.begin() + offsetBytes);
   usedBytes_ = std::max(usedBytes_, offsetBytes + bytes.size());
+  for (size_t at = offsetBytes; at < offsetBytes + bytes.size(); at += sizeof(uint32_t))
+    unsetWords_ &= ~(uint64_t{1} << at / sizeof(uint32_t));
   snapshot_ = {};
   return true;
 }
@@ -59,6 +61,7 @@ abi::Dispatch ResourceSnapshot::describe(const Executor& executor) const {
   const memory::AddressSpace& space = device.addressSpace();
   abi::Dispatch dispatch;
   std::ranges::copy(pushConstants, dispatch.pushConstants.begin());
+  dispatch.unsetPushWords = unsetPushWords;
   std::ranges::transform(descriptors.sets, dispatch.sets.begin(),
                          [&](const BoundSet& set) { return viewOfSet(set.view, space); });
   const std::span<const std::byte> dynamicBuffers = std::as_bytes(descriptors.dynamicBuffers);

@@ -8,6 +8,7 @@
 #include <span>
 
 #include "abi/dispatch.hpp"
+#include "icd/commands/discards.hpp"
 #include "icd/commands/draw_state.hpp"
 #include "icd/instance/limits.hpp"
 #include "icd/pipeline/render_pass.hpp"
@@ -53,10 +54,12 @@ class BoundPushConstants {
   // False if the bytes do not fit.
   bool write(uint32_t offsetBytes, std::span<const std::byte> bytes);
   std::span<const std::byte> snapshot(CommandBuffer& commands);
+  uint64_t unsetWords() const { return unsetWords_; }
 
  private:
   std::array<std::byte, abi::kMaxPushConstantBytes> bytes_{};
   size_t usedBytes_ = 0;
+  uint64_t unsetWords_ = ~uint64_t{0};
   std::span<const std::byte> snapshot_;
 };
 
@@ -66,11 +69,12 @@ struct ResourceSnapshot {
 
   DescriptorSnapshot descriptors;
   std::span<const std::byte> pushConstants;
+  uint64_t unsetPushWords = 0;
 };
 
 struct BindPoint {
   ResourceSnapshot snapshot(CommandBuffer& commands) {
-    return {descriptors.snapshot(commands), pushConstants.snapshot(commands)};
+    return {descriptors.snapshot(commands), pushConstants.snapshot(commands), pushConstants.unsetWords()};
   }
 
   BoundDescriptors descriptors;
@@ -97,6 +101,7 @@ struct BoundState {
   uint32_t rayStackBytes = 0;
   BoundDrawState draw;
   RenderPassInstance renderPass;
+  std::vector<Discard> discardsAfterPass;  // of the subpass or the dynamic rendering that is being recorded
   std::array<memory::DeviceAddress, abi::kMaxSets> descriptorBuffers{};
 };
 

@@ -1,6 +1,7 @@
 // The commands that set and await events. A queue finishes each command before it begins the next, so stage masks
 // matter only to the race check.
 #include "icd/commands/command_buffer.hpp"
+#include "icd/commands/discards.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/sync/event.hpp"
 #include "memory/coherence/host_copies.hpp"
@@ -56,14 +57,16 @@ void entry::vkCmdResetEvent2(VkCommandBuffer commands, VkEvent event, VkPipeline
 void entry::vkCmdWaitEvents(VkCommandBuffer commands, uint32_t count, const VkEvent* events,
                             VkPipelineStageFlags /*sourceStages*/, VkPipelineStageFlags destinationStages,
                             uint32_t /*memoryCount*/, const VkMemoryBarrier* /*memory*/, uint32_t /*bufferCount*/,
-                            const VkBufferMemoryBarrier* /*buffers*/, uint32_t /*imageCount*/,
-                            const VkImageMemoryBarrier* /*images*/) {
+                            const VkBufferMemoryBarrier* /*buffers*/, uint32_t imageCount,
+                            const VkImageMemoryBarrier* images) {
   for (VkEvent event : std::span(events, count)) recordEventWait(commands, event, destinationStages);
+  recordDiscards(*CommandBuffer::from(commands), std::span(images, imageCount));
 }
 
 void entry::vkCmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEvent* events,
                              const VkDependencyInfo* dependencies) {
   for (uint32_t i = 0; i < count; ++i) recordEventWait(commands, events[i], allMasksOf(dependencies[i]).destination);
+  for (uint32_t i = 0; i < count; ++i) recordDiscards(*CommandBuffer::from(commands), dependencies[i]);
 }
 
 }  // namespace scoria::icd

@@ -1,5 +1,6 @@
 #include "icd/descriptors/encoding.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "abi/dispatch.hpp"
@@ -60,7 +61,19 @@ void encodeAddress(VkDescriptorType type, const VkDescriptorAddressInfoEXT& info
   std::memcpy(out, &descriptor, sizeof(descriptor));
 }
 
+// A null descriptor stays all zeros, and fits any type.
+void addType(VkDescriptorType type, std::byte* out) {
+  if (type == VK_DESCRIPTOR_TYPE_SAMPLER || loadUnaligned<uint64_t>(out) == 0) return;
+  out[abi::kDescriptorTypeByte] = static_cast<std::byte>(typeOf(type));
+}
+
 }  // namespace
+
+void encodeMisfit(VkDescriptorType written, std::span<std::byte> out) {
+  if (out.size() <= abi::kDescriptorTypeByte) return;
+  std::ranges::fill(out, std::byte{});
+  out[abi::kDescriptorTypeByte] = static_cast<std::byte>(typeOf(written));
+}
 
 void encodeDescriptor(VkDescriptorType type, const void* info, bool keepSampler, std::byte* out) {
   if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR) {
@@ -72,6 +85,7 @@ void encodeDescriptor(VkDescriptorType type, const void* info, bool keepSampler,
   } else {
     encodeImage(type, loadUnaligned<VkDescriptorImageInfo>(info), keepSampler, out);
   }
+  addType(type, out);
 }
 
 void entry::vkGetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT* info, size_t sizeBytes, void* data) {
@@ -82,7 +96,8 @@ void entry::vkGetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT* in
   auto* out = static_cast<std::byte*>(data);
   std::memset(out, 0, descriptorBytes(type));
   if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR) {
-    return encodeStructure(memory::DeviceAddress{info->data.accelerationStructure}, out);
+    encodeStructure(memory::DeviceAddress{info->data.accelerationStructure}, out);
+    return addType(type, out);
   }
   // Each other member of the union is a pointer, which is null for a null descriptor.
   const auto* source = loadUnaligned<const void*>(&info->data);
@@ -93,6 +108,7 @@ void entry::vkGetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT* in
     encodeDescriptor(type, source, false, out);
   } else if (const auto& address = *static_cast<const VkDescriptorAddressInfoEXT*>(source); address.address != 0) {
     encodeAddress(type, address, out);
+    addType(type, out);
   }
 }
 

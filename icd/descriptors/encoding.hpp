@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include "compiler/interface/options.hpp"
 #include "icd/base/vulkan.hpp"
@@ -33,5 +34,8 @@ inline uint32_t samplerOffsetBytes(VkDescriptorType type) { return descriptorByt
 // `info` is the VkDescriptorBufferInfo, VkDescriptorImageInfo or handle that `type` calls for, at any alignment.
 // With `keepSampler` it leaves the descriptor's sampler alone, and does not look at the one in `info`.
 void encodeDescriptor(VkDescriptorType type, const void* info, bool keepSampler, std::byte* out);
+
+// For a write of a type that `out` is not laid out for. A shader that uses it gets a report that names the type.
+void encodeMisfit(VkDescriptorType written, std::span<std::byte> out);
 
 }  // namespace scoria::icd

@@ -29,6 +29,10 @@ class DescriptorCursor {
   uint64_t element_;
 };
 
+std::span<std::byte> writableBytes(const SetLayout::Binding& binding, std::byte* descriptor) {
+  return {descriptor, binding.immutableSamplers.empty() ? binding.strideBytes : samplerOffsetBytes(binding.type)};
+}
+
 }  // namespace
 
 void SetContents::write(const VkWriteDescriptorSet& write) const {
@@ -61,8 +65,10 @@ void SetContents::write(const VkDescriptorUpdateTemplateEntry& entry, const void
   DescriptorCursor cursor(*this, entry.dstBinding, entry.dstArrayElement);
   for (size_t index = 0; index < entry.descriptorCount; ++index) {
     std::byte* out = cursor.next();
-    if (out == nullptr || kindOf(cursor.binding().type) != kind) return;
-    if (kind == abi::DescriptorKind::InlineBlock) {
+    if (out == nullptr) return;
+    if (kindOf(cursor.binding().type) != kind) {
+      encodeMisfit(entry.descriptorType, writableBytes(cursor.binding(), out));
+    } else if (kind == abi::DescriptorKind::InlineBlock) {
       *out = in[index];
     } else {
       encodeDescriptor(entry.descriptorType, in + index * entry.stride, !cursor.binding().immutableSamplers.empty(),
@@ -77,9 +83,13 @@ void SetContents::copy(const VkCopyDescriptorSet& copy, const SetContents& sourc
   for (uint32_t index = 0; index < copy.descriptorCount; ++index) {
     const std::byte* in = from.next();
     std::byte* out = to.next();
-    if (in == nullptr || out == nullptr || kindOf(from.binding().type) != kindOf(to.binding().type)) return;
-    const SetLayout::Binding& binding = to.binding();
-    std::memmove(out, in, binding.immutableSamplers.empty() ? binding.strideBytes : samplerOffsetBytes(binding.type));
+    if (in == nullptr || out == nullptr) return;
+    const std::span<std::byte> room = writableBytes(to.binding(), out);
+    if (kindOf(from.binding().type) == kindOf(to.binding().type)) {
+      std::memmove(out, in, room.size());
+    } else {
+      encodeMisfit(from.binding().type, room);
+    }
   }
 }
 

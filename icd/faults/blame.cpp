@@ -113,7 +113,8 @@ diagnostics::AccessKind reportedAccess(abi::AccessKind access) {
 
 std::optional<diagnostics::AccessKind> accessOf(const abi::ShaderFault& fault) {
   if (fault.cause == Cause::BarrierDivergence || fault.cause == Cause::Stopped || fault.cause == Cause::Rule ||
-      fault.cause == Cause::Structure || (fault.cause >= Cause::ForeignHandle && fault.cause <= Cause::Depth)) {
+      fault.cause == Cause::NonUniform || fault.cause == Cause::Undefined || fault.cause == Cause::Structure ||
+      (fault.cause >= Cause::ForeignHandle && fault.cause <= Cause::Depth)) {
     return std::nullopt;
   }
   return reportedAccess(fault.access);
@@ -136,9 +137,13 @@ Verdict classify(const memory::AddressSpace& space, const abi::ShaderFault& faul
     case Cause::Index: return {FaultKind::OutOfBounds};
     case Cause::Misaligned: return {FaultKind::Misaligned, fault.address, fault.address};
     case Cause::Structure: return {FaultKind::InvalidStructure, fault.address};
+    case Cause::Mismatch: return {FaultKind::DescriptorMismatch, fault.base};
+    case Cause::NonUniform: return {FaultKind::NonUniform};
+    case Cause::Undefined: return {FaultKind::UndefinedValue};
     case Cause::BarrierDivergence: return {FaultKind::BarrierDivergence};
     case Cause::Stopped: return {FaultKind::Timeout};
-    case Cause::Uninitialized: return {FaultKind::UninitializedRead, fault.address, fault.address};
+    case Cause::Uninitialized:
+      return {FaultKind::UninitializedRead, raw(fault.address) != 0 ? fault.address : fault.base, fault.address};
     case Cause::Race: return {FaultKind::DataRace, fault.address, fault.address};
     case Cause::Rule: break;  // its reporter knows the kind
   }
@@ -157,9 +162,9 @@ void explain(const memory::AddressSpace& space, const abi::ShaderFault& fault, u
 
   const bool isChecked =
       fault.cause == Cause::Uninitialized || fault.cause == Cause::Race || fault.cause == Cause::Incoherent;
-  const bool hasAddress =
-      isChecked ? raw(fault.address) != 0
-                : fault.cause != Cause::Index && fault.cause != Cause::Image && fault.cause != Cause::Stale;
+  const bool hasAddress = isChecked ? raw(fault.address) != 0
+                                    : fault.cause != Cause::Index && fault.cause != Cause::Image &&
+                                          fault.cause != Cause::Stale && fault.cause != Cause::Mismatch;
   record.access = {reportedAccess(fault.access), sizeBytes};
   if (hasAddress) record.access->address = raw(fault.address);
   if (fault.cause == Cause::Misaligned) record.alignmentBytes = fault.alignment;

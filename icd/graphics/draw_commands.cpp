@@ -15,6 +15,8 @@
 #include "icd/pipeline/pipeline_state.hpp"
 #include "icd/pipeline/shader.hpp"
 #include "icd/resources/buffer.hpp"
+#include "memory/address_space.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -51,8 +53,8 @@ std::span<const std::byte> fetchIndices(const Executor& executor, const Recorded
   const uint64_t boundEnd = bound.offsetBytes + bound.sizeBytes;
   const uint64_t presentBytes = std::min(wanted.sizeBytes, boundEnd - std::min(boundEnd, wanted.offsetBytes));
   const Features& features = executor.device().features();
-  const bool isDefined = presentBytes == wanted.sizeBytes || features.robustBufferAccess2 ||
-                         (features.nullDescriptor && raw(bound.buffer) == 0);
+  const bool isExcused = features.robustBufferAccess2 || (features.nullDescriptor && raw(bound.buffer) == 0);
+  const bool isDefined = presentBytes == wanted.sizeBytes || (isExcused && !executor.device().settings().checks.robust);
   if (!isDefined) {
     const bool isInBuffer =
         executor.device().addressSpace().hasRange(wanted.buffer, wanted.offsetBytes, wanted.sizeBytes);

@@ -1,5 +1,6 @@
 // vkCmdBeginRendering. Suspending ends the pass and keeps everything, and resuming begins one that clears nothing.
 #include "icd/base/error.hpp"
+#include "icd/commands/bound_state.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/graphics/pass.hpp"
@@ -27,6 +28,16 @@ PassAttachment dynamicAttachment(uint32_t attachment, const VkRenderingAttachmen
   return result;
 }
 
+void discardIfAllowed(CommandBuffer& commands, const Pass& pass, uint32_t attachment,
+                      const VkRenderingAttachmentInfo* info, VkRenderingFlags flags) {
+  const PassAttachment& described = pass.attachments[attachment];
+  if (described.plane.format == nullptr || !discardsTexels(commands)) return;
+  const Discard discard{described.plane, pass.area, pass.layers, pass.viewMask};
+  if (info->loadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE && (flags & VK_RENDERING_RESUMING_BIT) == 0)
+    recordDiscard(commands, discard);
+  if (!described.isKept) commands.bound().discardsAfterPass.push_back(discard);
+}
+
 }  // namespace
 
 void entry::vkCmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* info) {
@@ -38,10 +49,13 @@ void entry::vkCmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* i
             .layers = info->layerCount,
             .viewMask = info->viewMask,
             .command = "vkCmdBeginRendering"};
-  for (uint32_t i = 0; i < info->colorAttachmentCount; ++i)
-    pass.attachments[i] = dynamicAttachment(i, &info->pColorAttachments[i], *info);
-  pass.attachments[kDepthAttachment] = dynamicAttachment(kDepthAttachment, info->pDepthAttachment, *info);
-  pass.attachments[kStencilAttachment] = dynamicAttachment(kStencilAttachment, info->pStencilAttachment, *info);
+  const auto add = [&](uint32_t attachment, const VkRenderingAttachmentInfo* given) {
+    pass.attachments[attachment] = dynamicAttachment(attachment, given, *info);
+    discardIfAllowed(commands, pass, attachment, given, info->flags);
+  };
+  for (uint32_t i = 0; i < info->colorAttachmentCount; ++i) add(i, &info->pColorAttachments[i]);
+  add(kDepthAttachment, info->pDepthAttachment);
+  add(kStencilAttachment, info->pStencilAttachment);
   recordPassBegin(commands, pass);
 }
 

@@ -1,8 +1,10 @@
 #include "icd/graphics/pass.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "icd/base/error.hpp"
+#include "icd/commands/bound_state.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/commands/executor.hpp"
 #include "icd/entry_points.hpp"
@@ -52,6 +54,7 @@ void recordPassBegin(CommandBuffer& commands, Pass pass) {
 
 void recordPassEnd(CommandBuffer& commands) {
   commands.record([](Executor& executor) { Rendering::of(executor).end(); });
+  for (const Discard& discard : std::exchange(commands.bound().discardsAfterPass, {})) recordDiscard(commands, discard);
 }
 
 void entry::vkCmdClearAttachments(VkCommandBuffer handle, uint32_t count, const VkClearAttachment* clears,

@@ -66,11 +66,7 @@ const raster::Target& Rendering::target() const {
 // An image that has no live memory is reported, and then left out.
 raster::Attachment Rendering::locate(const ViewPlane& plane) const {
   if (plane.format == nullptr) return {};
-  raster::Attachment attachment{.format = plane.format,
-                                .rowPitchBytes = uint64_t{plane.extent[0]} * plane.format->blockBytes,
-                                .slicePitchBytes = plane.slicePitchBytes,
-                                .samples = plane.samples,
-                                .layers = plane.extent[2]};
+  raster::Attachment attachment = attachmentOf(plane);
   const image::Box last = attachment.box(rectOf({{}, {plane.extent[0], plane.extent[1]}}), attachment.layers - 1);
   const std::span<std::byte> bytes =
       executor_.write({{plane.image, plane.offsetBytes, last.offsetBytes + last.spanBytes()}, pass_->command});
@@ -82,8 +78,10 @@ void Rendering::begin(const Pass& pass) {
   if (isActive())
     throw Error(VK_ERROR_DEVICE_LOST, executor_.device(), "the device is lost: a render pass began inside another");
   pass_ = &pass;
-  raster::Target located{
-      .area = pass.area, .viewMask = pass.viewMask, .layers = std::min(pass.layers, kMaxImageLayers)};
+  raster::Target located{.area = pass.area,
+                         .viewMask = pass.viewMask,
+                         .layers = std::min(pass.layers, kMaxImageLayers),
+                         .checksUnset = executor_.device().settings().checks.uninit};
   for (size_t i = 0; i < pass.attachments.size(); ++i) {
     const PassAttachment& attachment = pass.attachments[i];
     located.attachments[i] = locate(attachment.plane);
@@ -159,9 +157,7 @@ void Rendering::resolve(const raster::Attachment& from, const PassAttachment& at
   const raster::Attachment to = locate(attachment.resolved);
   if (from.texels == nullptr || to.texels == nullptr || pass_->area.isEmpty()) return;
   for (uint32_t layer = 0; layer < std::min(from.layers, to.layers); ++layer) {
-    const bool isDrawn =
-        pass_->viewMask == 0 ? layer < pass_->layers : layer < raster::kMaxViews && (pass_->viewMask >> layer & 1) != 0;
-    if (!isDrawn) continue;
+    if (!raster::isDrawnLayer(layer, pass_->layers, pass_->viewMask)) continue;
     const image::Box samples = from.box(pass_->area, layer);
     const image::Box texels = to.box(pass_->area, layer);
     resolveBox(executor_, *from.format, attachment.resolveMode, samples, from.texels + samples.offsetBytes, texels,

@@ -7,6 +7,7 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/graphics/pass.hpp"
+#include "icd/graphics/subpass_discards.hpp"
 #include "icd/pipeline/render_pass.hpp"
 #include "icd/transfer/clear_value.hpp"
 
@@ -23,6 +24,7 @@ class SubpassRecorder {
 
   void begin() {
     recordDependencies(instance_.subpass);
+    recordSubpassDiscards(commands_);
     // Input attachments are read from their images, so a clear has to reach those first.
     for (const uint32_t input : subpass().inputs) clearApart(input);
     clearApart(subpass().resolved[graphics::kDepthAttachment]);
@@ -35,6 +37,7 @@ class SubpassRecorder {
     for (const uint32_t index : subpass().drawn) markUsed(index);
     for (const uint32_t index : subpass().resolved) markUsed(index);
     recordPassBegin(commands_, pass);
+    planDiscardsAfterSubpass(commands_);
   }
 
   void recordDependencies(uint32_t destination) {

@@ -20,6 +20,16 @@ image::Shape shapeOfView(VkImageViewType type) {
   return type == VK_IMAGE_VIEW_TYPE_3D ? image::Shape::Volume : image::Shape::Plane;
 }
 
+image::Layering layeringOfView(VkImageViewType type) {
+  switch (type) {
+    case VK_IMAGE_VIEW_TYPE_1D_ARRAY:
+    case VK_IMAGE_VIEW_TYPE_2D_ARRAY: return image::Layering::Array;
+    case VK_IMAGE_VIEW_TYPE_CUBE: return image::Layering::Cube;
+    case VK_IMAGE_VIEW_TYPE_CUBE_ARRAY: return image::Layering::CubeArray;
+    default: return image::Layering::Single;
+  }
+}
+
 void applySwizzle(VkComponentSwizzle given, Swizzle& swizzle) {
   if (given == VK_COMPONENT_SWIZZLE_ZERO) swizzle = Swizzle::Zero;
   if (given == VK_COMPONENT_SWIZZLE_ONE) swizzle = Swizzle::One;
@@ -45,6 +55,8 @@ image::ViewDescriptor describeImageView(const VkImageViewCreateInfo& info) {
   std::optional<image::ViewDescriptor> view = layout.view(range, format, shape);
   if (!view) throw Error(VK_ERROR_UNKNOWN, viewed, "the view's levels or layers are not all in the image");
   view->address += raw(viewed.address());
+  view->state.layering = layeringOfView(info.viewType);
+  view->state.multisampled = view->sampleCount > 1 ? 1 : 0;
   const auto components = std::bit_cast<std::array<VkComponentSwizzle, 4>>(info.components);
   for (size_t i = 0; i < components.size(); ++i) applySwizzle(components[i], view->state.swizzle[i]);
   return *view;

@@ -8,6 +8,7 @@
 #include "image/descriptor.hpp"
 #include "image/format.hpp"
 #include "memory/device_address.hpp"
+#include "raster/target.hpp"
 
 namespace scoria::icd {
 
@@ -20,6 +21,16 @@ struct ViewPlane {
   std::array<uint32_t, 3> extent{};  // the last counts layers
   uint32_t samples = 1;
 };
+
+// Without its texels, which have to be found when it is used.
+inline raster::Attachment attachmentOf(const ViewPlane& plane) {
+  return {.format = plane.format,
+          .owner = plane.image,
+          .rowPitchBytes = uint64_t{plane.extent[0]} * plane.format->blockBytes,
+          .slicePitchBytes = plane.slicePitchBytes,
+          .samples = plane.samples,
+          .layers = plane.extent[2]};
+}
 
 // By image::Aspect: colour, depth and stencil. An attachment has all of its image's, whichever the view names.
 using ViewPlanes = std::array<ViewPlane, 3>;

@@ -20,6 +20,26 @@ DescriptorKind kindOf(VkDescriptorType type) {
   }
 }
 
+abi::DescriptorType typeOf(VkDescriptorType type) {
+  using enum abi::DescriptorType;
+  switch (type) {
+    case VK_DESCRIPTOR_TYPE_SAMPLER: return Sampler;
+    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER: return CombinedImageSampler;
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE: return SampledImage;
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE: return StorageImage;
+    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER: return UniformTexelBuffer;
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER: return StorageTexelBuffer;
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC: return UniformBuffer;
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC: return StorageBuffer;
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT: return InputAttachment;
+    case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK: return InlineBlock;
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: return AccelerationStructure;
+    default: return Unknown;
+  }
+}
+
 uint32_t descriptorBytes(VkDescriptorType type) {
   switch (kindOf(type)) {
     case DescriptorKind::InlineBlock: return 1;

@@ -20,6 +20,7 @@ inline constexpr uint32_t kImageViewCaptureBytes = 4;
 inline constexpr uint32_t kSamplerCaptureBytes = 4;
 
 abi::DescriptorKind kindOf(VkDescriptorType type);
+abi::DescriptorType typeOf(VkDescriptorType type);
 
 // One for an inline uniform block, whose elements are bytes.
 uint32_t descriptorBytes(VkDescriptorType type);

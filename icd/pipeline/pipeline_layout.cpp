@@ -31,7 +31,8 @@ abi::BindingLayouts PipelineLayout::describeBindings() const {
     uint32_t dynamicIndex = sets_[number].firstDynamic;
     for (const SetLayout::Binding& binding : sets_[number].layout->bindings()) {
       abi::BindingLayout& place = described[{number, binding.number}];
-      place = {kindOf(binding.type), number, binding.offsetBytes, binding.strideBytes, binding.count};
+      place = {kindOf(binding.type), number,        binding.offsetBytes,
+               binding.strideBytes,  binding.count, typeOf(binding.type)};
       if (isDynamic(binding.type)) {
         place.slot = abi::kDynamicSlot;
         place.offsetBytes = dynamicIndex * binding.strideBytes;

@@ -1,5 +1,7 @@
 #include "icd/pipeline/render_pass.hpp"
 
+#include <algorithm>
+
 #include "icd/base/allocation.hpp"
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
@@ -17,6 +19,16 @@ ordering::StageMasks stagesOfDependency(const Dependency& dependency) {
   return {dependency.srcStageMask, dependency.dstStageMask};
 }
 
+template <class Description>
+VkImageLayout initialStencilLayoutOf(const Description& description) {
+  if constexpr (std::is_same_v<Description, VkAttachmentDescription2>) {
+    if (const auto* own = findIn<VkAttachmentDescriptionStencilLayout>(
+            description.pNext, VK_STRUCTURE_TYPE_ATTACHMENT_DESCRIPTION_STENCIL_LAYOUT))
+      return own->stencilInitialLayout;
+  }
+  return description.initialLayout;
+}
+
 }  // namespace
 
 // For the subpass that is being added.
@@ -28,7 +40,9 @@ uint32_t RenderPass::use(const Reference* reference) {
                 "a subpass uses attachment " + std::to_string(reference->attachment) +
                     ", but its render pass has only " + std::to_string(attachments.size()));
   }
-  attachments[reference->attachment].lastSubpass = static_cast<uint32_t>(subpasses.size());
+  Attachment& used = attachments[reference->attachment];
+  used.lastSubpass = static_cast<uint32_t>(subpasses.size());
+  used.firstSubpass = std::min(used.firstSubpass, used.lastSubpass);
   return reference->attachment;
 }
 
@@ -65,8 +79,10 @@ RenderPass::RenderPass(Device& owner, const Info& info) : DeviceChild(owner) {
     attachments.push_back(
         {given.format,
          {given.loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR, given.stencilLoadOp == VK_ATTACHMENT_LOAD_OP_CLEAR},
-         {given.storeOp != VK_ATTACHMENT_STORE_OP_DONT_CARE,
-          given.stencilStoreOp != VK_ATTACHMENT_STORE_OP_DONT_CARE}});
+         {given.storeOp != VK_ATTACHMENT_STORE_OP_DONT_CARE, given.stencilStoreOp != VK_ATTACHMENT_STORE_OP_DONT_CARE},
+         {given.loadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE, given.stencilLoadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE},
+         {given.initialLayout == VK_IMAGE_LAYOUT_UNDEFINED,
+          initialStencilLayoutOf(given) == VK_IMAGE_LAYOUT_UNDEFINED}});
   }
   for (const auto& description : std::span(info.pSubpasses, info.subpassCount)) addSubpass(description);
   for (const auto& dependency : std::span(info.pDependencies, info.dependencyCount)) {

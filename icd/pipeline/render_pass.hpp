@@ -17,7 +17,10 @@ struct RenderPassPlan {
     VkFormat format;
     std::array<bool, 2> isCleared;  // colour or depth, and then stencil
     std::array<bool, 2> isStored;
-    uint32_t lastSubpass = 0;  // that uses it
+    std::array<bool, 2> skipsLoad;  // it is DONT_CARE
+    std::array<bool, 2> startsUndefined;
+    uint32_t firstSubpass = VK_SUBPASS_EXTERNAL;  // that uses it, if any does
+    uint32_t lastSubpass = 0;
   };
 
   // Its arrays are by the rasteriser's attachments, and hold indices into `attachments` or VK_ATTACHMENT_UNUSED.

@@ -7,6 +7,7 @@
 #include "icd/entry_points.hpp"
 #include "icd/transfer/placed_box.hpp"
 #include "image/blit.hpp"
+#include "image/unset_texels.hpp"
 #include "runtime/image/decompressor.hpp"
 #include "runtime/library.hpp"
 #include "settings/settings.hpp"
@@ -37,10 +38,13 @@ struct BlitCommand {
       const Device& device = executor.device();
       source.decompress = runtime::Decompressor(device.library().routines(), compressedView, bytes.data());
     }
-    const image::Blit blit(std::move(source), stretches, filter, *format, to.box, destination.data());
+    const image::Blit blit(source, stretches, filter, *format, to.box, destination.data());
     constexpr uint64_t kCostInCopies = 4;
-    executor.forEachRun(to.box.totalRows(), to.box.rowBytes * kCostInCopies,
-                        [&](uint64_t firstRow, uint64_t rowCount) { blit.run(firstRow, rowCount); });
+    executor.forEachRun(to.box.totalRows(), to.box.rowBytes * kCostInCopies, [&](uint64_t firstRow, uint64_t rowCount) {
+      blit.run(firstRow, rowCount);
+      if (executor.device().settings().checks.uninit)
+        image::carryUnsetThroughBlit(source, stretches, *format, to.box, destination.data(), firstRow, rowCount);
+    });
   }
 };
 

@@ -2,8 +2,10 @@
 // they are read from memory, and against live memory when they run.
 #include <algorithm>
 
+#include "checks/unset_uploads.hpp"
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
+#include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/faults/monitor.hpp"
 #include "icd/resources/buffer.hpp"
@@ -11,6 +13,7 @@
 #include "icd/transfer/copy_regions.hpp"
 #include "icd/transfer/indirect_copies.hpp"
 #include "image/encode.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -21,8 +24,11 @@ void copyBox(const Executor& executor, const char* name, const PlacedBox& from, 
   const std::span<const std::byte> source = executor.read(from.transfer(name));
   const std::span<std::byte> destination = executor.write(to.transfer(name));
   if (source.empty() || destination.empty()) return;
+  const bool carriesUnset = executor.device().settings().checks.uninit && !memory::isImageAddress(from.owner);
   executor.forEachRun(to.box.totalRows(), to.box.rowBytes, [&](uint64_t firstRow, uint64_t rowCount) {
     image::copyRows(from.box, source.data(), to.box, destination.data(), firstRow, rowCount);
+    if (carriesUnset)
+      checks::carryUnsetIntoImage(from.box, source.data(), to.box, destination.data(), firstRow, rowCount);
   });
 }
 

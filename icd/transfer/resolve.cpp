@@ -2,9 +2,12 @@
 
 #include "icd/base/error.hpp"
 #include "icd/commands/command_buffer.hpp"
+#include "icd/device/device.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/transfer/placed_box.hpp"
 #include "image/blit.hpp"
+#include "image/unset_texels.hpp"
+#include "settings/settings.hpp"
 
 namespace scoria::icd {
 namespace {
@@ -44,8 +47,12 @@ void recordImageResolve(VkCommandBuffer commands, const Image& source, const Ima
 void resolveBox(const Executor& executor, const image::Format& format, image::ResolveMode mode, const image::Box& from,
                 const std::byte* source, const image::Box& to, std::byte* destination) {
   const uint32_t sampleCount = from.slices / to.slices;
+  const bool takesOne =
+      mode == image::ResolveMode::SampleZero || (mode == image::ResolveMode::Average && format.isInteger());
+  const bool carriesUnset = executor.device().settings().checks.uninit && !takesOne;
   executor.forEachRun(to.totalRows(), to.rowBytes * sampleCount, [&](uint64_t firstRow, uint64_t rowCount) {
     image::resolveRows(format, mode, from, source, to, destination, firstRow, rowCount);
+    if (carriesUnset) image::carryUnsetThroughResolve(format, from, source, to, destination, firstRow, rowCount);
   });
 }
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "raster/tiles/scan.hpp"
+#include "raster/tiles/unset_tests.hpp"
 
 namespace scoria::raster {
 namespace {
@@ -26,9 +27,11 @@ void Painter::begin(const Target& target, const Rect& pixels, uint32_t layer, ru
   target_ = &target;
   workspace_ = &workspace;
   layer_ = layer;
+  mayBeUnset_ = target.checksUnset ? kDepth | kStencil : 0;
 }
 
 void Painter::paint(Draw& draw, std::span<const Shape* const> shapes) {
+  if (mayBeUnset_ != 0) UnsetTests{cpu_, draw, *target_, layer_, tile_, list_, mayBeUnset_}.report(shapes);
   const graphics::Linkage& linkage = draw.fragmentProgram->linkage();
   const uint32_t tested = testedByScan(draw, linkage);
   tile_.use(tested, draw.writtenAttachments);

@@ -30,6 +30,7 @@ class Painter {
   const Target* target_ = nullptr;
   runtime::Workspace* workspace_ = nullptr;
   uint32_t layer_ = 0;
+  uint32_t mayBeUnset_ = 0;  // a bit for each attachment
   QuadList list_;
   graphics::FragmentCounts counts_;
 };

@@ -17,12 +17,14 @@ Digest shaderKey(const Digest& module, const Options& options) {
   if (options.stage == Stage::Vertex) writer.value(options.vertex);
   if (options.stage == Stage::Fragment) writer.value(options.fragment);
   writer.value(std::array{options.stoppable, options.countsLines, options.debug, options.fillsSubgroups,
-                          options.callsColorRoutine, options.runsByRows, options.bindings.has_value()});
+                          options.callsColorRoutine, options.runsByRows, options.tracksPushConstants,
+                          options.bindings.has_value()});
   for (const auto& [id, value] : options.specialization) writer.value(std::array{uint64_t{id}, value});
   if (options.bindings) {
     for (const auto& [name, layout] : *options.bindings) {
       writer.value(std::array{name.first, name.second, static_cast<uint32_t>(layout.kind), layout.slot,
-                              layout.offsetBytes, layout.strideBytes, layout.count});
+                              layout.offsetBytes, layout.strideBytes, layout.count,
+                              static_cast<uint32_t>(layout.type)});
     }
   }
   return digest(writer.bytes);

@@ -7,6 +7,7 @@
 #include "compiler/image/texels/view.hpp"
 #include "memory/address_space.hpp"
 #include "runtime/code/routines.hpp"
+#include "runtime/descriptor_mismatch.hpp"
 #include "runtime/image/binding.hpp"
 #include "runtime/image/divided_texels.hpp"
 #include "runtime/lanes.hpp"
@@ -38,7 +39,7 @@ Descriptor readDescriptor(const Dispatch& dispatch, uint64_t place) {
 
 // The routine for descriptors that do not let the instruction happen.
 void giveZeros(Frame* frame, const void* /*parameters*/, uint64_t /*laneMask*/) {
-  std::fill_n(&frame->slots[kResultSlot], compiler::image::kMissedResult + 1, LaneSlot{});
+  std::fill_n(&frame->slots[kResultSlot], compiler::image::kUnsetResult + 1, LaneSlot{});
 }
 
 class ImageRequest {
@@ -59,6 +60,7 @@ class ImageRequest {
     binding_.viewTag = 0;
     binding_.routine = giveZeros;
     binding_.view = readDescriptor<image::ViewDescriptor>(dispatch_, viewPlace_);
+    binding_.view.sizeBytes &= kDescriptorSizeMask;
     binding_.sampler = readDescriptor<image::SamplerDescriptor>(dispatch_, samplerPlace_);
     if (!findRoutine()) return;
     binding_.viewTag = ImageBinding::tagOf(viewPlace_);
@@ -70,8 +72,11 @@ class ImageRequest {
     if (lanes == 0) return;
     const Lanes places = Lanes::of(request_.frame);
     const uint32_t first = places.first(lanes);
-    if (!countIfRepeated(places.invocation(first).workgroup, lanes))
-      report(ShaderFault::Cause::Image, describeMiss(first));
+    if (countIfRepeated(places.invocation(first).workgroup, lanes)) return;
+    const char* excuse = operation_.shape == Shape::Buffer ? "; only robustBufferAccess makes this legal"
+                                                           : "; only robustImageAccess makes this legal";
+    report(ShaderFault::Cause::Image,
+           describeMiss(first) + (operation_.missesAreDefined(session_.options.robustness) ? excuse : ""));
   }
 
  private:
@@ -103,16 +108,15 @@ class ImageRequest {
     if (viewPlace_ == compiler::image::kBadDescriptorIndex || samplerPlace_ == compiler::image::kBadDescriptorIndex) {
       return refuse("the index is outside the array of descriptors", ShaderFault::Cause::Index);
     }
-    if (view.state.shape == Shape::Null) {
-      return (session_.options.robustness.nullDescriptors && !isViewMissing()) ||
-             refuse("the descriptor is null, or was never written");
-    }
+    if (session_.options.checks.bounds && !matchesDeclaration()) return false;
+    if (view.state.shape == Shape::Null) return acceptNull();
     if (operation_.kind == Operation::Kind::Query) return true;
     if (operation_.usesSampler() && binding_.sampler.state.written == 0) return refuseSampler();
 
-    const compiler::image::Variant variant = variantFor(operation_, binding_, session_.kernel.layout.lanes);
+    compiler::image::Variant variant = variantFor(operation_, binding_, session_.kernel.layout.lanes);
+    variant.checksUnset = session_.options.checks.uninit && operation_.readsImage();
     const Routine routine = session_.routines.forImage(variant, session_.waitedNs);
-    if (routine == nullptr) return refuse(objection(variant));
+    if (routine == nullptr) return refuse(objection(variant), ShaderFault::Cause::Mismatch);
     if (hasDividedTexels(*dispatch_.addressSpace, view)) {
       binding_.site = static_cast<uint32_t>(request_.site - session_.kernel.sites.data());
       binding_.inner = routine;
@@ -139,17 +143,40 @@ class ImageRequest {
     return false;
   }
 
+  bool matchesDeclaration() const {
+    const auto declaration = compiler::image::Declaration::of(session_.kernel.calls[request_.site->index]);
+    std::optional<TypeMismatch> wrong = findTypeMismatch(dispatch_, viewPlace_, declaration.type);
+    if (!wrong && operation_.usesSampler() && binding_.sampler.state.written == 0)
+      wrong = findTypeMismatch(dispatch_, samplerPlace_, DescriptorType::Sampler);
+    // An instruction knows only the image of a combined image sampler, whose two halves were diverted together.
+    if (wrong && wrong->declared == DescriptorType::SampledImage &&
+        (samplerPlace_ == viewPlace_ || wrong->given == wrong->declared))
+      wrong->declared = DescriptorType::CombinedImageSampler;
+    if (wrong) return refuse(wrong->phrase(), ShaderFault::Cause::Mismatch);
+    const std::string phrase = binding_.view.state.shape == Shape::Null ? "" : viewMismatch(declaration, binding_.view);
+    return phrase.empty() || refuse(phrase, ShaderFault::Cause::Mismatch);
+  }
+
+  bool acceptNull() const {
+    if (!session_.options.robustness.nullDescriptors || isViewMissing())
+      return refuse("the descriptor is null, or was never written");
+    if (!session_.options.checks.robust) return true;
+    report(ShaderFault::Cause::Image, "the descriptor is null; only nullDescriptor makes this legal");
+    return false;
+  }
+
   bool isViewMissing() const { return findDescriptor(dispatch_, viewPlace_, sizeof(image::ViewDescriptor)) == nullptr; }
 
   uint64_t reportedLanes() const { return request_.laneMask & ~request_.frame.helperLanes; }
 
   bool refuse(std::string_view detail, ShaderFault::Cause cause = ShaderFault::Cause::Image) const {
-    report(cause, detail);
+    if (session_.options.checks.bounds) report(cause, detail);
     return false;
   }
 
   bool refuseSampler() const {
-    report(ShaderFault::Cause::Image, "the sampler's descriptor was never written", true);
+    if (session_.options.checks.bounds)
+      report(ShaderFault::Cause::Image, "the sampler's descriptor was never written", true);
     return false;
   }
 
@@ -168,7 +195,7 @@ class ImageRequest {
 
   void report(ShaderFault::Cause cause, std::string_view detail, bool blamesSampler = false) const {
     const uint64_t lanes = reportedLanes();
-    if (!session_.options.checks.bounds || lanes == 0) return;
+    if (lanes == 0) return;
     ShaderFault fault = faultOf(cause, lanes);
     fault.detail = detail;
 
@@ -225,8 +252,12 @@ class ImageRequest {
 }  // namespace
 
 compiler::image::Variant variantFor(const Operation& operation, const ImageBinding& binding, uint32_t lanes) {
-  return {operation, binding.view.state, binding.sampler.state,
-          binding.view.sizeBytes >= compiler::image::kHugeViewBytes, static_cast<uint16_t>(lanes)};
+  return {operation,
+          binding.view.state,
+          binding.sampler.state,
+          binding.view.sizeBytes >= compiler::image::kHugeViewBytes,
+          0,
+          static_cast<uint16_t>(lanes)};
 }
 
 // A routine loads at most the reach of a block or a pair at a block that is not beyond its limit, so whatever the

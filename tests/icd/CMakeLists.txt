@@ -3,6 +3,7 @@ scoria_test(icd DRIVER SHARDS 2 SOURCES ${driver_sources} LIBRARIES ${CMAKE_DL_L
 add_subdirectory(faults)
 add_subdirectory(commands)
 add_subdirectory(checkers)
+add_subdirectory(shader_checks)
 add_subdirectory(lifetime)
 add_subdirectory(memory)
 add_subdirectory(hardship)

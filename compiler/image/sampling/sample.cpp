@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <limits>
 
 #include "compiler/image/sampling/footprint.hpp"
 #include "compiler/image/texels/convert.hpp"
@@ -13,6 +14,9 @@ namespace {
 
 using scoria::image::CompareOp;
 using scoria::image::Reduction;
+
+// GPUs filter with eight bits of a texel's fraction, so a smaller weight is none.
+constexpr double kLeastUnsetShare = 1.0 / 256;
 
 Expr passesComparison(CompareOp op, Expr reference, Expr depth) {
   switch (op) {
@@ -35,6 +39,7 @@ void averageCubeCorner(std::vector<Values>& texels, const Values& isCorner) {
   }
 }
 
+// Where the view checks for unset texels, each texel has one more channel: the share of it that is unset.
 class Sampling {
  public:
   Sampling(const Operation& operation, const Operands& operands, const View& view, const SamplerState& sampler,
@@ -47,23 +52,52 @@ class Sampling {
         point_(samplePoint(operation, operands, view)) {}
 
   Values gather() const {
-    const std::vector<Values> texels = read(footprint(view_, sampler_, point_, view_.firstLevel(), Filter::Linear));
+    std::vector<Values> texels = read(footprint(view_, sampler_, point_, view_.firstLevel(), Filter::Linear));
+    const uint32_t isStored = view_.storedComponents() >> operation_.gatheredComponent & 1;
     Values results;
+    Expr unsetBits = view_.size().levelCount.like(0);
     for (const size_t number : {2, 3, 1, 0}) {
+      if (view_.checksUnset()) unsetBits = unsetBits | takeUnset(texels[number], isStored << results.size());
       results.push_back(asResults(operation_, view_, texels[number])[operation_.gatheredComponent]);
     }
+    if (view_.checksUnset()) results.push_back(unsetBits);
     return results;
   }
 
   Values sample() const {
     const Expr lod = levelOfDetail();
-    return asResults(operation_, view_, sampler_.anisotropic != 0 ? filterAnisotropically(lod) : filterLevels(lod));
+    Values texel = sampler_.anisotropic != 0 ? filterAnisotropically(lod) : filterLevels(lod);
+    if (!view_.checksUnset()) return asResults(operation_, view_, texel);
+    const Expr unsetBits = takeUnset(texel, view_.storedComponents());
+    Values results = asResults(operation_, view_, texel);
+    results.push_back(unsetBits);
+    return results;
   }
 
   Values queryLod() const { return {levelFor(levelOfDetail()), biasedLod()}; }
 
  private:
   Expr samplerFloat(size_t offsetBytes) const { return readSampler_(ir::Type::F32, offsetBytes); }
+
+  bool holdsFloats() const {
+    return view_.format().numeric == Numeric::Sfloat || view_.format().numeric == Numeric::Ufloat;
+  }
+
+  // Removes the last channel, and gives `bits` where enough of the texel is unset. Unset floats may be NaNs, which not
+  // even a weight of zero in the shader makes harmless.
+  Expr takeUnset(Values& texel, uint32_t bits) const {
+    const Expr isUnset = texel.back() > kLeastUnsetShare;
+    texel.pop_back();
+    for (size_t i = 0; holdsFloats() && !operation_.compares && i < texel.size(); ++i)
+      texel[i] = select(isUnset, std::numeric_limits<double>::quiet_NaN(), texel[i]);
+    return select(isUnset, view_.size().levelCount.like(bits), 0);
+  }
+
+  // The marker is a NaN, which would spoil a filter that gives it no weight.
+  void appendUnset(Values& texel, Expr isUnset) const {
+    for (size_t i = 0; holdsFloats() && i < texel.size(); ++i) texel[i] = select(isUnset, 0, texel[i]);
+    texel.push_back(select(isUnset, operands_.position[0].like(1), 0));
+  }
 
   // What a pixel covers of the image: the longer of its two gradients, and the samples to take along that one.
   struct Stretch {
@@ -129,7 +163,7 @@ class Sampling {
   Values filterAnisotropically(Expr lod) const {
     ir::Builder& builder = lod.builder();
     const Stretch spread = stretch();
-    const size_t channels = operation_.compares ? 1 : view_.format().channelCount;
+    const size_t channels = (operation_.compares ? 1 : view_.format().channelCount) + (view_.checksUnset() ? 1 : 0);
     ir::Node* done = builder.beginBlock();
     ir::Node* loop = builder.beginLoop(std::vector<ir::Value>(channels + 1, lod.like(0)));
     const Expr taken = lod.like(loop->results.back()) + 1;
@@ -169,7 +203,7 @@ class Sampling {
       for (size_t i = 0; i < texels.size() / 2; ++i) texels[i] = reduce(texels[2 * i], texels[2 * i + 1], weight);
       texels.resize(texels.size() / 2);
     }
-    for (size_t i = 0; scalesLast(print) && i < texels[0].size(); ++i)
+    for (size_t i = 0; scalesLast(print) && i < view_.format().channelCount; ++i)
       texels[0][i] = normalize(texels[0][i], view_.format().channels[i].bits);
     return texels[0];
   }
@@ -179,7 +213,8 @@ class Sampling {
     for (size_t i = 0; i < nearer.size(); ++i) {
       const Expr a = nearer[i];
       const Expr b = farther[i];
-      nearer[i] = sampler_.reduction == Reduction::WeightedAverage
+      const bool isUnsetShare = view_.checksUnset() && i + 1 == nearer.size();
+      nearer[i] = sampler_.reduction == Reduction::WeightedAverage || isUnsetShare
                       ? lerp(a, b, weight)
                       : select(weight > 0, sampler_.reduction == Reduction::Min ? min(a, b) : max(a, b), a);
     }
@@ -223,9 +258,11 @@ class Sampling {
       for (size_t channel = 0; channel < texel.size(); ++channel) {
         texel[channel] = select(print.isBorder[i], border(channel), texel[channel]);
       }
-      if (!operation_.compares) continue;
-      const Expr reference = clampToFormat(view_.format(), operands_.reference);
-      texel = {select(passesComparison(sampler_.compareOp, reference, texel[0]), reference.like(1), 0)};
+      if (operation_.compares) {
+        const Expr reference = clampToFormat(view_.format(), operands_.reference);
+        texel = {select(passesComparison(sampler_.compareOp, reference, texel[0]), reference.like(1), 0)};
+      }
+      if (view_.checksUnset()) appendUnset(texel, view_.isUnset(print.spots[i]) & ~print.isBorder[i]);
     }
     if (!print.isCubeCorner.empty() && !view_.format().isInteger()) averageCubeCorner(texels, print.isCubeCorner);
     return texels;

@@ -38,11 +38,15 @@ Values asResults(const Operation& operation, const View& view, const Values& cha
   return results;
 }
 
+Spot namedSpot(const Operation& operation, const Operands& operands, const View& view) {
+  Expr layer = operation.isArrayed ? operands.layer : operands.position[0].like(0);
+  if (operation.isMultisampled) layer = layer * view.size().sampleCount + operands.sample;
+  return view.locate(namedLevel(operation, operands, view), operands.position, layer);
+}
+
 Values accessTexel(const Operation& operation, const Operands& operands, const View& view, ir::Access access) {
   const Expr x = operands.position[0];
-  Expr layer = operation.isArrayed ? operands.layer : x.like(0);
-  if (operation.isMultisampled) layer = layer * view.size().sampleCount + operands.sample;
-  const Spot spot = view.locate(namedLevel(operation, operands, view), operands.position, layer);
+  const Spot spot = namedSpot(operation, operands, view);
   if (operation.kind == Operation::Kind::Read) return asResults(operation, view, view.read({spot}, access)[0]);
   if (operation.kind == Operation::Kind::Atomic) {
     access.atomic = operation.atomic;

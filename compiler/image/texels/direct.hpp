@@ -11,6 +11,9 @@ bool suits(const Operation& operation, const Format& format);
 // Whether the operands name a texel of the view.
 Expr isInside(const Operation& operation, const Operands& operands, const View& view);
 
+// The texel that they name.
+Spot namedSpot(const Operation& operation, const Operands& operands, const View& view);
+
 // The operation's results, for a texel that is inside the view.
 Values accessTexel(const Operation& operation, const Operands& operands, const View& view, ir::Access access);
 

@@ -7,6 +7,7 @@
 
 #include "compiler/image/texels/compressed.hpp"
 #include "compiler/image/texels/convert.hpp"
+#include "image/unset_texels.hpp"
 
 namespace scoria::compiler::image {
 
@@ -17,6 +18,24 @@ uint32_t pairReachBytes(const Format& format) {
   const bool fits = !format.isCompressed() && std::has_single_bit(format.blockBytes) && format.blockBytes <= 8 &&
                     format.wordBytes <= 4;
   return fits ? std::max(2U * format.blockBytes, 4U) : 0;
+}
+
+Expr looksUnset(const Format& format, const Values& words) {
+  constexpr uint32_t kMarkerBytes = sizeof(uint32_t);
+  const uint32_t stepBytes = std::min<uint32_t>(format.wordBytes, kMarkerBytes);
+  const auto matchesFrom = [&](uint32_t phaseBytes) {
+    Expr all = words[0].like(words[0].builder().boolean(true));
+    for (uint32_t i = 0; i < words.size(); ++i) {
+      const auto shiftBits = static_cast<int>(8 * (phaseBytes + i * format.wordBytes));
+      all =
+          all & eq(words[i].zext(ir::integerType(8 * stepBytes)), std::rotr(scoria::image::kUnsetTexelWord, shiftBits));
+    }
+    return all;
+  };
+  Expr any = matchesFrom(0);
+  for (uint32_t phase = stepBytes; phase < kMarkerBytes && format.blockBytes % kMarkerBytes != 0; phase += stepBytes)
+    any = any | matchesFrom(phase);
+  return any;
 }
 
 ViewSize::ViewSize(const FieldReader& read)
@@ -175,6 +194,33 @@ std::vector<Values> View::readInLoop(const std::vector<Spot>& spots, ir::Access 
   for (size_t i = 0; i < channels.size(); ++i)
     texels[i / format_.channelCount].push_back(texels_.window.like(channels[i]));
   return texels;
+}
+
+// A byte or two may have been given the marker's own value, so the words on both sides of a small texel must agree.
+// No word begins beyond the last block, from which four bytes can always be loaded.
+Expr View::isUnset(const Spot& spot) const {
+  const Expr offset = spot.block.like(address(spot).offset);
+  const auto isMarker = [&](Expr at) {
+    return eq(wordsAt(at, ir::Type::I32, 1, {.readOnly = true})[0], scoria::image::kUnsetTexelWord);
+  };
+  if (format_.blockBytes == 4) return isMarker(offset);
+  if (format_.blockBytes % 4 == 0) {
+    const Expr first = isMarker(offset);
+    return first & isMarker(offset + (format_.blockBytes - 4));
+  }
+  const Expr own = offset & ~uint64_t{3};
+  const Expr last = texels_.lastBlock.sext(ir::Type::I64) * format_.blockBytes & ~uint64_t{3};
+  Expr all = isMarker(own);
+  for (const Expr beside : {max(own - 4, 0), min(own + 4, last)}) all = all & isMarker(beside);
+  return all;
+}
+
+uint32_t View::storedComponents() const {
+  uint32_t bits = 0;
+  for (uint32_t i = 0; i < state_.swizzle.size(); ++i) {
+    if (static_cast<uint32_t>(state_.swizzle[i]) < format_.channelCount) bits |= 1U << i;
+  }
+  return bits;
 }
 
 void View::write(const Spot& spot, const Texel& texel, ir::Access access) const {

@@ -39,12 +39,16 @@ struct Texels {
   Expr lastBlock;  // as in ImageBinding
   Expr lastPair;
   Expr skewBytes;  // of a routine's texel buffer, whose window begins at a whole word: where its first texel is
+  bool checksUnset = false;
 };
 
 // The bytes that a routine loads for one block of an image, and for a block together with the next. The second is zero
 // for a format that is not loaded in pairs.
 uint32_t blockReachBytes(const Format& format);
 uint32_t pairReachBytes(const Format& format);
+
+// Whether a texel's own words are those of an unset one. That proves it only for a block of whole 32-bit words.
+Expr looksUnset(const Format& format, const Values& words);
 
 class View {
  public:
@@ -68,6 +72,15 @@ class View {
   std::vector<Values> readPairs(const std::vector<Spot>& spots, bool mayWrap) const;
 
   void write(const Spot& spot, const Texel& texel, ir::Access access) const;
+
+  // Whether a texel of an image holds image::kUnsetTexelWord. Only a routine can be sure, since it may look at the
+  // texels around.
+  bool checksUnset() const { return texels_.checksUnset; }
+  Expr isUnset(const Spot& spot) const;
+  Expr mayBeUnset(const Spot& spot, ir::Access access) const { return looksUnset(format_, wordsOf(spot, access)); }
+
+  // A bit for each of a shader's four components that comes from the texel, and is not a constant.
+  uint32_t storedComponents() const;
 
  private:
   Values wordsAt(Expr offsetBytes, ir::Type type, uint32_t count, ir::Access access) const;

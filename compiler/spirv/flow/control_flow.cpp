@@ -15,6 +15,8 @@
 #include "compiler/spirv/stage/ray_shader.hpp"
 #include "compiler/spirv/storage/aggregates.hpp"
 #include "compiler/spirv/storage/transfer.hpp"
+#include "compiler/spirv/strict/undefined.hpp"
+#include "compiler/spirv/strict/uniformity.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -154,6 +156,14 @@ class Activation {
 
   void translateInstruction(const Instruction& instruction) {
     if (isLeftOut(translator_, instruction)) return;
+    if (!translator_.options().checks.strict) return translateByFamily(instruction);
+    locate(instruction);
+    checkDescriptorUniformity(translator_, instruction);
+    translateByFamily(instruction);
+    taintUndefinedResult(translator_, instruction);
+  }
+
+  void translateByFamily(const Instruction& instruction) {
     if (!usesAggregateInMemory(translator_, instruction) && translatePure(translator_, instruction)) return;
     locate(instruction);
     if (instruction.op() == spv::Op::OpFunctionCall) return call(instruction);

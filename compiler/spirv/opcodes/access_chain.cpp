@@ -38,9 +38,10 @@ Pointer stepInto(Translator& translator, Pointer pointer, Id indexId) {
   }
   const Expr index = translator.object(indexId)[0];
   if (pointer.borrowed && pointer.borrowed->variable) return stepIntoAlias(translator, pointer, index);
-  // Buffers are bounded by their size alone: programs do index past the declared length of an array in one.
-  const bool inBuffer = pointer.space == Space::Physical || pointer.space == Space::Buffer;
-  if (!inBuffer && type.kind != Type::Kind::RuntimeArray) pointer.valid = pointer.valid & isBelow(index, type.count);
+  // Programs do index past the declared length of an array in a buffer, which SPIR-V allows only through a pointer.
+  const bool isBounded =
+      pointer.space == Space::Buffer ? translator.options().checks.strict : pointer.space != Space::Physical;
+  if (isBounded && type.kind != Type::Kind::RuntimeArray) pointer.valid = pointer.valid & isBelow(index, type.count);
   if (pointer.space != Space::Descriptors) return elementPointer(translator.builder(), pointer, index);
   const Expr skipped = index.sext(ir::Type::I64) * descriptorCount(*type.element);
   return advanceDescriptor(translator, pointer, skipped, *type.element);

@@ -54,7 +54,7 @@ bool translateAtomic(Translator& translator, const Instruction& instruction) {
   ir::Access access = orderingOf(translator, instruction.id(1), instruction.id(2));
   access.atomic = row->op;
   // An atomic has no Aligned operand, but its pointer must be aligned to its type (VUID-*-06314).
-  if (pointer.space == Space::Physical) access.alignment = ir::byteSize(type);
+  requireScalarAlignment(pointer, type, access);
   const ir::Value value = atomicOperand(translator, instruction, type);
   const ir::Value comparator =
       row->op == ir::AtomicOp::CompareExchange ? translator.operand(instruction, 5)[0].value() : nullptr;

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <bit>
 
+#include "compiler/ir/taint.hpp"
 #include "compiler/spirv/opcodes/families.hpp"
 #include "compiler/spirv/storage/inputs.hpp"
+#include "compiler/spirv/strict/undefined.hpp"
 
 namespace scoria::compiler::spirv {
 namespace {
@@ -60,6 +62,16 @@ class SubgroupInstruction {
   void define(Expr value) { translator_.define(instruction_, value); }
   void defineNumber(Expr value) { define(value.sext(translator_.resultType(instruction_).scalar)); }
 
+  // `condition` is made only for the `strict` check.
+  template <class Condition>
+  void taintResult(TaintSource source, Condition condition) {
+    if (!translator_.options().checks.strict) return;
+    const Object result = translator_.object(instruction_.result());
+    const ir::Value isUndefined = condition();
+    translator_.defineEach(
+        instruction_, [&](size_t i) { return ir::taintIf(translator_.builder(), result[i], isUndefined, source); });
+  }
+
   // Clusters larger than the subgroup are undefined, but shaders do hold them in branches that they do not take.
   uint32_t clusterSize(size_t index) {
     if (index >= instruction_.size()) return size_;
@@ -76,6 +88,10 @@ class SubgroupInstruction {
     const Object value = operand(1);
     translator_.defineEach(instruction_, [&](size_t i) {
       return cluster == 1 ? value[i] : acrossLanes(kind, value[i].type(), value[i], reduction);
+    });
+    taintResult(TaintSource::OversizedCluster, [&] {
+      return translator_.builder().boolean(operation == spv::GroupOperation::ClusteredReduce &&
+                                           instruction_.size() > 2 && translator_.constant(instruction_.id(2)) > size_);
     });
   }
 
@@ -103,6 +119,9 @@ class SubgroupInstruction {
       return translator_.builder().effect(ir::Op::Shuffle, value[i].type(),
                                           std::array{value[i].value(), source.value()});
     });
+    taintResult(TaintSource::MissingLane, [&] { return isMissingLane(source); });
+    if (instruction_.op() == OpGroupNonUniformBroadcast || instruction_.op() == OpSubgroupReadInvocationKHR)
+      taintResult(TaintSource::VaryingBroadcast, [&] { return ne(source, inFirstLane(source)); });
   }
 
   Expr predicate() {
@@ -162,6 +181,8 @@ class SubgroupInstruction {
       case OpGroupNonUniformBallotFindMSB: defineNumber(63 - mask(0).apply(ir::Op::LeadingZeros)); break;
       default: return false;
     }
+    if (instruction_.op() == OpGroupNonUniformBallotFindLSB || instruction_.op() == OpGroupNonUniformBallotFindMSB)
+      taintResult(TaintSource::EmptyBallot, [&] { return eq(mask(0), 0); });
     return true;
   }
 

@@ -20,6 +20,7 @@ bool isFlatInput(const InterfaceScalar& scalar) {
 FragmentShader::FragmentShader(Translator& translator)
     : GraphicsShader(translator), traits_(surveyFragmentShader(translator.module(), translator.entryPoint())) {
   const graphics::FragmentState& state = translator.options().fragment;
+  traits_.checksUnset = translator.options().checks.uninit;
   for (const InterfaceVariable& output : outputs_) {
     for (const InterfaceScalar& scalar : output.scalars) {
       traits_.writesDepth |= scalar.builtin == spv::BuiltIn::FragDepth;

@@ -4,6 +4,7 @@
 
 #include "abi/descriptor_place.hpp"
 #include "abi/ray_query.hpp"
+#include "compiler/image/declaration.hpp"
 #include "compiler/spirv/storage/variables.hpp"
 #include "image/descriptor.hpp"
 
@@ -21,11 +22,26 @@ Expr descriptorOffset(Translator& translator, const Pointer& pointer) {
   return translator.expr(at.element) * at.strideBytes + at.offsetBytes;
 }
 
-// Of a buffer or an acceleration structure. See kNullDescriptorBit.
-Expr addressOrPlace(Translator& translator, const DescriptorReference& reference) {
-  const Expr address = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, address));
+// These four are for the descriptor of a buffer or of an acceleration structure.
+Expr addressWord(Translator& translator, const DescriptorReference& reference) {
+  return descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, address));
+}
+
+Expr sizeWord(Translator& translator, const DescriptorReference& reference) {
+  return descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, rangeBytes));
+}
+
+Expr isUsableAs(Translator& translator, const DescriptorReference& reference, DescriptorType declared) {
+  const Expr hasAddress = ne(addressWord(translator, reference), 0);
+  if (!translator.options().checks.bounds) return hasAddress;
+  return hasAddress & image::hasTypeFor(sizeWord(translator, reference), declared);
+}
+
+// See kNullDescriptorBit.
+Expr addressOrPlace(Translator& translator, const DescriptorReference& reference, Expr isUsable) {
   const Expr nullInSlot = reference.slot.zext(ir::Type::I64) << kSlotShift | kNullDescriptorBit;
-  return select(eq(address, 0), reference.offset + nullInSlot, address);
+  const Expr place = reference.offset + nullInSlot;
+  return select(isUsable, addressWord(translator, reference), place);
 }
 
 void appendReferences(Translator& translator, const Pointer& pointer, Scalars& scalars) {
@@ -37,7 +53,8 @@ void appendReferences(Translator& translator, const Pointer& pointer, Scalars& s
   if (type.kind == Type::Kind::AccelerationStructure) {
     const DescriptorReference reference{translator.expr(pointer.descriptors->slot), offset,
                                         translator.expr(pointer.valid)};
-    scalars.push_back(select(reference.valid, addressOrPlace(translator, reference), kBadIndexScene));
+    const Expr isUsable = isUsableAs(translator, reference, DescriptorType::AccelerationStructure);
+    scalars.push_back(select(reference.valid, addressOrPlace(translator, reference, isUsable), kBadIndexScene));
   }
   // Half of a combined descriptor may be used alone.
   const bool combined = pointer.descriptors->kind == DescriptorKind::CombinedImageSampler;
@@ -51,7 +68,40 @@ void appendReferences(Translator& translator, const Pointer& pointer, Scalars& s
   }
 }
 
+DescriptorType bufferTypeOf(const Pointer& pointer) {
+  return pointer.readOnly ? DescriptorType::UniformBuffer : DescriptorType::StorageBuffer;
+}
+
+// Variables of several types may share a binding, so it is a fault only to use one of the wrong type.
+void divertIfMismatched(Translator& translator, Pointer& pointer, DescriptorType given) {
+  const Type& type = innermost(*pointer.pointee);
+  const DescriptorType declared = type.isOpaque() ? descriptorTypeOf(type) : bufferTypeOf(pointer);
+  if (!translator.options().checks.bounds || serves(given, declared)) return;
+  DescriptorCursor& at = *pointer.descriptors;
+  at.kind = DescriptorKind::Buffer;
+  at.slot = translator.u32(kMismatchSlot);
+  at.offsetBytes = translator.u64(static_cast<uint64_t>(given));
+  at.strideBytes = translator.u64(0);
+  at.count = translator.u64(UINT32_MAX);
+}
+
 }  // namespace
+
+DescriptorType descriptorTypeOf(const Type& opaque) {
+  using enum DescriptorType;
+  constexpr uint32_t kWithoutSampler = 2;
+  if (opaque.kind == Type::Kind::Sampler) return Sampler;
+  if (opaque.kind == Type::Kind::AccelerationStructure) return AccelerationStructure;
+  if (opaque.kind == Type::Kind::SampledImage) {
+    return descriptorTypeOf(*opaque.element) == UniformTexelBuffer ? UniformTexelBuffer : CombinedImageSampler;
+  }
+  if (opaque.kind != Type::Kind::Image) return Unknown;
+  const auto dimension = opaque.definition->as<spv::Dim>(1);
+  const bool isStorage = opaque.definition->literal(5) == kWithoutSampler;
+  if (dimension == spv::Dim::SubpassData) return InputAttachment;
+  if (dimension == spv::Dim::Buffer) return isStorage ? StorageTexelBuffer : UniformTexelBuffer;
+  return isStorage ? StorageImage : SampledImage;
+}
 
 DescriptorReference imageReference(const Object& imageOrSampledImage) { return referenceAt(imageOrSampledImage, 0); }
 
@@ -67,9 +117,11 @@ Expr descriptorWord(Translator& translator, const DescriptorReference& reference
   const auto read = [&](uint64_t slot) {
     return translator.expr(translator.builder().pure(ir::Op::Descriptor, type, {offset}, slot));
   };
+  const Expr zero = translator.expr(translator.builder().constant(type, 0));
+  if (reference.slot.value()->isConstant(kMismatchSlot)) return zero;
   if (reference.slot.value()->isConstant()) return read(reference.slot.value()->imm);
-  Expr word = read(0);
-  for (uint32_t slot = 1; slot <= kDynamicSlot; ++slot) word = select(eq(reference.slot, slot), read(slot), word);
+  Expr word = zero;
+  for (uint32_t slot = 0; slot <= kDynamicSlot; ++slot) word = select(eq(reference.slot, slot), read(slot), word);
   return word;
 }
 
@@ -107,6 +159,7 @@ Pointer bindingPointer(Translator& translator, const Instruction& variable) {
   if (binding.kind == DescriptorKind::InlineBlock && !pointer.readOnly) {
     variable.reject("declares a variable that is not a uniform block, for a binding that is an inline uniform block");
   }
+  divertIfMismatched(translator, pointer, binding.type);
   return advanceDescriptor(translator, pointer, translator.u64(0), type);
 }
 
@@ -130,8 +183,9 @@ Pointer advanceDescriptor(Translator& translator, Pointer pointer, Expr count, c
   const DescriptorReference reference{translator.expr(at.slot), descriptorOffset(translator, pointer),
                                       translator.expr(pointer.valid)};
   pointer.space = Space::Buffer;
-  pointer.base = addressOrPlace(translator, reference);
-  pointer.range = descriptorWord(translator, reference, ir::Type::I64, offsetof(BufferDescriptor, rangeBytes));
+  const Expr isUsable = isUsableAs(translator, reference, bufferTypeOf(pointer));
+  pointer.base = addressOrPlace(translator, reference, isUsable);
+  pointer.range = select(isUsable, sizeWord(translator, reference) & kDescriptorSizeMask, 0);
   return pointer;
 }
 

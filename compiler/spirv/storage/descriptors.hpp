@@ -34,4 +34,7 @@ Pointer advanceDescriptor(Translator& translator, Pointer pointer, Expr count, c
 
 uint64_t descriptorCount(const Type& type);
 
+// What an image, a sampler or an acceleration structure needs its descriptor to be.
+DescriptorType descriptorTypeOf(const Type& opaque);
+
 }  // namespace scoria::compiler::spirv

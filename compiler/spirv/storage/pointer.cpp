@@ -114,6 +114,13 @@ Pointer reinterpreted(Pointer pointer, const Type& pointee) {
   return pointer;
 }
 
+void requireScalarAlignment(const Pointer& pointer, ir::Type scalar, ir::Access& access) {
+  const bool isInBuffer = pointer.space == Space::Physical || pointer.space == Space::Buffer;
+  if (!isInBuffer || ir::byteSize(scalar) <= std::max<uint32_t>(access.alignment, 1)) return;
+  access.alignment = static_cast<uint16_t>(ir::byteSize(scalar));
+  access.alignsByScalar = true;
+}
+
 Pointer memberPointer(ir::Builder& builder, const Pointer& pointer, uint64_t index) {
   Pointer result = pointer;
   result.pointee = partOf(*pointer.pointee, index).type;

@@ -89,6 +89,9 @@ bool hasKnownLayout(const Pointer& pointer);
 // The same place, as one that holds a `pointee`. Throws CompileError if that could forge a handle.
 Pointer reinterpreted(Pointer pointer, const Type& pointee);
 
+// In a buffer, no Aligned operand or descriptor's offset excuses a scalar from being aligned to its size.
+void requireScalarAlignment(const Pointer& pointer, ir::Type scalar, ir::Access& access);
+
 // Steps into the pointee, with no check on the index.
 Pointer memberPointer(ir::Builder& builder, const Pointer& pointer, uint64_t index);
 Pointer elementPointer(ir::Builder& builder, const Pointer& pointer, ir::Value index);

@@ -60,6 +60,7 @@ class AccessSplitter {
     access.isInShaderRecord = pointer.isInShaderRecord;
     if (pointer.coherent) access.scope = ir::Scope::Device;
     if (pointer.space != Space::Physical || access.alignment == 1) access.alignment = 0;
+    requireScalarAlignment(pointer, type, access);
     visit_(addressOf(builder_, pointer, components * ir::byteSize(type)), type, components, access);
     access_.alignment = 0;
   }

@@ -1,17 +1,19 @@
-// Gives each value that could be unset a taint, and each such variable a second one that holds its taints.
+// Gives each value that could be unset or undefined a taint, and each variable that could hold one a second variable
+// for its taints.
 //
-// Reading an unset variable is no fault by itself: compilers copy whole vectors, structures and `out` parameters of
-// which only a part matters. The fault comes when the value decides a branch or an address, or leaves the invocation.
-// The other passes then fold away the taints that are known.
-#include "compiler/checkers/track_locals.hpp"
+// Such a value is no fault by itself: compilers copy whole vectors, structures and `out` parameters of which only a
+// part matters, and shaders compute both sides of a choice. The fault comes when the value decides a branch or an
+// address, or leaves the invocation. The other passes then fold away the taints that are known.
+#include "compiler/checkers/track_taints.hpp"
 
 #include <algorithm>
 #include <array>
 #include <map>
-#include <optional>
 
 #include "compiler/checkers/suspects.hpp"
+#include "compiler/checkers/taint_rules.hpp"
 #include "compiler/ir/access.hpp"
+#include "compiler/ir/taint.hpp"
 #include "compiler/passes/rewriter.hpp"
 
 namespace scoria::compiler::checkers {
@@ -21,12 +23,14 @@ using namespace ir;
 
 constexpr uint32_t kTaintBytes = sizeof(uint32_t);
 constexpr uint32_t kLongestUnrolledTaints = 64;
+constexpr size_t kDescriptorOperands = 2;  // of a sample
 
-class LocalTracker : public passes::Rewriter {
+class TaintTracker : public passes::Rewriter {
  public:
-  explicit LocalTracker(Function function)
+  TaintTracker(Function function, const Options& options)
       : Rewriter(std::move(function)),
-        suspects_(source(), resources().privateBytes.size()),
+        tracksLocals_(options.checks.uninit),
+        suspects_(source(), resources().privateBytes.size(), options),
         taints_(source().nodeCount()) {
     shadows_.resize(resources().privateBytes.size());
     const Node* previous = nullptr;
@@ -83,6 +87,7 @@ class LocalTracker : public passes::Rewriter {
     Value soFar = b.get(cleanest);
     for (const Node* value : componentsOf(store)) soFar = either(soFar, b.complement(taint(value)));
     b.set(cleanest, soFar);
+    report(grave(anyOf(componentsOf(store))));
   }
 
   void finishCopy(const Copy& finished) {
@@ -104,7 +109,7 @@ class LocalTracker : public passes::Rewriter {
     Value window = b.window(Op::PrivateWindow, {}, shadow.window);
     const auto reset = [&](Value index) {
       b.store({window, b.binary(Op::Mul, b.resize(index, Type::I64, true), b.u64(kTaintBytes))},
-              std::array{b.u32(kNeverStored)});
+              std::array{b.u32(tracksLocals_ ? kNeverStored : 0)});
     };
     if (count <= kLongestUnrolledTaints) {
       for (uint32_t index = 0; index < count; ++index) reset(b.u32(index));
@@ -121,8 +126,10 @@ class LocalTracker : public passes::Rewriter {
 
   Value clean() { return builder().u32(0); }
   Value taint(const Node* value) { return taints_[value->id] ? taints_[value->id] : clean(); }
-  Value either(Value a, Value b) {
-    return a->isConstant(0) ? b : b->isConstant(0) ? a : builder().binary(Op::UMax, a, b);
+  Value either(Value a, Value b) { return eitherTaint(builder(), a, b); }
+  Value grave(Value found) {
+    if (!suspects_.hasGraveSources()) return clean();
+    return builder().select(builder().binary(Op::SLt, found, clean()), found, clean());
   }
   Value anyOf(std::span<Node* const> values) {
     Value all = clean();
@@ -130,16 +137,7 @@ class LocalTracker : public passes::Rewriter {
     return all;
   }
 
-  void report(Value found) {
-    if (found->isConstant(0)) return;
-    if (!call_) {
-      call_ = resources().calls.size();
-      resources().calls.push_back({.kind = HostCall::Kind::UnsetLocal});
-    }
-    builder().beginIf(builder().binary(Op::Ne, found, clean()));
-    builder().effect(Op::Call, Type::Void, std::array{found}, *call_);
-    builder().endIf();
-  }
+  void report(Value found) { reportTaint(builder(), found); }
 
   void trackAccess(const Node* access, const Shadow& shadow) {
     Builder& b = builder();
@@ -152,44 +150,35 @@ class LocalTracker : public passes::Rewriter {
         b.store(address, std::array{taint(component)});
       } else {
         Value held = b.load(address, Type::I32, 1)[0];
-        held = b.select(b.binary(Op::Eq, held, b.u32(kNeverStored)), b.u32(taintOf(access->location)), held);
+        if (tracksLocals_) {
+          Value unset = b.u32(taintOf(access->location, TaintSource::UnsetLocal));
+          held = b.select(b.binary(Op::Eq, held, b.u32(kNeverStored)), unset, held);
+        }
         taints_[component->id] = b.select(valid, held, clean());
       }
       offset = b.binary(Op::Add, offset, b.u64(uint64_t{byteSize(component->type)} * shadow.scale));
     }
   }
 
-  // An operand that decides the result alone hides the other's taint.
-  Value taintOfLogic(const Node* node) {
+  void trackPushConstants(const Node* load) {
+    constexpr uint32_t kWordBytes = sizeof(uint32_t);
     Builder& b = builder();
-    Value decisive = b.constant(node->type, node->op == Op::And ? 0 : allOnes(node->type));
-    Value result = anyOf(node->operands);
-    for (const Node* operand : node->operands) {
-      result =
-          b.select(b.binary(Op::Eq, mapped(operand), decisive), b.binary(Op::UMin, taint(operand), result), result);
+    Value offset = mapped(load->operands[kOffsetOperand]);
+    for (const Node* component : load->results) {
+      const uint32_t sizeBytes = byteSize(component->type);
+      Value unset = b.pure(Op::UnsetPushes, Type::I64, {});
+      Value own = b.binary(Op::LShr, unset, b.binary(Op::UDiv, offset, b.u64(kWordBytes)));
+      Value isUnset = b.binary(Op::Ne, b.binary(Op::And, own, b.u64(sizeBytes > kWordBytes ? 3 : 1)), b.u64(0));
+      isUnset = b.binary(Op::And, isUnset, mapped(load->operands[kValidOperand]));
+      taints_[component->id] = taintWhere(b, isUnset, TaintSource::UnsetPushConstant);
+      offset = b.binary(Op::Add, offset, b.u64(sizeBytes));
     }
-    return result;
   }
 
-  Value taintOfOperation(const Node* node) {
-    Builder& b = builder();
-    const Nodes& operands = node->operands;
-    const auto acrossLanes = [&](std::initializer_list<Value> values, uint64_t imm) {
-      return b.effect(node->op, Type::I32, std::span(values.begin(), values.size()), imm);
-    };
-    switch (node->op) {
-      case Op::And:
-      case Op::Or: return taintOfLogic(node);
-      case Op::Select:
-        return either(taint(operands[0]), b.select(mapped(operands[0]), taint(operands[1]), taint(operands[2])));
-      case Op::First: return acrossLanes({taint(operands[0])}, 0);
-      case Op::Shuffle: return either(taint(operands[1]), acrossLanes({taint(operands[0]), mapped(operands[1])}, 0));
-      case Op::Reduce:
-      case Op::InclusiveScan:
-      case Op::ExclusiveScan:
-        return acrossLanes({taint(operands[0])}, Reduction{Op::UMax, Reduction::unpack(node->imm).clusterSize}.pack());
-      default: return anyOf(operands);
-    }
+  void trackOperation(const Node* node) {
+    std::vector<Value> taints;
+    for (const Node* operand : node->operands) taints.push_back(taint(operand));
+    taints_[node->id] = taintOfOperation(builder(), node, mapped(node->operands), taints);
   }
 
   // The values, and then the taints of those that feed suspect results.
@@ -220,6 +209,7 @@ class LocalTracker : public passes::Rewriter {
       if (!isPartOfLocal(value)) {
         exported_ = either(exported_ ? exported_ : clean(), taint(value));
       } else {
+        exported_ = either(exported_ ? exported_ : clean(), grave(taint(value)));
         copied_ = copied_ ? builder().binary(Op::UMin, copied_, taint(value)) : taint(value);
       }
     }
@@ -234,14 +224,21 @@ class LocalTracker : public passes::Rewriter {
     if (isAccess(node->op)) report(anyOf(operands.first(kDataOperand)));
     if (local) {
       if (suspects_.hasLocal(local->imm)) trackAccess(node, shadows_[local->imm]);
+    } else if (suspects_.readsPushConstants(node)) {
+      trackPushConstants(node);
+    } else if (node->op == Op::Call && node->access.isSample) {
+      report(anyOf(operands.first(kDescriptorOperands)));
+      for (const Node* result : node->results) taints_[result->id] = anyOf(operands.subspan(kDescriptorOperands));
     } else if (node->op == Op::Store && copies_.contains(node->location)) {
       notePiece(node);
     } else if (node->op == Op::Store || node->op == Op::Call) {
       reportExported(node, operands.subspan(node->op == Op::Store ? kDataOperand : 0));
     } else if (node->op == Op::Atomic || node->op == Op::RayQuery) {
       report(anyOf(operands.subspan(kDataOperand)));
+    } else if (node->op == Op::StoreLanes) {
+      // A vertex shader often leaves a part of an output unset, which matters only if the fragment shader uses it.
+      report(grave(taint(operands[1])));
     } else if (node->op == Op::StoreQuads) {
-      // A vertex shader's output is only a copy: whether it matters is up to the fragment shader.
       report(either(taint(operands[2]), builder().select(mapped(operands[2]), taint(operands[1]), clean())));
     }
     copy(node);
@@ -270,23 +267,26 @@ class LocalTracker : public passes::Rewriter {
       case Op::Ballot: report(taint(node->operands[0])); return copy(node);
       default:
         if (familyOf(node->op) == Family::Effect) return rewriteEffect(node);
-        if (suspects_.hasValue(node)) taints_[node->id] = taintOfOperation(node);
-        copy(node);
+        if (suspects_.hasValue(node)) trackOperation(node);
+        node->op == Op::Taint ? bind(node, mapped(node->operands[0])) : copy(node);
     }
   }
 
+  bool tracksLocals_;
   Suspects suspects_;
   std::vector<Value> taints_;
   std::vector<Shadow> shadows_;
   std::unordered_set<const Node*> continued_;  // stores that are not the last of their instruction
   std::map<LocationId, Copy> copies_;
-  std::optional<size_t> call_;
+
   Value exported_ = nullptr;
   Value copied_ = nullptr;
 };
 
 }  // namespace
 
-Function trackLocals(Function function) { return LocalTracker(std::move(function)).run(); }
+Function trackTaints(Function function, const Options& options) {
+  return TaintTracker(std::move(function), options).run();
+}
 
 }  // namespace scoria::compiler::checkers

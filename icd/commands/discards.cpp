@@ -1,0 +1,77 @@
+#include "icd/commands/discards.hpp"
+
+#include <algorithm>
+
+#include "icd/commands/command_buffer.hpp"
+#include "icd/device/device.hpp"
+#include "icd/image/image.hpp"
+#include "image/unset_texels.hpp"
+#include "memory/address_space.hpp"
+#include "raster/target.hpp"
+#include "settings/settings.hpp"
+
+namespace scoria::icd {
+namespace {
+
+// An image without live memory is left to the command that uses it.
+void recordUnsetBox(CommandBuffer& commands, memory::DeviceAddress owner, const image::Box& box) {
+  commands.record([=](Executor& executor) {
+    std::byte* start = executor.device().addressSpace().translate(owner, box.offsetBytes + box.spanBytes());
+    if (start == nullptr) return;
+    executor.forEachRun(box.totalRows(), box.rowBytes, [&](uint64_t firstRow, uint64_t rowCount) {
+      image::markRowsUnset(box, start + box.offsetBytes, firstRow, rowCount);
+    });
+  });
+}
+
+// `Barrier` is VkImageMemoryBarrier or its "2" form. What another API hands over keeps its contents.
+template <class Barrier>
+void recordTransition(CommandBuffer& commands, const Barrier& barrier) {
+  const bool isHandedOver = barrier.srcQueueFamilyIndex == VK_QUEUE_FAMILY_EXTERNAL ||
+                            barrier.srcQueueFamilyIndex == VK_QUEUE_FAMILY_FOREIGN_EXT;
+  if (barrier.oldLayout != VK_IMAGE_LAYOUT_UNDEFINED || barrier.newLayout == barrier.oldLayout || isHandedOver) return;
+  const Image& owner = *Image::from(barrier.image);
+  const image::Layout& layout = owner.layout();
+  VkImageSubresourceRange given = barrier.subresourceRange;
+  for (VkImageAspectFlags aspects = given.aspectMask; aspects != 0; aspects &= aspects - 1) {
+    given.aspectMask = aspects & -aspects;
+    for (image::Range rest = owner.range(given); rest.levelCount > 0; --rest.levelCount, ++rest.firstLevel) {
+      const std::optional<image::Box> box = layout.locate(rest, {}, layout.blocks(rest.firstLevel));
+      if (!box) break;
+      recordUnsetBox(commands, owner.address(), *box);
+    }
+  }
+}
+
+}  // namespace
+
+bool discardsTexels(const CommandBuffer& commands) { return commands.device().settings().checks.uninit; }
+
+void recordDiscard(CommandBuffer& commands, const Discard& discard) {
+  const ViewPlane& plane = discard.plane;
+  if (!discardsTexels(commands) || plane.format == nullptr) return;
+  const raster::Rect area =
+      discard.area & raster::Rect{0, 0, static_cast<int32_t>(plane.extent[0]), static_cast<int32_t>(plane.extent[1])};
+  if (area.isEmpty()) return;
+  const raster::Attachment attachment = attachmentOf(plane);
+  for (uint32_t layer = 0; layer < plane.extent[2]; ++layer) {
+    if (!raster::isDrawnLayer(layer, discard.layerCount, discard.viewMask)) continue;
+    image::Box box = attachment.box(area, layer);
+    box.offsetBytes += plane.offsetBytes;
+    recordUnsetBox(commands, plane.image, box);
+  }
+}
+
+void recordDiscards(CommandBuffer& commands, std::span<const VkImageMemoryBarrier> barriers) {
+  if (!discardsTexels(commands)) return;
+  for (const VkImageMemoryBarrier& barrier : barriers) recordTransition(commands, barrier);
+}
+
+void recordDiscards(CommandBuffer& commands, const VkDependencyInfo& dependency) {
+  if (!discardsTexels(commands)) return;
+  for (const VkImageMemoryBarrier2& barrier :
+       std::span(dependency.pImageMemoryBarriers, dependency.imageMemoryBarrierCount))
+    recordTransition(commands, barrier);
+}
+
+}  // namespace scoria::icd
