@@ -91,6 +91,9 @@ class AddressSpace {
   Stretch::Kind forEachStretch(DeviceAddress address, uint64_t sizeBytes,
                                host::FunctionRef<void(const Stretch&)> visit) const;
 
+  // Makes regionAround() quicker for addresses that are about to be asked for.
+  void prefetchRegions(std::span<const uint64_t> addresses) const noexcept;
+
   HostCopies& hostCopies() const;
 
   // Held around work that uses table() or translate(). Memory that is freed meanwhile stays mapped until the guard

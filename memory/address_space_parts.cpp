@@ -30,6 +30,10 @@ RegionBounds AddressSpace::regionAround(DeviceAddress address) const noexcept {
   return traitsAt(address).hasRegions ? state_->regions.boundsAround(address) : RegionBounds{};
 }
 
+void AddressSpace::prefetchRegions(std::span<const uint64_t> addresses) const noexcept {
+  state_->regions.prefetch(addresses);
+}
+
 bool AddressSpace::liesInFreedRegion(DeviceAddress address, uint64_t sizeBytes) const noexcept {
   const RegionBounds region = regionAround(address);
   return region.kind == RegionBounds::Kind::Freed && region.holds(address, sizeBytes);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <iterator>
 #include <utility>
@@ -47,6 +48,17 @@ class SpanMap {
     return bounds;
   }
 
+  // Whether a search is likely to miss the cache.
+  bool isLarge() const { return chunks_.size() > 256; }
+
+  // Starts to load what a search will need, so that the cache misses of several searches overlap.
+  void prefetch(uint64_t position) const {
+    const size_t chunk = chunkFor(position);
+    if (chunk == chunks_.size()) return;
+    __builtin_prefetch(&chunks_[chunk][guessIn(chunk, position)]);
+    std::atomic_signal_fence(std::memory_order_seq_cst);  // or GCC finds that the function does nothing
+  }
+
   // The span is not empty, and replaces whatever it covers.
   void assign(Span span) {
     erase({span.begin, span.end});
@@ -82,12 +94,32 @@ class SpanMap {
     size_t index = 0;
   };
 
+  // A search without branches, since each would be mispredicted half the time.
+  size_t chunkFor(uint64_t position) const {
+    if (ends_.empty()) return 0;
+    size_t first = 0;
+    for (size_t count = ends_.size(); count > 1; count -= count / 2) {
+      first += ends_[first + count / 2 - 1] <= position ? count / 2 : 0;
+    }
+    return first + (ends_[first] <= position ? 1 : 0);
+  }
+
+  // Where in its chunk the span would be if all were of one size. `position` is below the chunk's end.
+  size_t guessIn(size_t chunk, uint64_t position) const {
+    const uint64_t begin = chunk != 0 ? ends_[chunk - 1] : std::min(chunks_[0][0].begin, position);
+    const uint64_t stride = (ends_[chunk] - begin) / chunks_[chunk].size();
+    return std::min<uint64_t>((position - begin) / std::max<uint64_t>(stride, 1), chunks_[chunk].size() - 1);
+  }
+
   // Of the first span that ends after `position`.
   Cursor find(uint64_t position) const {
-    const auto chunk = static_cast<size_t>(std::ranges::upper_bound(ends_, position) - ends_.begin());
+    const size_t chunk = chunkFor(position);
     if (chunk == chunks_.size()) return {chunk, 0};
     const Chunk& spans = chunks_[chunk];
-    return {chunk, static_cast<size_t>(std::ranges::upper_bound(spans, position, {}, &Span::end) - spans.begin())};
+    size_t index = guessIn(chunk, position);
+    while (spans[index].end <= position) ++index;
+    while (index != 0 && spans[index - 1].end > position) --index;
+    return {chunk, index};
   }
 
   void insert(Span span) {

@@ -38,6 +38,7 @@ void narrowBounds(const Frame& frame, uint64_t count, uint64_t* numbers) noexcep
   const uint64_t* const ranges = numbers + count;
   uint64_t* const ends = numbers + 2 * count;
   uint64_t* const hostOffsets = numbers + 3 * count;
+  if (count > 1) frame.dispatch->addressSpace->prefetchRegions({addresses, count});
   Stretch bounds;
   for (uint64_t lane = 0; lane < count; ++lane) {
     if (ends[lane] != memory::kDividedEnd) continue;

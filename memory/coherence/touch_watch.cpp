@@ -26,23 +26,24 @@ Range TouchWatch::widened(Range pages) const {
 }
 
 // The pages within reach are mapped first, so that a touch of one of those maps no watched page with it.
-void TouchWatch::restart(Range pages) const {
+void TouchWatch::restart(Range pages) {
   const Range near = widened(pages);
   const Range far = widened(near);
   if (firstWatched(far) == far.end) return;
-  madvise(start_ + near.begin * kPageBytes, near.length() * kPageBytes, MADV_POPULATE_READ);
+  const auto advise = [&](Range run, int advice) {
+    if (madvise(start_ + run.begin * kPageBytes, run.length() * kPageBytes, advice) != 0) isBlind_ = true;
+  };
+  advise(near, MADV_POPULATE_READ);
   for (Range run{far.begin, far.begin}; (run.begin = firstWatched({run.end, far.end})) < far.end;) {
     for (run.end = run.begin; run.end < far.end && watched_[run.end];) ++run.end;
-    madvise(start_ + run.begin * kPageBytes, run.length() * kPageBytes, MADV_DONTNEED);
+    advise(run, MADV_DONTNEED);
   }
 }
 
 uint64_t TouchWatch::firstTouched(Range pages) const {
   constexpr uint64_t kPresentBit = uint64_t{1} << 63;
   uint64_t page = firstWatched(pages);
-  if (page == pages.end) return pages.end;
-  // Without it, `restart` could not have done its work.
-  if (madvise(start_, 0, MADV_POPULATE_READ) != 0) return pages.end;
+  if (page == pages.end || isBlind_) return pages.end;
   const int table = open("/proc/self/pagemap", O_RDONLY | O_CLOEXEC);
   if (table < 0) return pages.end;
   const auto isMapped = [&](uint64_t number) {

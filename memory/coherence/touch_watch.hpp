@@ -23,7 +23,7 @@ class TouchWatch {
   void setWatched(uint64_t page, bool isWatched) { watched_[page] = isWatched; }
 
   // Forgets the touches in and near these pages.
-  void restart(Range pages) const;
+  void restart(Range pages);
 
   // The first of these pages that is watched, where it or a watched page within reach has been touched. `pages.end`
   // if there is none, or the host does not tell.
@@ -36,6 +36,7 @@ class TouchWatch {
 
   std::byte* start_;
   std::vector<bool> watched_;
+  bool isBlind_ = false;  // the kernel is too old, or the program has locked its pages in memory
 };
 
 }  // namespace scoria::memory

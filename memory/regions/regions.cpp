@@ -55,6 +55,12 @@ RegionBounds Regions::boundsAround(DeviceAddress address) const {
   return {RegionBounds::Kind::Untagged, gap.begin, gap.end};
 }
 
+void Regions::prefetch(std::span<const uint64_t> addresses) const {
+  const std::lock_guard lock(lock_.forReading());
+  if (!entries_.isLarge()) return;
+  for (const uint64_t address : addresses) entries_.prefetch(address);
+}
+
 std::optional<Region> Regions::at(DeviceAddress address) const {
   const std::lock_guard lock(lock_.forReading());
   const auto* span = entries_.at(raw(address));

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "memory/regions/region.hpp"
@@ -22,6 +23,7 @@ class Regions {
   void forget(Range buffer) noexcept;
 
   RegionBounds boundsAround(DeviceAddress address) const;
+  void prefetch(std::span<const uint64_t> addresses) const;
   std::optional<Region> at(DeviceAddress address) const;
 
  private:

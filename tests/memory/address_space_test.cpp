@@ -68,6 +68,17 @@ TEST_F(Space, TableHasAnEntryForEachGranuleOfABuffer) {
   EXPECT_EQ(entries[3].end, 0U);
 }
 
+TEST_F(Space, AwkwardBuffersCrossEverySecondMultipleWhileThoseLast) {
+  std::vector<uint64_t> crossed;
+  for (int i = 0; i < 1500; ++i) {
+    const uint64_t address = raw(space.reserve(Heap::ReplayBuffers, kMiB, {}, 256));
+    ASSERT_EQ(address % 512, 256U);
+    if (address >> 32 != (address + kMiB) >> 32) crossed.push_back(address >> 32);
+  }
+  EXPECT_EQ(crossed.size(), 1279U);
+  EXPECT_EQ(std::ranges::adjacent_find(crossed, [](uint64_t a, uint64_t b) { return b != a + 2; }), crossed.end());
+}
+
 TEST_F(Space, RefusedRequestsSayWhyAndChangeNothing) {
   const DeviceAddress taken = space.reserve(Heap::ReplayBuffers, 20 * kMiB);
   const auto expectRefusal = [&](Heap heap, DeviceAddress address, uint64_t sizeBytes, const char* reason) {

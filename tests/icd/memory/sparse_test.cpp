@@ -57,8 +57,9 @@ class Sparse : public MemoryTest {
 };
 
 TEST_F(Sparse, PointersReadZerosFromHolesAndLoseTheirStores) {
-  for (const char* checks : {"default", "all", "off"}) {
-    options.settings["SCORIA_CHECKS"] = checks;
+  for (const Settings& settings : {Settings{}, Settings{{"SCORIA_CHECKS", "all"}}, Settings{{"SCORIA_CHECKS", "off"}},
+                                   Settings{{"SCORIA_DEBUG", "1"}}}) {
+    options.settings = settings;
     const Buffer sparse = patchwork();
     EXPECT_EQ(wordsAt(sparse, kBlockWords - 40), repeated({{40, 1}, {24, 2}}));
     run(kStoreAll, {.push = {sparse.address + 2 * kBlock - 40}});
@@ -254,6 +255,41 @@ TEST_F(Sparse, ReplayGetsItsAddressBack) {
   bindPages(sparse, {page(100000, memory)});
   run(kStoreAll, {.push = {captured + 100000 * kBlock}});
   EXPECT_EQ(memory.data()[63], 7U);
+}
+
+TEST_F(Sparse, BindingReportFollowsEachRange) {
+  VkPhysicalDeviceAddressBindingReportFeaturesEXT feature{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ADDRESS_BINDING_REPORT_FEATURES_EXT, nullptr, VK_TRUE};
+  options.extensions = {VK_EXT_DEVICE_ADDRESS_BINDING_REPORT_EXTENSION_NAME};
+  options.extensionFeatures = &feature;
+  options.validate = false;
+  const Buffer sparse = create("sparse", 3 * kBlock, kResidency);
+  const Buffer memory = filled(0, 3);
+  std::vector<VkDeviceAddressBindingCallbackDataEXT> heard;
+  const VkDebugUtilsMessengerCreateInfoEXT info{
+      .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
+      .messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT,
+      .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_DEVICE_ADDRESS_BINDING_BIT_EXT,
+      .pfnUserCallback = [](auto, auto, const VkDebugUtilsMessengerCallbackDataEXT* data, void* list) -> VkBool32 {
+        static_cast<decltype(heard)*>(list)->push_back(
+            *static_cast<const VkDeviceAddressBindingCallbackDataEXT*>(data->pNext));
+        return VK_FALSE;
+      },
+      .pUserData = &heard};
+  VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
+  check(gpu().function<PFN_vkCreateDebugUtilsMessengerEXT>("vkCreateDebugUtilsMessengerEXT")(gpu().instance(), &info,
+                                                                                             nullptr, &messenger));
+  bindPages(sparse, {{0, 3 * kBlock, memory.memory}, page(1, {})});
+  freeMemory(memory);
+  gpu().function<PFN_vkDestroyDebugUtilsMessengerEXT>("vkDestroyDebugUtilsMessengerEXT")(gpu().instance(), messenger,
+                                                                                         nullptr);
+
+  std::string story;
+  for (const auto& each : heard) {
+    story += (each.bindingType == VK_DEVICE_ADDRESS_BINDING_TYPE_BIND_EXT ? " +" : " -") +
+             std::to_string((each.baseAddress - sparse.address) / kBlock) + ":" + std::to_string(each.size / kBlock);
+  }
+  EXPECT_EQ(story, " +0:3 -1:1 -0:1 -2:1");
 }
 
 TEST_F(Sparse, BadBindsAreRefused) {
