@@ -263,6 +263,10 @@ class WithGivenRecords(LauncherTest):
         self.assertEqual(places[1]["region"]["snippet"]["text"], "x = v[0]; }")
         self.assertEqual(places[3]["artifactLocation"]["uri"], "bin/test")
 
+    def test_sarif_names_the_region(self):
+        [found] = self.sarif([fault(region={"name": "lights", "offset": 256, "size": 64})])["results"]
+        self.assertEqual(found["properties"], {"region": "lights"})
+
     def test_sarif_paths_are_relative_to_the_source_root(self):
         for name in ("gpu/once.comp", "gpu/twice.comp", "old/twice.comp", ".git/once.comp"):
             self.write(f"repo/{name}", "")
