@@ -14,7 +14,7 @@ add_library(scoria_test_meshes STATIC meshes.cpp)
 
 # A Vulkan client for any driver, which the benchmarks use too.
 add_library(scoria_test_client STATIC arguments.cpp environment.cpp fault.cpp gpu.cpp gpu_buffers.cpp gpu_images.cpp
-                                      isolation.cpp kernel.cpp painter.cpp pass.cpp structures.cpp)
+                                      isolation.cpp kernel.cpp painter.cpp pass.cpp ray_program.cpp structures.cpp)
 target_link_libraries(scoria_test_client PUBLIC scoria_test_meshes scoria_test_spirv Vulkan::Vulkan
                                          PRIVATE scoria_launcher nlohmann_json::nlohmann_json)
 set_source_files_properties(environment.cpp PROPERTIES COMPILE_DEFINITIONS

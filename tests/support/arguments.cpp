@@ -46,7 +46,9 @@ Arguments::Arguments(const Gpu& gpu, VkPipelineBindPoint point, Push push, std::
     : gpu_(gpu),
       point_(point),
       stages_(point == VK_PIPELINE_BIND_POINT_COMPUTE ? VkShaderStageFlags{VK_SHADER_STAGE_COMPUTE_BIT}
-                                                      : VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT),
+              : point == VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR
+                  ? VkShaderStageFlags{VK_SHADER_STAGE_ALL}
+                  : VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT),
       push_(std::move(push)),
       bindings_(std::move(bindings)) {
   try {

@@ -53,6 +53,16 @@ struct GlslangProcess {
   GlslangProcess& operator=(const GlslangProcess&) = delete;
 };
 
+EShLanguage stageOf(const std::string& fileName) {
+  constexpr std::pair<const char*, EShLanguage> kEndings[] = {
+      {".vert", EShLangVertex},  {".frag", EShLangFragment},    {".rgen", EShLangRayGen}, {".rint", EShLangIntersect},
+      {".rahit", EShLangAnyHit}, {".rchit", EShLangClosestHit}, {".rmiss", EShLangMiss},  {".rcall", EShLangCallable}};
+  for (const auto& [ending, stage] : kEndings) {
+    if (fileName.ends_with(ending)) return stage;
+  }
+  return EShLangCompute;
+}
+
 // The oldest Vulkan that accepts SPIR-V 1.`spirvMinor`.
 glslang::EShTargetClientVersion clientFor(uint32_t spirvMinor) {
   if (spirvMinor == 0) return glslang::EShTargetVulkan_1_0;
@@ -101,13 +111,13 @@ Spirv glsl(const std::string& source, const GlslOptions& options) {
   constexpr int kVersion = 460;
   const char* text = source.c_str();
   const char* name = options.fileName.c_str();
-  const EShLanguage stage = options.fileName.ends_with(".vert")   ? EShLangVertex
-                            : options.fileName.ends_with(".frag") ? EShLangFragment
-                                                                  : EShLangCompute;
+  const EShLanguage stage = stageOf(options.fileName);
+  const std::string preamble =
+      (stage >= EShLangRayGen ? "#extension GL_EXT_ray_tracing : require\n" : "") + std::string(kPreamble);
 
   glslang::TShader shader(stage);
   shader.setStringsWithLengthsAndNames(&text, nullptr, &name, 1);
-  if (source.find("#version") == std::string::npos) shader.setPreamble(kPreamble);
+  if (source.find("#version") == std::string::npos) shader.setPreamble(preamble.c_str());
   shader.setEnvInput(glslang::EShSourceGlsl, stage, glslang::EShClientVulkan, 100);
   shader.setEnvClient(glslang::EShClientVulkan, clientFor(options.spirvMinor));
   shader.setEnvTarget(glslang::EShTargetSpv, static_cast<glslang::EShTargetLanguageVersion>(glslang::EShTargetSpv_1_0 |

@@ -21,7 +21,7 @@ struct GlslOptions {
   uint32_t spirvMinor = 5;
 };
 
-// Compiles a compute shader, or a vertex or fragment shader if the file's name ends in .vert or .frag.
+// Compiles a compute shader, or one of the stage that the file's name ends in, such as .frag or .rchit.
 // Source without a #version line is GLSL 4.60 with the extensions for pointers, sized
 // types, layouts, atomics and subgroups enabled, and with these pointer types, each a block of `T v[]`:
 // Uints, Ints, Floats and Vec4s. Line 1 is the first line of `source` either way.

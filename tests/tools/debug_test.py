@@ -289,6 +289,30 @@ class Others(GdbTest):
         ])
         self.assert_same_results(output, "shader.frag")
 
+    def test_stepping_from_a_ray_into_its_hit_shader(self):
+        for name in ("0.rgen", "0.rchit"):
+            self.write(name, source_of(name))
+        in_camera = rf"in main \(\) at 0.rgen:{line_of('0.rgen', 'trace')}\n"
+        output = self.session(["0.rgen"], [
+            ("scoria invocation 1",),
+            (f"break 0.rgen:{line_of('0.rgen', 'trace')}", "pending"),
+            ("run", shown("trace")),
+            ("step", r"main \(\) at 0.rchit"),
+            (f"until 0.rchit:{line_of('0.rchit', 'add')}", shown("add")),
+            ("bt", rf"#0 +main \(\) at 0.rchit:\d+\n#1 .* {in_camera}#2 .* in scoria_debug_dispatch .*\n$"),
+            ("info locals", "lit = 20\n", "shade = 1\n", "tint = 10\n"),
+            ("scoria invocation 3", shown("add")),
+            ("print shade", value("3")),
+            ("up", in_camera),
+            ("print origin.x", value("3.5")),
+            ("down",),
+            ("finish", r"main \(\) at 0.rgen"),
+            (f"advance 0.rgen:{line_of('0.rgen', 'store')}", shown("store")),
+            ("print shade", value("23")),
+            ("continue", "exited normally"),
+        ])
+        self.assert_same_results(output, "0.rgen")
+
     def test_without_gdb_nothing_traps(self):
         modules = [self.compile(name, flag) for name in ("tour.comp", "faults.comp") for flag in ("-g", "-g0")]
         result = self.scoria("run", "--error-exitcode=0", "--debug", "--", SUBJECT, *modules)

@@ -6,14 +6,18 @@
 // With SUBJECT_IS_IDLE set, it makes the pipelines and does not use them.
 //
 // A file whose name ends in .frag is GLSL instead. It shades 8 by 4 pixels of one float each, which are the results.
+// So is one that ends in .rgen, and the .rchit beside it. They trace a row of 8 rays at a square 2 away.
+#include <bit>
 #include <cstdio>
 #include <cstdlib>
+#include <filesystem>
 #include <fstream>
 #include <numeric>
 #include <sstream>
 
 #include "tests/support/kernel.hpp"
 #include "tests/support/painter.hpp"
+#include "tests/support/ray_program.hpp"
 
 using namespace scoria::tests;
 
@@ -45,11 +49,27 @@ Buffer dispatch(Gpu& gpu, std::ifstream& file) {
   return results;
 }
 
+std::string textOf(const std::ifstream& file) {
+  std::ostringstream text;
+  text << file.rdbuf();
+  return text.str();
+}
+
+Buffer trace(Gpu& gpu, std::filesystem::path path) {
+  const Structures structures(gpu);
+  const Structure scene = structures.scene({instanceOf(structures.mesh(flatSheet(1, 0)).address, {0, 0, 2}, 8)});
+  const Buffer results = gpu.buffer("results", 8 * sizeof(float));
+  const RayProgram program(gpu, {.generation = textOf(std::ifstream(path)),
+                                 .hits = {{textOf(std::ifstream(path.replace_extension(".rchit")))}},
+                                 .push = {scene.address, results}});
+  program.record(kHitTable, 0)[8] = std::bit_cast<uint32_t>(10.0F);
+  check(program.run({8}));
+  return results;
+}
+
 Buffer draw(Gpu& gpu, const std::ifstream& file) {
-  std::ostringstream source;
-  source << file.rdbuf();
   const Pass pass{.colors = {attachment(gpu, {.extent = {8, 4, 1}})}};
-  const Painter painter(gpu, pass, {.fragment = source.str()});
+  const Painter painter(gpu, pass, {.fragment = textOf(file)});
   check(gpu.submit([&](VkCommandBuffer commands) { pass.record(commands, [&] { painter.record(commands); }); }));
   return gpu.download(pass.first(), sizeof(float) * 8 * 4);
 }
@@ -61,8 +81,13 @@ int main(int argc, char** argv) {
     std::ifstream file(argv[i], std::ios::binary);
     Settings settings{{"SCORIA_CACHE", "cache"}};
     if (const char* report = std::getenv("SCORIA_REPORT")) settings["SCORIA_REPORT"] = report;
-    Gpu gpu({.settings = settings, .validate = false, .manifest = std::getenv("VK_DRIVER_FILES")});
-    const Buffer results = std::string_view(argv[i]).ends_with(".frag") ? draw(gpu, file) : dispatch(gpu, file);
+    GpuOptions options{.settings = settings, .validate = false, .manifest = std::getenv("VK_DRIVER_FILES")};
+    const RayPipelineFeatures features(options);
+    Gpu gpu(options);
+    const std::string_view name = argv[i];
+    const Buffer results = name.ends_with(".frag")   ? draw(gpu, file)
+                           : name.ends_with(".rgen") ? trace(gpu, name)
+                                                     : dispatch(gpu, file);
     std::printf("results:");
     for (const uint32_t bits : results.read()) std::printf(" %x", bits);
     std::printf("\n");

@@ -1,0 +1,1 @@
+scoria_test(ray_pipelines DRIVER)
