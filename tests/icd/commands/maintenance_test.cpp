@@ -124,6 +124,27 @@ TEST_F(Maintenance, EachBindingHasItsOwnResult) {
   for (const VkBindBufferMemoryInfo& bind : binds) vkDestroyBuffer(device(), bind.buffer, nullptr);
 }
 
+TEST_F(Maintenance, MapsThroughTheNewerForm) {
+  const Buffer data = buffer("data", Words{1, 2});
+  const VkMemoryUnmapInfo unmap{.sType = VK_STRUCTURE_TYPE_MEMORY_UNMAP_INFO, .memory = data.memory};
+  check(SCORIA_COMMAND(vkUnmapMemory2KHR)(device(), &unmap));
+  const VkMemoryMapInfo map{.sType = VK_STRUCTURE_TYPE_MEMORY_MAP_INFO, .memory = data.memory, .offset = 4, .size = 4};
+  void* second = nullptr;
+  check(SCORIA_COMMAND(vkMapMemory2KHR)(device(), &map, &second));
+  EXPECT_EQ(*static_cast<uint32_t*>(second), 2);
+}
+
+TEST_F(Maintenance, ListsLayoutsIntoTheCallersOwnArrays) {
+  VkImageLayout first = VK_IMAGE_LAYOUT_UNDEFINED;
+  VkPhysicalDeviceHostImageCopyProperties copies{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES, .copySrcLayoutCount = 1, .pCopySrcLayouts = &first};
+  VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &copies};
+  vkGetPhysicalDeviceProperties2(gpu().physicalDevice(), &properties);
+  EXPECT_EQ(first, VK_IMAGE_LAYOUT_GENERAL);
+  EXPECT_EQ(copies.copySrcLayoutCount, 1);
+  EXPECT_GT(copies.copyDstLayoutCount, 1);
+  EXPECT_EQ(copies.pCopyDstLayouts, nullptr);
+}
+
 TEST_F(Maintenance, TheHostCopiesToBetweenAndFromImages) {
   constexpr VkImageSubresourceLayers kLayers{VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, VK_REMAINING_ARRAY_LAYERS};
   constexpr VkImageLayout kGeneral = VK_IMAGE_LAYOUT_GENERAL;
