@@ -24,23 +24,31 @@ void recordUnsetBox(CommandBuffer& commands, memory::DeviceAddress owner, const 
   });
 }
 
-// `Barrier` is VkImageMemoryBarrier or its "2" form. What another API hands over keeps its contents.
-template <class Barrier>
-void recordTransition(CommandBuffer& commands, const Barrier& barrier) {
-  const bool isHandedOver = barrier.srcQueueFamilyIndex == VK_QUEUE_FAMILY_EXTERNAL ||
-                            barrier.srcQueueFamilyIndex == VK_QUEUE_FAMILY_FOREIGN_EXT;
-  if (barrier.oldLayout != VK_IMAGE_LAYOUT_UNDEFINED || barrier.newLayout == barrier.oldLayout || isHandedOver) return;
-  const Image& owner = *Image::from(barrier.image);
+// Calls visit(box) for the texels that a transition throws away. `Transition` is a barrier, or the host's own form.
+template <class Transition, class Visit>
+void forEachDiscardedBox(const Transition& transition, const Visit& visit) {
+  if (transition.oldLayout != VK_IMAGE_LAYOUT_UNDEFINED || transition.newLayout == transition.oldLayout) return;
+  const Image& owner = *Image::from(transition.image);
   const image::Layout& layout = owner.layout();
-  VkImageSubresourceRange given = barrier.subresourceRange;
+  VkImageSubresourceRange given = transition.subresourceRange;
   for (VkImageAspectFlags aspects = given.aspectMask; aspects != 0; aspects &= aspects - 1) {
     given.aspectMask = aspects & -aspects;
     for (image::Range rest = owner.range(given); rest.levelCount > 0; --rest.levelCount, ++rest.firstLevel) {
       const std::optional<image::Box> box = layout.locate(rest, {}, layout.blocks(rest.firstLevel));
       if (!box) break;
-      recordUnsetBox(commands, owner.address(), *box);
+      visit(*box);
     }
   }
+}
+
+// `Barrier` is VkImageMemoryBarrier or its "2" form. What another API hands over keeps its contents.
+template <class Barrier>
+void recordTransition(CommandBuffer& commands, const Barrier& barrier) {
+  const bool isHandedOver = barrier.srcQueueFamilyIndex == VK_QUEUE_FAMILY_EXTERNAL ||
+                            barrier.srcQueueFamilyIndex == VK_QUEUE_FAMILY_FOREIGN_EXT;
+  if (isHandedOver) return;
+  forEachDiscardedBox(
+      barrier, [&](const image::Box& box) { recordUnsetBox(commands, Image::from(barrier.image)->address(), box); });
 }
 
 }  // namespace
@@ -72,6 +80,17 @@ void recordDiscards(CommandBuffer& commands, const VkDependencyInfo& dependency)
   for (const VkImageMemoryBarrier2& barrier :
        std::span(dependency.pImageMemoryBarriers, dependency.imageMemoryBarrierCount))
     recordTransition(commands, barrier);
+}
+
+void discardOnHost(const VkHostImageLayoutTransitionInfo& transition) {
+  const Image& owner = *Image::from(transition.image);
+  if (!owner.device().settings().checks.uninit) return;
+  memory::AddressSpace& space = owner.device().addressSpace();
+  const memory::AddressSpace::WorkGuard guard(space);
+  forEachDiscardedBox(transition, [&](const image::Box& box) {
+    std::byte* start = space.translate(owner.address(), box.offsetBytes + box.spanBytes());
+    if (start != nullptr) image::markRowsUnset(box, start + box.offsetBytes, 0, box.totalRows());
+  });
 }
 
 }  // namespace scoria::icd

@@ -27,4 +27,7 @@ void recordDiscard(CommandBuffer& commands, const Discard& discard);
 void recordDiscards(CommandBuffer& commands, std::span<const VkImageMemoryBarrier> barriers);
 void recordDiscards(CommandBuffer& commands, const VkDependencyInfo& dependency);
 
+// Takes effect at once.
+void discardOnHost(const VkHostImageLayoutTransitionInfo& transition);
+
 }  // namespace scoria::icd

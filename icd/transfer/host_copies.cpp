@@ -2,6 +2,7 @@
 //
 // A subresource is rows of texels without padding, so VK_HOST_IMAGE_COPY_MEMCPY_BIT asks for what a copy does anyway.
 #include "icd/base/error.hpp"
+#include "icd/commands/discards.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/transfer/copy_regions.hpp"
 #include "memory/address_space.hpp"
@@ -63,9 +64,10 @@ VkResult entry::vkCopyImageToImageEXT(VkDevice device, const VkCopyImageToImageI
   return VK_SUCCESS;
 }
 
-// An image has one layout in memory.
-VkResult entry::vkTransitionImageLayoutEXT(VkDevice /*device*/, uint32_t /*count*/,
-                                           const VkHostImageLayoutTransitionInfo* /*transitions*/) {
+// An image has one layout in memory, so only the `uninit` check has anything to do.
+VkResult entry::vkTransitionImageLayoutEXT(VkDevice /*device*/, uint32_t count,
+                                           const VkHostImageLayoutTransitionInfo* transitions) {
+  for (const VkHostImageLayoutTransitionInfo& transition : std::span(transitions, count)) discardOnHost(transition);
   return VK_SUCCESS;
 }
 

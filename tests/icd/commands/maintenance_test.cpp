@@ -136,13 +136,51 @@ TEST_F(Maintenance, MapsThroughTheNewerForm) {
 
 TEST_F(Maintenance, ListsLayoutsIntoTheCallersOwnArrays) {
   VkImageLayout first = VK_IMAGE_LAYOUT_UNDEFINED;
-  VkPhysicalDeviceHostImageCopyProperties copies{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES, .copySrcLayoutCount = 1, .pCopySrcLayouts = &first};
+  VkPhysicalDeviceHostImageCopyProperties copies{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES,
+                                                 .copySrcLayoutCount = 1,
+                                                 .pCopySrcLayouts = &first};
   VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &copies};
   vkGetPhysicalDeviceProperties2(gpu().physicalDevice(), &properties);
   EXPECT_EQ(first, VK_IMAGE_LAYOUT_GENERAL);
   EXPECT_EQ(copies.copySrcLayoutCount, 1);
   EXPECT_GT(copies.copyDstLayoutCount, 1);
   EXPECT_EQ(copies.pCopyDstLayouts, nullptr);
+}
+
+TEST_F(Maintenance, AHostTransitionFromUndefinedUnsetsTexelsAndAHostCopySetsThem) {
+  options.settings["SCORIA_CHECKS"] = "all";
+  constexpr VkImageLayout kGeneral = VK_IMAGE_LAYOUT_GENERAL;
+  const Image image = gpu().image({.format = VK_FORMAT_R32_UINT,
+                                   .extent = {2, 1, 1},
+                                   .usage = VK_IMAGE_USAGE_HOST_TRANSFER_BIT | VK_IMAGE_USAGE_STORAGE_BIT});
+  gpu().upload(image, buffer("earlier", Words{1, 2}), image.wholeLevel(0));
+  const VkHostImageLayoutTransitionInfo transition{VK_STRUCTURE_TYPE_HOST_IMAGE_LAYOUT_TRANSITION_INFO,
+                                                   nullptr,
+                                                   image.handle,
+                                                   VK_IMAGE_LAYOUT_UNDEFINED,
+                                                   kGeneral,
+                                                   image.all()};
+  check(SCORIA_COMMAND(vkTransitionImageLayoutEXT)(device(), 1, &transition));
+  const uint32_t texel = 5;
+  const VkMemoryToImageCopy first{VK_STRUCTURE_TYPE_MEMORY_TO_IMAGE_COPY, nullptr, &texel,   0, 0,
+                                  {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},   {},      {1, 1, 1}};
+  const VkCopyMemoryToImageInfo upload{
+      VK_STRUCTURE_TYPE_COPY_MEMORY_TO_IMAGE_INFO, nullptr, 0, image.handle, kGeneral, 1, &first};
+  check(SCORIA_COMMAND(vkCopyMemoryToImageEXT)(device(), &upload));
+
+  const auto load = [&](int32_t x) {
+    const Buffer loaded = buffer("loaded", 4);
+    run(R"(layout(binding = 0, r32ui) uniform uimage2D t; layout(push_constant) uniform Push { Uints loaded; int x; };
+           void main() { loaded.v[0] = imageLoad(t, ivec2(x, 0)).x; })",
+        {.push = {loaded, x},
+         .bindings = {
+             Binding::ofImages(VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, {{VK_NULL_HANDLE, gpu().view(image), kGeneral}})}});
+    return loaded.read()[0];
+  };
+  EXPECT_EQ(load(0), texel);
+  EXPECT_THAT(takeFaults(), testing::IsEmpty());
+  load(1);
+  expectFault("uninitialized-read", "dispatch");
 }
 
 TEST_F(Maintenance, TheHostCopiesToBetweenAndFromImages) {
