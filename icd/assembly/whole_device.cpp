@@ -6,7 +6,9 @@
 
 #include "icd/base/error.hpp"
 #include "icd/entry_points.hpp"
+#include "icd/faults/host_overrun.hpp"
 #include "memory/coherence/host_copies.hpp"
+#include "memory/shadow/unset_pattern.hpp"
 
 namespace scoria::icd {
 
@@ -46,6 +48,11 @@ WholeDevice::WholeDevice(PhysicalDevice& physicalDevice, const Allocator& alloca
   addressSpace().hostCopies().onStaleRead = [this](const memory::StaleRead& read) {
     faults::reportStaleRead(monitor_, read);
   };
+  if (memory::UnsetPages* unset = unsetPages()) {
+    unset->guards().onOverrun = [this](const memory::MappingOverrun& overrun) {
+      faults::reportHostOverrun(monitor_, overrun);
+    };
+  }
   const std::lock_guard lock(liveDevices().mutex);
   liveDevices().instances.emplace(this, &instance());
 }

@@ -10,6 +10,7 @@
 #include "icd/lifetime/lifetime_monitor.hpp"
 #include "icd/ordering/queue_order.hpp"
 #include "memory/coherence/host_copies.hpp"
+#include "memory/shadow/unset_pattern.hpp"
 #include "runtime/program.hpp"
 
 namespace scoria::icd {
@@ -44,6 +45,8 @@ Executor::~Executor() = default;
 void Executor::run(std::span<const Recording> commandBuffers) noexcept {
   const host::ScopedFloatMode floatMode;  // this may be the program's thread
   guard_.emplace(device_.addressSpace());
+  memory::UnsetPages* unset = device_.unsetPages();
+  if (unset != nullptr) unset->guards().beginWork();
   try {
     const memory::HostCopies::Work work(device_.addressSpace().hostCopies());
     for (const Recording& commands : commandBuffers) commands.execute(*this);
@@ -56,6 +59,7 @@ void Executor::run(std::span<const Recording> commandBuffers) noexcept {
   }
   if (draws_) draws_->abandon();
   paged_.dropCopies();
+  if (unset != nullptr) unset->guards().endWork();
   guard_.reset();
 }
 

@@ -54,6 +54,12 @@ void forEachCopy(std::span<const VkMappedMemoryRange> ranges, Act act) {
   }
 }
 
+// Null unless the memory's mappings are watched. Nothing is known to follow the program's own pages, or a host copy.
+memory::MappingGuards* guardsOf(const DeviceMemory& memory) {
+  memory::UnsetPages* unset = memory.device().unsetPages();
+  return unset != nullptr && !memory.isImported() && !memory.backing()->hostCopy ? &unset->guards() : nullptr;
+}
+
 std::shared_ptr<memory::Backing> makeBacking(const Device& device, const VkMemoryAllocateInfo& info) {
   if (info.allocationSize > kMaxAllocationBytes) {
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, device,
@@ -111,6 +117,7 @@ DeviceMemory::DeviceMemory(Device& owner, const VkMemoryAllocateInfo& info)
 }
 
 DeviceMemory::~DeviceMemory() {
+  if (memory::MappingGuards* guards = guardsOf(*this)) guards->unmap(this);
   device().physicalDevice().heapUsageBytes[type_.heapIndex] -= sizeBytes_;
   if (backing_->hostCopy) device().addressSpace().hostCopies().remove(*backing_->hostCopy);
   endMemory(device(), backing_, isImported_, "vkFreeMemory");
@@ -152,12 +159,17 @@ VkResult entry::vkMapMemory(VkDevice /*device*/, VkDeviceMemory handle, VkDevice
     throw Error(VK_ERROR_MEMORY_MAP_FAILED, memory,
                 "the range to map lies beyond an allocation of " + std::to_string(memory.sizeBytes()) + " bytes");
   }
+  if (memory::MappingGuards* guards = guardsOf(memory)) {
+    const uint64_t restBytes = memory.sizeBytes() - offset;
+    guards->map(&memory, {memory.hostBytes() + offset, std::min(size, restBytes)}, size < restBytes);
+  }
   *data = memory.hostBytes() + offset;
   return VK_SUCCESS;
 }
 
 // Memory stays mapped.
 void entry::vkUnmapMemory(VkDevice device, VkDeviceMemory memory) {
+  if (memory::MappingGuards* guards = guardsOf(*DeviceMemory::from(memory))) guards->unmap(DeviceMemory::from(memory));
   if (const auto& copy = DeviceMemory::from(memory)->backing()->hostCopy) {
     Device::from(device)->addressSpace().hostCopies().check(*copy);
   }

@@ -55,6 +55,16 @@ bool isUnsetAround(const std::byte* byte) {
 }
 
 std::shared_ptr<Backing> UnsetPages::take(const PagePool& pool, uint64_t sizeBytes) {
+  struct Part {
+    Part(std::shared_ptr<Backing> pages, uint64_t bytes) : whole(std::move(pages)), usable(whole->data(), bytes) {}
+    std::shared_ptr<Backing> whole;
+    Backing usable;
+  };
+  const auto part = std::make_shared<Part>(takeWhole(pool, sizeBytes + MappingGuards::kSpareBytes), sizeBytes);
+  return {part, &part->usable};
+}
+
+std::shared_ptr<Backing> UnsetPages::takeWhole(const PagePool& pool, uint64_t sizeBytes) {
   const bool isFilled = sizeBytes <= kLargestFilledBytes;
   // The pool could not reuse pages that had become the file's.
   std::shared_ptr<Backing> backing = isFilled ? pool.take(sizeBytes) : std::make_shared<Backing>(sizeBytes);

@@ -9,6 +9,7 @@
 
 #include "memory/allocation/page_pool.hpp"
 #include "memory/memory_file.hpp"
+#include "memory/shadow/mapping_guards.hpp"
 
 namespace scoria::memory {
 
@@ -33,10 +34,15 @@ bool isUnsetAround(const std::byte* byte);
 // Gives the pattern to new memory. Large blocks share its pages until they are written, so they stay uncommitted.
 class UnsetPages {
  public:
-  // Any thread may call it. Throws OutOfMemory.
+  // MappingGuards::kSpareBytes follow the block. Any thread may call it. Throws OutOfMemory.
   std::shared_ptr<Backing> take(const PagePool& pool, uint64_t sizeBytes);
 
+  MappingGuards& guards() { return guards_; }
+
  private:
+  std::shared_ptr<Backing> takeWhole(const PagePool& pool, uint64_t sizeBytes);
+
+  MappingGuards guards_;
   std::mutex mutex_;
   std::unique_ptr<MemoryFile> file_;  // holds the pattern, from the first large block on
 };

@@ -150,6 +150,36 @@ TEST_F(UnsetUpload, StaysUnsetInTheImage) {
   EXPECT_EQ(onlyFault().line, 3);
 }
 
+using HostOverrun = UnsetUpload;
+
+TEST_F(HostOverrun, PastAnAllocationIsReportedWhenWorkBegins) {
+  const Buffer staging = place("staging", allocate(4096), 0, 4096);
+  std::memset(staging.mapping, 7, 4096);
+  gpu().submit([](VkCommandBuffer) {});
+  EXPECT_THAT(takeFaults(), IsEmpty());
+  std::memset(staging.mapping, 7, 4160);
+  gpu().submit([](VkCommandBuffer) {});
+  const Fault fault = onlyFault();
+  EXPECT_EQ(fault.kind + " " + fault.buffer, "out-of-bounds staging");
+  EXPECT_EQ(fault["detail"], "the host wrote up to 64 bytes past the end of a mapping of 4096 bytes");
+}
+
+TEST_F(HostOverrun, PastAPartIsToldFromWhatTheDeviceWrites) {
+  const Buffer whole = place("whole", allocate(512), 0, 512);
+  const auto withHalfMapped = [&](const std::function<void(void*)>& use) {
+    void* half = nullptr;
+    check(vkMapMemory(device(), whole.memory, 0, 256, 0, &half));
+    use(half);
+    vkUnmapMemory(device(), whole.memory);
+  };
+  vkUnmapMemory(device(), whole.memory);
+
+  withHalfMapped([&](void*) { run(withArguments("void main() { a.v[64] = 1; }"), {.push = {whole}}); });
+  EXPECT_THAT(takeFaults(), IsEmpty());
+  withHalfMapped([](void* half) { std::memset(half, 7, 260); });
+  EXPECT_EQ(onlyFault().kind, "out-of-bounds");
+}
+
 class UnsetAttachment : public GraphicsTest {
  protected:
   UnsetAttachment() { options.settings["SCORIA_CHECKS"] = "default,uninit"; }
