@@ -3,6 +3,7 @@
 #include <array>
 #include <cstring>
 #include <string_view>
+#include <utility>
 
 #include "image/format.hpp"
 
@@ -95,6 +96,14 @@ std::string viewMismatch(const compiler::image::Declaration& declaration, const 
     return differs("the format " + std::string(declared->name), "the view has", format->name);
   if (hasNumbers(*format, declaration)) return {};
   return differs(numbersName(declaration), "the view has the format", format->name);
+}
+
+bool differsOnlyInChannels(compiler::image::Declaration declaration, const image::ViewDescriptor& view) {
+  const image::Format* declared = image::findFormat(std::exchange(declaration.format, view.state.format));
+  const image::Format* given = image::findFormat(view.state.format);
+  return declared != nullptr && given != nullptr && viewMismatch(declaration, view).empty() &&
+         declared->channelCount != given->channelCount && declared->numeric == given->numeric &&
+         declared->channels[0].bits == given->channels[0].bits;
 }
 
 }  // namespace scoria::runtime

@@ -26,4 +26,8 @@ std::optional<TypeMismatch> findTypeMismatch(const Dispatch& dispatch, uint64_t 
 // About the dimensions, samples and format of a view that is not null. Empty if they match.
 std::string viewMismatch(const compiler::image::Declaration& declaration, const image::ViewDescriptor& view);
 
+// Whether a view that does not match has only another number of the declared channels, as R8 has of RGBA8. Every device
+// makes such an access, and widely used programs rely on that.
+bool differsOnlyInChannels(compiler::image::Declaration declaration, const image::ViewDescriptor& view);
+
 }  // namespace scoria::runtime

@@ -108,7 +108,7 @@ class ImageRequest {
     if (viewPlace_ == compiler::image::kBadDescriptorIndex || samplerPlace_ == compiler::image::kBadDescriptorIndex) {
       return refuse("the index is outside the array of descriptors", ShaderFault::Cause::Index);
     }
-    if (session_.options.checks.bounds && !matchesDeclaration()) return false;
+    if (session_.options.checks.bounds && !checkDeclaration()) return false;
     if (view.state.shape == Shape::Null) return acceptNull();
     if (operation_.kind == Operation::Kind::Query) return true;
     if (operation_.usesSampler() && binding_.sampler.state.written == 0) return refuseSampler();
@@ -143,7 +143,8 @@ class ImageRequest {
     return false;
   }
 
-  bool matchesDeclaration() const {
+  // Reports a mismatch, and says whether the access may go ahead.
+  bool checkDeclaration() const {
     const auto declaration = compiler::image::Declaration::of(session_.kernel.calls[request_.site->index]);
     std::optional<TypeMismatch> wrong = findTypeMismatch(dispatch_, viewPlace_, declaration.type);
     if (!wrong && operation_.usesSampler() && binding_.sampler.state.written == 0)
@@ -154,7 +155,9 @@ class ImageRequest {
       wrong->declared = DescriptorType::CombinedImageSampler;
     if (wrong) return refuse(wrong->phrase(), ShaderFault::Cause::Mismatch);
     const std::string phrase = binding_.view.state.shape == Shape::Null ? "" : viewMismatch(declaration, binding_.view);
-    return phrase.empty() || refuse(phrase, ShaderFault::Cause::Mismatch);
+    if (phrase.empty()) return true;
+    report(ShaderFault::Cause::Mismatch, phrase);
+    return differsOnlyInChannels(declaration, binding_.view);
   }
 
   bool acceptNull() const {

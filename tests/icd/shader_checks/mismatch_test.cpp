@@ -87,6 +87,13 @@ TEST_P(Mismatch, TheViewMustHaveTheDeclaredFormat) {
   EXPECT_EQ(evaluate("uniform sampler2D t", sampled(integers), "textureSize(t, 0).x"), Floats{1});
 }
 
+TEST_P(Mismatch, AnotherNumberOfChannelsIsReportedButWorks) {
+  EXPECT_EQ(evaluate("layout(rgba8) uniform image2D t", storage(ones({.format = VK_FORMAT_R8_UNORM})),
+                     "imageLoad(t, ivec2(0))"),
+            Floats{1});
+  EXPECT_EQ(onlyFault().kind, "descriptor-mismatch");
+}
+
 TEST_P(Mismatch, AliasesThatAreUsedRightlyAreNoFault) {
   Binding both = sampled(ones());
   both.images.push_back(sampled(ones({.format = VK_FORMAT_R32_UINT, .type = VK_IMAGE_VIEW_TYPE_3D})).images[0]);
