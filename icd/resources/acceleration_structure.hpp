@@ -9,7 +9,7 @@ namespace scoria::icd {
 class AccelerationStructure
     : public DeviceChild<AccelerationStructure, VkAccelerationStructureKHR, VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR> {
  public:
-  AccelerationStructure(Device& owner, const BufferRange& range);
+  AccelerationStructure(Device& owner, const BufferRange& range, bool ownsRange = false);
   ~AccelerationStructure();
 
   // Empty for VK_NULL_HANDLE.
@@ -19,6 +19,7 @@ class AccelerationStructure
 
  private:
   BufferRange range_;
+  bool ownsRange_;  // it is a second range of addresses over the bytes in its buffer
 };
 
 }  // namespace scoria::icd

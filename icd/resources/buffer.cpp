@@ -90,6 +90,16 @@ Buffer::~Buffer() { endResource(device(), address_, sizeBytes_, "vkDestroyBuffer
 void Buffer::bind(const DeviceMemory& memory, VkDeviceSize offset) {
   device().addressSpace().bind(address_, memory.backing(), offset);
   device().bindingReport().bind(*this, address_, sizeBytes_, *memory.backing());
+  backing_ = memory.backing();
+  memoryOffsetBytes_ = offset;
+}
+
+bool Buffer::share(memory::DeviceAddress other, uint64_t offsetBytes) const {
+  std::shared_ptr<memory::Backing> backing = backing_.lock();
+  if (!backing) return false;
+  device().addressSpace().setName(other, name());
+  device().addressSpace().bind(other, std::move(backing), memoryOffsetBytes_ + offsetBytes);
+  return true;
 }
 
 VkResult entry::vkCreateBuffer(VkDevice device, const VkBufferCreateInfo* info, const VkAllocationCallbacks* callbacks,

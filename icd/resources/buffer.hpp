@@ -24,6 +24,8 @@ class Buffer : public DeviceChild<Buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER> {
   }
 
   void bind(const DeviceMemory& memory, VkDeviceSize offset);
+  // Binds another range of addresses to this buffer's memory, from `offsetBytes` on. False if it has none in one piece.
+  bool share(memory::DeviceAddress other, uint64_t offsetBytes) const;
   SparseTarget sparseTarget() const { return {*this, address_, sizeBytes_, sparseness_}; }
   uint64_t alignmentBytes() const { return alignmentBytes_; }
 
@@ -32,6 +34,8 @@ class Buffer : public DeviceChild<Buffer, VkBuffer, VK_OBJECT_TYPE_BUFFER> {
   uint64_t alignmentBytes_;
   std::optional<memory::Sparseness> sparseness_;
   memory::DeviceAddress address_;
+  std::weak_ptr<memory::Backing> backing_;
+  uint64_t memoryOffsetBytes_ = 0;
 };
 
 }  // namespace scoria::icd
