@@ -47,8 +47,8 @@ class Tracer {
   uint64_t proceed(Query* const* queries, uint64_t lanes);
 
   // The rest of what there is to know about one of a query's two hits. All is zero if there is no such hit.
-  Instance instanceOf(const Query& query, const Hit& hit) const;
-  Corners cornersOf(const Query& query, const Hit& hit) const;
+  Instance instanceOf(const Query& query, const Hit& hit);
+  Corners cornersOf(const Query& query, const Hit& hit);
 
   // Null if it has a flaw, which the witness is told of. It is valid until the next call for the same level.
   const Structure* open(const Encounter& encounter) {
@@ -67,11 +67,14 @@ class Tracer {
   };
 
   const Structure* openAnother(const Encounter& encounter, Opened& last);
+  const Structure& reopen(memory::DeviceAddress address, Level level);
 
   World world_;
   const Witness& witness_;
   Opened lastScene_;
   Opened lastObject_;
+  Opened hitScene_;
+  Opened hitObject_;
 };
 
 // The ray in an instance's space, exactly as traversal has it.

@@ -39,7 +39,10 @@ struct Keys {
     left |= lanesAtMost(keys.parts[part], splat<Ints>(farthest));
   }
   walk.top = level + (left != 0 ? 1 : 0);
-  walk.child = fork.children[static_cast<uint32_t>(key) % kWidth] | (0 - static_cast<uint32_t>(key > farthest));
+  // A box that has no child is damage, which an item that cannot exist brings to light.
+  const uint32_t child =
+      std::min(fork.children[static_cast<uint32_t>(key) % kWidth], makeChild(ChildKind::None, 0) - 1);
+  walk.child = child | (0 - static_cast<uint32_t>(key > farthest));
 }
 
 // The stack has a fork of the structure that the walk is in.

@@ -16,14 +16,13 @@
 #include "host/for_each_level.hpp"
 
 namespace scoria::rays {
-namespace {
 
-// For looking at a hit again. Whatever has happened to its structure since, there is nothing new to report.
-Structure reopen(const World& world, memory::DeviceAddress address, Level level) {
-  return openStructure(world.space, nullptr, address, level);
+// Whatever has happened to a hit's structure since, there is nothing new to report.
+const Structure& Tracer::reopen(memory::DeviceAddress address, Level level) {
+  Opened& last = level == Level::Top ? hitScene_ : hitObject_;
+  if (last.address != address) last = {address, openStructure(world_.space, nullptr, address, level)};
+  return last.structure;
 }
-
-}  // namespace
 
 const Structure* Tracer::openAnother(const Encounter& encounter, Opened& last) {
   const Level level = encounter.instanceIndex ? Level::Bottom : Level::Top;
@@ -52,15 +51,15 @@ uint64_t Tracer::proceed(Query* const* queries, uint64_t lanes) {
   return paused;
 }
 
-Instance Tracer::instanceOf(const Query& query, const Hit& hit) const {
+Instance Tracer::instanceOf(const Query& query, const Hit& hit) {
   if (hit.type == HitType::None) return {};
-  const Structure scene = reopen(world_, query.ray.scene, Level::Top);
+  const Structure& scene = reopen(query.ray.scene, Level::Top);
   if (scene.flaw != Flaw::None || hit.instanceSlot >= scene.header.itemCount) return {};
   return readAt<Instance>(scene.items() + hit.instanceSlot * sizeof(Instance));
 }
 
-Corners Tracer::cornersOf(const Query& query, const Hit& hit) const {
-  const Structure object = reopen(world_, instanceOf(query, hit).traits.object, Level::Bottom);
+Corners Tracer::cornersOf(const Query& query, const Hit& hit) {
+  const Structure& object = reopen(instanceOf(query, hit).traits.object, Level::Bottom);
   if (object.flaw != Flaw::None || object.header.content != Content::Triangles) return {};
   const uint32_t size = leafSizeAt(object.items(), object.header.itemCount, indexOf(hit.leaf));
   if (hit.placeInLeaf >= size) return {};

@@ -43,6 +43,13 @@ TEST_F(Damage, ANodeThatIsEveryOneOfItsOwnChildrenIsFound) {
   }
 }
 
+TEST_F(Damage, NodesThatWereFilledWithOnesAreFound) {
+  const rays::Structure structure = rays::openStructure(workshop.bytesAt(object), rays::Level::Bottom);
+  std::ranges::fill(workshop.bytesAt(object).subspan(structure.header.nodesOffsetBytes()), std::byte{0xFF});
+  workshop.trace(scene, std::vector(1, cameraRays(2)[3]));
+  EXPECT_EQ(workshop.flawCount(), 20U);
+}
+
 TEST_F(Damage, ScribblesEndEveryTraceAndUpdate) {
   host::WorkerPool workers(1);
   const rays::Input triangles = inputOf(mesh);
