@@ -31,6 +31,8 @@ struct Case {
 std::vector<Case> workloadCases();
 // The group `scene`, which draws, and has a mean of its own.
 std::vector<Case> sceneCases();
+// The group `rays`. A case whose name ends in `_embree` uses no driver.
+std::vector<Case> rayCases();
 std::vector<Case> costCases();
 std::vector<Case> scalingCases();
 

@@ -22,7 +22,7 @@ struct Request {
 
 std::vector<Case> casesMatching(const std::vector<std::string>& patterns) {
   std::vector<Case> cases;
-  for (const std::vector<Case>& group : {workloadCases(), sceneCases(), costCases(), scalingCases()}) {
+  for (const std::vector<Case>& group : {workloadCases(), sceneCases(), rayCases(), costCases(), scalingCases()}) {
     std::ranges::copy_if(group, std::back_inserter(cases), [&](const Case& subject) {
       return std::ranges::any_of(
           patterns, [&](const std::string& pattern) { return fnmatch(pattern.c_str(), subject.name.c_str(), 0) == 0; });

@@ -24,6 +24,7 @@
 #include "settings/settings.hpp"
 #include "tests/fuzz/region_tags.hpp"
 #include "tests/fuzz/spirv_mutation.hpp"
+#include "tests/fuzz/structures.hpp"
 
 namespace scoria::tests {
 namespace {
@@ -209,9 +210,10 @@ Seeds settingSeeds() {
 }  // namespace
 
 std::span<const FuzzTarget> fuzzTargets() {
-  static constexpr std::array<FuzzTarget, 7> kTargets{{{"spirv", readSpirv, spirvSeeds, mutateSpirv},
+  static constexpr std::array<FuzzTarget, 8> kTargets{{{"spirv", readSpirv, spirvSeeds, mutateSpirv},
                                                        {"cache_entry", readCacheEntry, cacheEntrySeeds},
                                                        {"pipeline_cache", readPipelineCache, pipelineCacheSeeds},
+                                                       {"structure", readStructure, structureSeeds},
                                                        {"suppressions", readSuppressions, suppressionSeeds},
                                                        {"layer_message", readLayerMessage, layerMessageSeeds},
                                                        {"region_tags", readRegionTags, regionTagSeeds},
