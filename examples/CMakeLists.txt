@@ -2,7 +2,7 @@ find_program(GLSLANG_VALIDATOR glslangValidator REQUIRED)
 find_package(PNG REQUIRED)
 
 scoria_library(scoria_example_common common)
-target_link_libraries(scoria_example_common PUBLIC Vulkan::Vulkan)
+target_link_libraries(scoria_example_common PUBLIC Vulkan::Vulkan PRIVATE PNG::PNG)
 add_custom_target(scoria_examples)
 
 # Builds the sources in FOLDER into the target scoria_example_FOLDER.
@@ -11,7 +11,7 @@ function(scoria_example folder program)
   add_executable(scoria_example_${folder} ${sources})
   scoria_configure(scoria_example_${folder})
   target_include_directories(scoria_example_${folder} PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-  target_link_libraries(scoria_example_${folder} PRIVATE scoria_example_common ${ARGN})
+  target_link_libraries(scoria_example_${folder} PRIVATE scoria_example_common)
   set_target_properties(scoria_example_${folder} PROPERTIES OUTPUT_NAME ${program})
   add_dependencies(scoria_examples scoria_example_${folder})
 endfunction()
@@ -37,6 +37,9 @@ scoria_example(arena scoria-arena)
 target_include_directories(scoria_example_arena PRIVATE ${PROJECT_SOURCE_DIR}/include)
 scoria_embed_shader(arena advance.comp advance kAdvance)
 
-scoria_example(knots scoria-knots PNG::PNG)
+scoria_example(knots scoria-knots)
 scoria_embed_shader(knots pull.vert pull kPull)
 scoria_embed_shader(knots shade.frag shade kShade)
+
+scoria_example(path_tracer scoria-path-tracer)
+scoria_embed_shader(path_tracer paths.comp paths kPaths)

@@ -37,7 +37,7 @@ Gpu::Cleanup::~Cleanup() {
   for (auto step = steps.rbegin(); step != steps.rend(); ++step) (*step)();
 }
 
-Gpu::Gpu(const Needs& needs) : captureReplay_(needs.captureReplay) {
+Gpu::Gpu(const Needs& needs) : captureReplay_(needs.captureReplay), rayQueries_(needs.rayQueries) {
   createInstance(needs.instanceExtensions);
   createDevice(needs);
 }
@@ -70,6 +70,19 @@ void Gpu::createDevice(const Needs& needs) {
   VkPhysicalDeviceDynamicRenderingFeatures rendering{
       .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_FEATURES,
       .dynamicRendering = needs.queue == VK_QUEUE_GRAPHICS_BIT ? VK_TRUE : VK_FALSE};
+  VkPhysicalDeviceRayQueryFeaturesKHR queries{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_RAY_QUERY_FEATURES_KHR,
+                                              .rayQuery = VK_TRUE};
+  VkPhysicalDeviceAccelerationStructureFeaturesKHR structures{
+      .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ACCELERATION_STRUCTURE_FEATURES_KHR,
+      .pNext = &queries,
+      .accelerationStructure = VK_TRUE};
+  std::vector<const char*> extensions = needs.deviceExtensions;
+  if (rayQueries_) {
+    rendering.pNext = &structures;
+    extensions.insert(extensions.end(),
+                      {VK_KHR_DEFERRED_HOST_OPERATIONS_EXTENSION_NAME, VK_KHR_ACCELERATION_STRUCTURE_EXTENSION_NAME,
+                       VK_KHR_RAY_QUERY_EXTENSION_NAME});
+  }
   const VkPhysicalDeviceBufferDeviceAddressFeatures features{
       .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_FEATURES,
       .pNext = &rendering,
@@ -79,8 +92,8 @@ void Gpu::createDevice(const Needs& needs) {
                                 .pNext = &features,
                                 .queueCreateInfoCount = 1,
                                 .pQueueCreateInfos = &queue,
-                                .enabledExtensionCount = static_cast<uint32_t>(needs.deviceExtensions.size()),
-                                .ppEnabledExtensionNames = needs.deviceExtensions.data()};
+                                .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
+                                .ppEnabledExtensionNames = extensions.data()};
   check(vkCreateDevice(physicalDevice_, &info, nullptr, &device_), "vkCreateDevice");
   atEnd([this] { vkDestroyDevice(device_, nullptr); });
   vkGetDeviceQueue(device_, queueFamily_, 0, &queue_);
@@ -120,6 +133,10 @@ Buffer Gpu::createBuffer(const std::string& name, const Memory& memory, VkDevice
                           .size = sizeBytes,
                           .usage = VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
                                    VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
+  if (rayQueries_) {
+    info.usage |= VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR |
+                  VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR;
+  }
   if (captureReplay_) {
     info.flags = VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
     info.pNext = &request;
@@ -155,11 +172,12 @@ void Gpu::bindMemory(VkImage image) {
 void Gpu::run(const std::function<void(VkCommandBuffer)>& record) {
   VkCommandBuffer commands = beginCommands();
   record(commands);
-  const VkMemoryBarrier toHost{.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
-                               .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
-                               .dstAccessMask = VK_ACCESS_HOST_READ_BIT};
-  vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &toHost, 0,
-                       nullptr, 0, nullptr);
+  const VkMemoryBarrier toReaders{.sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,
+                                  .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
+                                  .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_HOST_READ_BIT};
+  vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
+                       VK_PIPELINE_STAGE_ALL_COMMANDS_BIT | VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &toReaders, 0, nullptr, 0,
+                       nullptr);
   check(vkEndCommandBuffer(commands), "vkEndCommandBuffer");
 
   const VkSubmitInfo submit{

@@ -30,6 +30,7 @@ struct Buffer {
 struct Needs {
   VkQueueFlagBits queue = VK_QUEUE_COMPUTE_BIT;
   bool captureReplay = false;  // memory and buffers get opaque addresses, which a later run can ask for again
+  bool rayQueries = false;     // with acceleration structures, which any buffer can then hold or be built from
   std::vector<const char*> instanceExtensions;
   std::vector<const char*> deviceExtensions;
 };
@@ -61,7 +62,7 @@ class Gpu {
   }
   void atEnd(std::function<void()> step) { cleanup_.steps.push_back(std::move(step)); }
 
-  // Records commands, runs them, and waits until the host can read what they wrote.
+  // Records commands, runs them, and waits until the host and later commands can read what they wrote.
   void run(const std::function<void(VkCommandBuffer)>& record);
 
   // Runs one workgroup of a compute shader, with `arguments` as its push constants, and waits as run() does.
@@ -79,6 +80,7 @@ class Gpu {
   VkCommandBuffer beginCommands();
 
   bool captureReplay_;
+  bool rayQueries_;
   VkInstance instance_ = VK_NULL_HANDLE;
   VkPhysicalDevice physicalDevice_ = VK_NULL_HANDLE;
   VkDevice device_ = VK_NULL_HANDLE;

@@ -2,15 +2,14 @@
 // the vertex shader pulls each one's indices and vertices through pointers.
 //
 // With --open-seam, the largest knot's indices run one ring past its vertices.
-#include <png.h>
-
 #include <cstdio>
 #include <cstring>
 #include <stdexcept>
 #include <string_view>
 
+#include "examples/common/meshes.hpp"
+#include "examples/common/picture.hpp"
 #include "examples/knots/canvas.hpp"
-#include "examples/knots/meshes.hpp"
 
 namespace example {
 namespace {
@@ -84,14 +83,6 @@ class Arena {
   size_t usedBytes_ = 0;
 };
 
-void writePng(const std::string& path, std::span<const std::byte> pixels) {
-  png_image image{
-      .version = PNG_IMAGE_VERSION, .width = kSize.width, .height = kSize.height, .format = PNG_FORMAT_BGRA};
-  if (png_image_write_to_file(&image, path.c_str(), 0, pixels.data(), 0, nullptr) == 0) {
-    throw std::runtime_error("cannot write " + path + ": " + image.message);
-  }
-}
-
 void drawKnots(const Options& options) {
   Needs needs{.queue = VK_QUEUE_GRAPHICS_BIT};
   if (options.present) {
@@ -123,7 +114,7 @@ void drawKnots(const Options& options) {
     }
     draw(floor, scene[floor].object.next, 1);
   });
-  writePng(options.path, pixels);
+  writePng(options.path, kSize, pixels);
   if (options.present) canvas.present();
 }
 

@@ -1,24 +1,9 @@
 // The example that draws, on its own and under GFXReconstruct.
-#include <png.h>
-
-#include <array>
-
 #include "tests/examples/example_test.hpp"
+#include "tests/examples/pictures.hpp"
 
 namespace scoria::tests {
 namespace {
-
-using Pixel = std::array<uint8_t, 3>;  // blue, green and red
-using Pixels = std::vector<Pixel>;
-
-Pixels readPng(const std::string& path) {
-  png_image image{.version = PNG_IMAGE_VERSION};
-  if (png_image_begin_read_from_file(&image, path.c_str()) == 0) throw std::runtime_error(image.message);
-  image.format = PNG_FORMAT_BGR;
-  Pixels pixels(size_t{image.width} * image.height);
-  if (png_image_finish_read(&image, nullptr, pixels.data(), 0, nullptr) == 0) throw std::runtime_error(image.message);
-  return pixels;
-}
 
 // As GFXReconstruct writes them: uncompressed, from the bottom row up.
 Pixels readBmp(const std::string& path) {

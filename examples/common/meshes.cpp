@@ -1,4 +1,4 @@
-#include "examples/knots/meshes.hpp"
+#include "examples/common/meshes.hpp"
 
 #include <cmath>
 #include <numbers>

@@ -1,4 +1,4 @@
-// The example's geometry.
+// The examples' geometry.
 #pragma once
 
 #include <array>
@@ -7,7 +7,7 @@
 
 namespace example {
 
-// As in scene.glsl.
+// As in their shaders.
 struct Vertex {
   std::array<float, 4> position;
   std::array<float, 4> normal;
