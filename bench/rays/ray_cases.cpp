@@ -116,6 +116,9 @@ std::vector<Case> rayCases() {
         name, [scene = make](const auto&) { return traceWithEmbree(scene()); },
         [scene = make](const auto& options) { return traceWithDriver(options, scene()); });
   }
+  cases.push_back({"rays.pipeline",
+                   [](const auto& options) { return traceWithPipeline(options, tiled(), kPictureSide); },
+                   "rays.instances"});
   add("rays.build", [](const auto&) { return buildWithEmbree(landscape()); }, buildWithDriver);
   return cases;
 }

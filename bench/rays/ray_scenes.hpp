@@ -19,6 +19,9 @@ struct RayScene {
   std::vector<tests::Ray> rays;
 };
 
+// The rays are the pixels of a square picture.
+Figures traceWithPipeline(tests::GpuOptions options, const RayScene& scene, uint32_t pictureSide);
+
 // These two use all cores, and throw if the benchmarks were built without Embree.
 Figures traceWithEmbree(const RayScene& scene);
 Figures buildWithEmbree(const tests::Mesh& mesh);
