@@ -23,7 +23,7 @@ ir::Access stepped(ir::Access access, uint64_t offsetBytes) {
 }
 
 // Calls `visit(address, type, components, access)` for each access that a value takes. Only the first checks the
-// pointer's alignment.
+// pointer's declared alignment.
 template <class Visit>
 class AccessSplitter {
  public:

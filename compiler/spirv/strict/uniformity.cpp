@@ -17,7 +17,9 @@ constexpr uint32_t kLongestMarkedChain = 16;
 // there too. What comes through a call or a variable is given the benefit of the doubt.
 bool isMarkedNonUniform(const Module& module, Id id, uint32_t depth = 0) {
   if (module.has(id, spv::Decoration::NonUniform)) return true;
-  const Instruction& definition = module.definition(id);
+  const Instruction& whole = module.definition(id);
+  const bool startsWithType = whole.op() == OpUntypedAccessChainKHR || whole.op() == OpUntypedInBoundsAccessChainKHR;
+  const Instruction definition = whole.dropOperands(startsWithType ? 1 : 0);
   const auto isInOperands = [&](size_t count) {
     for (size_t i = 0; i < count; ++i) {
       const Id operand = definition.id(i);
@@ -30,6 +32,8 @@ bool isMarkedNonUniform(const Module& module, Id id, uint32_t depth = 0) {
   switch (depth < kLongestMarkedChain ? definition.op() : OpNop) {
     case OpAccessChain:
     case OpInBoundsAccessChain:
+    case OpUntypedAccessChainKHR:
+    case OpUntypedInBoundsAccessChainKHR:
     case OpPtrAccessChain:
     case OpSampledImage: return isInOperands(definition.size());
     case OpLoad:
@@ -37,6 +41,8 @@ bool isMarkedNonUniform(const Module& module, Id id, uint32_t depth = 0) {
     case OpImage:
     case OpImageTexelPointer: return isInOperands(1);
     case OpVariable:
+    case OpUntypedVariableKHR:
+
       if (module.has(id, spv::Decoration::Binding)) return false;
       [[fallthrough]];
     default: return hasCapability(module, spv::Capability::ShaderNonUniform);
@@ -74,7 +80,7 @@ void checkOperand(Translator& translator, Id id) {
 size_t resourceOperandsOf(Translator& translator, const Instruction& instruction) {
   const spv::Op op = instruction.op();
   if (op == OpLoad) return innermost(translator.resultType(instruction)).isOpaque() ? 0 : 1;
-  if (op == OpCopyMemory) return 2;
+  if (op == OpCopyMemory || op == OpCopyMemorySized) return 2;
   const bool usesImage = op >= OpImageSampleImplicitLod && op <= OpImageQuerySamples && op != OpImage;
   const bool isAtomic = (op >= OpAtomicLoad && op <= OpAtomicXor) || op == OpAtomicFAddEXT || op == OpAtomicFMinEXT ||
                         op == OpAtomicFMaxEXT;

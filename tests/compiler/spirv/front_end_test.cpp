@@ -170,7 +170,7 @@ TEST(Translation, AConstantArrayBecomesOneTable) {
   EXPECT_EQ(accessesOf(function, ir::Op::Load, ir::Op::TableWindow).size(), 2);
 }
 
-TEST(Translation, OnlyTheFirstAccessOfACompositeChecksAlignment) {
+TEST(Translation, OnlyTheFirstAccessOfACompositeChecksItsDeclaredAlignment) {
   const ir::Function function = translate(glsl(R"(
     layout(buffer_reference, buffer_reference_align = 16) buffer Matrix { mat3 m; };
     layout(push_constant) uniform Push { Matrix matrix; };
@@ -181,7 +181,7 @@ TEST(Translation, OnlyTheFirstAccessOfACompositeChecksAlignment) {
     EXPECT_EQ(store->operands.size(), ir::kDataOperand + 3);
     alignments.push_back(store->access.alignment);
   }
-  EXPECT_THAT(alignments, testing::ElementsAre(16, 0, 0));
+  EXPECT_THAT(alignments, testing::ElementsAre(16, 4, 4));
 }
 
 TEST(Translation, SwitchesAndSequencesStayFlat) {

@@ -13,6 +13,8 @@ using image::Numeric;
 
 class Formats : public ImageTest {
  protected:
+  Formats() { options.validate = false; }  // the layer may not know the newest formats
+
   // The uncompressed colour formats of one GLSL type that have a feature.
   std::vector<const Format*> formatsWith(VkFormatFeatureFlags feature, const std::string& prefix) {
     std::vector<const Format*> found;
