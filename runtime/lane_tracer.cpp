@@ -1,5 +1,8 @@
 #include "runtime/lane_tracer.hpp"
 
+#include <algorithm>
+#include <bit>
+#include <cmath>
 #include <optional>
 #include <string>
 
@@ -17,12 +20,32 @@ rays::World worldOf(const Frame& frame) {
   return {*dispatch.addressSpace, dispatch.structures, dispatch.stop, frame.session->options.cpu};
 }
 
+// Which of Vulkan's rules for a ray it breaks, from VUID-RuntimeSpirv-OpRayQueryInitializeKHR-06348 on. Empty if none.
+std::string_view brokenRuleOf(const rays::Ray& ray) {
+  using namespace rays;
+  const auto isFinite = [](const Point& point) {
+    return std::ranges::all_of(point, [](float value) { return std::isfinite(value); });
+  };
+  if (!isFinite(ray.origin)) return "the ray's origin is not finite";
+  if (!isFinite(ray.direction)) return "the ray's direction is not finite";
+  if (!(ray.minDistance >= 0)) return "the ray's least distance is negative, or is not a number";
+  if (!(ray.maxDistance >= ray.minDistance)) return "the ray's greatest distance is below its least, or is not a number";
+  constexpr std::array kExclusive{kRayOpaque | kRayNoOpaque | kRayCullOpaque | kRayCullNoOpaque,
+                                  kRaySkipTriangles | kRayCullBackFaces | kRayCullFrontFaces, kRaySkipTriangles | kRaySkipBoxes};
+  const bool conflicts = std::ranges::any_of(kExclusive, [&](uint32_t flags) { return std::popcount(ray.flags & flags) > 1; });
+  return conflicts ? "the ray has flags that exclude each other" : "";
+}
+
 }  // namespace
 
 LaneTracer::LaneTracer(const Request& request) : request_(request), tracer_(worldOf(request.frame), *this) {}
 
 void LaneTracer::start(uint32_t lane, rays::Query& query, const rays::Ray& ray) {
   query.start(ray);
+  if (request_.frame.session->options.checks.strict) {
+    const std::string_view rule = brokenRuleOf(ray);
+    if (!rule.empty()) report(lane, {.cause = ShaderFault::Cause::Undefined, .detail = rule});
+  }
   const uint64_t scene = raw(ray.scene);
   if (scene != 0 && (scene < kNullDescriptorBit || scene > kBadIndexScene)) return;
   query.terminate();
@@ -37,7 +60,8 @@ uint64_t LaneTracer::proceed(rays::Query* const* queries, uint64_t lanes) {
 
 void LaneTracer::report(uint32_t lane, ShaderFault fault) const {
   const Frame& frame = request_.frame;
-  if ((frame.helperLanes >> lane & 1) != 0 || !frame.session->options.checks.bounds) return;
+  const bool isChecked = frame.session->options.checks.bounds || fault.cause == ShaderFault::Cause::Undefined;
+  if ((frame.helperLanes >> lane & 1) != 0 || !isChecked) return;
   const ShaderFault placed = request_.fault(fault.cause, lane);
   fault.location = placed.location;
   fault.invocation = placed.invocation;

@@ -153,6 +153,22 @@ TEST_F(RayFaults, ARayInAMesh) {
   EXPECT_EQ(expectFault("invalid-structure", "mesh", "is bottom-level, but must be top-level").line, 2U);
 }
 
+TEST_F(RayFaults, ARayThatVulkanLeavesUndefinedUnderStrict) {
+  options.settings["SCORIA_CHECKS"] = "strict";
+  const Structure scene = sceneAt(1);
+  const auto begin = [&](const std::string& arguments) {
+    compute(scene.address, "rayQueryInitializeEXT(query, scene, " + arguments + ");");
+  };
+  begin("gl_RayFlagsOpaqueEXT | gl_RayFlagsCullBackFacingTrianglesEXT, 1, vec3(0), 0, vec3(0), 0");
+  EXPECT_THAT(takeFaults(), testing::IsEmpty());
+  begin("0, 1, vec3(0), 0, vec3(uintBitsToFloat(0x7F800000u)), 1");
+  expectFault("undefined-value", "", "direction is not finite");
+  begin("0, 1, vec3(0), 2, vec3(1), 1");
+  expectFault("undefined-value", "", "below its least");
+  begin("gl_RayFlagsOpaqueEXT | gl_RayFlagsCullNoOpaqueEXT, 1, vec3(0), 0, vec3(1), 1");
+  expectFault("undefined-value", "", "exclude each other");
+}
+
 TEST_F(RayFaults, ARayInNoScene) {
   EXPECT_EQ(depthOf(0), -1);
   expectFault("null-pointer", "", "the ray's scene");
