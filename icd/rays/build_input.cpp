@@ -76,10 +76,11 @@ class GeometryReader {
     InputArray vertices{data.vertexData, isIndexed ? 0 : range_.primitiveOffset, geometry_.format->blockBytes,
                         data.vertexStride, geometry_.format->channels[0].bits / 8U};
     vertices.offsetBytes = vertices.element(range_.firstVertex).offsetBytes;
+    vertices = unbiased(vertices);
     if (isIndexed) {
       const uint32_t indexBytes = indexBytesOf(data.indexType);
-      geometry_.indices =
-          consume({data.indexData, range_.primitiveOffset, indexBytes, indexBytes, indexBytes}, 3, "an index");
+      geometry_.indices = consume(
+          unbiased({data.indexData, range_.primitiveOffset, indexBytes, indexBytes, indexBytes}), 3, "an index");
       readIndexedVertices(vertices);
     } else {
       geometry_.elements = consume(vertices, 3, "a vertex");
@@ -90,8 +91,8 @@ class GeometryReader {
   }
 
   rays::Geometry boxes() && {
-    const InputArray boxes{data_.aabbs.data, range_.primitiveOffset, sizeof(VkAabbPositionsKHR), data_.aabbs.stride,
-                           sizeof(uint64_t)};
+    const InputArray boxes = unbiased(
+        {data_.aabbs.data, range_.primitiveOffset, sizeof(VkAabbPositionsKHR), data_.aabbs.stride, sizeof(uint64_t)});
     geometry_.elements = consume(boxes, 1, "the box");
     findUnset(boxes, 1);
     return geometry_;
@@ -100,9 +101,10 @@ class GeometryReader {
   std::vector<rays::Placement> instances() && {
     const bool arePointers = data_.instances.arrayOfPointers != VK_FALSE;
     const uint64_t sizeBytes = arePointers ? sizeof(VkDeviceAddress) : sizeof(VkAccelerationStructureInstanceKHR);
-    const rays::Elements list = consume({data_.instances.data, range_.primitiveOffset, sizeBytes, sizeBytes,
-                                         arePointers ? uint32_t{sizeof(VkDeviceAddress)} : kMatrixAlignmentBytes},
-                                        1, {});
+    const rays::Elements list =
+        consume(unbiased({data_.instances.data, range_.primitiveOffset, sizeBytes, sizeBytes,
+                          arePointers ? uint32_t{sizeof(VkDeviceAddress)} : kMatrixAlignmentBytes}),
+                1, {});
     std::vector<rays::Placement> placements(geometry_.primitiveCount);
     for (uint32_t index = 0; index < placements.size(); ++index) {
       placements[index].instance.traits.index = index;
@@ -115,6 +117,18 @@ class GeometryReader {
  private:
   std::string nameOf(uint64_t primitive) const {
     return "geometry " + to_string(number_) + ", primitive " + to_string(primitive);
+  }
+
+  // Only the sum of an address and its range's offset has to be in a buffer, so the address may lie just before one.
+  InputArray unbiased(InputArray array) const {
+    const memory::AddressSpace& space = access_.device().addressSpace();
+    const BufferRange first = array.element(0);
+    if (access_.isOnHost() || space.tenancy(first.buffer) != memory::Tenancy::Bound ||
+        space.hasRange(first.buffer, 0, 1) || !space.hasRange(first.address(), 0, 1))
+      return array;
+    array.base.deviceAddress = raw(first.address());
+    array.offsetBytes = 0;
+    return array;
   }
 
   rays::Elements reach(const InputArray& array) const {
@@ -176,8 +190,9 @@ class GeometryReader {
   }
 
   void readTransform() {
-    const BufferRange range{DeviceAddress{data_.triangles.transformData.deviceAddress}, range_.transformOffset,
-                            sizeof(rays::TransformRows)};
+    const BufferRange range = unbiased({data_.triangles.transformData, range_.transformOffset,
+                                        sizeof(rays::TransformRows), 0, kMatrixAlignmentBytes})
+                                  .element(0);
     const std::string detail = "while reading the transform of geometry " + to_string(number_);
     const auto bytes = access_.read({range, StructureUse::BuildInput, detail, kMatrixAlignmentBytes});
     if (!bytes.empty()) geometry_.transform = rays::byColumns(rays::readAt<rays::TransformRows>(bytes.data()));

@@ -81,6 +81,23 @@ TEST_F(RayObjects, IndirectTracesReadTheirSizeAndTables) {
   EXPECT_EQ(results.read(), kNumbered);
 }
 
+TEST_F(RayObjects, RaysMeetGeometryWhoseAddressesLieBeforeTheirBuffers) {
+  options.validate = false;
+  const Structures structures(gpu());
+  Geometry sheet = structures.triangles({{{0, 0, 2}, {4, 0, 2}, {0, 4, 2}}, {0, 1, 2}});
+  const VkTransformMatrixKHR shift{{{1, 0, 0, 3}, {0, 1, 0, 0}, {0, 0, 1, 0}}};
+  sheet.range = {.primitiveCount = 1, .primitiveOffset = 8, .firstVertex = 2, .transformOffset = 32};
+  auto& triangles = sheet.description.geometry.triangles;
+  triangles.indexData.deviceAddress -= 8;
+  triangles.vertexData.deviceAddress -= 2 * sizeof(Point);
+  triangles.maxVertex += 2;
+  triangles.transformData.deviceAddress = structures.buffer("shift", sizeof shift, &shift).address - 32;
+  RayShaders shaders = withArguments(numbering());
+  shaders.push = {structures.scene({instanceOf(structures.run(structures.plan("sheet", {sheet})).address)}).address,
+                  results, 0U};
+  EXPECT_EQ(resultsOf(RayProgram(gpu(), shaders)), (Words{9, 9, 9, 1, 1, 1, 1, 9, 9, 9}));
+}
+
 TEST_F(RayObjects, WhatCannotBeMadeIsRefused) {
   features.pipelines.rayTracingPipelineShaderGroupHandleCaptureReplay = VK_TRUE;
   options.validate = false;
