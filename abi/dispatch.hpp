@@ -73,6 +73,9 @@ struct ShaderLink {
   LocationId location{};
 };
 
+// That of an invocation which the race check does not remember. It comes after all others.
+inline constexpr std::array<uint32_t, 3> kUnknownWorkgroup{UINT32_MAX, UINT16_MAX, UINT16_MAX - 1};
+
 // The base of what the driver keeps about a command, to describe it in the report of a race.
 struct CommandNote {};
 
@@ -81,8 +84,9 @@ struct EarlierAccess {
   const CommandNote* command = nullptr;  // valid until the device's next command begins
   AccessKind access = AccessKind::Load;
   LocationId location{};                 // this and the rest apply to a shader's access
-  std::optional<Invocation> invocation;  // unless it is of a draw
+  std::optional<Invocation> invocation;  // if it is remembered
   uint32_t sizeBytes = 0;
+  std::string_view lacks;  // a phrase that says what would have ordered the two, valid as long as `command`
 };
 
 // A fault as the shader sees it. The observer works out which buffer is to blame.
@@ -150,7 +154,7 @@ struct Dispatch {
   Observer* observer = nullptr;
   Uses uses;                                    // needed with Checks::lifetime
   const runtime::Checkers* checkers = nullptr;  // needed with Checks::race or Checks::uninit
-  checks::RaceDetector* races = nullptr;  // with Checks::race; then one thread must run all the workgroups, in order
+  checks::RaceDetector* races = nullptr;        // with Checks::race
 };
 
 }  // namespace scoria::inline abi

@@ -5,12 +5,17 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "abi/access_log.hpp"
 #include "abi/dispatch.hpp"
 #include "abi/hooks.hpp"
 #include "abi/image_binding.hpp"
 
 namespace scoria::runtime {
 struct Session;
+}
+
+namespace scoria::checks {
+class Watcher;
 }
 
 namespace scoria::inline abi {
@@ -52,6 +57,10 @@ struct alignas(64) Frame {
   const void* service;  // see serviceEntry
   runtime::Session* session;
   Hooks hooks;
+
+  // With the race check.
+  AccessLog log;
+  checks::Watcher* watcher;
 
   // A kernel runs the workgroups from firstGroup[0] up to groupEndX, in one row.
   std::array<uint32_t, 3> firstGroup;

@@ -1,11 +1,10 @@
 // The checks, as the runtime calls them.
 #pragma once
 
-#include "host/cpu.hpp"
 #include "runtime/checkers.hpp"
 
 namespace scoria::checks {
 
-const runtime::Checkers& checkersFor(host::CpuLevel cpu);
+const runtime::Checkers& allCheckers();
 
 }  // namespace scoria::checks

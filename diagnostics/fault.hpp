@@ -150,8 +150,11 @@ struct Hint {
 
 // The earlier of a data race's two accesses.
 struct Conflict {
+  static constexpr std::string_view kHost = "host";  // as a command: the program itself has written, at any time
+
   Access access;
   Origin origin;
+  std::string lacks;  // a phrase that says what would have ordered the two
 };
 
 // An error from the Khronos validation layer.

@@ -5,6 +5,7 @@
 #include <cstddef>
 
 #include "abi/batch.hpp"
+#include "host/function_ref.hpp"
 #include "image/format.hpp"
 #include "image/transfer.hpp"
 #include "raster/rect.hpp"
@@ -16,6 +17,15 @@ inline constexpr uint32_t kMaxViews = 8;
 
 using TexelBytes = std::array<std::byte, image::kMaxBlockBytes>;
 
+// Sees the texels of a tile before and after they are stored. Several threads call it at once.
+class StoreObserver {
+ public:
+  virtual void aroundStore(const std::byte* start, const image::Box& rows, host::FunctionRef<void()> store) = 0;
+
+ protected:
+  ~StoreObserver() = default;
+};
+
 // One plane of one level of an image. Each sample of each layer is a slice.
 struct Attachment {
   std::byte* texels = nullptr;  // null if there is none
@@ -26,6 +36,7 @@ struct Attachment {
   uint32_t samples = 1;
   uint32_t layers = 1;
   bool isKept = true;  // false if nothing reads it after the subpass
+  StoreObserver* observer = nullptr;
 
   // The samples of a rectangle of one layer, counted from `texels`.
   image::Box box(const Rect& rect, uint32_t layer) const {

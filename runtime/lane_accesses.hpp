@@ -29,13 +29,8 @@ struct LaneAccesses {
   const LaneSlot* data;     // a slot for each component: what a store will write, or what an atomic has read
 
   bool isShared() const { return site.window == ir::Op::SharedWindow; }
-  bool writes() const {
-    return site.op == ir::Op::Atomic ? site.access.atomic != ir::AtomicOp::Load : site.op == ir::Op::Store;
-  }
-  uint64_t shadowOrigin() const { return isShared() ? hostOffsets.first : 0; }  // shared memory is known by offsets
   uint32_t componentBytes() const { return ir::byteSize(site.type); }
   uint32_t sizeBytes() const { return componentBytes() * site.components; }
-  const std::byte* bytes(uint32_t lane) const { return std::bit_cast<const std::byte*>(hosts[lane]); }
 
   ShaderFault fault(ShaderFault::Cause cause, uint32_t lane) const {
     ShaderFault made = Request{frame, &site}.fault(cause, lane);
@@ -60,16 +55,6 @@ inline LaneAccesses accessesOf(Frame& frame, uint32_t siteNumber, uint64_t laneM
           .hosts = {host, site.laneStrideBytes, listIf(site.indexType != ir::Type::Void, kIndexSlot)},
           .hostOffsets = {hostOffset, 0, listIf(site.baseInSlot, kBaseSlot)},
           .data = &frame.slots[kDataSlot]};
-}
-
-// Exceptions cannot pass through compiled code.
-template <class Body>
-void keepingFailure(Frame& frame, Body body) noexcept {
-  try {
-    body();
-  } catch (...) {
-    frame.session->failure = std::current_exception();
-  }
 }
 
 template <class Visit>

@@ -9,6 +9,7 @@
 #include "abi/ray_query.hpp"
 #include "host/float_mode.hpp"
 #include "runtime/bad_index.hpp"
+#include "runtime/checkers.hpp"
 #include "runtime/descriptor_mismatch.hpp"
 #include "runtime/missing_descriptor.hpp"
 
@@ -106,8 +107,12 @@ void LaneTracer::onFlaw(const rays::Encounter& encounter, rays::Flaw flaw) const
                           .detail = detail});
 }
 
-void LaneTracer::onRead(const rays::Encounter& encounter, std::span<const std::byte> /*bytes*/) const {
-  request_.frame.dispatch->uses.note(encounter.address);
+void LaneTracer::onRead(const rays::Encounter& encounter, std::span<const std::byte> bytes) const {
+  const Dispatch& dispatch = *request_.frame.dispatch;
+  dispatch.uses.note(encounter.address);
+  if (dispatch.races == nullptr) return;
+  dispatch.checkers->noteRead(request_.frame, request_.location(), encounter.lane, MemoryUse::AccelerationStructure,
+                              encounter.address, bytes);
 }
 
 }  // namespace scoria::runtime

@@ -90,6 +90,7 @@ void Program::inFrame(const Dispatch& dispatch, Workspace& workspace, Body body)
   const uint64_t startNs = isTimed ? host::nowNs() : 0;
   {
     const host::ScopedFloatMode mode(layout.floatMode);
+    const WatchedFrame watched(frame);
     body(frame, code.entry(), follower.get());
     reportCountedMisalignments(frame);
     reportCountedMisses(frame);
@@ -123,7 +124,6 @@ void Program::run(const Dispatch& dispatch, Workspace& workspace, uint64_t first
 
 void Program::shade(const Dispatch& dispatch, Workspace& workspace, const graphics::Batch& batch) const {
   inFrame(dispatch, workspace, [&](Frame& frame, Routine code, debug::Follower* follower) {
-    if (dispatch.races != nullptr) dispatch.checkers->enterStage(dispatch, options_.stage, frame.session->kernel);
     frame.batch = &batch;
     frame.firstLocalIndex = 0;
     for (uint32_t step = 0; step < batch.stepCount && !isStopped(options_, dispatch); step = frame.groupEndX) {
@@ -142,6 +142,11 @@ void Program::call(const Dispatch& dispatch, Workspace& workspace, const RayCall
     if (follower) follower->beginWorkgroup();
     code(&frame, &rays, rays.laneMask);
   });
+}
+
+const Kernel* Program::kernel() const {
+  const Version* version = current_.load(std::memory_order_acquire);
+  return version != nullptr ? &version->code->kernel : nullptr;
 }
 
 // The front end numbers the locations, so they are the same in every version.

@@ -58,6 +58,9 @@ class Program : public std::enable_shared_from_this<Program> {
   // The same for a shader of a ray tracing pipeline, and one vector of invocations.
   void call(const Dispatch& dispatch, Workspace& workspace, const RayCall& rays) const;
 
+  // Null until it is prepared. That of a program which a checker watches never changes.
+  const Kernel* kernel() const;
+
   // For a prepared program. It is too slow to call for every fault.
   diagnostics::ShaderLocation describe(LocationId location) const;
 

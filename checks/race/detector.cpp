@@ -1,122 +1,136 @@
 #include "checks/race/detector.hpp"
 
+#include <algorithm>
 #include <utility>
 
-#include "checks/race/cells.hpp"
-#include "memory/address_space.hpp"
+#include "checks/race/meetings.hpp"
 
 namespace scoria::checks {
 
-namespace {
+RaceDetector::RaceDetector(std::function<void(const std::exception&)> onFailure) : onFailure_(std::move(onFailure)) {}
+RaceDetector::~RaceDetector() = default;
 
-// Whether a lane's store changes these of its bytes. The lanes below it count as having stored already.
-bool storeChanges(const LaneAccesses& accesses, uint32_t lane, uint64_t offsetBytes, uint64_t sizeBytes) {
-  const uint32_t componentBytes = accesses.componentBytes();
-  const auto stored = [&](uint32_t by, uint64_t offset) {
-    return accesses.data[offset / componentBytes].bytes[uint64_t{by} * componentBytes + offset % componentBytes];
+void RaceDetector::begin(std::vector<ShaderRun> runs) {
+  dismissPosts();  // of a command that failed
+  runs_ = std::move(runs);
+  keepsOrder_ = std::ranges::count(runs_, Scrutiny::InOrder, &ShaderRun::scrutiny) != 0;
+  nextInTurn_ = 0;
+}
+
+void RaceDetector::dismissPosts() {
+  for (const std::unique_ptr<Post>& post : posts_) {
+    if (std::exchange(post->run, nullptr) != nullptr) post->watcher.clear();
+  }
+}
+
+void RaceDetector::inTurn(uint64_t first, uint64_t count, host::FunctionRef<void()> run) {
+  std::unique_lock lock(mutex_);
+  turnPassed_.wait(lock, [&] { return !keepsOrder_ || nextInTurn_ == first; });
+  const bool passesTurn = keepsOrder_;
+  lock.unlock();
+  try {
+    run();
+  } catch (...) {
+    abandonOrder();
+    throw;
+  }
+  if (!passesTurn) return;
+  lock.lock();
+  nextInTurn_ = first + count;
+  turnPassed_.notify_all();
+}
+
+void RaceDetector::abandonOrder() noexcept {
+  const std::lock_guard lock(mutex_);
+  keepsOrder_ = false;
+  turnPassed_.notify_all();
+}
+
+void RaceDetector::fail(const std::exception& reason) noexcept {
+  if (!hasFailed_.exchange(true)) onFailure_(reason);
+  abandonOrder();
+}
+
+// Workgroups that take turns share one watcher, whichever threads they run on.
+RaceDetector::Post& RaceDetector::postFor(const ShaderRun& run, const void* workspace) {
+  const auto meritOf = [&](const std::unique_ptr<Post>& post) {
+    const bool isAtHome = post->workspace == workspace;
+    if (post->run == nullptr) return isAtHome ? 2 : 1;
+    return post->run == &run && !post->isBusy && (isAtHome || keepsOrder_) ? 3 : 0;
   };
-  for (uint64_t offset = offsetBytes; offset < offsetBytes + sizeBytes; ++offset) {
-    std::byte present = accesses.bytes(lane)[offset];
-    forEachLane(accesses.laneMask & ((uint64_t{1} << lane) - 1), [&](uint32_t below) {
-      const uint64_t theirs = accesses.hosts[lane] + offset - accesses.hosts[below];
-      if (theirs < accesses.sizeBytes()) present = stored(below, theirs);
-    });
-    if (present != stored(lane, offset)) return true;
+  const auto best = std::ranges::max_element(posts_, {}, meritOf);
+  if (best != posts_.end() && meritOf(*best) != 0) return **best;
+  return *posts_.emplace_back(std::make_unique<Post>(static_cast<Overseer&>(*this)));
+}
+
+void RaceDetector::enter(Frame& frame) {
+  const runtime::Session& session = *frame.session;
+  const ShaderRun& run = *std::ranges::find(runs_, &session.kernel, &ShaderRun::kernel);
+  const std::lock_guard lock(mutex_);
+  Post& post = postFor(run, &session.workspace);
+  if (post.run == nullptr) {
+    post.stage = session.options.stage;
+    post.watcher.begin(run, *frame.dispatch, post.stage,
+                       run.scrutiny == Scrutiny::InOrder && !keepsOrder_ ? Scrutiny::None : run.scrutiny);
+    post.run = &run;
   }
-  return false;
+  post.workspace = &session.workspace;
+  post.isBusy = true;
+  post.watcher.enter(frame);
 }
 
-}  // namespace
-
-EarlierAccess describeEarlier(const PastCommand& command, Stamp stamp, bool writes) {
-  EarlierAccess earlier{.command = command.note.get(),
-                        .access = isAtomic(stamp) ? AccessKind::Atomic
-                                  : writes        ? AccessKind::Store
-                                                  : AccessKind::Load};
-  if (command.kernel == nullptr) return earlier;
-  earlier.invocation = command.invocationOf(stamp);
-  if (siteNumberOf(stamp) == 0) return earlier;
-  const compiler::Site& site = command.kernel->sites[siteNumberOf(stamp)];
-  earlier.location = site.location;
-  earlier.sizeBytes = ir::byteSize(site.type) * site.components;
-  return earlier;
+void RaceDetector::leave(Frame& frame) noexcept {
+  frame.watcher->leave();
+  const std::lock_guard lock(mutex_);
+  for (const std::unique_ptr<Post>& post : posts_) post->isBusy &= &post->watcher != frame.watcher;
 }
 
-void RaceDetector::beginCommand(const Command& command) {
-  if (timeline_.isRunningOut() && !command.continuesDraw) {
-    shadow_.forget(0, UINT64_MAX);
-    timeline_.restart();
+std::vector<Footprint> RaceDetector::end(const Dispatch& dispatch, host::WorkerPool& workers) {
+  std::vector<Footprint> footprints;
+  for (const ShaderRun& run : runs_) {
+    if (!hasFailed_) finish(run, dispatch, workers, footprints);
   }
-  timeline_.beginCommand(command);
+  dismissPosts();
+  return footprints;
 }
 
-void RaceDetector::beginDraw(std::function<void(Stage)> beginStage) {
-  beginStage_ = std::move(beginStage);
-  stage_ = Stage::Compute;
-}
-
-void RaceDetector::enterStage(Stage stage, const compiler::Kernel& kernel) {
-  if (std::exchange(stage_, stage) == stage) return;
-  beginStage_(stage);
-  timeline_.beginStage(kernel);
-}
-
-void RaceDetector::check(const LaneAccesses& accesses, uint64_t lanes) {
-  const compiler::Site& site = accesses.site;
-  const bool atomic = site.op == ir::Op::Atomic;
-  const bool shakesHands = atomic && timeline_.takesPart(site.access);
-  Visit visit{.sizeBytes = accesses.sizeBytes(),
-              .writes = accesses.writes(),
-              .bypassesCaches = atomic || site.access.scope != ir::Scope::Invocation};
-  noteWindow(accesses.siteNumber, accesses.hostOffsets[std::countr_zero(lanes)]);
-  forEachLane(lanes, [&](uint32_t lane) {
-    const uint32_t local = accesses.frame.firstLocalIndex + lane;
-    visit.address = accesses.hosts[lane] - accesses.shadowOrigin();
-    visit.stamp = makeStamp(timeline_.now(), accesses.siteNumber, atomic, local);
-    if (shakesHands) timeline_.beginAtomic(site.access, local, visit.address);
-    const auto changes = [&](uint64_t offset, uint64_t size) { return storeChanges(accesses, lane, offset, size); };
-    const std::optional<Collision> collision =
-        CellVisitor(timeline_, timeline_.horizon(accesses.isShared()), visit, changes).run(shadow_);
-    if (shakesHands) timeline_.endAtomic(site.access, local, visit.address);
-    if (collision) report(accesses, lane, *collision);
-  });
-}
-
-void RaceDetector::report(const LaneAccesses& accesses, uint32_t lane, const Collision& collision) {
-  const Dispatch& dispatch = *accesses.frame.dispatch;
-  ShaderFault fault = accesses.fault(ShaderFault::Cause::Race, lane);
-  EarlierAccess& earlier = fault.earlier = collision.earlier;
-  if (accesses.isShared()) fault.detail = "in shared memory";
-  if (timeline_.isFurtherOn(collision.stamp, earlier.location, fault.location, accesses.frame.firstLocalIndex + lane)) {
-    std::swap(fault.access, earlier.access);
-    std::swap(fault.location, earlier.location);
-    earlier.invocation = std::exchange(fault.invocation, earlier.invocation.value_or(Invocation{}));
-    std::swap(fault.sizeBytes, earlier.sizeBytes);
-    const std::byte* host = accesses.bytes(lane) + collision.offsetBytes;
-    const memory::DeviceAddress theirs{std::bit_cast<uint64_t>(host) -
-                                       hostOffsets_[siteNumberOf(collision.stamp) % hostOffsets_.size()]};
-    if (dispatch.addressSpace->translate(theirs, 1) == host) fault.base = fault.address = theirs;
+void RaceDetector::finish(const ShaderRun& run, const Dispatch& dispatch, host::WorkerPool& workers,
+                          std::vector<Footprint>& footprints) {
+  constexpr uint64_t kPageNs = 100;
+  std::vector<Post*> posts;
+  std::vector<const Collector*> collectors;
+  std::vector<const Trail*> trails;
+  uint64_t pageCount = 0;
+  for (const std::unique_ptr<Post>& post : posts_) {
+    if (post->run != &run) continue;
+    posts.push_back(post.get());
+    collectors.push_back(&post->watcher.collector());
+    if (post->watcher.trail()) trails.push_back(post->watcher.trail().get());
+    pageCount += collectors.back()->pages().size();
   }
-  dispatch.observer->onFault(fault);
-}
+  if (pageCount == 0) return;
 
-std::optional<RaceDetector::TransferRace> RaceDetector::check(std::span<const std::byte> bytes, AccessKind kind,
-                                                              std::span<const std::byte> values) {
-  const Visit visit{.address = std::bit_cast<uint64_t>(bytes.data()),
-                    .sizeBytes = bytes.size(),
-                    .stamp = timeline_.now(),
-                    .writes = kind == AccessKind::Store,
-                    .isTransfer = true};
-  const auto changes = [&](uint64_t offsetBytes, uint64_t sizeBytes) {
-    for (uint64_t offset = offsetBytes; offset < offsetBytes + sizeBytes; ++offset) {
-      if (values.empty() || bytes[offset] != values[offset % values.size()]) return true;
+  std::vector<Meetings> meetings(posts.size());
+  const size_t firstFootprint = footprints.size();
+  footprints.resize(firstFootprint + posts.size());
+  const auto finishPosts = [&](uint64_t first, uint64_t count, uint32_t /*seat*/) {
+    for (uint64_t i = first; i < first + count; ++i) {
+      Watcher& watcher = posts[i]->watcher;
+      if (run.scrutiny == Scrutiny::Apart) meetings[i].search(*dispatch.addressSpace, collectors, i, posts[i]->scratch);
+      footprints[firstFootprint + i] = {static_cast<size_t>(&run - runs_.data()), watcher.collector().summarise(),
+                                        watcher.trail()};
     }
-    return false;
   };
-  const std::optional<Collision> collision =
-      CellVisitor(timeline_, timeline_.horizon(false), visit, changes).run(shadow_);
-  if (!collision) return std::nullopt;
-  return TransferRace{collision->offsetBytes, collision->earlier};
+  posts.size() == 1 ? finishPosts(0, 1, 0)
+                    : void(workers.run(posts.size(), pageCount * kPageNs / posts.size() + 1, finishPosts));
+  for (size_t i = 1; i < meetings.size(); ++i) meetings[0].merge(meetings[i]);
+  meetings[0].report(run.note, posts[0]->stage, trails, *dispatch.observer);
+}
+
+void RaceDetector::releaseMemory() noexcept {
+  for (const std::unique_ptr<Post>& post : posts_) {
+    if (post->run == nullptr) post->watcher.releaseMemory();
+  }
 }
 
 }  // namespace scoria::checks

@@ -1,61 +1,69 @@
-// Finds conflicting accesses that nothing orders. A device has one, and one thread at a time uses it.
+// Watches the shaders of one command at a time, on all the threads that run them. A device has one.
 #pragma once
 
-#include <array>
-#include <bit>
-#include <cstddef>
+#include <condition_variable>
 #include <cstdint>
 #include <functional>
-#include <optional>
-#include <span>
+#include <memory>
+#include <mutex>
+#include <vector>
 
-#include "checks/race/cells.hpp"
-#include "checks/vocabulary.hpp"
+#include "checks/race/shader_run.hpp"
+#include "checks/race/watcher.hpp"
+#include "host/worker_pool.hpp"
 
 namespace scoria::checks {
 
-class RaceDetector {
+class RaceDetector final : Overseer {
  public:
-  struct TransferRace {
-    uint64_t offsetBytes = 0;
-    EarlierAccess earlier;
-  };
+  // `onFailure` is called at most once, from any thread, when the check cannot go on. It must not throw.
+  explicit RaceDetector(std::function<void(const std::exception&)> onFailure);
+  ~RaceDetector();
 
-  // Every access belongs to the command that began last.
-  void beginCommand(const Command& command);
+  // Every frame that is entered until `end` runs one of these.
+  void begin(std::vector<ShaderRun> runs);
 
-  // Each stage of a draw is a command of its own, which `beginStage` has to begin. Its shader enters the stage whenever
-  // it runs.
-  void beginDraw(std::function<void(Stage)> beginStage);
-  void enterStage(Stage stage, const compiler::Kernel& kernel);
+  // Runs `count` workgroups of a dispatch from number `first` on, when it is their turn. Threads ask in rising order.
+  void inTurn(uint64_t first, uint64_t count, host::FunctionRef<void()> run);
 
-  Timeline& timeline() { return timeline_; }
+  // Any thread may call these. See runtime::Checkers.
+  void enter(Frame& frame);
+  void leave(Frame& frame) noexcept;
 
-  // For these lanes of the accesses that a shader is about to make. Races go to the dispatch's observer.
-  void check(const LaneAccesses& accesses, uint64_t lanes);
+  // Reports the races between workgroups, and gives what the shaders have accessed.
+  std::vector<Footprint> end(const Dispatch& dispatch, host::WorkerPool& workers);
 
-  // For a Sweep, which does the same more quickly where it can.
-  memory::ShadowMemory& shadow() { return shadow_; }
-
-  // A site's latest LaneAccesses::hostOffsets tells a report which buffer it went through.
-  void noteWindow(uint32_t site, uint64_t hostOffset) { hostOffsets_[site % hostOffsets_.size()] = hostOffset; }
-
-  // For a transfer that is about to happen. A store writes `values` over and over, or something unknown if that is
-  // empty. Returns its first race.
-  std::optional<TransferRace> check(std::span<const std::byte> bytes, AccessKind kind,
-                                    std::span<const std::byte> values);
-
-  // The memory has been freed, and its addresses may come back.
-  void forget(uint64_t hostAddress, uint64_t sizeBytes) noexcept { shadow_.forget(hostAddress, sizeBytes); }
+  // Between commands: gives back what a large one has needed.
+  void releaseMemory() noexcept;
 
  private:
-  void report(const LaneAccesses& accesses, uint32_t lane, const Collision& collision);
+  struct Post {
+    explicit Post(Overseer& overseer) : watcher(overseer) {}
 
-  Timeline timeline_;
-  memory::ShadowMemory shadow_;  // shared memory is known by its offsets, where the host maps nothing
-  std::array<uint64_t, 256> hostOffsets_{};
-  std::function<void(Stage)> beginStage_;
-  Stage stage_ = Stage::Compute;
+    Watcher watcher;
+    Collector scratch;
+    const void* workspace = nullptr;  // that it last served, whose thread has it in its caches
+    const ShaderRun* run = nullptr;   // null unless it has served the present command
+    Stage stage{};
+    bool isBusy = false;
+  };
+
+  void fail(const std::exception& reason) noexcept override;
+  void abandonOrder() noexcept override;
+  Post& postFor(const ShaderRun& run, const void* workspace);
+  void dismissPosts();
+  void finish(const ShaderRun& run, const Dispatch& dispatch, host::WorkerPool& workers,
+              std::vector<Footprint>& footprints);
+
+  std::function<void(const std::exception&)> onFailure_;
+  std::vector<ShaderRun> runs_;
+  std::atomic<bool> hasFailed_ = false;
+
+  std::mutex mutex_;  // guards what follows, while shaders run
+  std::vector<std::unique_ptr<Post>> posts_;
+  bool keepsOrder_ = false;
+  uint64_t nextInTurn_ = 0;
+  std::condition_variable turnPassed_;
 };
 
 }  // namespace scoria::checks

@@ -10,7 +10,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "abi/stamp.hpp"
+#include "checks/race/stamp.hpp"
 #include "checks/vocabulary.hpp"
 #include "compiler/ir/function.hpp"
 

@@ -1,50 +1,57 @@
 #include "checks/race/timeline.hpp"
 
+#include <algorithm>
+
 namespace scoria::checks {
-namespace {
 
-// Atomics on images have no address here, so they all count as one.
-constexpr uint64_t kImageAtomicAddress = UINT64_MAX;
-
-}  // namespace
-
-void Timeline::restart() {
-  now_ = 0;
-  subgroupBarriers_ = {};
-  commands_.clear();
+void Timeline::begin(const compiler::KernelLayout& layout, bool joinsWorkgroups) {
+  lanes_ = layout.lanes;
+  joinsWorkgroups_ = joinsWorkgroups;
+  barriersShowBuffers_ = layout.fences.orderBuffers;
+  horizons_[0].floor = tick();
+  workgroups_.clear();
+  handshakes_.clear();
 }
 
-void Timeline::beginCommand(const Command& command) {
-  const auto [floor, isUnbroken] = commands_.begin(command, tick());
-  commandStart_ = now_;
-  unorderedSince_ = isUnbroken ? floor : now_;
-  horizons_.fill({floor, now_, now_, now_});
-  floor == now_ ? handshakes_.clear() : handshakes_.beginWorkgroup();
-}
-
-void Timeline::beginWorkgroup(const compiler::Kernel& kernel) {
+void Timeline::beginWorkgroup() {
   tick();
-  for (Horizon& horizon : horizons_) horizon.workgroup = horizon.barrier = now_;
+  for (Horizon& horizon : horizons_) horizon.workgroup = horizon.barrier = horizon.visible = now_;
   horizons_[1].floor = now_;
   barrier_ = {};
-  lanes_ = kernel.layout.lanes;
-  handshakes_.beginWorkgroup();
+  if (joinsWorkgroups_) {
+    addWorkgroup();
+    handshakes_.beginWorkgroup();
+  } else {
+    horizons_[0].floor = now_;
+    handshakes_.clear();
+  }
   setExact(handshakes_.isIdle());
-  commands_.current().kernel = &kernel;
-  commands_.current().addWorkgroup(now_);
 }
 
-// A vertex may be shaded twice and a pixel by several primitives, and stamps cannot tell those from other invocations.
-// So a stage counts as one workgroup in which everything is ordered.
-void Timeline::beginStage(const compiler::Kernel& kernel) {
-  beginWorkgroup(kernel);
-  for (Horizon& horizon : horizons_) horizon.barrier = INT64_MAX;
+void Timeline::addWorkgroup() {
+  if (workgroups_.empty()) return workgroups_.push_back({{0, now_}});
+  Series& last = workgroups_.back();
+  if (last.count == 1) last.step = now_ - last.first.start;
+  if (now_ == last.first.start + last.count * last.step) {
+    ++last.count;
+  } else {
+    workgroups_.push_back({{last.first.number + last.count, now_}});
+  }
+}
+
+Timeline::Workgroup Timeline::workgroupAt(Stamp stamp) const {
+  if (!joinsWorkgroups_) return {0, horizons_[0].workgroup};
+  const Series& series =
+      *std::prev(std::ranges::upper_bound(workgroups_, stamp, {}, [](const Series& each) { return each.first.start; }));
+  const uint64_t index = series.count == 1 ? 0 : std::min((stamp - series.first.start) / series.step, series.count - 1);
+  return {series.first.number + index, series.first.start + index * series.step};
 }
 
 void Timeline::openBarrier(LocationId location) {
   barrier_ = location;
   tick();
   for (Horizon& horizon : horizons_) horizon.barrier = now_;
+  if (barriersShowBuffers_) horizons_[0].visible = now_;
   horizons_[1].floor = now_;
   handshakes_.openWorkgroupBarrier(now_);
   setExact(handshakes_.isIdle());
@@ -57,10 +64,6 @@ void Timeline::passFence(const ir::Access& access, uint32_t firstLocal, uint64_t
   if (!access.control || access.scope > ir::Scope::Subgroup) {
     forEachLane(laneMask, [&](uint32_t lane) {
       const uint32_t local = firstLocal + lane;
-      if (access.imageAtomic) {
-        beginAtomic(access, local, kImageAtomicAddress);
-        return endAtomic(access, local, kImageAtomicAddress);
-      }
       if (access.acquire) handshakes_.acquire(local);
       if (access.release) handshakes_.release(local, access.scope, progressOf(local));
     });
@@ -84,7 +87,6 @@ void Timeline::endAtomic(const ir::Access& atomic, uint32_t local, uint64_t addr
 
 // Locations are numbered in the order of the inlined code. In a loop, what precedes the barrier comes after it.
 bool Timeline::isFurtherOn(Stamp earlier, LocationId earlierLocation, LocationId location, uint32_t local) const {
-  if (earlier < commandStart_) return false;
   const bool inWorkgroup = earlier >= horizons_[0].workgroup;
   if (inWorkgroup && earlier < now_ && localIndexOf(earlier) / lanes_ == local / lanes_) return false;
   const auto start = static_cast<uint32_t>(inWorkgroup ? barrier_ : LocationId::None);
@@ -93,23 +95,23 @@ bool Timeline::isFurtherOn(Stamp earlier, LocationId earlierLocation, LocationId
 
 void Timeline::setExact(bool exact) {
   for (Horizon& horizon : horizons_) {
-    horizon.exact = exact ? unorderedSince_ : UINT64_MAX;
-    horizon.covering = commandStart_;
-    horizon.coveringSpan = exact ? horizon.workgroup - commandStart_ : 0;
+    horizon.exact = exact ? horizon.floor : UINT64_MAX;
+    horizon.covering = horizon.floor;
+    horizon.coveringSpan = exact && horizon.floor < horizon.workgroup ? horizon.workgroup - horizon.floor : 0;
   }
 }
 
-const PastCommand* Timeline::unordered(Stamp earlier, uint32_t local, bool bypassesCaches) const {
+Timeline::Order Timeline::orderOf(Stamp earlier, uint32_t local, bool bypassesCaches) const {
   const Actor later = actorOf(local);
   const uint32_t earlierLocal = localIndexOf(earlier);
-  if (earlier >= later.workgroup && earlierLocal / lanes_ == later.subgroup &&
-      earlier < subgroupBarriers_[later.subgroup]) {
-    return nullptr;
+  const bool inWorkgroup = earlier >= later.workgroup;
+  if (inWorkgroup && earlierLocal / lanes_ == later.subgroup && earlier < subgroupBarriers_[later.subgroup]) {
+    return Order::InWorkgroup;
   }
-  const PastCommand* command = commands_.unorderedAt(earlier);
-  if (command == nullptr || command->kernel == nullptr || handshakes_.isIdle()) return command;
-  const Actor actor{command->workgroupAt(earlier).start, earlierLocal / command->kernel->layout.lanes, earlierLocal};
-  return handshakes_.orders(actor, earlier, later, bypassesCaches) ? nullptr : command;
+  if (handshakes_.isIdle()) return Order::None;
+  const Actor actor{workgroupAt(earlier).start, earlierLocal / lanes_, earlierLocal};
+  if (!handshakes_.orders(actor, earlier, later, bypassesCaches)) return Order::None;
+  return inWorkgroup ? Order::InWorkgroup : Order::BetweenWorkgroups;
 }
 
 }  // namespace scoria::checks

@@ -68,34 +68,68 @@ class Stretches {
   std::vector<uint8_t> kinds_;
 };
 
-void markForRaces(const Function& function, Stage stage) {
-  bool hasAtomics = false;
-  bool hasFences = false;
+std::vector<bool> usedValuesOf(const Function& function) {
+  std::vector<bool> used(function.nodeCount());
   forEachNode(function.body(), [&](const Node* node) {
-    hasAtomics |= node->op == Op::Atomic || node->access.imageAtomic;
-    const bool orders = node->access.acquire || node->access.release;
-    hasFences |= orders && (node->op != Op::Barrier || node->access.scope == Scope::Device);
+    for (const Node* operand : node->operands) used[operand->id] = true;
   });
-  // Apart from barriers, only a fence together with an atomic orders anything.
-  const bool handshakes = hasAtomics && hasFences;
-  // The invocations of a draw are not told apart, so their handshakes could not be followed.
-  if (stage != Stage::Compute && handshakes) return;
+  return used;
+}
+
+// Apart from barriers, only a fence together with an atomic orders anything.
+struct Synchronisation {
+  explicit Synchronisation(const Function& function) {
+    const std::vector<bool> used = usedValuesOf(function);
+    forEachNode(function.body(), [&](const Node* node) {
+      const Access& access = node->access;
+      const bool isAtomic = node->op == Op::Atomic || access.imageAtomic;
+      hasAtomics |= isAtomic;
+      if (isAtomic && !accessesShared(node)) {
+        hasDeviceAtomics = true;
+        readsDeviceAtomics |= !node->results.empty() && used[node->results[0]->id];
+      }
+      makesCoherent |= access.makesCoherent;
+      if (!access.acquire && !access.release) return;
+      hasFences |= node->op != Op::Barrier || access.scope == Scope::Device;
+      ordersBuffers |= access.ordersBuffers;
+      hasDeviceFences |= access.ordersBuffers && access.scope == Scope::Device;
+    });
+  }
+
+  bool hasAtomics = false;
+  bool hasDeviceAtomics = false;
+  bool readsDeviceAtomics = false;
+  bool hasFences = false;
+  bool hasDeviceFences = false;
+  bool ordersBuffers = false;
+  bool makesCoherent = false;
+};
+
+void markForRaces(Function& function, Stage stage) {
+  const Synchronisation found(function);
+  function.resources.fences = {found.ordersBuffers, found.hasDeviceFences && found.hasDeviceAtomics,
+                               found.hasDeviceFences && found.readsDeviceAtomics};
+  const bool handshakes = found.hasAtomics && found.hasFences;
   Stretches stretches(function);
   forEachNode(function.body(), [&](Node* node) {
     Access& access = node->access;
-    if (node->op == Op::Fence) access.checksOrder = (access.control && stage == Stage::Compute) || handshakes;
+    if (node->op == Op::Fence) access.checksOrder = access.control || (handshakes && stage == Stage::Compute);
     if (node->op == Op::Barrier) access.checksOrder = handshakes && access.scope == Scope::Device;
     if (accessesBuffer(node)) access.checksOrder = true;
     if (accessesShared(node)) access.checksOrder = stretches.mayRace(node) || (handshakes && node->op == Op::Atomic);
+    if (access.readOnly && access.use == MemoryUse::Storage) {
+      access.use = access.isVertexFetch      ? MemoryUse::VertexAttribute
+                   : access.isInShaderRecord ? MemoryUse::BindingTable
+                                             : MemoryUse::Uniform;
+    }
+    access.isCoherent |=
+        access.scope == Scope::Device || node->op == Op::Atomic || access.imageAtomic || found.makesCoherent;
   });
 }
 
 // A component that the shader never looks at is as good as padding.
 void markForUnsetReads(const Function& function) {
-  std::vector<bool> used(function.nodeCount());
-  forEachNode(function.body(), [&](const Node* node) {
-    for (const Node* operand : node->operands) used[operand->id] = true;
-  });
+  const std::vector<bool> used = usedValuesOf(function);
   forEachNode(function.body(), [&](Node* node) {
     if ((!accessesBuffer(node) && !accessesShared(node)) || node->access.mayBePadding) return;
     if (node->op == Op::Load && node->access.isImageTexel) return;  // its results are tainted instead

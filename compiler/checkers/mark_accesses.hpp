@@ -6,7 +6,7 @@
 
 namespace scoria::compiler::checkers {
 
-// Sets ir::Access::checksOrder and checkedComponents, in a function that has been through the passes.
+// Sets the checkers' members of ir::Access and ir::Resources, in a function that has been through the passes.
 void markAccesses(ir::Function& function, const Options& options);
 
 }  // namespace scoria::compiler::checkers

@@ -41,6 +41,7 @@ void describeKernel(Emitter& emitter) {
   kernel.layout.workgroupSize = resources.workgroupSize;
   kernel.layout.lanes = emitter.lanes;
   kernel.layout.linkage = resources.linkage;
+  kernel.layout.fences = resources.fences;
   kernel.layout.floatMode = (resources.flushDenormals ? host::ScopedFloatMode::kFlushDenormals : 0) |
                             (resources.roundToZero ? host::ScopedFloatMode::kRoundToZero : 0);
   kernel.calls = resources.calls;

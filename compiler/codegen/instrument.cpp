@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstdlib>
 
 #include "abi/hooks.hpp"
-#include "abi/stamp.hpp"
-#include "compiler/checkers/footprint.hpp"
+#include "compiler/image/operation.hpp"
 #include "compiler/ir/access.hpp"
 #include "memory/shadow/unset_pattern.hpp"
 
@@ -13,7 +13,6 @@ namespace scoria::compiler::codegen {
 namespace {
 
 using namespace ir;
-using checkers::FootprintMember;
 
 using Members = std::span<const analysis::AccessGroup::Member>;
 
@@ -22,131 +21,113 @@ Val hookAddress(Emitter& emitter, Hook hook) {
   return emitter.code.load({Type::I64}, emitter.inFrame(member));
 }
 
-void callHook(Emitter& emitter, Val hook, Operand site, Val laneMask, Val host, Val hostOffset, AccessForm form = {}) {
-  Code& code = emitter.code;
-  code.call(hook, std::array{code.argument(), site.value ? site.value : code.constant(Type::I32, site.number), laneMask,
-                             host, hostOffset, code.i64(std::bit_cast<int64_t>(form))});
-}
-
 void callHook(Emitter& emitter, Hook hook, Operand site, Val laneMask, Val host, Val hostOffset) {
-  callHook(emitter, hookAddress(emitter, hook), site, laneMask, host, hostOffset);
+  Code& code = emitter.code;
+  code.call(hookAddress(emitter, hook),
+            std::array{code.argument(), site.value ? site.value : code.constant(Type::I32, site.number), laneMask, host,
+                       hostOffset});
 }
 
-// Hands an access's addresses to a hook.
-class AccessCall {
- public:
-  AccessCall(Emitter& emitter, const Node* access, const LaneAddresses& addresses, bool isListed)
-      : emitter_(emitter), host_(emitter.code.i64(0)) {
-    const Node* windowNode = access->operands[kWindowOperand];
-    common_.window = windowNode->op;
-    if (isListed) {
-      common_.indexType = Type::I64;
-      emitter.putInSlot(kIndexSlot, Type::I64, addressVector(emitter, addresses));
-    } else {
-      host_ = emitter.addressOf(addresses.places.place);
-      common_.laneStrideBytes = addresses.strideBytes;
-    }
-    const Window& window = emitter.windows.at(windowNode);
-    hostOffset_ =
-        common_.window == Op::SharedWindow ? window.origin : emitter.code.op(Op::Sub, window.origin, window.base);
-    common_.baseInSlot = Code::countOf(hostOffset_) > 1;
-    if (common_.baseInSlot) emitter.putInSlot(kBaseSlot, Type::I64, hostOffset_);
-  }
+Site watchedSiteOf(const Node* access) {
+  return {.op = access->op,
+          .window = access->operands[kWindowOperand]->op,
+          .type = componentType(access),
+          .components = static_cast<uint8_t>(componentsOf(access).size()),
+          .access = access->access,
+          .location = access->location};
+}
 
-  Site siteOf(const Node* access) const {
-    Site site = common_;
-    site.op = access->op;
-    site.type = componentType(access);
-    site.components = static_cast<uint8_t>(componentsOf(access).size());
-    site.access = access->access;
-    site.location = access->location;
-    return site;
-  }
+// As in LaneAccesses. It is a vector if the lanes have windows of their own.
+Val hostOffsetsOf(Emitter& emitter, const Node* access) {
+  const Node* windowNode = access->operands[kWindowOperand];
+  const Window& window = emitter.windows.at(windowNode);
+  return windowNode->op == Op::SharedWindow ? window.origin : emitter.code.op(Op::Sub, window.origin, window.base);
+}
 
-  void make(Val hook, uint32_t site, AccessForm form = {}) const {
-    Code& code = emitter_.code;
-    callHook(emitter_, hook, site, code.bitsOf(emitter_.mask), host_, code.extract(hostOffset_, 0), form);
+void callCheckValue(Emitter& emitter, const Node* access, const LaneAddresses& addresses) {
+  Code& code = emitter.code;
+  Site site = watchedSiteOf(access);
+  Val host = code.i64(0);
+  if (addresses.kind == LaneAddresses::Kind::Linear) {
+    host = emitter.addressOf(addresses.places.place);
+    site.laneStrideBytes = addresses.strideBytes;
+  } else {
+    site.indexType = Type::I64;
+    emitter.putInSlot(kIndexSlot, Type::I64, addressVector(emitter, addresses));
   }
-
- private:
-  Emitter& emitter_;
-  Site common_;
-  Val host_;
-  Val hostOffset_ = nullptr;
-};
+  Val hostOffsets = hostOffsetsOf(emitter, access);
+  site.baseInSlot = Code::countOf(hostOffsets) > 1;
+  if (site.baseInSlot) emitter.putInSlot(kBaseSlot, Type::I64, hostOffsets);
+  callHook(emitter, Hook::CheckValue, emitter.addSite(site), code.bitsOf(emitter.mask), host,
+           code.extract(hostOffsets, 0));
+}
 
 bool checksOrder(const analysis::AccessGroup::Member& member) {
   return member.node->access.checksOrder && member.repeats == nullptr;
 }
 
-uint32_t siteStampOf(const Node* access, size_t site) {
-  return static_cast<uint32_t>(makeStamp(0, site, access->op == Op::Atomic, 0));
-}
-
-// For members whose sites will be the next to be added.
-std::optional<uint32_t> footprintOf(Emitter& emitter, Members members, const LaneAddresses& addresses) {
-  const Op op = members[0].node->op;
-  if (addresses.kind != LaneAddresses::Kind::Linear || op == Op::Atomic) return std::nullopt;
-  Kernel& kernel = emitter.result.kernel;
-  std::vector<FootprintMember> parts;
-  for (const auto& member : members) {
-    parts.push_back({member.constantBytes - members[0].constantBytes, accessBytes(member.node),
-                     siteStampOf(member.node, kernel.sites.size() + parts.size())});
+// The leading members that one entry can stand for, such as the parts of a structure or the taps of an unrolled
+// filter. `sizeBytes` becomes what a lane accesses with all of them.
+Members adjacentOf(Members members, uint32_t& sizeBytes) {
+  const Node* first = members[0].node;
+  sizeBytes = accessBytes(first);
+  size_t count = 1;
+  for (; count < members.size() && checksOrder(members[count]); ++count) {
+    const Node* next = members[count].node;
+    const auto start = static_cast<uint64_t>(members[count].constantBytes - members[0].constantBytes);
+    const bool joins = first->op == Op::Load ? start <= sizeBytes : start == sizeBytes;
+    if (!joins || next->location != first->location || start + accessBytes(next) > UINT8_MAX) break;
+    sizeBytes = std::max<uint32_t>(sizeBytes, start + accessBytes(next));
   }
-  return checkers::addFootprint(parts, addresses.strideBytes, emitter.lanes, op == Op::Store, kernel.tables);
+  return members.first(count);
 }
 
-// The leading members whose lanes interleave.
-Members interleavedOf(const Emitter& emitter, Members members, const LaneAddresses& addresses) {
-  const auto end = std::ranges::find_if_not(members.subspan(1), [&](const auto& member) {
-    return checksOrder(member) &&
-           std::abs(member.constantBytes - members[0].constantBytes) < addresses.strideBytes * emitter.lanes;
-  });
-  return {members.begin(), end};
+void logValues(Emitter& emitter, Members stores, Place place, uint32_t sizeBytes) {
+  const LaneAddresses inLog{.places = {place}, .strideBytes = sizeBytes};
+  for (const auto& member : stores) {
+    std::vector<Val> components;
+    for (const Node* data : componentsOf(member.node)) {
+      components.push_back(emitter.toStored(data->type, emitter.operand(data)));
+    }
+    storeLanes(emitter, inLog + (member.constantBytes - stores[0].constantBytes), components);
+  }
 }
 
-Pattern patternOf(const Site& site, bool hasFootprint) {
-  if (hasFootprint) return site.followers == 0 && isRow(site) ? Pattern::Row : Pattern::Footprint;
-  if (site.op == Op::Atomic && (site.access.atomic == AtomicOp::Load || site.access.release)) return Pattern::Any;
-  if (site.indexType != Type::Void) return Pattern::Listed;
-  return site.op == Op::Load && site.laneStrideBytes == 0 && std::has_single_bit(site.components) ? Pattern::Uniform
-                                                                                                  : Pattern::Any;
-}
-
-// There is one member unless they have a footprint.
-void checkOrder(Emitter& emitter, Members members, const LaneAddresses& addresses, std::optional<uint32_t> footprint) {
+// `addresses` are those of the first member.
+void logAccesses(Emitter& emitter, Members members, const LaneAddresses& addresses, uint32_t sizeBytes) {
   Code& code = emitter.code;
-  const Node* access = members[0].node;
-  const bool staysLinear =
-      footprint || addresses.isUniform() ||
-      (addresses.kind == LaneAddresses::Kind::Linear && addresses.strideBytes == accessBytes(access));
-  const AccessCall call(emitter, access, addresses + members[0].constantBytes, !staysLinear);
-  const auto number = static_cast<uint32_t>(emitter.result.kernel.sites.size());
-  uint32_t slot = kDataSlot;
-  for (const auto& member : members) {
-    Site site = call.siteOf(member.node);
-    site.followers = static_cast<uint8_t>(&members.back() - &member);
-    site.constantBytes = member.constantBytes - members[0].constantBytes;
-    site.index = footprint.value_or(0);
-    emitter.addSite(site);
-    if (site.op != Op::Store) continue;
-    for (const Node* data : componentsOf(member.node)) emitter.putInSlot(slot++, site.type, emitter.operand(data));
-  }
+  const Site site = watchedSiteOf(members[0].node);
+  const bool isLinear = addresses.kind == LaneAddresses::Kind::Linear && std::abs(addresses.strideBytes) <= INT16_MAX;
+  const AccessForm form{keyOf(site), static_cast<int16_t>(isLinear ? addresses.strideBytes : 0),
+                        static_cast<uint8_t>(sizeBytes),
+                        static_cast<uint8_t>((site.window == Op::SharedWindow ? AccessForm::kShared : 0) |
+                                             (isLinear ? 0 : AccessForm::kListed))};
+  const uint32_t lengthBytes = LogEntry::lengthOf(form, emitter.lanes);
 
-  const Site& site = emitter.result.kernel.sites[number];
-  const Pattern pattern = patternOf(site, footprint.has_value());
-  Val hook = hookAddress(emitter, orderHook(site.accessKind(), pattern));
-  if (footprint && !emitter.allLanesActive()) {
-    hook = code.select(code.any(code.complement(emitter.mask)),
-                       hookAddress(emitter, orderHook(site.accessKind(), Pattern::Any)), hook);
+  const auto inLog = [&](size_t member) { return emitter.inFrame(offsetof(Frame, log) + member); };
+  Val entry = code.load({Type::I64}, inLog(offsetof(AccessLog, next)));
+  const auto put = [&](size_t member, Val value) { code.store(value, {entry, static_cast<int64_t>(member)}); };
+  put(offsetof(LogEntry, site),
+      code.i64(emitter.addSite(site) | int64_t{lengthBytes} << 8 * offsetof(LogEntry, lengthBytes)));
+  put(offsetof(LogEntry, firstLocal), code.load({Type::I16}, emitter.inFrame(offsetof(Frame, firstLocalIndex))));
+  put(offsetof(LogEntry, form), code.i64(std::bit_cast<int64_t>(form)));
+  put(offsetof(LogEntry, lanes), code.bitsOf(emitter.mask));
+  put(offsetof(LogEntry, hostOffset), code.extract(hostOffsetsOf(emitter, members[0].node), 0));
+  if (isLinear) {
+    put(offsetof(LogEntry, host), emitter.addressOf(addresses.places.place));
+  } else {
+    put(sizeof(LogEntry), code.splat(addressVector(emitter, addresses), emitter.lanes));
   }
-  const auto shiftOf = [](uint32_t bytes) { return static_cast<uint8_t>(std::countr_zero(bytes)); };
-  const uint32_t sizeBytes = accessBytes(access);
-  call.make(hook, number,
-            {siteStampOf(access, number),
-             {shiftOf(pattern == Pattern::Row ? sizeBytes * emitter.lanes : sizeBytes), shiftOf(sizeBytes)},
-             static_cast<uint8_t>(sizeBytes),
-             site.window == Op::SharedWindow});
+  const bool stores = site.op == Op::Store;
+  if (stores) logValues(emitter, members, {entry, LogEntry::valuesOffsetOf(form, emitter.lanes)}, sizeBytes);
+
+  Val next = code.add(entry, lengthBytes);
+  code.store(next, inLog(offsetof(AccessLog, next)));
+  const bool storesToBuffer = stores && site.window != Op::SharedWindow;
+  Val limit =
+      code.load({Type::I64}, inLog(storesToBuffer ? offsetof(AccessLog, endForStores) : offsetof(AccessLog, end)));
+  emitter.rarely(code.op(Op::ULt, limit, next),
+                 [&] { callHook(emitter, Hook::Logged, 0U, code.i64(0), entry, code.i64(0)); });
 }
 
 // Whether a word, or the upper half of a wider value, begins as those of unset memory do.
@@ -164,7 +145,7 @@ void instrumentWorkgroup(Emitter& emitter) {
   constexpr uint32_t kLineBytes = 64;
   const Resources& resources = emitter.function.resources;
   const bool fills = emitter.options.checks.uninit && resources.sharedBytes != 0;
-  if (emitter.options.stage != Stage::Compute || (!fills && !emitter.options.checks.race)) return;
+  if (!fills && !emitter.options.checks.race) return;
   Code& code = emitter.code;
   // Some of the slack is filled too, since memory::isUnsetAround looks past the byte that it is given.
   const uint32_t unsetBytes = fills ? (resources.sharedBytes / kLineBytes + 2) * kLineBytes : 0;
@@ -187,14 +168,11 @@ void instrumentOpenBarrier(Emitter& emitter, Val site) {
 
 size_t instrumentBeforeAccesses(Emitter& emitter, Members members, const LaneAddresses& addresses) {
   if (!checksOrder(members[0])) return 1;
-  members = interleavedOf(emitter, members, addresses);
-  std::optional<uint32_t> footprint = footprintOf(emitter, members, addresses);
-  if (!footprint && members.size() > 1) {
-    members = members.first(1);
-    footprint = footprintOf(emitter, members, addresses);
-  }
+  uint32_t sizeBytes = 0;
+  members = adjacentOf(members, sizeBytes);
+  const auto log = [&] { logAccesses(emitter, members, addresses + members[0].constantBytes, sizeBytes); };
   if (emitter.options.stage != Stage::Fragment) {
-    checkOrder(emitter, members, addresses, footprint);
+    log();
     return members.size();
   }
   Code& code = emitter.code;
@@ -203,11 +181,25 @@ size_t instrumentBeforeAccesses(Emitter& emitter, Members members, const LaneAdd
   Label done = code.label();
   code.branch(code.any(emitter.mask), some, done, Odds::Likely);
   code.enter(some);
-  checkOrder(emitter, members, addresses, footprint);
+  log();
   code.jump(done);
   code.enter(done);
   emitter.mask = withHelpers;
   return members.size();
+}
+
+void instrumentImageCall(Emitter& emitter, const Node* call, Val lanes, Val binding) {
+  using enum image::Operation::Kind;
+  const auto operation = image::Operation::of(emitter.function.resources.calls[call->imm]);
+  if (!emitter.options.checks.race || !operation.touchesTexels()) return;
+  const Site site{.op = operation.kind == Write    ? Op::Store
+                        : operation.kind == Atomic ? Op::Atomic
+                                                   : Op::Load,
+                  .window = Op::BufferWindow,
+                  .components = 0,  // the size is the view's
+                  .access = call->access,
+                  .location = call->location};
+  callHook(emitter, Hook::Texels, emitter.addSite(site), emitter.code.bitsOf(lanes), binding, emitter.code.i64(0));
 }
 
 void instrumentAfterAccess(Emitter& emitter, const Node* access, const LaneAddresses& addresses,
@@ -217,8 +209,7 @@ void instrumentAfterAccess(Emitter& emitter, const Node* access, const LaneAddre
   Code& code = emitter.code;
   const auto check = [&] {
     if (access->op == Op::Atomic) emitter.putInSlot(kDataSlot, componentType(access), results[0]);
-    const AccessCall call(emitter, access, addresses, addresses.kind != LaneAddresses::Kind::Linear);
-    call.make(hookAddress(emitter, Hook::CheckValue), emitter.addSite(call.siteOf(access)));
+    callCheckValue(emitter, access, addresses);
   };
   const Type type = componentType(access);
   if (bitWidth(type) < 32) return check();

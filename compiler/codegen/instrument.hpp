@@ -20,6 +20,9 @@ void instrumentOpenBarrier(Emitter& emitter, Val site);
 size_t instrumentBeforeAccesses(Emitter& emitter, std::span<const analysis::AccessGroup::Member> members,
                                 const LaneAddresses& addresses);
 
+// After the routine of an image instruction has run for these lanes, with the ImageBinding at this address.
+void instrumentImageCall(Emitter& emitter, const ir::Node* call, Val lanes, Val binding);
+
 void instrumentAfterAccess(Emitter& emitter, const ir::Node* access, const LaneAddresses& addresses,
                            std::span<const Val> results);
 

@@ -1,5 +1,6 @@
 // Direct calls from a shader to routines: those of images, and the one that blends colours.
 #include "compiler/codegen/emitter.hpp"
+#include "compiler/codegen/instrument.hpp"
 #include "compiler/image/operation.hpp"
 
 namespace scoria::compiler::codegen {
@@ -116,6 +117,7 @@ class ImageCall {
     }
     code_.call(read(offsetof(ImageBinding, routine)),
                std::array{code_.argument(), emitter_.addressOf(binding), code_.bitsOf(lanes)});
+    instrumentImageCall(emitter_, node_, lanes, emitter_.addressOf(binding));
 
     const auto tell = [&](Site::Kind kind, Val condition) {
       Val concerned = code_.both(lanes, condition);

@@ -115,9 +115,11 @@ class Site {
     forEachOperand(operation_, operands_, [&](Expr operand, ir::Type) { arguments.push_back(operand); });
     std::vector<ir::Type> types(operation_.resultCount(), operation_.type);
     if (checksUnset()) types.push_back(ir::Type::I32);
-    const ir::Access access{.scope = bindings_.mayBeCoherent ? ir::Scope::Device : ir::Scope::Invocation,
-                            .followsOperands = operation_.kind != Operation::Kind::Atomic,
-                            .isSample = operation_.usesSampler()};
+    ir::Access access = access_;
+    if (bindings_.mayBeCoherent) access.scope = ir::Scope::Device;
+    access.imageAtomic = operation_.kind == Operation::Kind::Atomic;
+    access.followsOperands = !access.imageAtomic;
+    access.isSample = operation_.usesSampler();
     const ir::Node* call = builder_.effect(ir::Op::Call, ir::Type::Void, arguments, number_, access, types);
     Values results;
     for (ir::Value result : call->results) results.push_back(view.like(result));

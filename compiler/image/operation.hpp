@@ -53,6 +53,7 @@ struct Operation {
   bool readsImage() const {
     return shape != Shape::Buffer && (kind == Kind::Read || kind == Kind::Sample || kind == Kind::Gather);
   }
+  bool touchesTexels() const { return kind != Kind::Query && kind != Kind::QueryLod; }
   uint32_t dimensions() const { return shape == Shape::Volume ? 3 : shape == Shape::Plane ? 2 : 1; }
   uint32_t positionSize() const { return isCube ? 3 : dimensions(); }
   uint32_t resultCount() const {
@@ -104,6 +105,10 @@ inline constexpr uint32_t kMissedResult = 4;
 // One that checks for unset texels has this too: an I32 with a bit for each result that comes from them. It is the last
 // result of the call.
 inline constexpr uint32_t kUnsetResult = 5;
+
+// For the race check, a routine also gives one more than the number of the block that it has accessed, or zero for
+// none. Of the texels that a filter combines, it names the nearest.
+inline constexpr uint32_t kBlockResult = 6;
 
 // Calls visit(operand, type) in the order of a routine's arguments. `Record` is Operands, perhaps const.
 template <class Record, class Visit>

@@ -136,6 +136,13 @@ ir::Function buildRoutine(const Variant& variant) {
     builder.effect(ir::Op::Output, ir::Type::Void, std::array{results[i].value()},
                    i < operation.resultCount() ? i : kUnsetResult);
   }
+  if (variant.namesBlock != 0) {
+    const Expr block =
+        operation.usesSampler()
+            ? nearestBlock(operation, operands, view, variant.sampler, fieldsAt(offsetof(ImageBinding, sampler)))
+            : select(isInside(operation, operands, view), namedSpot(operation, operands, view).block + 1, 0);
+    builder.effect(ir::Op::Output, ir::Type::Void, std::array{block.value()}, kBlockResult);
+  }
   return function;
 }
 

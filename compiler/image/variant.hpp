@@ -13,9 +13,10 @@ struct Variant {
   Operation operation;
   ViewState view;
   SamplerState sampler;
+  uint8_t lanes = 0;
   uint8_t isHuge = 0;       // the view has kHugeViewBytes or more
   uint8_t checksUnset = 0;  // it gives kUnsetResult
-  uint16_t lanes = 0;
+  uint8_t namesBlock = 0;   // it gives kBlockResult
 };
 
 inline constexpr uint64_t kHugeViewBytes = uint64_t{1} << 30;

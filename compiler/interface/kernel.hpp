@@ -2,11 +2,11 @@
 #pragma once
 
 #include <array>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
 
+#include "abi/access_log.hpp"
 #include "compiler/interface/image_hint.hpp"
 #include "compiler/ir/function.hpp"
 
@@ -47,7 +47,7 @@ struct Site {
   std::array<uint32_t, 2> arrayLengths{};  // in place of `valid`, where it only compares indices with these
   ir::Access access;
   LocationId location{};
-  uint32_t index = 0;  // for Misaligned, a counter; for the race check, the place of a footprint in Kernel::tables
+  uint32_t index = 0;  // for Misaligned, a counter
 
   // A lane's offset is the call's offset + constantBytes + lane * laneStrideBytes + its index * indexScaleBytes.
   int64_t constantBytes = 0;
@@ -60,10 +60,12 @@ struct Site {
   }
 };
 
-// Whether the lanes' elements are adjacent, with a size that is a power of two.
-inline bool isRow(const Site& site) {
-  const uint32_t sizeBytes = ir::byteSize(site.type) * site.components;
-  return site.indexType == ir::Type::Void && site.laneStrideBytes == sizeBytes && std::has_single_bit(sizeBytes);
+inline AccessKey keyOf(const Site& site) {
+  const Act act = site.op == ir::Op::Load                    ? Act::Load
+                  : site.op == ir::Op::Store                 ? Act::Store
+                  : site.access.atomic == ir::AtomicOp::Load ? Act::AtomicLoad
+                                                             : Act::Atomic;
+  return {site.location, site.access.use, act};
 }
 
 struct KernelLayout {
@@ -78,12 +80,13 @@ struct KernelLayout {
   uint64_t workspaceBytes = 0;
   uint64_t pushWords = 0;  // a bit for each four bytes of push constants that it may read
   graphics::Linkage linkage;
+  ir::Fences fences;
 };
 
 struct Kernel {
   KernelLayout layout;
   std::vector<Site> sites{Site{}};  // the number zero is not used
-  std::vector<std::byte> tables;
+
   std::vector<ir::HostCall> calls;
   std::vector<ir::Location> locations;
   std::vector<ImageHint> imageHints;  // that it was compiled with

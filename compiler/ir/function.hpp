@@ -13,6 +13,7 @@
 
 #include "abi/dispatch.hpp"
 #include "abi/graphics_state.hpp"
+#include "abi/memory_use.hpp"
 #include "abi/ray_linkage.hpp"
 #include "compiler/ir/ops.hpp"
 
@@ -45,8 +46,12 @@ struct Access {
   bool isMostlyUniform = false;  // of LoadLanes: its lanes tend to get the same value
 
   // For the checkers.
-  bool mayBePadding = false;      // a Load that copies bytes, which need not all be set
-  bool imageAtomic = false;       // a Fence that stands for the atomic on an image that follows it
+  bool mayBePadding = false;  // a Load that copies bytes, which need not all be set
+  MemoryUse use = MemoryUse::Storage;
+  bool imageAtomic = false;       // of a Call
+  bool isCoherent = false;        // other workgroups can see its writes, and it theirs
+  bool ordersBuffers = false;     // its semantics take in buffers or images
+  bool makesCoherent = false;     // they make other accesses available or visible
   bool checksOrder = false;       // the race check has to see it
   uint8_t checkedComponents = 0;  // a bit for each result that must not come from unset memory
 
@@ -108,6 +113,13 @@ inline bool usesImages(const std::vector<HostCall>& calls) {
   return false;
 }
 
+// What a shader's fences can do for buffers and images, as the race check finds it.
+struct Fences {
+  bool orderBuffers = false;
+  bool mayRelease = false;  // to other workgroups, together with an atomic
+  bool mayAcquire = false;  // from them
+};
+
 // What a function needs besides its code. Passes carry it over.
 struct Resources {
   std::array<uint32_t, 3> workgroupSize{1, 1, 1};
@@ -119,6 +131,7 @@ struct Resources {
   bool roundToZero = false;                           // the same
   graphics::Linkage linkage;
   RayLinkage rays;
+  Fences fences;
   std::vector<Type> variables;
   std::vector<uint32_t> privateBytes;          // per invocation. A byte is always accessed as part of the same type.
   std::vector<std::vector<std::byte>> tables;  // constant data

@@ -139,6 +139,8 @@ class TexelInstruction {
     readAs(type.component.isSigned);
     bindings_.mayBeCoherent = instruction.op() == spv::Op::OpImageRead && declaresCoherentImage(translator.module());
     if (type.isAttachment()) startAtFragment();
+    const bool isSampled = operation.usesSampler() || instruction.op() == spv::Op::OpImageFetch;
+    use_ = type.isAttachment() ? MemoryUse::InputAttachment : isSampled ? MemoryUse::Sampled : MemoryUse::Storage;
   }
 
   // From the differences between the positions of a quad, so it comes after `project`.
@@ -273,6 +275,10 @@ class TexelInstruction {
   image::Values emitOnce(ir::Access access) {
     image::forEachOperand(operation, operands,
                           [](Expr& operand, ir::Type type) { operand = asImageOperand(operand, type); });
+    if (translator_.options().checks.race) {
+      access.use = use_;
+      access.isCoherent = bindings_.mayBeCoherent || declaresCoherentImage(translator_.module());
+    }
     return image::lowerAccess(operation, operands, bindings_, access);
   }
 
@@ -280,6 +286,7 @@ class TexelInstruction {
   const Instruction& instruction_;
   image::Bindings bindings_;
   Object offsets_;
+  MemoryUse use_ = MemoryUse::Storage;
 };
 
 void translateTexelRead(Translator& translator, const Instruction& instruction, Operation::Kind kind) {

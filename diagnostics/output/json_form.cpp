@@ -123,6 +123,7 @@ void putExplanation(Json& record, const Fault& fault) {
   if (fault.conflict) {
     putAccess(record["conflict"], fault.conflict->access);
     putOrigin(record["conflict"], fault.conflict->origin);
+    putUnlessEmpty(record["conflict"], "lacks", fault.conflict->lacks);
   }
 }
 

@@ -290,10 +290,15 @@ class TextWriter {
   }
 
   void conflict(const Conflict& earlier) {
-    note({"nothing orders it after this ", accessPhrase(earlier.access),
-          unlessEmpty(" at ", fileAndLine(earlier.origin))});
-    code(earlier.origin);
-    context(earlier.origin);
+    if (earlier.origin.command == Conflict::kHost) {
+      note({"nothing orders it before or after a store by the host"});
+    } else {
+      note({"nothing orders it after this ", accessPhrase(earlier.access),
+            unlessEmpty(" at ", fileAndLine(earlier.origin))});
+      code(earlier.origin);
+      context(earlier.origin);
+    }
+    if (!earlier.lacks.empty()) note({earlier.lacks});
   }
 
   const Fault& fault_;

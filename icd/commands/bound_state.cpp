@@ -72,7 +72,7 @@ abi::Dispatch ResourceSnapshot::describe(const Executor& executor) const {
   dispatch.stop = &device.stopFlag();
   dispatch.uses = executor.uses();
   if (const settings::Settings& settings = device.settings(); settings.checks.race || settings.checks.uninit) {
-    dispatch.checkers = &checks::checkersFor(settings.cpu);
+    dispatch.checkers = &checks::allCheckers();
   }
   return dispatch;
 }

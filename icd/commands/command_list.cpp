@@ -53,6 +53,7 @@ void CommandList::execute(Executor& executor, size_t count) const {
   const Command* command = nullptr;
   for (; count != 0 && !executor.device().isLost(); --count) {
     command = command == nullptr ? first_ : command->next;
+    if (ordering::QueueOrder* order = executor.order()) order->beginCommand();
     command->execute(executor);
     executor.endCommand();
   }

@@ -5,6 +5,7 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/device/device.hpp"
 #include "icd/image/image.hpp"
+#include "icd/races/race_monitor.hpp"
 #include "image/unset_texels.hpp"
 #include "memory/address_space.hpp"
 #include "raster/target.hpp"
@@ -18,6 +19,7 @@ void recordUnsetBox(CommandBuffer& commands, memory::DeviceAddress owner, const 
   commands.record([=](Executor& executor) {
     std::byte* start = executor.device().addressSpace().translate(owner, box.offsetBytes + box.spanBytes());
     if (start == nullptr) return;
+    if (RaceMonitor* races = executor.raceMonitor()) races->announceChanges({start + box.offsetBytes, box.spanBytes()});
     executor.forEachRun(box.totalRows(), box.rowBytes, [&](uint64_t firstRow, uint64_t rowCount) {
       image::markRowsUnset(box, start + box.offsetBytes, firstRow, rowCount);
     });

@@ -1,5 +1,6 @@
 // The commands that run a compute shader.
 #include <array>
+#include <utility>
 
 #include "host/worker_pool.hpp"
 #include "icd/base/error.hpp"
@@ -38,7 +39,8 @@ void runOnWorkers(Executor& executor, Shader& shader, const runtime::Program& pr
   const uint64_t workgroupNs = device.workers().run(
       program.sharesOf(dispatch.groupCount), shader.workgroupNs.load(std::memory_order_relaxed),
       [&](uint64_t first, uint64_t count, uint32_t seat) {
-        program.run(dispatch, executor.workspace(seat), first, count);
+        const auto run = [&] { program.run(dispatch, executor.workspace(seat), first, count); };
+        executor.raceMonitor() != nullptr ? executor.raceMonitor()->runWorkgroups(first, count, run) : run();
       },
       &device.stopFlag());
   shader.workgroupNs.store(workgroupNs, std::memory_order_relaxed);
@@ -62,12 +64,10 @@ void runDispatch(Executor& executor, const Launch& launch, const Groups& base, c
   dispatch.groupBase = base;
   dispatch.groupCount = counts;
   dispatch.observer = &watch;
-  if (races != nullptr) {
-    races->beginDispatch(executor.position(), launch.shader, watch.number(), dispatch);
-    program.run(dispatch, executor.workspace(0), 0, program.sharesOf(counts));
-  } else {
-    runOnWorkers(executor, shader, program, dispatch);
-  }
+  if (races != nullptr)
+    races->beginShaders(executor.position(), std::array{&std::as_const(shader)}, watch.number(), dispatch);
+  runOnWorkers(executor, shader, program, dispatch);
+  if (races != nullptr) races->endShaders(dispatch);
 
   const Groups size = shader.program->workgroupSize();
   executor.statistic(Statistic::ComputeInvocations) += total * size[0] * size[1] * size[2];

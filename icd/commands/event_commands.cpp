@@ -1,5 +1,6 @@
 // The commands that set and await events. A queue finishes each command before it begins the next, so stage masks
-// matter only to the race check.
+// and barriers matter only to the checks.
+#include "icd/commands/barriers.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/commands/discards.hpp"
 #include "icd/entry_points.hpp"
@@ -17,23 +18,35 @@ void recordEventStore(VkCommandBuffer commands, VkEvent event, bool set, VkPipel
   });
 }
 
-void recordEventWait(VkCommandBuffer commands, VkEvent handle, VkPipelineStageFlags2 stages) {
-  CommandBuffer::from(commands)->record([stages, state = Event::from(handle)->state](Executor& executor) {
-    const EventState& event = *state;
-    executor.waitUntil([&] {
-      if (event.isSet() && executor.order() != nullptr) executor.order()->follow(event.clock(), stages);
-      return event.isSet();
-    });
+// The barriers take their first scopes from the events, in order.
+void recordEventWait(VkCommandBuffer handle, std::string_view command, std::span<const VkEvent> events,
+                     host::FunctionRef<void(ordering::Barriers&)> addAll) {
+  CommandBuffer& commands = *CommandBuffer::from(handle);
+  ordering::Barriers barriers{command};
+  if (followsOrder(commands.device().settings())) addAll(barriers);
+  std::vector<std::shared_ptr<const EventState>> states;
+  for (VkEvent event : events) states.push_back(Event::from(event)->state);
+  commands.record([states = std::move(states), barriers = std::move(barriers)](Executor& executor) {
+    static const ordering::Scopes kNothing;
+    std::vector<std::shared_ptr<const ordering::Scopes>> held(states.size());
+    std::vector<ordering::Origin> origins(states.size(), {&kNothing});
+    for (size_t i = 0; i < states.size(); ++i) {
+      executor.waitUntil([&] {
+        held[i] = states[i]->scopes();
+        origins[i] = {held[i] ? held[i].get() : &kNothing, states[i]->stages()};
+        return states[i]->isSet();
+      });
+    }
+    if (executor.order() != nullptr) runBarriers(executor, barriers, origins);
   });
 }
 
-ordering::StageMasks allMasksOf(const VkDependencyInfo& dependency) {
-  ordering::StageMasks all;
-  ordering::forEachBarrier(dependency, [&](ordering::StageMasks masks) {
-    all.source |= masks.source;
-    all.destination |= masks.destination;
-  });
-  return all;
+ordering::Stages sourceStagesOf(const VkDependencyInfo& dependency) {
+  ordering::Barriers all;
+  addBarriers(all, dependency, 0);
+  ordering::Stages stages = 0;
+  for (const ordering::Barrier& barrier : all.barriers) stages |= barrier.source.stages;
+  return stages;
 }
 
 }  // namespace
@@ -43,7 +56,7 @@ void entry::vkCmdSetEvent(VkCommandBuffer commands, VkEvent event, VkPipelineSta
 }
 
 void entry::vkCmdSetEvent2(VkCommandBuffer commands, VkEvent event, const VkDependencyInfo* dependency) {
-  recordEventStore(commands, event, true, allMasksOf(*dependency).source);
+  recordEventStore(commands, event, true, sourceStagesOf(*dependency));
 }
 
 void entry::vkCmdResetEvent(VkCommandBuffer commands, VkEvent event, VkPipelineStageFlags stages) {
@@ -55,17 +68,22 @@ void entry::vkCmdResetEvent2(VkCommandBuffer commands, VkEvent event, VkPipeline
 }
 
 void entry::vkCmdWaitEvents(VkCommandBuffer commands, uint32_t count, const VkEvent* events,
-                            VkPipelineStageFlags /*sourceStages*/, VkPipelineStageFlags destinationStages,
-                            uint32_t /*memoryCount*/, const VkMemoryBarrier* /*memory*/, uint32_t /*bufferCount*/,
-                            const VkBufferMemoryBarrier* /*buffers*/, uint32_t imageCount,
+                            VkPipelineStageFlags sourceStages, VkPipelineStageFlags destinationStages,
+                            uint32_t memoryCount, const VkMemoryBarrier* memory, uint32_t bufferCount,
+                            const VkBufferMemoryBarrier* buffers, uint32_t imageCount,
                             const VkImageMemoryBarrier* images) {
-  for (VkEvent event : std::span(events, count)) recordEventWait(commands, event, destinationStages);
+  const FirstBarriers given{
+      sourceStages, destinationStages, {memory, memoryCount}, {buffers, bufferCount}, {images, imageCount}};
+  recordEventWait(commands, "vkCmdWaitEvents", {events, count},
+                  [&](ordering::Barriers& barriers) { addBarriers(barriers, given, count); });
   recordDiscards(*CommandBuffer::from(commands), std::span(images, imageCount));
 }
 
 void entry::vkCmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEvent* events,
                              const VkDependencyInfo* dependencies) {
-  for (uint32_t i = 0; i < count; ++i) recordEventWait(commands, events[i], allMasksOf(dependencies[i]).destination);
+  recordEventWait(commands, "vkCmdWaitEvents2", {events, count}, [&](ordering::Barriers& barriers) {
+    for (uint32_t i = 0; i < count; ++i) addBarriers(barriers, dependencies[i], i);
+  });
   for (uint32_t i = 0; i < count; ++i) recordDiscards(*CommandBuffer::from(commands), dependencies[i]);
 }
 

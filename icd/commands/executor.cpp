@@ -21,7 +21,7 @@ bool checkAgainstCommand(const Executor& executor, const Transfer& transfer, abi
   const BufferRange& range = transfer.range;
   if (range.sizeBytes > transfer.roomBytes) {
     faults::reportTransfer(
-        executor.monitor(), executor.labels(), range, access, transfer.command, {},
+        executor.monitor(), executor.labels(), range, access, transfer.command,
         "the range that the command was given has room for " + diagnostics::byteCount(transfer.roomBytes) + " there");
     return false;
   }
@@ -36,8 +36,7 @@ bool checkAgainstCommand(const Executor& executor, const Transfer& transfer, abi
 
 Executor::Executor(const faults::Monitor& monitor, RaceMonitor* races, uint32_t family, uint32_t indexInFamily)
     : device_(monitor.device()), monitor_(monitor), races_(races), workspace_(std::make_unique<runtime::Workspace>()) {
-  if (races != nullptr || device_.settings().checks.lifetime)
-    order_ = std::make_unique<ordering::QueueOrder>(family, indexInFamily);
+  if (followsOrder(device_.settings())) order_ = std::make_unique<ordering::QueueOrder>(family, indexInFamily);
 }
 
 Executor::~Executor() = default;
@@ -83,8 +82,7 @@ std::span<std::byte> Executor::checkedBytes(const Transfer& transfer, abi::Acces
   if (range.sizeBytes == 0) return {};
   const memory::AddressSpace& space = device_.addressSpace();
   const auto observe = [&](const Transfer& part, std::span<std::byte> bytes) {
-    if (races_ != nullptr && !memory::isImageAddress(range.buffer))
-      races_->checkTransfer(position(), part, access, bytes);
+    if (races_ != nullptr) races_->checkTransfer(position(), part, access, bytes);
   };
   if (space.liesInFreedRegion(range.address(), range.sizeBytes)) {
     const abi::ShaderFault fault{.cause = abi::ShaderFault::Cause::FreedRegion,

@@ -79,10 +79,11 @@ class Executor {
   // The parameters of an indirect command, which begin where `range` does and must fit in it. Nothing if `read` refuses
   // them.
   template <class Value>
-  std::optional<Value> readIndirect(const BufferRange& range, std::string_view command) const {
+  std::optional<Value> readIndirect(const BufferRange& range, std::string_view command,
+                                    ordering::Stages stage = VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT) const {
     const auto bytes = read({.range = {range.buffer, range.offsetBytes, sizeof(Value)},
                              .command = command,
-                             .stage = ordering::Stage::Indirect,
+                             .use = {stage, VK_ACCESS_2_INDIRECT_COMMAND_READ_BIT},
                              .roomBytes = range.sizeBytes,
                              .alignmentBytes = sizeof(uint32_t)});
     if (bytes.empty()) return std::nullopt;
@@ -116,11 +117,11 @@ class Executor {
   // The work so far, which a program has seen end once it has the result of a query here. Null unless that is followed.
   std::shared_ptr<const ordering::Clock> clockForQuery() const;
 
-  // Null unless races are checked.
+  // Each is null unless a check needs it.
   RaceMonitor* raceMonitor() const { return races_; }
   ordering::QueueOrder* order() const { return order_.get(); }
 
-  QueuePosition position() const { return {*order_, labels()}; }  // only if they are
+  QueuePosition position() const { return {*order_, labels()}; }  // only if there is an order
 
   faults::Labels labels() const { return {queueLabels, commandLabels}; }
 

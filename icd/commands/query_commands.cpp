@@ -43,6 +43,7 @@ void recordResultCopy(VkCommandBuffer handle, std::string_view command, VkQueryP
       .range = {room.buffer, room.offsetBytes, format.sizeBytes(count)},
       .command = command,
       .rows = image::Box{.rowBytes = format.sizeBytes(1), .rows = count, .rowPitchBytes = strideBytes},
+      .use = {VK_PIPELINE_STAGE_2_COPY_BIT},
       .roomBytes = room.sizeBytes,
       .alignmentBytes = static_cast<uint32_t>(format.wordBytes())};
   commands.record([queries, format, transfer](Executor& executor) {

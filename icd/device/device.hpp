@@ -34,6 +34,9 @@ class LifetimeObserver;
 // A check that keeps notes about host memory.
 class MemoryObserver {
  public:
+  // The program has been given a pointer to the memory, or has given its own.
+  virtual void noteMapped(std::span<const std::byte> bytes) = 0;
+
   // The memory has been freed. This does not wait for a running command.
   virtual void forget(std::span<const std::byte> bytes) noexcept = 0;
 
@@ -66,11 +69,18 @@ class Device : public Handled<Device, VkDevice, VK_OBJECT_TYPE_DEVICE> {
   memory::UnsetPages* unsetPages() const { return unsetPages_.get(); }
   LifetimeObserver* lifetimeObserver() const { return lifetimeObserver_; }
 
+  MemoryObserver* memoryObserver() const { return memoryObserver_; }  // null unless a check needs one
+
   // For memory that is being freed: unbinds the resources in it, and tells the checks.
   void retire(const memory::Backing& backing) const;
 
   // Stops running shaders, drops queued work and ends every wait. Any thread may call it, any number of times.
   void lose() noexcept;
+  // The same for the Progress itself, which has its lock and wakes its waiters.
+  void loseInLock() noexcept {
+    stopShaders();
+    lost_ = true;
+  }
   bool isLost() const { return lost_; }
 
   // The first step of losing the device, after which a fault can still be reported before any wait returns.

@@ -13,6 +13,11 @@
 
 namespace scoria::icd {
 
+// Whether a check needs to know what the program has ordered.
+inline bool followsOrder(const settings::Settings& settings) {
+  return settings.checks.race || settings.checks.lifetime;
+}
+
 // A binary semaphore counts like a timeline, with values that are given out in the order of submission. Each wait is
 // thus for the signal that was submitted last before it, whichever queue gets to its batch first.
 struct Turns {
@@ -26,21 +31,23 @@ struct Turns {
 // The state of a fence or a semaphore, which pending work shares. The lock of the device's Progress guards it.
 struct Counter {
   uint64_t value = 0;
-  std::unique_ptr<ordering::Signals> signals;  // null unless races are checked
+  std::unique_ptr<ordering::Signals> signals;  // null unless the order is followed
   std::optional<Turns> turns;                  // for a binary semaphore
+  bool isDriversOwn = false;                   // a wait for it tells the program nothing
 };
 
 inline std::shared_ptr<Counter> makeCounter(const settings::Settings& settings, uint64_t value) {
-  return std::make_shared<Counter>(Counter{
-      value, settings.checks.race || settings.checks.lifetime ? std::make_unique<ordering::Signals>(value) : nullptr});
+  return std::make_shared<Counter>(
+      Counter{value, followsOrder(settings) ? std::make_unique<ordering::Signals>(value) : nullptr});
 }
 
 struct CounterValue {
   std::shared_ptr<Counter> counter;
-  uint64_t value;  // that of a binary semaphore is given when it is submitted
+  uint64_t value;                                  // that of a binary semaphore is given when it is submitted
+  ordering::Stages stages = ordering::kAllStages;  // of a batch: those that wait for it, or that it waits for
 
   bool reached() const { return counter->value >= value; }
-  bool operator==(const CounterValue&) const = default;
+  bool operator==(const CounterValue& other) const { return counter == other.counter && value == other.value; }
 };
 
 // One lock guards the state of every queue, fence, semaphore, event and query.
@@ -53,8 +60,10 @@ class Progress {
 
   // Calls `change` under the lock, and then wakes whatever it has unblocked.
   virtual void update(host::FunctionRef<void()> change) = 0;
-  // A signal from the host.
-  virtual void signal(const CounterValue& value) = 0;
+  // A signal from the host. It follows all that the program has seen, or else what `after` does.
+  virtual void signal(const CounterValue& value, const CounterValue* after) = 0;
+  // After the host has let work begin. The race check needs that work to run before the program goes on.
+  virtual void letWorkRun() = 0;
   // The semaphore is destroyed. Work that waits for more than pending work will signal goes on without it.
   virtual void abandon(const Counter& counter) = 0;
 

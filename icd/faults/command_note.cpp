@@ -44,8 +44,15 @@ diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uin
                              .number = number,
                              .pipeline = shader.pipelineName()};
   origin.shader = placeInShader(reporter, shader, location);
-  if (invocation) origin.invocation = locate(*invocation, shader.program->workgroupSize());
+  if (invocation && invocation->workgroup != abi::kUnknownWorkgroup)
+    origin.invocation = locate(*invocation, shader.program->workgroupSize());
   return origin;
+}
+
+diagnostics::Origin originOf(Reporter& reporter, const CommandNote& note, abi::LocationId location,
+                             const std::optional<abi::Invocation>& invocation) {
+  if (note.shader) return originInShader(reporter, *note.shader, note.number, location, invocation);
+  return {.command = std::string(note.command)};
 }
 
 std::optional<diagnostics::Conflict> conflictOf(Reporter& reporter, const abi::ShaderFault& fault) {
@@ -53,10 +60,8 @@ std::optional<diagnostics::Conflict> conflictOf(Reporter& reporter, const abi::S
   if (earlier.command == nullptr) return std::nullopt;
   const auto& note = static_cast<const CommandNote&>(*earlier.command);
   diagnostics::Conflict conflict{{reportedAccess(earlier.access), note.shader ? earlier.sizeBytes : note.sizeBytes},
-                                 {.command = std::string(note.command)}};
-  if (note.shader) {
-    conflict.origin = originInShader(reporter, *note.shader, note.number, earlier.location, earlier.invocation);
-  }
+                                 originOf(reporter, note, earlier.location, earlier.invocation),
+                                 std::string(earlier.lacks)};
   conflict.origin.labels = note.labels;
   return conflict;
 }

@@ -21,7 +21,7 @@ namespace scoria::icd::faults {
 class Reporter;
 
 struct CommandNote : abi::CommandNote {
-  std::string_view command;
+  std::string_view command;  // of a transfer
   uint64_t number = 0;
   std::shared_ptr<const Shader> shader;  // null for a transfer
   uint64_t sizeBytes = 0;                // of a transfer
@@ -33,9 +33,12 @@ std::string moduleId(const compiler::Digest& digest);
 
 diagnostics::ShaderInfo placeInShader(Reporter& reporter, const Shader& shader, abi::LocationId location);
 
-// Without labels.
+// Both are without labels.
 diagnostics::Origin originInShader(Reporter& reporter, const Shader& shader, uint64_t number, abi::LocationId location,
                                    const std::optional<abi::Invocation>& invocation);
+
+diagnostics::Origin originOf(Reporter& reporter, const CommandNote& note, abi::LocationId location,
+                             const std::optional<abi::Invocation>& invocation);
 
 // Empty unless the fault is a race.
 std::optional<diagnostics::Conflict> conflictOf(Reporter& reporter, const abi::ShaderFault& fault);

@@ -2,6 +2,7 @@
 
 #include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
+#include "icd/faults/command_note.hpp"
 #include "icd/faults/reporter.hpp"
 #include "icd/faults/watchdog.hpp"
 #include "icd/instance/instance.hpp"
@@ -20,19 +21,24 @@ std::unique_ptr<Reporter> makeReporter(Device& device) {
   }
 }
 
-void reportWithoutShader(const Monitor& monitor, const Labels& labels, std::string_view command,
-                         const abi::ShaderFault& fault, uint64_t sizeBytes, Verdict verdict) noexcept {
+// `describeOrigin` may throw.
+void reportOutsideShader(const Monitor& monitor, const Labels& labels, const abi::ShaderFault& fault,
+                         uint64_t sizeBytes, Verdict verdict,
+                         host::FunctionRef<diagnostics::Origin()> describeOrigin) noexcept {
   try {
-    const Response response = monitor.reporter().report({.labels = labels,
-                                                         .fault = fault,
-                                                         .sizeBytes = sizeBytes,
-                                                         .verdict = verdict,
-                                                         .origin = {.command = std::string(command)}});
+    const Response response = monitor.reporter().report(
+        {.labels = labels, .fault = fault, .sizeBytes = sizeBytes, .verdict = verdict, .origin = describeOrigin()});
     if (response == Response::Trap) trap();
     if (response == Response::LoseDevice) monitor.device().lose();
   } catch (const std::exception& error) {
     monitor.reporter().noteLostFault(error);
   }
+}
+
+void reportWithoutShader(const Monitor& monitor, const Labels& labels, std::string_view command,
+                         const abi::ShaderFault& fault, uint64_t sizeBytes, Verdict verdict) noexcept {
+  reportOutsideShader(monitor, labels, fault, sizeBytes, verdict,
+                      [&] { return diagnostics::Origin{.command = std::string(command)}; });
 }
 
 }  // namespace
@@ -52,13 +58,9 @@ Monitor::Monitor(Device& device)
 Monitor::~Monitor() = default;
 
 void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRange& range, abi::AccessKind access,
-                    std::string_view command, const abi::EarlierAccess& earlier, std::string_view detail) noexcept {
-  const abi::ShaderFault fault{.cause = earlier.command != nullptr ? Cause::Race : Cause::Pointer,
-                               .access = access,
-                               .base = range.buffer,
-                               .address = range.address(),
-                               .detail = detail,
-                               .earlier = earlier};
+                    std::string_view command, std::string_view detail) noexcept {
+  const abi::ShaderFault fault{
+      .cause = Cause::Pointer, .access = access, .base = range.buffer, .address = range.address(), .detail = detail};
   reportAccess(monitor, labels, command, fault, range.sizeBytes);
 }
 
@@ -94,6 +96,13 @@ void reportBadRegion(const Monitor& monitor, const Labels& labels, memory::Devic
   const abi::ShaderFault fault{
       .cause = Cause::Image, .access = access, .base = image, .address = image, .detail = detail};
   reportWithoutShader(monitor, labels, command, fault, 0, classify(monitor.device().addressSpace(), fault));
+}
+
+void reportPastAccess(const Monitor& monitor, const CommandNote& note, const abi::ShaderFault& fault,
+                      uint64_t sizeBytes, const std::optional<abi::Invocation>& invocation) noexcept {
+  reportOutsideShader(monitor, {.ofCommand = note.labels}, fault, sizeBytes,
+                      classify(monitor.device().addressSpace(), fault),
+                      [&] { return originOf(monitor.reporter(), note, fault.location, invocation); });
 }
 
 void reportBrokenRule(const Monitor& monitor, const Labels& labels, const BrokenRule& rule) noexcept {

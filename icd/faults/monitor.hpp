@@ -21,6 +21,7 @@ class Device;
 
 namespace scoria::icd::faults {
 
+struct CommandNote;
 class Reporter;
 class Watchdog;
 
@@ -44,10 +45,12 @@ class Monitor {
 };
 
 // A range that `command` (its API name) reads or writes is not wholly inside its buffer, or the buffer is gone.
-// Given `earlier`, the range is sound, and races with that access.
 void reportTransfer(const Monitor& monitor, const Labels& labels, const BufferRange& range, abi::AccessKind access,
-                    std::string_view command, const abi::EarlierAccess& earlier = {},
-                    std::string_view detail = {}) noexcept;
+                    std::string_view command, std::string_view detail = {}) noexcept;
+
+// A fault of a command that the race check has a note of, and that may have ended.
+void reportPastAccess(const Monitor& monitor, const CommandNote& note, const abi::ShaderFault& fault,
+                      uint64_t sizeBytes, const std::optional<abi::Invocation>& invocation) noexcept;
 
 // The same for any other cause.
 void reportAccess(const Monitor& monitor, const Labels& labels, std::string_view command, const abi::ShaderFault& fault,

@@ -59,12 +59,12 @@ std::span<const std::byte> fetchIndices(const Executor& executor, const Recorded
     const bool isInBuffer =
         executor.device().addressSpace().hasRange(wanted.buffer, wanted.offsetBytes, wanted.sizeBytes);
     const std::string detail = "the range that is bound for indices has " + diagnostics::byteCount(bound.sizeBytes);
-    faults::reportTransfer(executor.monitor(), executor.labels(), wanted, abi::AccessKind::Load, recorded.command, {},
+    faults::reportTransfer(executor.monitor(), executor.labels(), wanted, abi::AccessKind::Load, recorded.command,
                            isInBuffer ? detail : std::string());
   }
   return executor.read({.range = wanted.part(0, presentBytes),
                         .command = recorded.command,
-                        .stage = ordering::Stage::Index,
+                        .use = {VK_PIPELINE_STAGE_2_INDEX_INPUT_BIT, VK_ACCESS_2_INDEX_READ_BIT},
                         .alignmentBytes = indexBytes});
 }
 
@@ -76,7 +76,7 @@ void runDraw(Executor& executor, const RecordedDraw& recorded, raster::Indices i
   indices.restarts = state.dynamic.restartsPrimitives != VK_FALSE;
   const Shader* fragment =
       state.dynamic.discardsPrimitives == VK_FALSE ? state.pipeline->fragmentShader.get() : nullptr;
-  Rendering::of(executor).draw(*state.pipeline->vertexShader, fragment, [&](raster::Draw& draw) {
+  Rendering::of(executor).draw(recorded.command, *state.pipeline->vertexShader, fragment, [&](raster::Draw& draw) {
     draw.resources = recorded.resources.describe(executor);
     draw.assembly = raster::Assembly(indices);
     draw.instanceCount = instanceCount;

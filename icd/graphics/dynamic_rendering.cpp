@@ -4,6 +4,7 @@
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/graphics/pass.hpp"
+#include "icd/graphics/subpass_barriers.hpp"
 #include "icd/transfer/clear_value.hpp"
 
 namespace scoria::icd {
@@ -17,6 +18,8 @@ PassAttachment dynamicAttachment(uint32_t attachment, const VkRenderingAttachmen
   const bool suspends = (rendering.flags & VK_RENDERING_SUSPENDING_BIT) != 0;
   PassAttachment result{.plane = planeOf(info->imageView),
                         .isKept = suspends || info->storeOp != VK_ATTACHMENT_STORE_OP_DONT_CARE};
+  result.ops = {info->loadOp, (rendering.flags & VK_RENDERING_RESUMING_BIT) != 0 ? 0 : std::max(rendering.viewMask, 1U),
+                suspends ? std::nullopt : std::optional(info->storeOp), info->imageLayout};
   if (info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && (rendering.flags & VK_RENDERING_RESUMING_BIT) == 0) {
     result.clearedViews = std::max(rendering.viewMask, 1U);
     result.clearValue = clearValueFor(aspect, info->clearValue);
@@ -56,9 +59,13 @@ void entry::vkCmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo* i
   for (uint32_t i = 0; i < info->colorAttachmentCount; ++i) add(i, &info->pColorAttachments[i]);
   add(kDepthAttachment, info->pDepthAttachment);
   add(kStencilAttachment, info->pStencilAttachment);
+  recordRenderingBegin(commands, (info->flags & VK_RENDERING_RESUMING_BIT) != 0);
   recordPassBegin(commands, pass);
 }
 
-void entry::vkCmdEndRendering(VkCommandBuffer commands) { recordPassEnd(*CommandBuffer::from(commands)); }
+void entry::vkCmdEndRendering(VkCommandBuffer commands) {
+  recordPassEnd(*CommandBuffer::from(commands));
+  recordRenderingEnd(*CommandBuffer::from(commands));
+}
 
 }  // namespace scoria::icd

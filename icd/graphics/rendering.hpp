@@ -15,6 +15,8 @@
 
 namespace scoria::icd {
 
+class AttachmentAccesses;
+
 class Rendering final : public DeferredDraws, raster::Crew {
  public:
   explicit Rendering(Executor& executor);
@@ -35,7 +37,8 @@ class Rendering final : public DeferredDraws, raster::Crew {
              uint32_t layerCount);
 
   // `describe` fills in all but the programs and the observer. The shaders must last until `end`.
-  void draw(const Shader& vertex, const Shader* fragment, const std::function<void(raster::Draw&)>& describe);
+  void draw(std::string_view command, const Shader& vertex, const Shader* fragment,
+            const std::function<void(raster::Draw&)>& describe);
 
   uint32_t viewCount() const override;
   void afterDraws(std::function<void()> action) override;
@@ -57,12 +60,15 @@ class Rendering final : public DeferredDraws, raster::Crew {
   void run(uint64_t total, bool isSmall, const std::function<void(uint64_t, uint32_t)>& body) const override;
 
   raster::Attachment locate(const ViewPlane& plane) const;
-  void clearViews(raster::Clear clear, uint32_t views);
-  void resolve(const raster::Attachment& from, const PassAttachment& attachment) const;
+  void clearViews(raster::Clear clear, uint32_t views, bool isLoad);
+  void finishClears();
+  void drawCheckingRaces(std::string_view command, PendingDraw& pending, std::span<const Shader* const> shaders);
+  void resolve(uint32_t index) const;
   void finishDraws(bool endsSubpass);
 
   Executor& executor_;
   const Pass* pass_ = nullptr;
+  std::unique_ptr<AttachmentAccesses> accesses_;  // null unless races are checked
   raster::Renderer renderer_;
   host::Recycler drawMemory_;  // the heap would return their pages after every pass
   std::pmr::deque<PendingDraw> pending_{&drawMemory_};

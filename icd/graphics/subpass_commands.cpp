@@ -2,11 +2,11 @@
 #include <algorithm>
 
 #include "icd/base/error.hpp"
-#include "icd/commands/barriers.hpp"
 #include "icd/commands/bound_state.hpp"
 #include "icd/commands/command_buffer.hpp"
 #include "icd/entry_points.hpp"
 #include "icd/graphics/pass.hpp"
+#include "icd/graphics/subpass_barriers.hpp"
 #include "icd/graphics/subpass_discards.hpp"
 #include "icd/pipeline/render_pass.hpp"
 #include "icd/transfer/clear_value.hpp"
@@ -23,7 +23,7 @@ class SubpassRecorder {
   }
 
   void begin() {
-    recordDependencies(instance_.subpass);
+    recordBarriersBeforeSubpass(commands_, instance_);
     recordSubpassDiscards(commands_);
     // Input attachments are read from their images, so a clear has to reach those first.
     for (const uint32_t input : subpass().inputs) clearApart(input);
@@ -38,12 +38,6 @@ class SubpassRecorder {
     for (const uint32_t index : subpass().resolved) markUsed(index);
     recordPassBegin(commands_, pass);
     planDiscardsAfterSubpass(commands_);
-  }
-
-  void recordDependencies(uint32_t destination) {
-    for (const RenderPass::Dependency& dependency : instance_.renderPass->dependencies) {
-      if (dependency.destination == destination) recordBarrier(commands_, dependency.stages);
-    }
   }
 
  private:
@@ -71,6 +65,9 @@ class SubpassRecorder {
     const size_t operation = attachment == graphics::kStencilAttachment ? 1 : 0;
     PassAttachment result{.plane = planeOf(attachment, index),
                           .isKept = given.isStored[operation] || given.lastSubpass > instance_.subpass};
+    result.ops = {given.loads[operation], views() & ~instance_.usedViews[index], std::nullopt,
+                  given.layouts.at(instance_.subpass)[operation]};
+    if (given.lastSubpass == instance_.subpass) result.ops.store = given.stores[operation];
     if (given.isCleared[operation] && index < instance_.clearValues.size()) {
       result.clearedViews = views() & ~instance_.usedViews[index];
       result.clearValue = clearValueFor(aspectOfAttachment(attachment), instance_.clearValues[index]);
@@ -95,6 +92,7 @@ class SubpassRecorder {
     for (const uint32_t attachment : {0U, graphics::kDepthAttachment, graphics::kStencilAttachment}) {
       PassAttachment& described = pass.attachments[attachment] = describe(attachment, index);
       described.isKept = true;
+      described.ops.store.reset();
       clears = clears || (described.clearedViews != 0 && described.plane.format != nullptr);
     }
     markUsed(index);
@@ -162,7 +160,7 @@ void entry::vkCmdEndRenderPass(VkCommandBuffer handle) {
   CommandBuffer& commands = *CommandBuffer::from(handle);
   recordPassEnd(commands);
   RenderPassInstance& instance = commands.bound().renderPass;
-  if (instance.renderPass) SubpassRecorder(commands).recordDependencies(VK_SUBPASS_EXTERNAL);
+  if (instance.renderPass) recordBarriersAfterPass(commands, instance);
   instance.renderPass.reset();
 }
 

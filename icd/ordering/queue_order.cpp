@@ -1,83 +1,126 @@
 #include "icd/ordering/queue_order.hpp"
 
+#include <algorithm>
+
 #include "icd/instance/physical_device.hpp"
 
 namespace scoria::icd::ordering {
-namespace {
 
 static_assert(std::ranges::max(kQueueFamilies, {}, &QueueFamily::queueCount).queueCount * kQueueFamilies.size() <=
               kMaxQueues);
 
-using Stages = VkPipelineStageFlags2;
+void Scopes::add(const Entry& entry) {
+  const auto alike = std::ranges::find_if(entries, [&](const Entry& other) {
+    return other.stages == entry.stages && other.visibleTo == entry.visibleTo && other.isGlobal == entry.isGlobal;
+  });
+  if (alike == entries.end()) return entries.push_back(entry);
+  alike->clock.join(entry.clock);
+  std::rotate(alike, alike + 1, entries.end());
+}
 
-constexpr Stages kComputeStages = VK_PIPELINE_STAGE_2_COMPUTE_SHADER_BIT;
-constexpr Stages kTransferStages = VK_PIPELINE_STAGE_2_ALL_TRANSFER_BIT | VK_PIPELINE_STAGE_2_COPY_BIT |
-                                   VK_PIPELINE_STAGE_2_CLEAR_BIT | VK_PIPELINE_STAGE_2_BLIT_BIT |
-                                   VK_PIPELINE_STAGE_2_RESOLVE_BIT;
-
-// The graphics pipeline in its logical order. A flag that stands for several stages is among each of them.
-constexpr Stages kIndirectStages = VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT | VK_PIPELINE_STAGE_2_ALL_GRAPHICS_BIT;
-constexpr Stages kIndexStages = VK_PIPELINE_STAGE_2_INDEX_INPUT_BIT | VK_PIPELINE_STAGE_2_VERTEX_INPUT_BIT;
-constexpr Stages kVertexStages = VK_PIPELINE_STAGE_2_VERTEX_ATTRIBUTE_INPUT_BIT | VK_PIPELINE_STAGE_2_VERTEX_INPUT_BIT |
-                                 VK_PIPELINE_STAGE_2_VERTEX_SHADER_BIT |
-                                 VK_PIPELINE_STAGE_2_PRE_RASTERIZATION_SHADERS_BIT;
-constexpr Stages kMiddleStages = VK_PIPELINE_STAGE_2_TESSELLATION_CONTROL_SHADER_BIT |
-                                 VK_PIPELINE_STAGE_2_TESSELLATION_EVALUATION_SHADER_BIT |
-                                 VK_PIPELINE_STAGE_2_GEOMETRY_SHADER_BIT | VK_PIPELINE_STAGE_2_EARLY_FRAGMENT_TESTS_BIT;
-constexpr Stages kFragmentStages = VK_PIPELINE_STAGE_2_FRAGMENT_SHADER_BIT | VK_PIPELINE_STAGE_2_ALL_GRAPHICS_BIT;
-constexpr Stages kLastStages =
-    VK_PIPELINE_STAGE_2_LATE_FRAGMENT_TESTS_BIT | VK_PIPELINE_STAGE_2_COLOR_ATTACHMENT_OUTPUT_BIT;
-
-constexpr Stages kFromFragment = kFragmentStages | kLastStages;
-constexpr Stages kFromVertex = kVertexStages | kMiddleStages | kFromFragment;
-constexpr Stages kUpToVertex = kIndirectStages | kIndexStages | kVertexStages;
-
-// By Stage. A source mask takes in the logically earlier stages, and a destination mask the logically later ones.
-constexpr std::array<Stages, kStageCount> kAsSource{kIndirectStages | kComputeStages | kIndexStages | kFromVertex,
-                                                    kComputeStages,
-                                                    kTransferStages,
-                                                    kIndexStages | kFromVertex,
-                                                    kFromVertex,
-                                                    kFromFragment};
-constexpr std::array<Stages, kStageCount> kAsDestination{
-    kIndirectStages, kIndirectStages | kComputeStages,
-    kTransferStages, kIndirectStages | kIndexStages,
-    kUpToVertex,     kUpToVertex | kMiddleStages | kFragmentStages};
-
-// Whether a chain of dependencies could pass through a stage that has no clock of its own.
-constexpr bool hasOtherStages(Stages stages) { return (stages & ~(kComputeStages | kTransferStages)) != 0; }
-
-}  // namespace
+Clock Scopes::before(Stages stages) const {
+  Clock clock = floor;
+  for (const Entry& entry : entries) {
+    if ((entry.stages & stages) != 0) clock.join(entry.clock);
+  }
+  clock.joinStages(begun, stages);
+  return clock;
+}
 
 QueueOrder::QueueOrder(uint32_t family, uint32_t indexInFamily)
-    : firstTrack_((indexInFamily * kQueueFamilies.size() + family) * kStageCount) {}
+    : queue_(indexInFamily * kQueueFamilies.size() + family) {}
 
-Clock QueueOrder::source(VkPipelineStageFlags2 stages) const {
-  Clock clock = hasOtherStages(stages & ~VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT) ? beforeAny_ : Clock{};
-  for (uint32_t stage = 0; stage < kStageCount; ++stage) {
-    if ((stages & (kAsSource[stage] | kAllStages | VK_PIPELINE_STAGE_2_BOTTOM_OF_PIPE_BIT)) == 0) continue;
-    clock.join(before_[stage]);
-    clock.counts[firstTrack_ + stage] = begun_[stage];
-  }
-  clock.steps = steps_;
-  return clock;
+uint32_t QueueOrder::family() const { return queue_ % kQueueFamilies.size(); }
+
+Moment QueueOrder::mark(Use use) {
+  const Moment moment{{queue_, use}, ++number_};
+  scopes_.begun.add(moment, Level::Done);
+  return moment;
 }
 
-void QueueOrder::follow(const Clock& clock, VkPipelineStageFlags2 stages) {
-  for (uint32_t queue = 0; queue < kMaxQueues; ++queue) steps_[queue] = std::max(steps_[queue], clock.steps[queue]);
-  if (hasOtherStages(stages)) beforeAny_.join(clock);
-  for (uint32_t stage = 0; stage < kStageCount; ++stage) {
-    if ((stages & (kAsDestination[stage] | kAllStages | VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT)) != 0) {
-      before_[stage].join(clock);
+std::vector<Dependency> QueueOrder::prepare(const Barriers& barriers, std::span<const Origin> origins) {
+  lastBarrier_ = ++number_;
+  std::vector<Dependency> dependencies;
+  for (const Barrier& barrier : barriers.barriers) {
+    const Origin& origin = origins[barrier.origin];
+    const Stages laterStages = withLaterStages(barrier.destination.stages);
+    Dependency& made = dependencies.emplace_back(Dependency{
+        .source = origin.scopes->before(withEarlierStages(barrier.source.stages) & withEarlierStages(origin.stages)),
+        .sourceScope = accessScopeOf(barrier.source),
+        .moment = {{queue_, {laterStages}}, barrier.isGlobal ? 0 : number_},
+        .laterStages = laterStages,
+        .visibleTo = accessScopeOf(barrier.destination),
+        .isGlobal = barrier.isGlobal});
+    made.source.promote(Level::Available, Level::Settled);
+    made.source.promote(Level::Done, barrier.isGlobal ? Level::Available : Level::AvailableSomewhere, made.sourceScope);
+  }
+  for (const Transition& transition : barriers.transitions) {
+    for (const uint32_t index : transition.barriers) {
+      Dependency& dependency = dependencies[index];
+      dependency.moment.number = number_;
+      // The second scope of a release is ignored.
+      if (transition.releasingFamily == family()) signalled_.add(dependency.moment, Level::Available);
     }
   }
+  return dependencies;
 }
 
-Clock QueueOrder::begin(Stage stage, std::span<const Stage> earlierParts) {
-  Clock clock = before_[static_cast<size_t>(stage)];
-  for (const Stage part : earlierParts) clock.counts[track(part)] = begun_[static_cast<size_t>(part)];
-  ++begun_[static_cast<size_t>(stage)];
+void QueueOrder::follow(std::span<const Dependency> dependencies) {
+  for (const Dependency& dependency : dependencies) {
+    Scopes::Entry entry{dependency.laterStages, dependency.visibleTo, dependency.isGlobal, dependency.source};
+    if (dependency.moment.number != 0) entry.clock.add(dependency.moment, Level::Available);
+    scopes_.add(entry);
+  }
+}
+
+Clock QueueOrder::source(Stages stages) const {
+  Clock clock = scopes_.before(withEarlierStages(stages));
+  if (stages != kPresentStage) clock.join(signalled_);
+  clock.promote(Level::Done, Level::Settled);
   return clock;
+}
+
+Clock QueueOrder::signal(Stages stages) {
+  Clock clock = source(stages);
+  if (stages != kPresentStage) signalled_ = clock;
+  return clock;
+}
+
+void QueueOrder::wait(const Clock& signalled, Stages stages) {
+  const Stages laterStages = stages == kPresentStage ? stages : withLaterStages(stages);
+  scopes_.add({laterStages, accessScopeOf({laterStages, kAllAccesses}), true, signalled});
+  signalled_.join(signalled);
+}
+
+void QueueOrder::beginPass(bool resumes) {
+  place_ = {resumes ? passCount_ : ++passCount_, 0};
+  passScopes_.clear();
+}
+
+void QueueOrder::beginSubpass(std::span<const uint32_t> predecessors) {
+  if (passScopes_.empty()) return passScopes_.push_back(scopes_);
+  scopes_.entries = passScopes_[0].entries;
+  for (const uint32_t subpass : predecessors) {
+    for (const Scopes::Entry& entry : passScopes_.at(subpass + 1).entries) scopes_.add(entry);
+  }
+}
+
+void QueueOrder::endSubpass() {
+  passScopes_.push_back(scopes_);
+  ++place_.subpass;
+}
+
+std::vector<Origin> QueueOrder::passOrigins() const {
+  std::vector<Origin> origins;
+  for (const Scopes& scopes : passScopes_) origins.push_back({&scopes});
+  return origins;
+}
+
+void QueueOrder::endPass() {
+  for (size_t i = 1; i + 1 < passScopes_.size(); ++i) {
+    for (const Scopes::Entry& entry : passScopes_[i].entries) scopes_.add(entry);
+  }
+  place_ = {};
 }
 
 }  // namespace scoria::icd::ordering

@@ -11,12 +11,43 @@ namespace scoria::icd {
 namespace {
 
 template <class Dependency>
-ordering::StageMasks stagesOfDependency(const Dependency& dependency) {
+RenderPassPlan::Dependency dependencyOf(const Dependency& given) {
+  const auto withMasksOf = [&](const auto& masks) {
+    return RenderPassPlan::Dependency{given.srcSubpass,
+                                      given.dstSubpass,
+                                      {masks.srcStageMask, masks.srcAccessMask},
+                                      {masks.dstStageMask, masks.dstAccessMask}};
+  };
   if constexpr (std::is_same_v<Dependency, VkSubpassDependency2>) {
-    if (const auto* barrier = findIn<VkMemoryBarrier2>(dependency.pNext, VK_STRUCTURE_TYPE_MEMORY_BARRIER_2))
-      return {barrier->srcStageMask, barrier->dstStageMask};
+    if (const auto* barrier = findIn<VkMemoryBarrier2>(given.pNext, VK_STRUCTURE_TYPE_MEMORY_BARRIER_2))
+      return withMasksOf(*barrier);
   }
-  return {dependency.srcStageMask, dependency.dstStageMask};
+  return withMasksOf(given);
+}
+
+template <class Reference>
+RenderPassPlan::Layouts layoutsOf(const Reference& reference) {
+  if constexpr (std::is_same_v<Reference, VkAttachmentReference2>) {
+    const auto* stencil = findIn<VkAttachmentReferenceStencilLayout>(
+        reference.pNext, VK_STRUCTURE_TYPE_ATTACHMENT_REFERENCE_STENCIL_LAYOUT);
+    if (stencil != nullptr) return {reference.layout, stencil->stencilLayout};
+  }
+  return {reference.layout, reference.layout};
+}
+
+template <class Description>
+void describeForRaces(RenderPassPlan::Attachment& attachment, const Description& given) {
+  attachment.loads = {given.loadOp, given.stencilLoadOp};
+  attachment.stores = {given.storeOp, given.stencilStoreOp};
+  attachment.initialLayouts.fill(given.initialLayout);
+  attachment.finalLayouts.fill(given.finalLayout);
+  if constexpr (std::is_same_v<Description, VkAttachmentDescription2>) {
+    if (const auto* stencil = findIn<VkAttachmentDescriptionStencilLayout>(
+            given.pNext, VK_STRUCTURE_TYPE_ATTACHMENT_DESCRIPTION_STENCIL_LAYOUT)) {
+      attachment.initialLayouts[1] = stencil->stencilInitialLayout;
+      attachment.finalLayouts[1] = stencil->stencilFinalLayout;
+    }
+  }
 }
 
 template <class Description>
@@ -43,6 +74,7 @@ uint32_t RenderPass::use(const Reference* reference) {
   Attachment& used = attachments[reference->attachment];
   used.lastSubpass = static_cast<uint32_t>(subpasses.size());
   used.firstSubpass = std::min(used.firstSubpass, used.lastSubpass);
+  used.layouts.try_emplace(used.lastSubpass, layoutsOf(*reference));
   return reference->attachment;
 }
 
@@ -83,11 +115,11 @@ RenderPass::RenderPass(Device& owner, const Info& info) : DeviceChild(owner) {
          {given.loadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE, given.stencilLoadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE},
          {given.initialLayout == VK_IMAGE_LAYOUT_UNDEFINED,
           initialStencilLayoutOf(given) == VK_IMAGE_LAYOUT_UNDEFINED}});
+    describeForRaces(attachments.back(), given);
   }
   for (const auto& description : std::span(info.pSubpasses, info.subpassCount)) addSubpass(description);
   for (const auto& dependency : std::span(info.pDependencies, info.dependencyCount)) {
-    if (dependency.srcSubpass != dependency.dstSubpass)
-      dependencies.push_back({dependency.dstSubpass, stagesOfDependency(dependency)});
+    if (dependency.srcSubpass != dependency.dstSubpass) dependencies.push_back(dependencyOf(dependency));
   }
   if (const auto* views =
           findIn<VkRenderPassMultiviewCreateInfo>(info.pNext, VK_STRUCTURE_TYPE_RENDER_PASS_MULTIVIEW_CREATE_INFO)) {

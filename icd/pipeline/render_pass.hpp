@@ -2,17 +2,20 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <vector>
 
 #include "icd/device/device_child.hpp"
 #include "icd/image/views.hpp"
-#include "icd/ordering/queue_order.hpp"
+#include "icd/ordering/masks.hpp"
 #include "raster/target.hpp"
 
 namespace scoria::icd {
 
 // A command buffer copies this while it records the pass, since the program may destroy the VkRenderPass meanwhile.
 struct RenderPassPlan {
+  using Layouts = std::array<VkImageLayout, 2>;  // colour or depth, and then stencil
+
   struct Attachment {
     VkFormat format;
     std::array<bool, 2> isCleared;  // colour or depth, and then stencil
@@ -21,6 +24,13 @@ struct RenderPassPlan {
     std::array<bool, 2> startsUndefined;
     uint32_t firstSubpass = VK_SUBPASS_EXTERNAL;  // that uses it, if any does
     uint32_t lastSubpass = 0;
+
+    // For the race check.
+    std::array<VkAttachmentLoadOp, 2> loads{};
+    std::array<VkAttachmentStoreOp, 2> stores{};
+    Layouts initialLayouts{};
+    Layouts finalLayouts{};
+    std::map<uint32_t, Layouts> layouts;  // by the subpasses that use it
   };
 
   // Its arrays are by the rasteriser's attachments, and hold indices into `attachments` or VK_ATTACHMENT_UNUSED.
@@ -35,8 +45,10 @@ struct RenderPassPlan {
   };
 
   struct Dependency {
-    uint32_t destination;  // a subpass, or VK_SUBPASS_EXTERNAL
-    ordering::StageMasks stages;
+    uint32_t source;  // each is a subpass, or VK_SUBPASS_EXTERNAL
+    uint32_t destination;
+    ordering::Use sourceMasks;
+    ordering::Use destinationMasks;
   };
 
   std::vector<Attachment> attachments;

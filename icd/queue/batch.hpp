@@ -17,8 +17,9 @@ struct Batch {
   std::vector<SparseBinds> binds;  // in place of command buffers
   std::vector<CounterValue> signals;
   std::vector<std::string> labels;
-  uint64_t number = 0;    // its place among its queue's batches, from one
-  ordering::Clock after;  // with the race check: what the host had waited for when it submitted
+  uint64_t number = 0;      // its place among its queue's batches, from one
+  uint64_t submission = 0;  // its place among the device's submissions
+  ordering::Clock after;    // if the order is followed: what the host had waited for when it submitted
 };
 
 }  // namespace scoria::icd

@@ -28,7 +28,9 @@ std::vector<CounterValue> semaphoreValues(std::span<const VkSemaphore> semaphore
 std::vector<CounterValue> semaphoreValues(std::span<const VkSemaphoreSubmitInfo> infos) {
   std::vector<CounterValue> result;
   result.reserve(infos.size());
-  for (const VkSemaphoreSubmitInfo& info : infos) result.push_back(Semaphore::from(info.semaphore)->at(info.value));
+  for (const VkSemaphoreSubmitInfo& info : infos) {
+    result.emplace_back(Semaphore::from(info.semaphore)->at(info.value)).stages = info.stageMask;
+  }
   return result;
 }
 
@@ -63,6 +65,8 @@ Batch batchOf(const VkBindSparseInfo& info) {
 
 Batch batchOf(const VkSubmitInfo& info) {
   Batch batch = batchWithSemaphoresOf(info);
+  for (size_t i = 0; info.pWaitDstStageMask != nullptr && i < batch.waits.size(); ++i)
+    batch.waits[i].stages = info.pWaitDstStageMask[i];
   for (VkCommandBuffer commands : std::span(info.pCommandBuffers, info.commandBufferCount)) {
     batch.commandBuffers.push_back(CommandBuffer::from(commands)->recording());
   }

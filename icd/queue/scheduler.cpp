@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "host/clock.hpp"
+#include "icd/base/error.hpp"
 #include "icd/device/device.hpp"
 #include "icd/faults/reporter.hpp"
 #include "icd/lifetime/lifetime_monitor.hpp"
@@ -25,10 +26,10 @@ constexpr uint64_t kSpinPatienceNs = 300'000;
 constexpr std::chrono::microseconds kPollRest{500};
 
 void takeTurns(Batch& batch) {
-  for (auto& [counter, value] : batch.waits) {
+  for (auto& [counter, value, stages] : batch.waits) {
     if (counter->turns) value = counter->turns->nextWait();
   }
-  for (auto& [counter, value] : batch.signals) {
+  for (auto& [counter, value, stages] : batch.signals) {
     if (counter->turns) value = counter->turns->nextSignal();
   }
 }
@@ -37,7 +38,7 @@ void takeTurns(Batch& batch) {
 
 Scheduler::Scheduler(const faults::Monitor& monitor, RaceMonitor* races,
                      std::span<const VkDeviceQueueCreateInfo> queues)
-    : device_(monitor.device()) {
+    : device_(monitor.device()), races_(races) {
   for (const VkDeviceQueueCreateInfo& info : queues) {
     for (uint32_t index = 0; index < info.queueCount; ++index)
       queues_.emplace_back(*this, monitor, races, info.queueFamilyIndex, index);
@@ -65,18 +66,23 @@ VkResult Scheduler::submit(Queue& queue, std::list<Batch> batches) {
   Lock lock(mutex_);
   if (device_.isLost()) return reportLoss(lock);
   if (!queue.thread_) queue.thread_.emplace("scoria-queue", [this, &queue] { serve(queue); });
+  if (queue.executor_.order() != nullptr) {
+    for (Batch& batch : batches) batch.after = hostClock_;
+  }
+  ++submissions_;
   for (Batch& batch : batches) {
     batch.number = ++queue.submitted_;
+    batch.submission = submissions_;
     takeTurns(batch);
     if (lifetimes != nullptr && !batch.commandBuffers.empty())
       lifetimes->graveyard().noteSubmitted(queue.executor_.order()->queue(), batch.number);
-    if (queue.executor_.order() != nullptr) batch.after = hostClock_;
   }
   lastPollNs_ = 0;
   queue.pending_.splice(queue.pending_.end(), batches);
   const bool wake = canStart(queue) && !(queue.dozing_ && queue.helped_);
   lock.unlock();
   if (wake) queue.workReady_.notify_one();
+  letWorkRun();
   return VK_SUCCESS;
 }
 
@@ -87,11 +93,28 @@ void Scheduler::update(host::FunctionRef<void()> change) {
   progress_.notify_all();
 }
 
-void Scheduler::signal(const CounterValue& value) {
+void Scheduler::signal(const CounterValue& value, const CounterValue* after) {
   update([&] {
     Counter& counter = *value.counter;
-    counter.value = counter.turns ? counter.turns->nextSignal() : value.value;
-    if (counter.signals) counter.signals->add(counter.value, hostClock_);
+    const uint64_t reached = counter.turns ? counter.turns->nextSignal() : value.value;
+    if (counter.signals) {
+      counter.signals->add(reached, after != nullptr ? after->counter->signals->at(after->value) : hostClock_,
+                           !counter.turns);
+    }
+    counter.value = reached;
+  });
+  letWorkRun();
+}
+
+// Whether the host writes to what work reads must not depend on how soon that work begins.
+void Scheduler::letWorkRun() {
+  if (races_ == nullptr) return;
+  std::optional<uint64_t> last;
+  waitUnlessStalled([&] {
+    if (!last) last = submissions_;
+    return std::ranges::all_of(queues_, [&](const Queue& queue) {
+      return queue.pending_.empty() || queue.pending_.front().submission > *last;
+    });
   });
 }
 
@@ -136,7 +159,8 @@ VkResult Scheduler::waitIdle(const Queue* only) {
     if (std::ranges::any_of(queues_, [&](const Queue& q) { return awaited(q) && !q.pending_.empty(); })) return false;
     for (const Queue& queue : queues_) {
       const ordering::QueueOrder* order = queue.executor_.order();
-      if (order != nullptr && awaited(queue)) hostClock_.join(order->source(ordering::kAllStages));
+      if (order != nullptr && awaited(queue))
+        hostClock_.join(order->source(ordering::kAllStages | ordering::kPresentStage));
     }
     return true;
   };
@@ -161,17 +185,28 @@ void Scheduler::waitInCommand(host::FunctionRef<bool()> done) {
 }
 
 void Scheduler::noteSeen(const CounterValue& value) {
-  if (value.counter->signals && value.reached()) hostClock_.join(value.counter->signals->at(value.value));
+  const Counter& counter = *value.counter;
+  if (counter.signals && !counter.isDriversOwn && value.reached()) hostClock_.join(counter.signals->at(value.value));
 }
 
 VkResult Scheduler::waitAndHelp(host::FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs) {
+  Lock lock(mutex_);
+  const VkResult result = waitInLock(lock, done, timeoutNs, needs);
+  if (races_ == nullptr || result == VK_ERROR_DEVICE_LOST) return result;
+  const ordering::Clock seen = hostClock_;
+  lock.unlock();
+  races_->noteSeen(seen);
+  lock.lock();
+  return device_.isLost() ? reportLoss(lock) : result;
+}
+
+VkResult Scheduler::waitInLock(Lock& lock, host::FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs) {
   const bool endless = timeoutNs >= kEndlessWaitNs;
   const bool mayHelp = endless && host::hasRoomyStack();
   using Clock = std::chrono::steady_clock;
   const Clock::time_point deadline =
       endless || timeoutNs == 0 ? Clock::time_point() : Clock::now() + std::chrono::nanoseconds(timeoutNs);
 
-  Lock lock(mutex_);
   for (bool expired = timeoutNs == 0, rested = false; !device_.isLost();) {
     const bool finished = done();
     if (!finished && mayHelp && help(lock, needs)) continue;
@@ -231,14 +266,35 @@ bool Scheduler::isStalled() const {
              std::ranges::count_if(awaitedInCommands_, [](const auto* done) { return !(*done)(); });
 }
 
+void Scheduler::orderWaits(ordering::QueueOrder& order, const Batch& batch) const {
+  order.beginBatch(batch.after);
+  for (const CounterValue& wait : batch.waits) order.wait(wait.counter->signals->at(wait.value), wait.stages);
+  if (races_ == nullptr) return;
+  const Batch* oldest = &batch;
+  for (const Queue& queue : queues_) {
+    if (!queue.pending_.empty() && queue.pending_.front().submission < oldest->submission)
+      oldest = &queue.pending_.front();
+  }
+  races_->retire(oldest->after);
+}
+
+// The device is lost before the lock is given up, so no other thread takes the batch.
+void Scheduler::keepingOrder(Lock& lock, host::FunctionRef<void()> body) {
+  try {
+    body();
+  } catch (const std::bad_alloc&) {
+    device_.loseInLock();
+    lock.unlock();
+    reportError(device_, "the device is lost: the host ran out of memory for the order of its work");
+    lock.lock();
+  }
+}
+
 // The caller follows this with another batch or with wakeQueues, since the signals may have unblocked any queue.
 void Scheduler::runNext(Lock& lock, Queue& queue) {
   Batch& batch = queue.pending_.front();
   ordering::QueueOrder* order = queue.executor_.order();
-  if (order != nullptr) order->follow(batch.after, ordering::kAllStages);
-  for (const CounterValue& wait : batch.waits) {
-    if (order != nullptr) order->follow(wait.counter->signals->at(wait.value), ordering::kAllStages);
-  }
+  if (order != nullptr) keepingOrder(lock, [&] { orderWaits(*order, batch); });
   if (!batch.commandBuffers.empty() || !batch.binds.empty()) {
     queue.running_ = true;
     wakeQueues();
@@ -254,11 +310,16 @@ void Scheduler::runNext(Lock& lock, Queue& queue) {
     lock.lock();
     queue.running_ = false;
   }
+  if (order != nullptr) {
+    keepingOrder(lock, [&] {
+      for (const auto& [counter, value, stages] : batch.signals) {
+        counter->signals->add(std::max(counter->value, value), order->signal(stages), !counter->turns);
+      }
+    });
+  }
   if (!device_.isLost()) {
-    for (const CounterValue& signal : batch.signals) {
+    for (const CounterValue& signal : batch.signals)
       signal.counter->value = std::max(signal.counter->value, signal.value);
-      if (order != nullptr) signal.counter->signals->add(signal.counter->value, order->source(ordering::kAllStages));
-    }
   }
   queue.pending_.pop_front();
   progress_.notify_all();

@@ -37,7 +37,8 @@ class Scheduler final : public Progress {
   VkResult waitIdle(const Queue* only);  // null for every queue
 
   void update(host::FunctionRef<void()> change) override;
-  void signal(const CounterValue& value) override;
+  void signal(const CounterValue& value, const CounterValue* after) override;
+  void letWorkRun() override;
   void abandon(const Counter& counter) override;
   VkResult wait(host::FunctionRef<bool()> done, uint64_t timeoutNs) override;
   VkResult wait(std::span<const CounterValue> values, bool forAll, uint64_t timeoutNs) override;
@@ -52,6 +53,7 @@ class Scheduler final : public Progress {
   using Needs = host::FunctionRef<bool(const Queue&, const Batch&)>;
 
   VkResult waitAndHelp(host::FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs);
+  VkResult waitInLock(Lock& lock, host::FunctionRef<bool()> done, uint64_t timeoutNs, Needs needs);
   bool help(Lock& lock, Needs needs);
   bool restIfSpinning(Lock& lock);
   VkResult reportLoss(Lock& lock);
@@ -59,10 +61,13 @@ class Scheduler final : public Progress {
   bool canStart(const Queue& queue) const;
   bool isStalled() const;
   void runNext(Lock& lock, Queue& queue);
+  void orderWaits(ordering::QueueOrder& order, const Batch& batch) const;
+  void keepingOrder(Lock& lock, host::FunctionRef<void()> body);
   void wakeQueues();
   void serve(Queue& queue);
 
   Device& device_;
+  RaceMonitor* races_;
   std::mutex mutex_;
   std::condition_variable progress_;
   std::list<Queue> queues_;
@@ -70,6 +75,7 @@ class Scheduler final : public Progress {
   uint64_t spinStartNs_ = 0;  // when the present run of polls began
   uint64_t lastPollNs_ = 0;
   ordering::Clock hostClock_;
+  uint64_t submissions_ = 0;  // to all queues
 };
 
 }  // namespace scoria::icd

@@ -143,7 +143,8 @@ class StructureBuild {
 bool readBuildRanges(Executor& executor, std::string_view command, BufferRange place, uint32_t strideBytes,
                      std::span<const uint32_t> mostPrimitives, std::span<GeometryRequest> geometries) {
   for (size_t index = 0; index < geometries.size(); ++index, place.offsetBytes += strideBytes) {
-    const std::optional<BuildRange> range = executor.readIndirect<BuildRange>(place, command);
+    const std::optional<BuildRange> range =
+        executor.readIndirect<BuildRange>(place, command, VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_BUILD_BIT_KHR);
     if (!range) return false;
     const std::string name = "the primitiveCount of geometry " + std::to_string(index);
     if (!executor.isWithinLimit({name, range->primitiveCount, "its ppMaxPrimitiveCounts", mostPrimitives[index]}, place,

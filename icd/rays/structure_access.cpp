@@ -6,6 +6,19 @@
 #include "icd/faults/monitor.hpp"
 
 namespace scoria::icd {
+namespace {
+
+ordering::Use pipelineUseOf(StructureUse use, bool writes) {
+  constexpr ordering::Stages kBuild = VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_BUILD_BIT_KHR;
+  constexpr ordering::Stages kCopy = VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_COPY_BIT_KHR;
+  if (use == StructureUse::BuildInput) return {kBuild, VK_ACCESS_2_SHADER_READ_BIT};
+  if (use == StructureUse::Serial)
+    return {kCopy, writes ? VK_ACCESS_2_TRANSFER_WRITE_BIT : VK_ACCESS_2_TRANSFER_READ_BIT};
+  return {use == StructureUse::Built ? kBuild : kCopy,
+          writes ? VK_ACCESS_2_ACCELERATION_STRUCTURE_WRITE_BIT_KHR : VK_ACCESS_2_ACCELERATION_STRUCTURE_READ_BIT_KHR};
+}
+
+}  // namespace
 
 StructureAccess::StructureAccess(Executor& executor, std::string_view command)
     : device_(executor.device()), executor_(&executor), command_(command) {}
@@ -50,20 +63,24 @@ bool StructureAccess::admits(const StructureTransfer& given, abi::AccessKind acc
   return false;
 }
 
-Transfer StructureAccess::transferOf(const StructureTransfer& given) const {
-  return {.range = given.range, .command = command_, .rows = given.rows, .alignmentBytes = given.alignmentBytes};
+Transfer StructureAccess::transferOf(const StructureTransfer& given, bool writes) const {
+  return {.range = given.range,
+          .command = command_,
+          .rows = given.rows,
+          .use = pipelineUseOf(given.use, writes),
+          .alignmentBytes = given.alignmentBytes};
 }
 
 std::span<const std::byte> StructureAccess::read(const StructureTransfer& given) const {
   if (!admits(given, abi::AccessKind::Load)) return {};
   return isOnHost() ? bytesFrom(given.range, given.use).first(given.range.sizeBytes)
-                    : executor_->read(transferOf(given));
+                    : executor_->read(transferOf(given, false));
 }
 
 std::span<std::byte> StructureAccess::write(const StructureTransfer& given) const {
   if (!admits(given, abi::AccessKind::Store)) return {};
   return isOnHost() ? bytesFrom(given.range, given.use).first(given.range.sizeBytes)
-                    : executor_->write(transferOf(given));
+                    : executor_->write(transferOf(given, true));
 }
 
 std::span<std::byte> StructureAccess::writeStructure(const BufferRange& object, uint64_t sizeBytes,
@@ -106,7 +123,7 @@ std::optional<rays::Structure> StructureAccess::readStructure(const BufferRange&
 
 void StructureAccess::reportAccess(const BufferRange& range, abi::AccessKind access, std::string_view detail) const {
   if (isOnHost()) fail("it cannot reach the memory that it needs (" + std::string(detail) + ")");
-  faults::reportTransfer(executor_->monitor(), executor_->labels(), range, access, command_, {}, detail);
+  faults::reportTransfer(executor_->monitor(), executor_->labels(), range, access, command_, detail);
 }
 
 void StructureAccess::reportTooSmall(const BufferRange& object, uint64_t neededBytes) const {

@@ -60,7 +60,7 @@ class StructureAccess {
 
  private:
   bool admits(const StructureTransfer& given, abi::AccessKind access) const;
-  Transfer transferOf(const StructureTransfer& given) const;
+  Transfer transferOf(const StructureTransfer& given, bool writes) const;
   [[noreturn]] void fail(std::string_view detail) const;
 
   Device& device_;

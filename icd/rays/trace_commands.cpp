@@ -82,9 +82,22 @@ BindingTable openTable(const Executor& executor, GroupKind kind, const VkStrided
     faults::reportBrokenRule(executor.monitor(), executor.labels(),
                              {diagnostics::FaultKind::Misaligned, command, detail, address});
   }
-  return {
-      kind, address, region.stride, region.size,
-      executor.read({.range = {address, 0, liveBytes}, .command = command, .alignmentBytes = kTableAlignmentBytes})};
+  return {kind, address, region.stride, region.size,
+          executor.read(
+              {.range = {address, 0, liveBytes},
+               .command = command,
+               .use = {VK_PIPELINE_STAGE_2_RAY_TRACING_SHADER_BIT_KHR, VK_ACCESS_2_SHADER_BINDING_TABLE_READ_BIT_KHR},
+               .alignmentBytes = kTableAlignmentBytes})};
+}
+
+// The race check has to know every shader's code before the first one runs.
+std::vector<const Shader*> prepareAll(const RayPipeline& pipeline) {
+  std::vector<const Shader*> shaders;
+  for (const std::shared_ptr<Shader>& shader : pipeline.shaders) {
+    shader->program->prepare();
+    shaders.push_back(shader.get());
+  }
+  return shaders;
 }
 
 void runTrace(Executor& executor, const RecordedTrace& recorded, const TableRegions& regions, const LaunchSize& size,
@@ -108,14 +121,18 @@ void runTrace(Executor& executor, const RecordedTrace& recorded, const TableRegi
   runtime::Trace trace{
       pipeline.groups, pipeline.rules, tables, generator, {size, shader.program->synopsis().rays.lanes}};
   trace.rules.stackBytes = recorded.stackBytes;
+  RaceMonitor* races = executor.raceMonitor();
+  const auto turn = races != nullptr ? races->takeTurn() : std::unique_lock<std::mutex>();
   faults::DispatchWatch watch(executor.monitor(), executor.labels(), shader, nullptr, pipeline.shaders);
   abi::Dispatch dispatch = recorded.resources.describe(executor);
   dispatch.groupCount = size;
   dispatch.observer = &watch;
+  if (races != nullptr) races->beginShaders(executor.position(), prepareAll(pipeline), watch.number(), dispatch);
   const auto runTiles = [&](uint64_t first, uint64_t count, uint32_t seat) {
     trace.run(dispatch, executor.workspace(seat), first, count);
   };
   shader.workgroupNs = device.workers().run(trace.tiling.tileCount(), shader.workgroupNs, runTiles, &device.stopFlag());
+  if (races != nullptr) races->endShaders(dispatch);
 }
 
 // The ray generation table has one record, so its stride says nothing.

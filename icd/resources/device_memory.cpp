@@ -26,6 +26,10 @@ const VkImportMemoryHostPointerInfoEXT* hostImportOf(const VkMemoryAllocateInfo&
   return import != nullptr && import->handleType != 0 ? import : nullptr;
 }
 
+void noteMapped(const Device& device, const memory::Backing& backing) {
+  if (MemoryObserver* observer = device.memoryObserver()) observer->noteMapped({backing.data(), backing.sizeBytes()});
+}
+
 // Imported memory is the program's own, so it is coherent.
 uint32_t importableTypes(const Device& device) {
   return memoryTypeBits(device.settings(), VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
@@ -101,6 +105,7 @@ DeviceMemory::DeviceMemory(Device& owner, const VkMemoryAllocateInfo& info)
       type_(typeOf(owner, info)),
       isImported_(hostImportOf(info) != nullptr),
       backing_(makeBacking(owner, info)) {
+  if (isImported_) noteMapped(owner, *backing_);
   memory::HostCopies& copies = owner.addressSpace().hostCopies();
   if (isHostVisible() && (type_.propertyFlags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) == 0) {
     backing_->hostCopy =
@@ -163,6 +168,7 @@ VkResult entry::vkMapMemory(VkDevice /*device*/, VkDeviceMemory handle, VkDevice
     const uint64_t restBytes = memory.sizeBytes() - offset;
     guards->map(&memory, {memory.hostBytes() + offset, std::min(size, restBytes)}, size < restBytes);
   }
+  noteMapped(memory.device(), *memory.backing());
   *data = memory.hostBytes() + offset;
   return VK_SUCCESS;
 }

@@ -17,7 +17,11 @@ VkResult entry::vkGetEventStatus(VkDevice device, VkEvent event) {
   Progress& progress = Device::from(device)->progress();
   const EventState& state = *Event::from(event)->state;
   const auto isSet = [&] {
-    if (state.isSet()) progress.hostClock().join(state.clock());
+    if (state.isSet() && state.scopes()) {
+      ordering::Clock seen = state.scopes()->before(ordering::withEarlierStages(state.stages()));
+      seen.promote(ordering::Level::Done, ordering::Level::Settled);
+      progress.hostClock().join(seen);
+    }
     return state.isSet();
   };
   const VkResult result = progress.wait(isSet, 0);
@@ -25,8 +29,9 @@ VkResult entry::vkGetEventStatus(VkDevice device, VkEvent event) {
   return result == VK_SUCCESS ? VK_EVENT_SET : VK_EVENT_RESET;
 }
 
-VkResult entry::vkSetEvent(VkDevice /*device*/, VkEvent event) {
+VkResult entry::vkSetEvent(VkDevice device, VkEvent event) {
   Event::from(event)->state->store(true);
+  Device::from(device)->progress().letWorkRun();
   return VK_SUCCESS;
 }
 

@@ -38,7 +38,7 @@ VkResult entry::vkGetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphor
 }
 
 VkResult entry::vkSignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo* info) {
-  Device::from(device)->progress().signal(Semaphore::from(info->semaphore)->at(info->value));
+  Device::from(device)->progress().signal(Semaphore::from(info->semaphore)->at(info->value), nullptr);
   return VK_SUCCESS;
 }
 

@@ -30,8 +30,8 @@ struct BlitCommand {
 
   void operator()(Executor& executor) const {
     constexpr const char* kName = "vkCmdBlitImage";
-    const std::span<const std::byte> bytes = executor.read(level.transfer(kName));
-    const std::span<std::byte> destination = executor.write(to.transfer(kName));
+    const std::span<const std::byte> bytes = executor.read(level.transfer(kName, VK_PIPELINE_STAGE_2_BLIT_BIT));
+    const std::span<std::byte> destination = executor.write(to.transfer(kName, VK_PIPELINE_STAGE_2_BLIT_BIT));
     if (bytes.empty() || destination.empty()) return;
     image::BlitSource source{*sourceFormat, levelTexels, level.box, bytes.data()};
     if (sourceFormat->isCompressed()) {

@@ -12,6 +12,8 @@ namespace scoria::icd {
 namespace {
 
 constexpr uint32_t kWordBytes = sizeof(uint32_t);
+constexpr ordering::Use kCopying{VK_PIPELINE_STAGE_2_COPY_BIT};
+constexpr ordering::Use kClearing{VK_PIPELINE_STAGE_2_CLEAR_BIT};
 
 // Calls body(offsetBytes, sizeBytes) for pieces that cover `totalBytes`, each a whole number of pages but the last.
 template <class Body>
@@ -25,10 +27,11 @@ void forEachPiece(const Executor& executor, uint64_t totalBytes, Body body) {
 void copyAtOnce(const Executor& executor, std::string_view name, const BufferRange& from, const BufferRange& room,
                 uint32_t alignmentBytes) {
   const std::span<const std::byte> in =
-      executor.read({.range = from, .command = name, .alignmentBytes = alignmentBytes});
+      executor.read({.range = from, .command = name, .use = kCopying, .alignmentBytes = alignmentBytes});
   const std::span<std::byte> out = executor.write({.range = {room.buffer, room.offsetBytes, from.sizeBytes},
                                                    .command = name,
                                                    .values = in,
+                                                   .use = kCopying,
                                                    .roomBytes = room.sizeBytes,
                                                    .alignmentBytes = alignmentBytes});
   forEachPiece(executor, std::min(in.size(), out.size()), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
@@ -70,6 +73,7 @@ void recordFill(VkCommandBuffer commands, std::string_view name, BufferRange ran
       const std::span<std::byte> out = executor.write({.range = range.part(startBytes, partBytes),
                                                        .command = name,
                                                        .values = values,
+                                                       .use = kClearing,
                                                        .alignmentBytes = kWordBytes});
       forEachPiece(executor, out.size(), [&](uint64_t offsetBytes, uint64_t sizeBytes) {
         image::fillBytes(out.subspan(offsetBytes, sizeBytes), values);
@@ -84,6 +88,7 @@ void recordUpdate(VkCommandBuffer handle, std::string_view name, const BufferRan
   const Transfer transfer{.range = {room.buffer, room.offsetBytes, sizeBytes},
                           .command = name,
                           .values = commands.keep(static_cast<const std::byte*>(data), sizeBytes),
+                          .use = kClearing,
                           .roomBytes = room.sizeBytes,
                           .alignmentBytes = kWordBytes};
   commands.record([transfer](Executor& executor) {

@@ -21,8 +21,8 @@ namespace {
 enum class CopyDirection : uint8_t { ToImage, ToBuffer };
 
 void copyBox(const Executor& executor, const char* name, const PlacedBox& from, const PlacedBox& to) {
-  const std::span<const std::byte> source = executor.read(from.transfer(name));
-  const std::span<std::byte> destination = executor.write(to.transfer(name));
+  const std::span<const std::byte> source = executor.read(from.transfer(name, VK_PIPELINE_STAGE_2_COPY_BIT));
+  const std::span<std::byte> destination = executor.write(to.transfer(name, VK_PIPELINE_STAGE_2_COPY_BIT));
   if (source.empty() || destination.empty()) return;
   const bool carriesUnset = executor.device().settings().checks.uninit && !memory::isImageAddress(from.owner);
   executor.forEachRun(to.box.totalRows(), to.box.rowBytes, [&](uint64_t firstRow, uint64_t rowCount) {
@@ -129,11 +129,13 @@ void recordImageClear(VkCommandBuffer commands, const char* name, const Image& o
   for (image::Range rest = owner.range(given); rest.levelCount > 0; --rest.levelCount, ++rest.firstLevel) {
     const PlacedBox to{owner.address(), owner.locate(rest, {}, owner.layout().blocks(rest.firstLevel))};
     CommandBuffer::from(commands)->record([=, &format](Executor& executor) {
-      const std::span<std::byte> destination = executor.write(to.transfer(name));
-      if (destination.empty()) return;
       const auto texel = image::encodeTexel(format, color);
+      Transfer clear = to.transfer(name, VK_PIPELINE_STAGE_2_CLEAR_BIT);
+      clear.values = std::span(texel).first(format.blockBytes);
+      const std::span<std::byte> destination = executor.write(clear);
+      if (destination.empty()) return;
       executor.forEachRun(to.box.totalRows(), to.box.rowBytes, [&](uint64_t firstRow, uint64_t rowCount) {
-        image::fillRows(to.box, destination.data(), std::span(texel).first(format.blockBytes), firstRow, rowCount);
+        image::fillRows(to.box, destination.data(), clear.values, firstRow, rowCount);
       });
     });
   }

@@ -12,7 +12,8 @@ void forEachIndirectCopy(const Executor& executor, std::string_view command, con
                          uint32_t count, const Run& run) {
   BufferRange next = rangeAt(all);
   for (uint32_t index = 0; index < count && !executor.device().isLost(); ++index, next = next.after(all.stride)) {
-    const std::optional<Parameters> parameters = executor.readIndirect<Parameters>(next, command);
+    const std::optional<Parameters> parameters =
+        executor.readIndirect<Parameters>(next, command, VK_PIPELINE_STAGE_2_COPY_INDIRECT_BIT_KHR);
     if (!parameters) return;
     run(*parameters, index);
   }

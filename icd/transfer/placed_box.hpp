@@ -13,10 +13,11 @@ struct PlacedBox {
   uint64_t roomBytes = UINT64_MAX;  // these two are as in Transfer
   uint32_t alignmentBytes = 1;
 
-  Transfer transfer(const char* command) const {
+  Transfer transfer(const char* command, ordering::Stages stage) const {
     return {.range = {owner, box.offsetBytes, box.spanBytes()},
             .command = command,
             .rows = box,
+            .use = {stage},
             .roomBytes = roomBytes,
             .alignmentBytes = alignmentBytes};
   }

@@ -34,8 +34,8 @@ void recordImageResolve(VkCommandBuffer commands, const Image& source, const Ima
     }
     CommandBuffer::from(commands)->record([=, &format](Executor& executor) {
       constexpr const char* kName = "vkCmdResolveImage";
-      const std::span<const std::byte> samples = executor.read(from.transfer(kName));
-      const std::span<std::byte> texels = executor.write(to.transfer(kName));
+      const std::span<const std::byte> samples = executor.read(from.transfer(kName, VK_PIPELINE_STAGE_2_RESOLVE_BIT));
+      const std::span<std::byte> texels = executor.write(to.transfer(kName, VK_PIPELINE_STAGE_2_RESOLVE_BIT));
       if (samples.empty() || texels.empty()) return;
       resolveBox(executor, format, image::ResolveMode::Average, from.box, samples.data(), to.box, texels.data());
     });

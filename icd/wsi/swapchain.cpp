@@ -44,10 +44,23 @@ VkRect2D boundsOf(std::span<const VkRectLayerKHR> rectangles, VkExtent2D image) 
           {static_cast<uint32_t>(most[0] - least[0]), static_cast<uint32_t>(most[1] - least[1])}};
 }
 
+// For the race check. The swapchain may be gone when it runs, which is no fault.
+void recordPresentsRead(CommandBuffer& commands, const Image& image) {
+  const Transfer read{.range = {image.address(), 0, image.layout().sizeBytes()},
+                      .command = "vkQueuePresentKHR",
+                      .use = {ordering::kPresentStage, VK_ACCESS_2_MEMORY_READ_BIT}};
+  commands.record([read](Executor& executor) {
+    const std::span<const std::byte> bytes = executor.device().addressSpace().bytesFrom(read.range.buffer);
+    executor.raceMonitor()->checkTransfer(executor.position(), read, abi::AccessKind::Load, bytes);
+  });
+}
+
 }  // namespace
 
 Swapchain::Slot::Slot(Device& device, const VkImageCreateInfo& info)
-    : image(device, info), commands(device), shown(makeCounter(device.settings(), 0)) {}
+    : image(device, info), commands(device), shown(makeCounter(device.settings(), 0)) {
+  shown->isDriversOwn = true;
+}
 
 Swapchain::Swapchain(Device& owner, const VkSwapchainCreateInfoKHR& info)
     : DeviceChild(owner), extent_(info.imageExtent) {
@@ -136,19 +149,22 @@ VkResult Swapchain::preparePresent(uint32_t index, const VkPresentRegionKHR* cha
     throw Error(VK_ERROR_UNKNOWN, *this, "image " + std::to_string(index) + " is presented, but was not acquired");
   }
   Slot& slot = slots_[index];
-  batch.signals.push_back({slot.shown, slot.presents + 1});
+  batch.signals.push_back({slot.shown, slot.presents + 1, ordering::kPresentStage});
   const VkResult state = windowState(VK_SUBOPTIMAL_KHR);
   const bool isPartial =
       hasShown_ && changed != nullptr && changed->rectangleCount > 0 && changed->pRectangles != nullptr;
   const VkRect2D area =
       isPartial ? boundsOf({changed->pRectangles, changed->rectangleCount}, extent_) : VkRect2D{{}, extent_};
-  if (slot.shared && state >= 0 && area.extent.width > 0 && area.extent.height > 0) {
-    slot.commands.reset(false);
+  const bool shows = slot.shared && state >= 0 && area.extent.width > 0 && area.extent.height > 0;
+  const bool checksRaces = device().settings().checks.race;
+  slot.commands.reset(false);
+  if (checksRaces) recordPresentsRead(slot.commands, slot.image);
+  if (shows) {
     slot.commands.record([image = std::weak_ptr(slot.shared), area](Executor& /*executor*/) {
       if (const std::shared_ptr<wsi::XImage> shared = image.lock()) shared->show(area);
     });
-    batch.commandBuffers.push_back(slot.commands.recording());
   }
+  if (shows || checksRaces) batch.commandBuffers.push_back(slot.commands.recording());
   return state;
 }
 
@@ -181,8 +197,9 @@ VkResult entry::vkAcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapchain,
   const VkResult result = Swapchain::from(swapchain)->acquire(timeoutNs, *index);
   if (result != VK_SUCCESS && result != VK_SUBOPTIMAL_KHR) return result;
   Progress& progress = Device::from(device)->progress();
-  if (semaphore != VK_NULL_HANDLE) progress.signal(Semaphore::from(semaphore)->at(1));
-  if (fence != VK_NULL_HANDLE) progress.signal(Fence::from(fence)->signalled());
+  const CounterValue shown = Swapchain::from(swapchain)->lastPresent(*index);
+  if (semaphore != VK_NULL_HANDLE) progress.signal(Semaphore::from(semaphore)->at(1), &shown);
+  if (fence != VK_NULL_HANDLE) progress.signal(Fence::from(fence)->signalled(), &shown);
   return result;
 }
 
@@ -195,7 +212,7 @@ VkResult entry::vkQueuePresentKHR(VkQueue handle, const VkPresentInfoKHR* info) 
   std::list<Batch> batches(1);
   Batch& batch = batches.front();
   for (VkSemaphore semaphore : std::span(info->pWaitSemaphores, info->waitSemaphoreCount)) {
-    batch.waits.push_back(Semaphore::from(semaphore)->at(1));
+    batch.waits.emplace_back(Semaphore::from(semaphore)->at(1)).stages = ordering::kPresentStage;
   }
   const auto* regions = findIn<VkPresentRegionsKHR>(info->pNext, VK_STRUCTURE_TYPE_PRESENT_REGIONS_KHR);
   VkResult worst = VK_SUCCESS;

@@ -26,6 +26,7 @@ class Swapchain : public DeviceChild<Swapchain, VkSwapchainKHR, VK_OBJECT_TYPE_S
 
   // Waits until the image that was presented longest ago has been shown.
   VkResult acquire(uint64_t timeoutNs, uint32_t& index);
+  CounterValue lastPresent(uint32_t index) const { return slots_[index].idle(); }
 
   // Adds to `batch` what shows an image, and gives the result for this swapchain. `changed` may be null. Nothing else
   // changes until `release`, which follows the batch's submission.

@@ -1,12 +1,10 @@
-// The arrays of shadow memory. They are cut from huge pages: with the heap's, the race check of a gather spends most of
-// its time on page faults and TLB misses.
+// The arrays of shadow memory.
 #pragma once
 
 #include <array>
 #include <cstdint>
-#include <deque>
 
-#include "memory/backing.hpp"
+#include "memory/shadow/arena.hpp"
 
 namespace scoria::memory {
 
@@ -23,8 +21,7 @@ class StampPool {
   uint64_t takenBytes() const { return takenBytes_; }
 
  private:
-  std::deque<Backing> slabs_;
-  uint64_t usedBytes_ = 0;         // of the last slab
+  Arena arena_;
   std::array<Stamp*, 13> free_{};  // lists for each power of two, linked through their first elements
   uint64_t takenBytes_ = 0;
 };

@@ -61,8 +61,13 @@ void TileMemory::transfer(uint32_t attachment, bool isLoad) {
   const image::Box box = image.box(pixels_, layer_);
   for (uint32_t sample = 0; sample < image.samples; ++sample) {
     const TilePlanes planes(cpu_, bytes(), attachment, *image.format, sample);
-    const ImageRows rows{image.texels + box.offsetBytes + sample * box.slicePitchBytes, box.rowPitchBytes};
-    isLoad ? planes.load(pixels_, rows) : planes.store(pixels_, rows);
+    std::byte* const start = image.texels + box.offsetBytes + sample * box.slicePitchBytes;
+    const ImageRows rows{start, box.rowPitchBytes};
+    if (isLoad || image.observer == nullptr) {
+      isLoad ? planes.load(pixels_, rows) : planes.store(pixels_, rows);
+    } else {
+      image.observer->aroundStore(start, box, [&] { planes.store(pixels_, rows); });
+    }
   }
 }
 

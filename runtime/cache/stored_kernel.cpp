@@ -12,7 +12,7 @@ template <class Stream, class SomeKernel>
 void transferLists(Stream& stream, SomeKernel& kernel) {
   stream.value(kernel.layout);
   stream.list(kernel.sites);
-  stream.list(kernel.tables);
+
   stream.list(kernel.locations);
   stream.list(kernel.imageHints);
   stream.list(kernel.object);

@@ -39,7 +39,7 @@ Descriptor readDescriptor(const Dispatch& dispatch, uint64_t place) {
 
 // The routine for descriptors that do not let the instruction happen.
 void giveZeros(Frame* frame, const void* /*parameters*/, uint64_t /*laneMask*/) {
-  std::fill_n(&frame->slots[kResultSlot], compiler::image::kUnsetResult + 1, LaneSlot{});
+  std::fill_n(&frame->slots[kResultSlot], compiler::image::kBlockResult + 1, LaneSlot{});
 }
 
 class ImageRequest {
@@ -115,6 +115,7 @@ class ImageRequest {
 
     compiler::image::Variant variant = variantFor(operation_, binding_, session_.kernel.layout.lanes);
     variant.checksUnset = session_.options.checks.uninit && operation_.readsImage();
+    variant.namesBlock = session_.options.checks.race && operation_.touchesTexels();
     const Routine routine = session_.routines.forImage(variant, session_.waitedNs);
     if (routine == nullptr) return refuse(objection(variant), ShaderFault::Cause::Mismatch);
     if (hasDividedTexels(*dispatch_.addressSpace, view)) {
@@ -255,12 +256,8 @@ class ImageRequest {
 }  // namespace
 
 compiler::image::Variant variantFor(const Operation& operation, const ImageBinding& binding, uint32_t lanes) {
-  return {operation,
-          binding.view.state,
-          binding.sampler.state,
-          binding.view.sizeBytes >= compiler::image::kHugeViewBytes,
-          0,
-          static_cast<uint16_t>(lanes)};
+  return {operation, binding.view.state, binding.sampler.state, static_cast<uint8_t>(lanes),
+          binding.view.sizeBytes >= compiler::image::kHugeViewBytes};
 }
 
 // A routine loads at most the reach of a block or a pair at a block that is not beyond its limit, so whatever the

@@ -26,7 +26,8 @@ class DividedTexels {
 
   void run(uint64_t laneMask) {
     access_ == AccessKind::Atomic ? runAtomics(laneMask) : runOnCopies(laneMask);
-    frame_.slots[kArgumentSlot] = positions_;  // the report of a miss reads them
+    frame_.slots[kArgumentSlot] = positions_;                        // the report of a miss reads them
+    frame_.slots[kResultSlot + compiler::image::kBlockResult] = {};  // the routine has named blocks of the copies
   }
 
  private:
@@ -137,8 +138,10 @@ bool hasDividedTexels(const memory::AddressSpace& space, const image::ViewDescri
          stretch.hostCopy != nullptr || space.liesInFreedRegion(address, view.sizeBytes);
 }
 
-void accessDividedTexels(Frame* frame, const void* binding, uint64_t laneMask) noexcept {
-  keepingFailure(*frame, [&] { DividedTexels(*frame, *static_cast<const ImageBinding*>(binding)).run(laneMask); });
+void accessDividedTexels(Frame* frame, const void* binding, uint64_t laneMask) noexcept try {
+  DividedTexels(*frame, *static_cast<const ImageBinding*>(binding)).run(laneMask);
+} catch (...) {
+  frame->session->failure = std::current_exception();
 }
 
 }  // namespace scoria::runtime

@@ -74,6 +74,15 @@ class Sampling {
     return results;
   }
 
+  Expr nearestBlock() const {
+    Level level = view_.firstLevel();
+    if (operation_.kind == Operation::Kind::Sample) {
+      level = view_.level(toInteger((levelFor(levelOfDetail()) - 0.5).apply(ir::Op::Ceil)));
+    }
+    const Footprint print = footprint(view_, sampler_, point_, level, Filter::Nearest);
+    return select(~print.isBorder[0], print.spots[0].block + 1, 0);
+  }
+
   Values queryLod() const { return {levelFor(levelOfDetail()), biasedLod()}; }
 
  private:
@@ -283,6 +292,11 @@ Values sample(const Operation& operation, const Operands& operands, const View& 
   const Sampling sampling(operation, operands, view, sampler, readSampler);
   if (operation.kind == Operation::Kind::QueryLod) return sampling.queryLod();
   return operation.kind == Operation::Kind::Gather ? sampling.gather() : sampling.sample();
+}
+
+Expr nearestBlock(const Operation& operation, const Operands& operands, const View& view, const SamplerState& sampler,
+                  const FieldReader& readSampler) {
+  return Sampling(operation, operands, view, sampler, readSampler).nearestBlock();
 }
 
 }  // namespace scoria::compiler::image

@@ -9,4 +9,8 @@ namespace scoria::compiler::image {
 Values sample(const Operation& operation, const Operands& operands, const View& view, const SamplerState& sampler,
               const FieldReader& readSampler);
 
+// The kBlockResult of a sample or a gather.
+Expr nearestBlock(const Operation& operation, const Operands& operands, const View& view, const SamplerState& sampler,
+                  const FieldReader& readSampler);
+
 }  // namespace scoria::compiler::image

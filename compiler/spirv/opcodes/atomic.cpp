@@ -60,11 +60,6 @@ bool translateAtomic(Translator& translator, const Instruction& instruction) {
       row->op == ir::AtomicOp::CompareExchange ? translator.operand(instruction, 5)[0].value() : nullptr;
 
   ir::Builder& builder = translator.builder();
-  if (pointer.space == Space::Texel && translator.options().checks.race) {
-    ir::Access marker = access;
-    marker.imageAtomic = true;
-    builder.effect(ir::Op::Fence, ir::Type::Void, {}, 0, marker);
-  }
   const auto apply = [&](ir::AtomicOp op) {
     access.atomic = op;
     return image::Values{translator.expr(

@@ -20,7 +20,11 @@ inline ir::Access orderingOf(Translator& translator, Id scope, Id semantics) {
   const uint64_t bits = translator.constant(semantics);
   const auto has = [&](spv::MemorySemanticsShift bit) { return (bits >> static_cast<unsigned>(bit) & 1) != 0; };
   const bool both = has(AcquireRelease) || has(SequentiallyConsistent);
-  return {.scope = scopeOf(translator, scope), .acquire = both || has(Acquire), .release = both || has(Release)};
+  return {.scope = scopeOf(translator, scope),
+          .acquire = both || has(Acquire),
+          .release = both || has(Release),
+          .ordersBuffers = has(UniformMemory) || has(ImageMemory),
+          .makesCoherent = has(MakeAvailable) || has(MakeVisible)};
 }
 
 }  // namespace scoria::compiler::spirv

@@ -12,8 +12,11 @@ using Recording = std::function<void(VkCommandBuffer)>;
 constexpr VkPipelineStageFlags kShaderStage = VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
 constexpr VkPipelineStageFlags kTransferStage = VK_PIPELINE_STAGE_TRANSFER_BIT;
 
+constexpr VkMemoryBarrier kAllMemory{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_MEMORY_WRITE_BIT,
+                                     VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT};
+
 void barrier(VkCommandBuffer commands, VkPipelineStageFlags source, VkPipelineStageFlags destination) {
-  vkCmdPipelineBarrier(commands, source, destination, 0, 0, nullptr, 0, nullptr, 0, nullptr);
+  vkCmdPipelineBarrier(commands, source, destination, 0, 1, &kAllMemory, 0, nullptr, 0, nullptr);
 }
 
 // `produce` writes the buffer "middle", and `consume` reads it.
@@ -114,7 +117,7 @@ class CommandRace : public CheckerTest {
   };
   const Recording setEvent = [this](VkCommandBuffer commands) { vkCmdSetEvent(commands, event, kShaderStage); };
   const Recording waitForEvent = [this](VkCommandBuffer commands) {
-    vkCmdWaitEvents(commands, 1, &event, kShaderStage, kShaderStage, 0, nullptr, 0, nullptr, 0, nullptr);
+    vkCmdWaitEvents(commands, 1, &event, kShaderStage, kShaderStage, 1, &kAllMemory, 0, nullptr, 0, nullptr);
   };
 
   Buffer middle;
@@ -143,7 +146,9 @@ TEST_F(CommandRace, NamesBothDispatches) {
                 "  invocation (0,0,0) of dispatch 4\n"
                 "  nothing orders it after this store of 4 bytes at produce.comp:2\n"
                 "    2 | void main() { a.v[gl_GlobalInvocationID.x] = 7; }\n"
-                "  invocation (0,0,0) of dispatch 3");
+                "  invocation (0,0,0) of dispatch 3\n"
+                "  they lack a barrier, with srcStageMask COMPUTE_SHADER, srcAccessMask SHADER_STORAGE_WRITE, "
+                "dstStageMask COMPUTE_SHADER, dstAccessMask SHADER_STORAGE_READ");
 }
 
 TEST_F(CommandRace, FindsAWriteAfterARead) {
@@ -162,7 +167,8 @@ TEST_F(CommandRace, NamesATransferAsEitherHalf) {
   runSteps({fill(1, 128, 8), consume});
   const Fault earlier = onlyFault();
   EXPECT_EQ(earlier["invocation/global/0"], "32");
-  EXPECT_THAT(earlier["text"], testing::EndsWith("  nothing orders it after this store of 8 bytes\n  vkCmdFillBuffer"));
+  EXPECT_THAT(earlier["text"],
+              testing::HasSubstr("  nothing orders it after this store of 8 bytes\n  vkCmdFillBuffer\n"));
 }
 
 TEST_F(CommandRace, AllowsTransfersThatAreApartOrEqual) {
@@ -175,7 +181,7 @@ TEST_F(CommandRace, AllowsTransfersThatAreApartOrEqual) {
 
 TEST_F(CommandRace, ABarrierOrdersOnlyItsStages) {
   runSteps({fill(1), between(kTransferStage, kShaderStage), consume});
-  runSteps({produce, between(VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT), copyOut});
+  runSteps({copyOut, between(VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT), produce});
   runSteps({produce, between(kShaderStage, kTransferStage), between(kTransferStage, kShaderStage), consume});
   EXPECT_EQ(takeRaces(), 0U);
   runSteps({fill(1), between(kShaderStage, kShaderStage), consume});
@@ -187,7 +193,8 @@ TEST_F(CommandRace, ABarrierOrdersOnlyItsStages) {
 TEST_F(CommandRace, FollowsSynchronization2) {
   const auto dependency = [](VkPipelineStageFlags2 source) -> Recording {
     return [source](VkCommandBuffer commands) {
-      const VkMemoryBarrier2 memory{VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, nullptr, source, 0, kShaderStage, 0};
+      const VkMemoryBarrier2 memory{VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, nullptr,      source,
+                                    kAllMemory.srcAccessMask,           kShaderStage, kAllMemory.dstAccessMask};
       const VkDependencyInfo info{VK_STRUCTURE_TYPE_DEPENDENCY_INFO, nullptr, 0, 1, &memory};
       vkCmdPipelineBarrier2(commands, &info);
     };
@@ -199,7 +206,7 @@ TEST_F(CommandRace, FollowsSynchronization2) {
 }
 
 TEST_F(CommandRace, IndirectArgumentsNeedTheirOwnStage) {
-  runSteps({fill(1), between(kTransferStage, VK_PIPELINE_STAGE_DRAW_INDIRECT_BIT), consumeIndirectly});
+  runSteps({fill(1), between(kTransferStage, VK_PIPELINE_STAGE_DRAW_INDIRECT_BIT | kShaderStage), consumeIndirectly});
   EXPECT_EQ(takeRaces(), 0U);
   runSteps({fill(1), between(kTransferStage, kShaderStage), consumeIndirectly});
   EXPECT_EQ(onlyFault()["command"], "vkCmdDispatchIndirect");

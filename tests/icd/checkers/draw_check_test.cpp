@@ -65,7 +65,9 @@ class DrawCheck : public GraphicsTest {
 
   static Step ordering(VkPipelineStageFlags source, VkPipelineStageFlags destination) {
     return [=](VkCommandBuffer commands) {
-      vkCmdPipelineBarrier(commands, source, destination, 0, 0, nullptr, 0, nullptr, 0, nullptr);
+      const VkMemoryBarrier memory{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_MEMORY_WRITE_BIT,
+                                   VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT};
+      vkCmdPipelineBarrier(commands, source, destination, 0, 1, &memory, 0, nullptr, 0, nullptr);
     };
   }
 
@@ -104,8 +106,7 @@ TEST_F(DrawCheck, PulledVerticesNeedABarrierToTheVertexStage) {
   const Fault fault =
       raceOf(computing("data.v[i] = 0.5;"),
              drawing({{.vertex = passesOn("\ngl_Position.z = data.v[gl_VertexIndex];", kDataPointer)}}),
-             {{kAtCompute, kAtVertex}, {kAtCompute, kAtInput}, {kAtCompute, VK_PIPELINE_STAGE_ALL_GRAPHICS_BIT}},
-             {kAtCompute, kAtFragment});
+             {{kAtCompute, kAtVertex}, {kAtCompute, VK_PIPELINE_STAGE_ALL_GRAPHICS_BIT}}, {kAtCompute, kAtFragment});
   EXPECT_EQ(fault["source/file"], "shader.vert");
   EXPECT_EQ(fault.line, 2U);
   EXPECT_EQ(fault["invocation/vertex"], "0");
@@ -115,9 +116,9 @@ TEST_F(DrawCheck, PulledVerticesNeedABarrierToTheVertexStage) {
 TEST_F(DrawCheck, AFragmentShadersStoreIsNamedByItsLineAndDraw) {
   const Fault fault =
       raceOf(drawing({{.fragment = writes(kPixelOfData + " = 1", kDataPointer)}}), computing("data.v[i] += 1;"),
-             {{kAtFragment, kAtCompute}, {kAtOutput, kAtCompute}}, {kAtVertex, kAtCompute});
+             {{kAtFragment, kAtCompute}, {VK_PIPELINE_STAGE_ALL_GRAPHICS_BIT, kAtCompute}}, {kAtVertex, kAtCompute});
   EXPECT_EQ(fault["conflict/source/file"], "shader.frag");
-  EXPECT_THAT(fault["text"], testing::EndsWith("\n  draw 5"));
+  EXPECT_THAT(fault["text"], testing::HasSubstr("\n  draw 5\n"));
 }
 
 TEST_F(DrawCheck, ATransferMustWaitForTheDrawThatReads) {
@@ -164,9 +165,18 @@ TEST_F(DrawCheck, DrawsOfOnePassAreUnordered) {
   EXPECT_EQ(faults[0]["invocation/pixel/0"], "0");
 }
 
-TEST_F(DrawCheck, ADrawDoesNotRaceWithItself) {
+TEST_F(DrawCheck, TwoFragmentsOfOneDrawCanRace) {
+  EXPECT_THAT(faultsOf({drawing({{.fragment = writes("(data.v[0] = 1) + (" + kPixelOfData + " = 1)", kDataPointer)}})}),
+              testing::IsEmpty());
+  const std::vector<Fault> faults =
+      faultsOf({drawing({{.fragment = writes("data.v[int(gl_FragCoord.x)] = gl_FragCoord.y", kDataPointer)}})});
+  ASSERT_EQ(faults.size(), 1U);
+  EXPECT_EQ(faults[0].kind, "data-race");
+  EXPECT_EQ(faults[0]["conflict/source/file"], "shader.frag");
+}
+
+TEST_F(DrawCheck, AVertexThatIsShadedAgainDoesNotRace) {
   EXPECT_THAT(faultsOf({drawing({{.vertex = passesOn("data.v[gl_VertexIndex] = gl_InstanceIndex;", kDataPointer),
-                                  .fragment = writes(kPixelOfData + " += 1", kDataPointer),
                                   .commands = [](VkCommandBuffer commands) { vkCmdDraw(commands, 3, 3, 0, 0); }}})}),
               testing::IsEmpty());
 }
@@ -186,7 +196,7 @@ TEST_F(DrawCheck, WhatADrawStoresIsSet) {
                               .vertex = passesOn("data.v[gl_VertexIndex] = 1;", kDataPointer),
                               .fragment = writes(kPixelOfData + " = 1", kDataPointer)}});
   const std::vector<Fault> faults =
-      faultsOf({draw, ordering(kAtFragment, kAtCompute), computing("if (i != 6) data.v[i] += 1;")});
+      faultsOf({draw, ordering(kAtVertex | kAtFragment, kAtCompute), computing("if (i != 6) data.v[i] += 1;")});
   ASSERT_EQ(faults.size(), 1U);
   EXPECT_EQ(faults[0].kind, "uninitialized-read");
   EXPECT_EQ(faults[0]["buffer/offset"], "28");

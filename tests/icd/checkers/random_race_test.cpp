@@ -46,7 +46,7 @@ class RandomRaces {
   explicit RandomRaces(uint32_t seed) : random_(seed) {
     for (int attempt = 0; attempt < 10 || model_.touches.empty(); ++attempt) {
       if (below(6) == 0) {
-        addLine("barrier();");
+        addLine("memoryBarrierBuffer(); barrier();");
         ++barriers_;
       }
       tryAccesses();

@@ -64,6 +64,29 @@ const MarkedShader kRaces[] = {
         b.v[g] = a.v[g ^ 63];
       })",
      4},
+    {"BufferAcrossBarrierWithoutFence", R"(
+      void main() {
+        a.v[g] = g;
+        barrier();
+        b.v[g] = a.v[g ^ 63];  // !
+      })",
+     4},
+    {"StoreAfterLoadsAcrossBarrierWithoutFence", R"(
+      void main() {
+        uint old = a.v[g ^ 63];
+        barrier();
+        a.v[g] = old + 1;
+        b.v[g] = a.v[g];
+      })",
+     4},
+    {"WorkgroupThatOutgrowsTheLog", R"(
+      void main() {
+        a.v[g] = g;
+        for (uint k = 0; k < 20000 * n; ++k) a.v[g] += b.v[k & 63];
+        if (g == 0) b.v[300] = a.v[1];  // !
+        if (g == 64) b.v[301] = a.v[2];  // !
+      })",
+     2},
     {"BarrierLeavesWorkgroupsUnordered", R"(
       void main() {
         a.v[g] = g;
@@ -180,62 +203,81 @@ const MarkedShader kHandshakes[] = {
     {"ReleaseAndAcquire", R"(
       void main() {
         if (g == 0) {
-          a.v[0] = 5;
+          Coherent(a).v[0] = 5;
           atomicStore(b.v[0], 1u, gl_ScopeDevice, gl_StorageSemanticsBuffer, gl_SemanticsRelease);
         }
         if (g >= 64 && atomicLoad(b.v[0], gl_ScopeDevice, gl_StorageSemanticsBuffer, gl_SemanticsAcquire) == 1)
-          a.v[g] = a.v[0];
+          a.v[g] = Coherent(a).v[0];
       })",
      2},
     {"Fences", R"(
       void main() {
+        if (g == 0) { Coherent(a).v[0] = 5; memoryBarrierBuffer(); atomicExchange(b.v[0], 1); }
+        if (g == 64 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); Coherent(a).v[0] += 1; }
+      })",
+     2},
+    {"StoreIsNotCoherent", R"(
+      void main() {
         if (g == 0) { a.v[0] = 5; memoryBarrierBuffer(); atomicExchange(b.v[0], 1); }
-        if (g == 64 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); a.v[0] += 1; }
+        if (g == 64 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); a.v[1] = Coherent(a).v[0]; }  // !
+      })",
+     2},
+    {"LoadIsNotCoherent", R"(
+      void main() {
+        if (g == 0) { Coherent(a).v[0] = 5; memoryBarrierBuffer(); atomicExchange(b.v[0], 1); }
+        if (g == 63 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); a.v[2] = a.v[0]; }
+        if (g == 64 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); a.v[1] = a.v[0]; }  // !
+      })",
+     2},
+    {"FenceForSharedMemory", R"(
+      void main() {
+        if (g == 0) { Coherent(a).v[0] = 5; memoryBarrierShared(); atomicExchange(b.v[0], 1); }
+        if (g == 64 && atomicOr(b.v[0], 0) == 1) { memoryBarrierShared(); a.v[1] = Coherent(a).v[0]; }  // !
       })",
      2},
     {"NoRelease", R"(
       void main() {
-        if (g == 0) { a.v[0] = 5; atomicExchange(b.v[0], 1); }
-        if (g == 64 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); a.v[1] = a.v[0]; }  // !
+        if (g == 0) { Coherent(a).v[0] = 5; atomicExchange(b.v[0], 1); }
+        if (g == 64 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); a.v[1] = Coherent(a).v[0]; }  // !
       })",
      2},
     {"NoAcquire", R"(
       void main() {
-        if (g == 0) { a.v[0] = 5; memoryBarrierBuffer(); atomicExchange(b.v[0], 1); }
+        if (g == 0) { Coherent(a).v[0] = 5; memoryBarrierBuffer(); atomicExchange(b.v[0], 1); }
         if (g == 64 && atomicOr(b.v[0], 0) == 1) a.v[1] = a.v[0];  // !
       })",
      2},
     {"StoreAfterTheRelease", R"(
       void main() {
-        if (g == 0) { memoryBarrierBuffer(); a.v[0] = 5; atomicExchange(b.v[0], 1); }
-        if (g == 64 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); a.v[1] = a.v[0]; }  // !
+        if (g == 0) { memoryBarrierBuffer(); Coherent(a).v[0] = 5; atomicExchange(b.v[0], 1); }
+        if (g == 64 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); a.v[1] = Coherent(a).v[0]; }  // !
       })",
      2},
     {"AnotherFlag", R"(
       void main() {
-        if (g == 0) { a.v[0] = 5; memoryBarrierBuffer(); atomicExchange(b.v[0], 1); }
-        if (g == 64 && atomicOr(b.v[1], 0) == 0) { memoryBarrierBuffer(); a.v[1] = a.v[0]; }  // !
+        if (g == 0) { Coherent(a).v[0] = 5; memoryBarrierBuffer(); atomicExchange(b.v[0], 1); }
+        if (g == 64 && atomicOr(b.v[1], 0) == 0) { memoryBarrierBuffer(); a.v[1] = Coherent(a).v[0]; }  // !
       })",
      2},
     {"AnotherInvocationsRelease", R"(
       void main() {
-        if (g == 0) a.v[0] = 5;
+        if (g == 0) Coherent(a).v[0] = 5;
         if (g == 1) { memoryBarrierBuffer(); atomicExchange(b.v[0], 1); }
-        if (g == 64 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); a.v[1] = a.v[0]; }  // !
+        if (g == 64 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); a.v[1] = Coherent(a).v[0]; }  // !
       })",
      2},
     {"WorkgroupScope", R"(
       void main() {
-        if (g == 0) { a.v[0] = 5; groupMemoryBarrier(); atomicExchange(b.v[0], 1); }
-        if (g == 63 && atomicOr(b.v[0], 0) == 1) { groupMemoryBarrier(); a.v[1] = a.v[0]; }
-        if (g == 64 && atomicOr(b.v[0], 0) == 1) { groupMemoryBarrier(); a.v[2] = a.v[0]; }  // !
+        if (g == 0) { Coherent(a).v[0] = 5; groupMemoryBarrier(); atomicExchange(b.v[0], 1); }
+        if (g == 63 && atomicOr(b.v[0], 0) == 1) { groupMemoryBarrier(); a.v[1] = Coherent(a).v[0]; }
+        if (g == 64 && atomicOr(b.v[0], 0) == 1) { groupMemoryBarrier(); a.v[2] = Coherent(a).v[0]; }  // !
       })",
      2},
     {"ThroughAThirdInvocation", R"(
       void main() {
-        if (g == 0) { a.v[0] = 5; groupMemoryBarrier(); atomicExchange(b.v[0], 1); }
+        if (g == 0) { Coherent(a).v[0] = 5; groupMemoryBarrier(); atomicExchange(b.v[0], 1); }
         if (g == 63 && atomicOr(b.v[0], 0) == 1) { memoryBarrierBuffer(); atomicExchange(b.v[1], 1); }
-        if (g == 64 && atomicOr(b.v[1], 0) == 1) { memoryBarrierBuffer(); a.v[1] = a.v[0]; }
+        if (g == 64 && atomicOr(b.v[1], 0) == 1) { memoryBarrierBuffer(); a.v[1] = Coherent(a).v[0]; }
       })",
      2},
     {"LastWorkgroupSums", R"(shared bool isLast;
@@ -255,7 +297,7 @@ const MarkedShader kHandshakes[] = {
         for (bool done = false; !done;) {
           if (atomicCompSwap(b.v[0], 0, 1) == 0) {
             memoryBarrierBuffer();
-            a.v[0] += g;
+            Coherent(a).v[0] += g;
             memoryBarrierBuffer();
             atomicExchange(b.v[0], 0);
             done = true;
@@ -305,6 +347,51 @@ TEST_F(RaceReport, GivesBothAccessesWhateverTheThreadsAndTheVectorWidth) {
     EXPECT_EQ(fault["conflict/invocation/local/0"], "6");
     closeGpu();
   }
+}
+
+TEST_F(RaceReport, TheSameLinesAreFoundOnAnyNumberOfThreads) {
+  const MarkedShader shader{"", R"(
+      void main() {
+        uint sum = a.v[g + 4096];
+        for (uint k = 0; k < n; ++k) sum += b.v[4096 + k];
+        a.v[g] = g;  // !
+        b.v[0] = 7;
+        b.v[1] = gl_WorkGroupID.x / 999;  // !
+        if (g % 4099 == 0) atomicAdd(b.v[2], 1);
+        if (g == 31000) b.v[3] = b.v[2];  // !
+        if (g == 5) b.v[4] = sum + a.v[63999];  // !
+      })"};
+  std::set<std::string> texts;
+  for (const char* threads : {"1", "2", "5"}) {
+    options.settings["SCORIA_THREADS"] = threads;
+    run(shader.text(), {.groups = {1000}, .push = {buffer("a", 1 << 19), buffer("b", 1 << 15), 200U}});
+    std::set<uint32_t> lines;
+    for (const Fault& fault : takeFaults()) {
+      lines.insert(fault.line);
+      if (fault.line == 10) texts.insert(fault["invocation/global/0"] + " " + fault["conflict/invocation/global/0"]);
+    }
+    EXPECT_EQ(lines, shader.markedLines()) << threads;
+    closeGpu();
+  }
+  EXPECT_THAT(texts, testing::ElementsAre("5 63999"));
+}
+
+TEST_F(RaceReport, AWorkgroupThatWaitsForALaterOneGetsIt) {
+  options.settings["SCORIA_THREADS"] = "2";
+  const Buffer flags = buffer("flags", 16);
+  run(MarkedShader{"", R"(
+      void main() {
+        if (i != 0) return;
+        Coherent(a).v[1 + gl_WorkGroupID.x] = 3;
+        memoryBarrierBuffer();
+        atomicAdd(a.v[0], 1);
+        while (atomicOr(a.v[0], 0) < 2) {}
+        memoryBarrierBuffer();
+        atomicAdd(a.v[3], Coherent(a).v[2 - gl_WorkGroupID.x]);
+      })"}
+          .text(),
+      {.groups = {2}, .push = {flags, flags, 0U}});
+  EXPECT_EQ(flags.read(), (Words{2, 3, 3, 6}));
 }
 
 TEST_F(RaceReport, NamesSharedMemory) {

@@ -18,7 +18,7 @@ const MarkedShader kMemory[] = {
     {"OneWordAmongWrittenOnes", R"(
       void main() {
         if (i != n) a.v[i] = i;
-        barrier();
+        memoryBarrierBuffer(); barrier();
         if (i < n) b.v[i] = a.v[i];
         b.v[i] += a.v[i * 7 % 64];  // !
       })"},

@@ -1,8 +1,7 @@
-// How an access is written into shadow memory.
+// How an access is written into a thread's shadow memory.
 //
-// While races are checked, commands and workgroups run one after another, so a single count serves as the time. It
-// advances at each command, workgroup, barrier and fence. The time of an access therefore tells its command and its
-// workgroup, and which barriers came before it.
+// A thread runs one workgroup after another, so a single count serves as its time. That advances at each workgroup,
+// barrier and fence. The time of an access therefore tells its workgroup, and which barriers came before it.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +9,7 @@
 #include "abi/dispatch.hpp"
 #include "memory/shadow/shadow_memory.hpp"
 
-namespace scoria::inline abi {
+namespace scoria::checks {
 
 // From the top: the time, the number of the site, whether it is atomic, and the local index of the invocation.
 using memory::Stamp;
@@ -33,4 +32,4 @@ constexpr uint32_t siteNumberOf(Stamp stamp) { return stamp % kTick >> kSiteShif
 constexpr uint32_t localIndexOf(Stamp stamp) { return stamp & kLocalMask; }
 constexpr bool isAtomic(Stamp stamp) { return (stamp & kAtomicBit) != 0; }
 
-}  // namespace scoria::inline abi
+}  // namespace scoria::checks
