@@ -7,7 +7,7 @@ namespace {
 // Every check is on, and none may speak.
 class StructureCommands : public RayTest {
  protected:
-  StructureCommands() { options.settings["SCORIA_CHECKS"] = "default,uninit,lifetime,strict"; }
+  StructureCommands() { options.settings["SCORIA_CHECKS"] = "all"; }
 
   float depthOfObject(const Structure& object) {
     return depthOf(structures().scene({instanceOf(object.address)}).address);

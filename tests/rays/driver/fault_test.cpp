@@ -186,6 +186,40 @@ TEST_F(RayFaults, AStaleInstanceIsMissed) {
   EXPECT_EQ(expectFault("use-after-free", "mesh", "instance 1 of the ray's scene").line, 2U);
 }
 
+TEST_F(RayFaults, BuildsAndRaysRaceUnlessABarrierOrdersThem) {
+  options.settings["SCORIA_CHECKS"] = "default,race";
+  const Build mesh = structures().plan("mesh", {structures().triangles(flatSheet(4, 1))});
+  const Build scene = structures().plan("scene", {structures().instances({instanceOf(mesh.destination.address)})});
+  const Kernel trace(gpu(), glsl(kRayPrelude + R"(layout(push_constant) uniform Push { uvec2 address; };
+                     void main() {
+                       rayQueryEXT query;
+                       begin(query, accelerationStructureEXT(address), 0, 7, 7);
+                       rayQueryProceedEXT(query);
+                     })"),
+                     {.push = {scene.destination.address}});
+  constexpr VkPipelineStageFlags kBuild = VK_PIPELINE_STAGE_ACCELERATION_STRUCTURE_BUILD_BIT_KHR;
+  constexpr VkPipelineStageFlags kCompute = VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
+  // Each build is followed by a barrier for these stages.
+  const auto runWith = [&](VkPipelineStageFlags afterMesh, VkPipelineStageFlags afterScene) {
+    const VkMemoryBarrier barrier{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr,
+                                  VK_ACCESS_ACCELERATION_STRUCTURE_WRITE_BIT_KHR,
+                                  VK_ACCESS_ACCELERATION_STRUCTURE_READ_BIT_KHR};
+    gpu().submit([&](VkCommandBuffer commands) {
+      structures().record(commands, mesh);
+      vkCmdPipelineBarrier(commands, kBuild, afterMesh, 0, 1, &barrier, 0, nullptr, 0, nullptr);
+      structures().record(commands, scene);
+      vkCmdPipelineBarrier(commands, kBuild, afterScene, 0, 1, &barrier, 0, nullptr, 0, nullptr);
+      trace.dispatch(commands);
+    });
+  };
+  runWith(kBuild, kCompute);
+  EXPECT_THAT(takeFaults(), testing::IsEmpty());
+  runWith(kCompute, kCompute);
+  expectFault("data-race", "mesh", "");
+  runWith(kBuild | kCompute, kBuild);
+  EXPECT_EQ(expectFault("data-race", "scene", "").line, 5U);
+}
+
 TEST_F(RayFaults, ScratchAndStructuresKeepToTheirRegions) {
   const auto setTag = SCORIA_CALL(gpu(), vkSetDebugUtilsObjectTagEXT);
   const Buffer arena = structures().buffer("arena", 1 << 20);
