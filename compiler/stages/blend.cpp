@@ -99,6 +99,12 @@ Texel withType(Texel texel, ir::Type type) {
   return texel;
 }
 
+// That is only a copy, even of an unset pixel.
+bool keepsDestination(const BlendEquation& equation) {
+  return equation.op == BlendOp::Add && equation.source == BlendFactor::Zero &&
+         equation.destination == BlendFactor::One;
+}
+
 Texel destinationOf(const Format& format, const Values& words, bool checksUnset) {
   Values channels = image::decodeWords(format, words);
   if (checksUnset && format.blockBytes % sizeof(uint32_t) == 0) {
@@ -122,7 +128,11 @@ void writeColor(const Fragments& fragments, const FragmentState& state, uint32_t
   if (target.blends && !state.hasLogicOp && !format.isInteger()) {
     const Blender blender(fragments, format, result, withType(second, ir::Type::F32),
                           destinationOf(format, old, checksUnset));
-    for (size_t i = 0; i < result.size(); ++i) result[i] = blender.blend(i == kAlpha ? target.alpha : target.color, i);
+    const Texel untainted = destinationOf(format, old, false);
+    for (size_t i = 0; i < result.size(); ++i) {
+      const BlendEquation& equation = i == kAlpha ? target.alpha : target.color;
+      result[i] = keepsDestination(equation) ? untainted[i] : blender.blend(equation, i);
+    }
   }
 
   // What the mask leaves out must not taint the word that it shares.

@@ -46,10 +46,11 @@ struct Choices {
 };
 
 compiler::Options optionsFor(const Spirv& words, const Choices& choices) {
-  return compiler::withoutPipeline(words, {.subgroupSize = 4U << choices.subgroupShift,
-                                           .cpu = static_cast<host::CpuLevel>(std::max<int>(choices.cpu, 1)),
-                                           .checks = {.uninit = choices.checksAll, .race = choices.checksAll},
-                                           .debug = choices.debug});
+  return compiler::withoutPipeline(
+      words, {.subgroupSize = 4U << choices.subgroupShift,
+              .cpu = static_cast<host::CpuLevel>(std::max<int>(choices.cpu, 1)),
+              .checks = {.uninit = choices.checksAll, .race = choices.checksAll, .strict = choices.checksAll},
+              .debug = choices.debug});
 }
 
 void compileSpirv(const Spirv& words) {

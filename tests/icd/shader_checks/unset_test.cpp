@@ -272,6 +272,16 @@ TEST_F(UnsetAttachment, ABlendMattersIfThePixelHasWeight) {
   EXPECT_THAT(onlyFault()["detail"], HasSubstr("blended"));
 }
 
+TEST_F(UnsetAttachment, ABlendMayLeaveAChannelAsItIs) {
+  render({.colors = {target(4, 4, VK_FORMAT_R8G8B8A8_UNORM)}, .load = VK_ATTACHMENT_LOAD_OP_DONT_CARE},
+         {{.state = [](State& state) {
+           state.blend(VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ZERO);
+           state.blends[0].srcAlphaBlendFactor = VK_BLEND_FACTOR_ZERO;
+           state.blends[0].dstAlphaBlendFactor = VK_BLEND_FACTOR_ONE;
+         }}});
+  EXPECT_THAT(takeFaults(), IsEmpty());
+}
+
 TEST_F(UnsetAttachment, ADepthTestNeedsADepth) {
   const Draw fill{.corners = rectangle(0, 0, 2, 4, 1),
                   .state = [](State& state) { state.depth.depthCompareOp = VK_COMPARE_OP_ALWAYS; }};
