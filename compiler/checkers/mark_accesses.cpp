@@ -143,7 +143,7 @@ void markForUnsetReads(const Function& function) {
 }  // namespace
 
 void markAccesses(Function& function, const Options& options) {
-  if (options.checks.race && !isRayStage(options.stage)) markForRaces(function, options.stage);
+  if (options.checks.race) markForRaces(function, options.stage);
   if (options.checks.uninit) markForUnsetReads(function);
 }
 

@@ -197,6 +197,7 @@ void emitOneVector(Emitter& emitter) {
   emitter.groupX = code.loadUnchanging({Type::I32}, emitter.inFrame(offsetof(Frame, groupX)));
   emitter.entryMask = emitter.maskFromBits(code.argument(2));
   emitter.mask = emitter.entryMask;
+  instrumentWorkgroup(emitter);
   if (emitControlFlow(emitter)) code.leave();
 }
 

@@ -1,5 +1,7 @@
 #include "icd/races/shader_command.hpp"
 
+#include <algorithm>
+
 #include "icd/pipeline/shader.hpp"
 #include "icd/races/hazard_rules.hpp"
 
@@ -58,7 +60,8 @@ std::vector<checks::ShaderRun> ShaderCommand::runs() const {
   return all;
 }
 
-// A vertex may be shaded more than once, and the invocations of a draw cannot be made to take turns.
+// A vertex may be shaded more than once, and a launch id may run any shader but its first more than once. The
+// invocations of a draw or a trace cannot be made to take turns.
 checks::ShaderRun ShaderCommand::Part::run() const {
   using checks::Scrutiny;
   const Shader& shader = *note_->shader;
@@ -67,6 +70,11 @@ checks::ShaderRun ShaderCommand::Part::run() const {
   if (shader.stage == abi::Stage::Compute) {
     made.isPrompt = owner_.isPrompt_;
     made.scrutiny = handshakes || made.isPrompt ? Scrutiny::InOrder : Scrutiny::Apart;
+  } else if (shader.stage == abi::Stage::RayGeneration) {
+    const auto acquires = [](const Part& part) {
+      return part.note_->shader->program->kernel()->layout.fences.mayAcquire;
+    };
+    made.scrutiny = std::ranges::any_of(owner_.parts_, acquires) ? Scrutiny::None : Scrutiny::Apart;
   } else {
     made.scrutiny = handshakes || shader.stage != abi::Stage::Fragment ? Scrutiny::None : Scrutiny::Apart;
   }

@@ -14,21 +14,18 @@ namespace scoria::runtime {
 ShaderStack::ShaderStack(const Trace& trace, const Dispatch& dispatch, Workspace& workspace)
     : trace_(trace),
       dispatch_(dispatch),
-      observer_(*dispatch.observer),
       levels_(workspace.callLevels),
-      lanes_(trace.groups.shader(trace.generator.group->general).synopsis().rays.lanes) {
-  dispatch_.observer = this;
-}
+      lanes_(trace.groups.shader(trace.generator.group->general).synopsis().rays.lanes) {}
 
 void ShaderStack::onFault(const ShaderFault& fault) noexcept {
   if (fault.cause == ShaderFault::Cause::Stopped) hasHalted_ = true;
   ShaderFault chained = fault;
   chained.chain = chain_;
-  observer_.onFault(chained);
+  dispatch_.observer->onFault(chained);
 }
 
 void ShaderStack::onPrint(LocationId location, const Invocation& invocation, std::string_view text) noexcept {
-  observer_.onPrint(location, invocation, text);
+  dispatch_.observer->onPrint(location, invocation, text);
 }
 
 void ShaderStack::report(const Request& request, uint64_t laneMask, ShaderFault fault) {
@@ -44,6 +41,8 @@ CallLevel& ShaderStack::level(size_t depth) {
   for (; readyLevels_ <= depth; ++readyLevels_) {
     if (readyLevels_ == levels_.size()) levels_.push_back(std::make_shared<CallLevel>());
     CallLevel& next = *levels_[readyLevels_];
+    next.dispatch = dispatch_;
+    next.dispatch.observer = this;
     next.outgoing.resize(size_t{trace_.groups.mostPassedWords()} * lanes_);
     next.call.self = &next.call;
     next.call.launchIds = launchIds_.data();
@@ -60,7 +59,7 @@ void ShaderStack::run(uint32_t shader) {
   CallLevel& own = level(chain_.size());
   const Program& program = trace_.groups.shader(shader);
   program.prepare();
-  const auto call = [&] { program.call(dispatch_, own.workspace, own.call); };
+  const auto call = [&] { program.call(own.dispatch, own.workspace, own.call); };
   chain_.push_back({shader});
   try {
     host::hasRoomyStack() ? call() : host::runOnRoomyStack(call);

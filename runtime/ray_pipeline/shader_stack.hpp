@@ -20,6 +20,7 @@ class Flight;
 // The memory of whichever shader runs at one depth. A Workspace keeps it from one trace to the next.
 struct CallLevel {
   RayCall call{};
+  Dispatch dispatch;  // the race check keeps its address from one run of tiles to the next
   Workspace workspace;
   std::vector<uint32_t> outgoing;
 
@@ -88,8 +89,7 @@ class ShaderStack final : private Observer {
   void reportMissing(const Request& request, uint64_t laneMask, const LaneRecords& records, Stage stage);
 
   const Trace& trace_;
-  Dispatch dispatch_;  // with this as its observer
-  Observer& observer_;
+  const Dispatch& dispatch_;
   std::vector<std::shared_ptr<CallLevel>>& levels_;
   const uint32_t lanes_;
   size_t readyLevels_ = 0;

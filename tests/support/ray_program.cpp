@@ -6,9 +6,9 @@ namespace scoria::tests {
 namespace {
 
 // The stages and groups of a pipeline that is being made.
-class RayStages {
+class StageList {
  public:
-  RayStages(const Gpu& gpu, const RayShaders& shaders) : gpu_(gpu), shaders_(shaders) {
+  StageList(const Gpu& gpu, const RayShaders& shaders) : gpu_(gpu), shaders_(shaders) {
     for (const auto& [id, value] : shaders.constants) {
       entries_.push_back({id, static_cast<uint32_t>(values_.size() * sizeof value), sizeof value});
       values_.push_back(value);
@@ -16,11 +16,11 @@ class RayStages {
     constants_ = {static_cast<uint32_t>(entries_.size()), entries_.data(), values_.size() * sizeof(uint32_t),
                   values_.data()};
   }
-  ~RayStages() {
+  ~StageList() {
     for (const auto& stage : stages) vkDestroyShaderModule(gpu_.device(), stage.module, nullptr);
   }
-  RayStages(const RayStages&) = delete;
-  RayStages& operator=(const RayStages&) = delete;
+  StageList(const StageList&) = delete;
+  StageList& operator=(const StageList&) = delete;
 
   void addGeneral(RayTable table, const std::string& source, VkShaderStageFlagBits stage, const char* ending) {
     const uint32_t shader = add(table, source, stage, ending);
@@ -100,7 +100,7 @@ RayProgram::RayProgram(Gpu& gpu, const RayShaders& shaders)
 RayProgram::~RayProgram() { vkDestroyPipeline(gpu_.device(), pipeline_, nullptr); }
 
 void RayProgram::createPipeline(const RayShaders& shaders) {
-  RayStages made(gpu_, shaders);
+  StageList made(gpu_, shaders);
   if (!shaders.generation.empty())
     made.addGeneral(kGenerationTable, shaders.generation, VK_SHADER_STAGE_RAYGEN_BIT_KHR, ".rgen");
   for (const std::string& miss : shaders.misses)

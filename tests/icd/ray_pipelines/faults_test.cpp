@@ -239,5 +239,48 @@ TEST_F(RayFaults, UnsetValuesAreFoundInHitShaders) {
   EXPECT_EQ(expectFault("uninitialized-read", "", 3, "")["chain/0/shader/stage"], "ray-generation");
 }
 
+// The shaders of one launch id are in order. What follows a trace needs a barrier that names its stage.
+TEST_F(RayFaults, ATraceRacesWithOtherCommands) {
+  options.settings["SCORIA_CHECKS"] = "all";
+  RayShaders shaders = numbering();
+  shaders.hits[1].closest = withPayload("payload = ++results.v[gl_LaunchIDEXT.x] + results.v[10];");
+  const RayProgram program(gpu(), withArguments(shaders, 0, kColumns + 1));
+  const auto traceBetweenFills = [&](VkPipelineStageFlags stage) {
+    gpu().submit([&](VkCommandBuffer commands) {
+      const auto barrier = [&](VkPipelineStageFlags from, VkPipelineStageFlags to) {
+        const VkMemoryBarrier memory{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_MEMORY_WRITE_BIT,
+                                     VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT};
+        vkCmdPipelineBarrier(commands, from, to, 0, 1, &memory, 0, nullptr, 0, nullptr);
+      };
+      vkCmdFillBuffer(commands, results.handle, kColumns * sizeof(uint32_t), sizeof(uint32_t), 5);
+      barrier(VK_PIPELINE_STAGE_TRANSFER_BIT, stage);
+      program.trace(commands, {kColumns});
+      barrier(stage, VK_PIPELINE_STAGE_TRANSFER_BIT);
+      vkCmdFillBuffer(commands, results.handle, 0, sizeof(uint32_t), 6);
+    });
+    return takeFaults();
+  };
+  EXPECT_THAT(traceBetweenFills(VK_PIPELINE_STAGE_RAY_TRACING_SHADER_BIT_KHR), testing::IsEmpty());
+  const std::vector<Fault> races = traceBetweenFills(VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT);
+  ASSERT_EQ(races.size(), 2);
+  EXPECT_EQ(races[0].kind, "data-race");
+  EXPECT_EQ(races[0]["source/file"], "1.rchit");
+  EXPECT_EQ(races[0]["invocation/launch/0"], "4");
+  EXPECT_EQ(races[0]["chain/0/source/file"], "0.rgen");
+  EXPECT_EQ(races[1]["conflict/source/file"], "0.rgen");
+  EXPECT_EQ(races[1]["conflict/command"], "trace");
+}
+
+// Within a tile, and then between two.
+TEST_F(RayFaults, LaunchIdsRaceWithEachOther) {
+  options.settings["SCORIA_CHECKS"] = "all";
+  for (const std::string index : {"x / 2", "x % 32"}) {
+    const RayShaders shaders{.generation =
+                                 "void main() { const uint x = gl_LaunchIDEXT.x;\n results.v[" + index + "] = x; }"};
+    resultsOf(RayProgram(gpu(), withArguments(shaders, 0, 32)), {64});
+    EXPECT_EQ(expectFault("data-race", "results", 2, "")["conflict/shader/stage"], "ray-generation");
+  }
+}
+
 }  // namespace
 }  // namespace scoria::tests
