@@ -37,7 +37,7 @@ Program::Program(Library& library, std::shared_ptr<const Module> module, Options
     byRows_ = twinWith(&Options::runsByRows);
 }
 
-std::shared_ptr<const Program> Program::twinWith(bool Options::* option) const {
+std::shared_ptr<const Program> Program::twinWith(bool Options::*option) const {
   Options twin = options_;
   twin.*option = true;
   return std::make_shared<Program>(library_, module_, twin, shaderKey(module_->digest(), twin), synopsis_, nullptr);
@@ -51,6 +51,12 @@ const Program& Program::forGroups(const std::array<uint32_t, 3>& base, const std
   return byRows_ && fills && (uint64_t{base[0]} + counts[0]) * width <= INT32_MAX ? *byRows_ : *this;
 }
 
+const Program& Program::forPushes(uint64_t unsetWords) const {
+  if (!forUnsetPushes_ || (kernel()->layout.pushWords & unsetWords) == 0) return *this;
+  forUnsetPushes_->prepare();
+  return *forUnsetPushes_;
+}
+
 uint64_t Program::sharesOf(const std::array<uint32_t, 3>& counts) const {
   return (uint64_t{counts[0]} + groupsInShare() - 1) / groupsInShare() * counts[1] * counts[2];
 }
@@ -61,10 +67,8 @@ void Program::inFrame(const Dispatch& dispatch, Workspace& workspace, Body body)
   const Version& version = *current_.load(std::memory_order_acquire);
   const Executable& code = *version.code;
   const KernelLayout& layout = code.kernel.layout;
-  if (forUnsetPushes_ && (layout.pushWords & dispatch.unsetPushWords) != 0) {
-    forUnsetPushes_->prepare();
-    return forUnsetPushes_->inFrame(dispatch, workspace, body);
-  }
+  if (const Program& twin = forPushes(dispatch.unsetPushWords); &twin != this)
+    return twin.inFrame(dispatch, workspace, body);
   for (const FilledBinding& filled : workspace.filledBindings) filled.binding->empty();
   workspace.filledBindings.clear();
 

@@ -39,6 +39,9 @@ class Program : public std::enable_shared_from_this<Program> {
   // The program that runs a dispatch of these workgroups fastest: this one, or its twin that runs by rows.
   const Program& forGroups(const std::array<uint32_t, 3>& base, const std::array<uint32_t, 3>& counts) const;
 
+  // The program that runs in the place of this prepared one: itself, or its twin if it reads a word never pushed.
+  const Program& forPushes(uint64_t unsetWords) const;
+
   // A share is the least of a dispatch that is worth running at once: one workgroup, or a few along x.
   uint64_t sharesOf(const std::array<uint32_t, 3>& counts) const;
 
@@ -78,7 +81,7 @@ class Program : public std::enable_shared_from_this<Program> {
 
   uint32_t groupsInShare() const { return options_.runsByRows ? synopsis_.groupsAlongRow : 1; }
 
-  std::shared_ptr<const Program> twinWith(bool Options::* option) const;
+  std::shared_ptr<const Program> twinWith(bool Options::*option) const;
 
   template <class Body>
   void inFrame(const Dispatch& dispatch, Workspace& workspace, Body body) const;

@@ -141,7 +141,7 @@ std::unique_lock<std::mutex> RaceMonitor::takeTurn() {
 void RaceMonitor::beginShaders(const QueuePosition& position, std::span<const Shader* const> shaders, uint64_t number,
                                abi::Dispatch& dispatch) {
   const settings::Settings& settings = monitor_.device().settings();
-  shaders_ = std::make_unique<ShaderCommand>(position, *history_, shaders, number,
+  shaders_ = std::make_unique<ShaderCommand>(position, *history_, shaders, number, dispatch.unsetPushWords,
                                              settings.onFault == settings::OnFault::Trap || settings.debug);
   detector_->begin(shaders_->runs());
   hostWatch_->beginShaders();

@@ -44,8 +44,8 @@ ordering::Use useOf(abi::Stage stage, abi::AccessKey key) {
 }  // namespace
 
 ShaderCommand::ShaderCommand(const QueuePosition& position, History& history, std::span<const Shader* const> shaders,
-                             uint64_t number, bool isPrompt)
-    : order_(position.order), history_(history), isPrompt_(isPrompt) {
+                             uint64_t number, uint64_t unsetPushWords, bool isPrompt)
+    : order_(position.order), history_(history), unsetPushWords_(unsetPushWords), isPrompt_(isPrompt) {
   for (const Shader* shader : shaders) {
     if (shader == nullptr || shader->program->kernel() == nullptr) continue;
     parts_.emplace_back(
@@ -65,7 +65,8 @@ std::vector<checks::ShaderRun> ShaderCommand::runs() const {
 checks::ShaderRun ShaderCommand::Part::run() const {
   using checks::Scrutiny;
   const Shader& shader = *note_->shader;
-  checks::ShaderRun made{shader.program->kernel(), note_.get(), owner_.history_.isEmpty() ? nullptr : this};
+  const runtime::Program& program = shader.program->forPushes(owner_.unsetPushWords_);
+  checks::ShaderRun made{program.kernel(), note_.get(), owner_.history_.isEmpty() ? nullptr : this};
   const bool handshakes = made.kernel->layout.fences.mayAcquire;
   if (shader.stage == abi::Stage::Compute) {
     made.isPrompt = owner_.isPrompt_;

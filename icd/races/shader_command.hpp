@@ -19,7 +19,7 @@ class ShaderCommand {
  public:
   // The history must not change until `commit`. With `isPrompt`, a race is reported before its access is made.
   ShaderCommand(const QueuePosition& position, History& history, std::span<const Shader* const> shaders,
-                uint64_t number, bool isPrompt);
+                uint64_t number, uint64_t unsetPushWords, bool isPrompt);
 
   // For the detector. They point into this.
   std::vector<checks::ShaderRun> runs() const;
@@ -47,6 +47,7 @@ class ShaderCommand {
 
   ordering::QueueOrder& order_;
   History& history_;
+  uint64_t unsetPushWords_;
   bool isPrompt_;
   std::deque<Part> parts_;
 
