@@ -108,10 +108,8 @@ bool readCacheEntry(std::string_view input) {
 }
 
 Seeds cacheEntrySeeds() {
-  const compiler::Kernel kernel{.tables = std::vector<std::byte>(9),
-                                .calls = {{.words = {1, 2}, .text = "%d %d"}},
-                                .locations = {{}, {40}},
-                                .object = std::vector<std::byte>(20)};
+  const compiler::Kernel kernel{
+      .calls = {{.words = {1, 2}, .text = "%d %d"}}, .locations = {{}, {40}}, .object = std::vector<std::byte>(20)};
   const std::string stored = textOf(runtime::storeKernel(kernel, {}));
   return {stored.substr(0, stored.size() - sizeof(compiler::Digest))};
 }
