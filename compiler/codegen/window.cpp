@@ -54,7 +54,9 @@ Entry readEntry(Emitter& emitter, Val address) {
 
 // Where the table leaves the bounds to the runtime, asks it for those of the region or the run of pages that the
 // address is in. Whatever it answers lies inside one live resource, and does not begin above the address.
+// Quick code does without: its accesses to such a buffer all go to the runtime, until that makes the shader hot.
 Entry narrowed(Emitter& emitter, const Entry& entry, Val address, Val range) {
+  if (emitter.options.tier == Tier::Quick) return entry;
   Code& code = emitter.code;
   const uint32_t count = Code::countOf(address);
   Val isDivided = code.op(Op::Eq, entry.end, memory::kDividedEnd);
