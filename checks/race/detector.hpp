@@ -18,7 +18,7 @@ class RaceDetector final : Overseer {
  public:
   // `onFailure` is called at most once, from any thread, when the check cannot go on. It must not throw.
   explicit RaceDetector(std::function<void(const std::exception&)> onFailure);
-  ~RaceDetector();
+  ~RaceDetector() override;
 
   // Every frame that is entered until `end` runs one of these.
   void begin(std::vector<ShaderRun> runs);
@@ -36,6 +36,8 @@ class RaceDetector final : Overseer {
   // Between commands: gives back what a large one has needed.
   void releaseMemory() noexcept;
 
+  void fail(const std::exception& reason) noexcept override;
+
  private:
   struct Post {
     explicit Post(Overseer& overseer) : watcher(overseer) {}
@@ -48,7 +50,6 @@ class RaceDetector final : Overseer {
     bool isBusy = false;
   };
 
-  void fail(const std::exception& reason) noexcept override;
   void abandonOrder() noexcept override;
   Post& postFor(const ShaderRun& run, const void* workspace);
   void dismissPosts();

@@ -23,8 +23,7 @@ class Overseer {
   // A workgroup that runs in order has taken so long that it may be waiting for a later one.
   virtual void abandonOrder() noexcept = 0;
 
- protected:
-  ~Overseer() = default;
+  virtual ~Overseer() = default;
 };
 
 class Watcher {

@@ -193,9 +193,15 @@ VkResult Scheduler::waitAndHelp(host::FunctionRef<bool()> done, uint64_t timeout
   Lock lock(mutex_);
   const VkResult result = waitInLock(lock, done, timeoutNs, needs);
   if (races_ == nullptr || result == VK_ERROR_DEVICE_LOST) return result;
-  const ordering::Clock seen = hostClock_;
-  lock.unlock();
-  races_->noteSeen(seen);
+  // Destructors wait too, and cannot pass an error on.
+  try {
+    const ordering::Clock seen = hostClock_;
+    lock.unlock();
+    races_->noteSeen(seen);
+  } catch (const std::bad_alloc& reason) {
+    if (lock) lock.unlock();
+    races_->fail(reason);
+  }
   lock.lock();
   return device_.isLost() ? reportLoss(lock) : result;
 }

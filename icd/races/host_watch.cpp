@@ -135,8 +135,11 @@ std::vector<HostWatch::Change> HostWatch::noteReads(std::span<const Read> reads)
 
   std::vector<std::optional<Change>> found(all.size());
   forEachOf(all, [&](size_t index) {
-    if (earlierReaders[index] && !(found[index] = changeIn(*all[index]))) return;
-    if (found[index]) found[index]->read.access = earlierReaders[index];
+    if (earlierReaders[index]) {
+      found[index] = changeIn(*all[index]);
+      if (!found[index]) return;
+      found[index]->read.access = earlierReaders[index];
+    }
     sample(*all[index]);
   });
   shadersRun_ = false;
@@ -154,7 +157,9 @@ std::vector<HostWatch::Change> HostWatch::noteSeen(const ordering::Clock& seen) 
   for (auto& [track, reads] : inOrder_) {
     for (; !reads.empty() && seen.has({track, reads.front().first}, ordering::Level::Done); reads.pop_front()) {
       const auto entry = watched_.find(reads.front().second);
-      if (entry == watched_.end() || entry->second.read.access->moment.number != reads.front().first) continue;
+      // A failed allocation may have left an entry without its access.
+      const CommandAccess* access = entry != watched_.end() ? entry->second.read.access.get() : nullptr;
+      if (access == nullptr || access->moment.number != reads.front().first) continue;
       copiedBytes_ -= entry->second.copy.size();
       all.push_back(&ended.emplace_back(std::move(entry->second)));
       watched_.erase(entry);

@@ -262,6 +262,8 @@ void RaceMonitor::noteSeen(const ordering::Clock& hostClock) {
   reportChanges(monitor_, hostWatch_->noteSeen(hostClock));
 }
 
+void RaceMonitor::fail(const std::exception& reason) noexcept { detector_->fail(reason); }
+
 void RaceMonitor::noteMapped(std::span<const std::byte> bytes) {
   hostWatch_->noteMapped(hostAddressOf(bytes), hostAddressOf(bytes) + bytes.size());
 }

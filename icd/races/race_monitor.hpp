@@ -72,6 +72,9 @@ class RaceMonitor final : public MemoryObserver {
   // On the program's thread, after each of its waits. It does not wait for a running command.
   void noteSeen(const ordering::Clock& hostClock);
 
+  // The check cannot go on, so this loses the device.
+  void fail(const std::exception& reason) noexcept;
+
   void noteMapped(std::span<const std::byte> bytes) override;
   void forget(std::span<const std::byte> bytes) noexcept override;
 
