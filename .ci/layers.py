@@ -14,7 +14,8 @@ ORDER = {
     "compiler": ("ir", "interface", "maths", "analysis", "passes", "checkers", "image", "stages", "llvm", "spirv",
                  "codegen"),
     "icd": ("base", "instance", "ordering", "device", "resources", "image", "descriptors", "pipeline", "sync",
-            "faults", "lifetime", "races", "commands", "transfer", "rays", "graphics", "queue", "wsi", "assembly", "loader"),
+            "faults", "lifetime", "races", "commands", "transfer", "rays", "graphics", "queue", "wsi", "assembly",
+            "loader"),
 }
 
 # Folders that may include only these prefixes, though more lies before them. The launcher loads the driver at run time.

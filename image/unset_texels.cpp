@@ -33,8 +33,8 @@ void markUnset(std::span<std::byte> bytes) {
 bool isUnsetRun(std::span<const std::byte> bytes) {
   size_t phase = 0;
   while (phase < kMarkerBytes && bytes[0] != markerByte(phase)) ++phase;
-  return phase < kMarkerBytes &&
-         std::ranges::all_of(bytes, [&](std::byte each) { return each == markerByte(phase++); });
+  if (phase == kMarkerBytes) return false;
+  return std::ranges::all_of(bytes, [&](std::byte each) { return each == markerByte(phase++); });
 }
 
 void markRowsUnset(const Box& box, std::byte* destination, uint64_t firstRow, uint64_t rowCount) {

@@ -30,10 +30,13 @@ std::string_view brokenRuleOf(const rays::Ray& ray) {
   if (!isFinite(ray.origin)) return "the ray's origin is not finite";
   if (!isFinite(ray.direction)) return "the ray's direction is not finite";
   if (!(ray.minDistance >= 0)) return "the ray's least distance is negative, or is not a number";
-  if (!(ray.maxDistance >= ray.minDistance)) return "the ray's greatest distance is below its least, or is not a number";
+  if (!(ray.maxDistance >= ray.minDistance))
+    return "the ray's greatest distance is below its least, or is not a number";
   constexpr std::array kExclusive{kRayOpaque | kRayNoOpaque | kRayCullOpaque | kRayCullNoOpaque,
-                                  kRaySkipTriangles | kRayCullBackFaces | kRayCullFrontFaces, kRaySkipTriangles | kRaySkipBoxes};
-  const bool conflicts = std::ranges::any_of(kExclusive, [&](uint32_t flags) { return std::popcount(ray.flags & flags) > 1; });
+                                  kRaySkipTriangles | kRayCullBackFaces | kRayCullFrontFaces,
+                                  kRaySkipTriangles | kRaySkipBoxes};
+  const bool conflicts =
+      std::ranges::any_of(kExclusive, [&](uint32_t flags) { return std::popcount(ray.flags & flags) > 1; });
   return conflicts ? "the ray has flags that exclude each other" : "";
 }
 

@@ -21,7 +21,8 @@ class LaneTracer final : private rays::Witness {
 
   rays::Tracer& tracer() { return tracer_; }
 
-  // Fills in the location and the invocation. Nothing is reported for a helper, nor a bad address without the `bounds` check.
+  // Fills in the location and the invocation. Nothing is reported for a helper, nor a bad address without the `bounds`
+  // check.
   void report(uint32_t lane, ShaderFault fault) const;
 
  private:

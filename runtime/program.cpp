@@ -37,7 +37,7 @@ Program::Program(Library& library, std::shared_ptr<const Module> module, Options
     byRows_ = twinWith(&Options::runsByRows);
 }
 
-std::shared_ptr<const Program> Program::twinWith(bool Options::*option) const {
+std::shared_ptr<const Program> Program::twinWith(bool Options::* option) const {
   Options twin = options_;
   twin.*option = true;
   return std::make_shared<Program>(library_, module_, twin, shaderKey(module_->digest(), twin), synopsis_, nullptr);

@@ -81,7 +81,7 @@ class Program : public std::enable_shared_from_this<Program> {
 
   uint32_t groupsInShare() const { return options_.runsByRows ? synopsis_.groupsAlongRow : 1; }
 
-  std::shared_ptr<const Program> twinWith(bool Options::*option) const;
+  std::shared_ptr<const Program> twinWith(bool Options::* option) const;
 
   template <class Body>
   void inFrame(const Dispatch& dispatch, Workspace& workspace, Body body) const;

@@ -7,6 +7,7 @@
 #include "runtime/bad_index.hpp"
 #include "runtime/lane_accesses.hpp"
 #include "runtime/lane_tracer.hpp"
+#include "runtime/words.hpp"
 
 namespace scoria::runtime {
 namespace {
@@ -61,7 +62,7 @@ class QueryStep {
 
   template <class Value>
   void give(uint32_t lane, const Value& value) {
-    const auto words = std::bit_cast<std::array<uint32_t, sizeof value / sizeof(uint32_t)>>(value);
+    const auto words = asWords(value);
     for (size_t i = 0; i < words.size(); ++i) {
       rays::writeAt(&slots_[kQueryDataSlot + i].bytes[lane * sizeof(uint32_t)], words[i]);
     }

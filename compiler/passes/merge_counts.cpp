@@ -19,7 +19,8 @@ void mergeCountsIn(ir::Nodes& region) {
     if (node->op == ir::Op::Count) {
       const ir::Increment own = ir::Increment::unpack(node->imm);
       if (const auto [entry, isFirst] = open.try_emplace({own.counter, node->operands[0]}, node); !isFirst) {
-        entry->second->imm = ir::Increment{own.counter, ir::Increment::unpack(entry->second->imm).times + own.times}.pack();
+        entry->second->imm =
+            ir::Increment{own.counter, ir::Increment::unpack(entry->second->imm).times + own.times}.pack();
         continue;
       }
     }

@@ -37,7 +37,7 @@ ir::Function optimize(ir::Function function, const PassObserver& observer) {
   promote();  // indices that were variables or loop counters may be constants by now
   if (contains(function, ir::Op::Loop)) apply("bound-counters", boundCounters);
   if (contains(function, ir::Op::If)) apply("flatten-branches", flattenBranches);
-if (contains(function, ir::Op::Count)) apply("merge-counts", mergeCounts);
+  if (contains(function, ir::Op::Count)) apply("merge-counts", mergeCounts);
   apply("remove-dead-code", removeDeadCode);
   return function;
 }

@@ -3,6 +3,7 @@
 
 #include "runtime/lane_accesses.hpp"
 #include "runtime/ray_pipeline/flight.hpp"
+#include "runtime/words.hpp"
 
 namespace scoria::runtime {
 namespace {
@@ -10,7 +11,7 @@ namespace {
 // The value is one or more floats or words.
 template <class Value>
 void putInput(RayCall& call, RayInput input, uint32_t lane, const Value& value) {
-  const auto words = std::bit_cast<std::array<uint32_t, sizeof(Value) / sizeof(uint32_t)>>(value);
+  const auto words = asWords(value);
   for (uint32_t row = 0; row < words.size(); ++row) call.input(input, row)[lane] = words[row];
 }
 

@@ -23,7 +23,9 @@ class AddressOrdering : public NewCommandTest {
                                           .addressRange = {all.address, coveredBytes}};
     const VkMemoryRangeBarriersInfoKHR ranges{VK_STRUCTURE_TYPE_MEMORY_RANGE_BARRIERS_INFO_KHR, nullptr, 1, &barrier};
     const VkDependencyInfo dependency{VK_STRUCTURE_TYPE_DEPENDENCY_INFO, &ranges};
-    const VkCopyMemoryIndirectInfoKHR info{.sType = VK_STRUCTURE_TYPE_COPY_MEMORY_INDIRECT_INFO_KHR, .copyCount = 1, .copyAddressRange = rangeOf(parameters, sizeof(copy))};
+    const VkCopyMemoryIndirectInfoKHR info{.sType = VK_STRUCTURE_TYPE_COPY_MEMORY_INDIRECT_INFO_KHR,
+                                           .copyCount = 1,
+                                           .copyAddressRange = rangeOf(parameters, sizeof(copy))};
     gpu().submit([&](VkCommandBuffer commands) {
       SCORIA_COMMAND(vkCmdUpdateMemoryKHR)(commands, &all, 0, sizeof(copy), &copy);
       vkCmdPipelineBarrier2(commands, &dependency);
