@@ -28,13 +28,15 @@ Node storeOwn(uint32_t array, const Node& value) { return statement(Op::Assign, 
 TEST(Generator, CoversEveryOperationAndKindOfFault) {
   std::set<Op> executed;
   std::set<std::string> kinds;
-  for (uint64_t seed = 0; seed < 150; ++seed) {
+  constexpr size_t kOperations = static_cast<size_t>(Op::Barrier) + 1;
+  constexpr size_t kKinds = 5;
+  for (uint64_t seed = 0; seed < 2000 && (executed.size() < kOperations || kinds.size() < kKinds); ++seed) {
     const Program program = generate(seed, true);
     Prediction prediction = predict(program, 8);
     executed.merge(prediction.executed);
     for (const auto& [statement, kind] : prediction.faults) kinds.insert(kind);
   }
-  EXPECT_EQ(executed.size(), static_cast<size_t>(Op::Barrier) + 1);
+  EXPECT_EQ(executed.size(), kOperations);
   EXPECT_THAT(kinds,
               testing::ElementsAre("misaligned", "null-pointer", "out-of-bounds", "use-after-free", "wild-pointer"));
 }

@@ -55,6 +55,9 @@ class Guest(LauncherTest):
         for binary in (DRIVER, self.launcher):
             dynamic = output_of("readelf", "--dynamic", binary)
             self.assertIn("libc.so", dynamic)
+            if runtime := os.environ["SANITIZER_RUNTIME"]:  # Clang's is not where the loader looks
+                folder = f"[{os.path.dirname(runtime)}]"
+                dynamic = "\n".join(line for line in dynamic.splitlines() if not line.endswith(folder))
             self.assertNotRegex(dynamic, "LLVM|SPIRV|libxcb|libX11|libz3|libxml|libedit|libtinfo|RPATH|RUNPATH")
 
     def test_it_works_beside_a_shared_llvm(self):
