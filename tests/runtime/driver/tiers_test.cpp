@@ -9,11 +9,11 @@ namespace {
 using Tiers = CodeTest;
 
 // `format` is a layout qualifier with its comma, or nothing. The first statement is on line 1.
-std::string withTwoImages(const std::string& format, const std::string& statements) {
+std::string withTwoImages(const std::string& format, const std::string& statements, uint32_t width = 8) {
   return "#version 460\n#extension GL_EXT_shader_image_load_formatted : require\n"
-         "layout(local_size_x = 8, local_size_y = 8) in;"
-         "layout(" +
-         format + " binding = 0) uniform image2D source; layout(" + format +
+         "layout(local_size_x = " +
+         std::to_string(width) + ", local_size_y = 8) in; layout(" + format +
+         " binding = 0) uniform image2D source; layout(" + format +
          " binding = 1) uniform image2D target;"
          "void main() { ivec2 at = ivec2(gl_GlobalInvocationID);\n#line 1\n" +
          statements + " }";
@@ -130,9 +130,10 @@ class HotCode : public CodeTest {
 TEST_F(HotCode, OfADispatchIsImproved) {
   const Words values = rising(size_t{64} * 64, 0x3F800000);
   const Image copy = imageOf(VK_FORMAT_R32_SFLOAT, 64, 64, Words(values.size()));
-  const Kernel kernel(
-      gpu(), glsl(withTwoImages("", "imageStore(target, at, imageLoad(source, at));")),
-      {.groups = {8, 8}, .bindings = {asStorage(imageOf(VK_FORMAT_R32_SFLOAT, 64, 64, values)), asStorage(copy)}});
+  constexpr uint32_t kWidth = 2;  // less than a register on every CPU
+  const Kernel kernel(gpu(), glsl(withTwoImages("", "imageStore(target, at, imageLoad(source, at));", kWidth)),
+                      {.groups = {64 / kWidth, 8},
+                       .bindings = {asStorage(imageOf(VK_FORMAT_R32_SFLOAT, 64, 64, values)), asStorage(copy)}});
   const Buffer zeros = buffer("zeros", Words(values.size()));
   ASSERT_EQ(dumped("remarks.txt").size(), 1U);
   repeatUntilCompiled(3, [&] {  // by rows, in both tiers
